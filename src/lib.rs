@@ -1,0 +1,1 @@
+//! A fast DEFLATE codec and archiver.
