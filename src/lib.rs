@@ -1,1 +1,44 @@
 //! A fast DEFLATE codec and archiver.
+//!
+//! ```
+//! use plica::{Format, Level};
+//!
+//! let text = b"to be, or not to be, or not to be";
+//! let packed = plica::compress(text, Format::Gzip, Level::default());
+//! assert_eq!(plica::decompress(&packed, Format::Gzip, 1 << 20)?, text);
+//! # Ok::<(), plica::Error>(())
+//! ```
+//!
+//! | For | Use |
+//! |---|---|
+//! | data in memory | [`compress`], [`decompress`], [`compress_into`], [`decompress_into`] |
+//! | files and sockets | the encoders and decoders in `read`, `bufread` and `write` |
+//! | buffers that you drive yourself | [`Compressor`], [`Decompressor`] |
+//!
+//! For a given version, level and format, all of them write the same bytes, on every CPU.
+//! Without default features the crate is the codec alone, `no_std` with `alloc`.
+#![cfg_attr(not(any(feature = "std", test)), no_std)]
+
+extern crate alloc;
+
+mod bits;
+mod cpu;
+mod deflate;
+mod error;
+mod huffman;
+mod inflate;
+mod lz77;
+mod stream;
+mod symbols;
+
+pub use cpu::force_portable;
+pub use deflate::Level;
+pub use error::{Error, ErrorKind};
+pub use inflate::Status;
+pub use stream::compressor::{Compressor, Flush};
+pub use stream::decompressor::Decompressor;
+pub use stream::gzip::GzipHeader;
+pub use stream::oneshot::{compress, compress_bound, compress_into, decompress, decompress_into};
+pub use stream::{Format, Progress};
+#[cfg(feature = "std")]
+pub use stream::{bufread, read, write};

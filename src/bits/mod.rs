@@ -1,0 +1,13 @@
+//! Bit input and output, least significant bit first (RFC 1951 §3.1.1).
+
+mod reader;
+mod writer;
+
+pub use reader::{BitReader, Carry};
+pub use writer::{BitWriter, Burst};
+
+/// The low `count` bits of `bits`; `count` is below 64.
+#[inline(always)]
+pub fn low_bits(bits: u64, count: u32) -> u64 {
+    bits & !u64::MAX.wrapping_shl(count)
+}

@@ -1,0 +1,60 @@
+//! The run-time choice between the portable build of the hot loops and the AVX2/BMI2 build.
+//!
+//! A hot loop is written once, generic over [`Cpu`] and inlined whole into [`dispatch!`]. Both builds
+//! compute the same values, so the choice never shows in the output.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+use core::sync::atomic::{AtomicBool, Ordering};
+
+#[cfg(target_arch = "x86_64")]
+pub use avx2::Avx2;
+pub use portable::Portable;
+
+/// Bytes that one vector operation covers.
+pub const VECTOR_BYTES: usize = 32;
+pub type Vector = [u8; VECTOR_BYTES];
+
+/// Vector operations. [`Portable`] is the safe twin that defines each.
+pub trait Cpu: Copy {
+    /// The number of leading bytes in which `a` and `b` agree.
+    fn common_prefix(self, a: &Vector, b: &Vector) -> usize;
+
+    /// The first `period` bytes of `pattern`, from 1 to 16, repeated.
+    fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector;
+
+    /// Bit `i` tells whether `values[i]` is below `bound`.
+    fn below_mask(self, values: &[u32; 32], bound: u32) -> u32;
+}
+
+static FORCE_PORTABLE: AtomicBool = AtomicBool::new(false);
+
+/// Makes the whole process use the portable code in place of the code for this CPU, or lifts that again.
+///
+/// Results are the same either way. Setting the environment variable `PLICA_PORTABLE=1` forces it too.
+pub fn force_portable(on: bool) {
+    FORCE_PORTABLE.store(on, Ordering::Relaxed);
+}
+
+/// Evaluates `$body` with `$cpu` bound to the best [`Cpu`], compiled with its features.
+macro_rules! dispatch {
+    (|$cpu:ident| $body:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($cpu) = $crate::cpu::Avx2::detect() {
+                break 'chosen $cpu.enable(
+                    #[inline(always)]
+                    || $body,
+                );
+            }
+            let $cpu = $crate::cpu::Portable;
+            break 'chosen $cpu.enable(
+                #[inline(always)]
+                || $body,
+            );
+        }
+    };
+}
+pub(crate) use dispatch;

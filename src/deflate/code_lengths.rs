@@ -1,0 +1,136 @@
+//! The header of a dynamic block: its code lengths, run-length coded and sent in the precode (§3.2.7).
+
+use crate::bits::Burst;
+use crate::huffman::{Limiting, assign_codes, code_lengths};
+use crate::symbols::{
+    DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS,
+    REPEAT_FEW_ZEROS, REPEAT_MANY_ZEROS, REPEAT_PREVIOUS, REPEAT_SPANS, Span,
+};
+
+const MAX_LENGTHS: usize = LITLEN_SYMBOLS + DISTANCE_SYMBOLS;
+
+/// A precode symbol and the value of its extra bits.
+type Item = (u8, u8);
+
+/// The numbers of code lengths that a precode symbol can stand for.
+fn span_of(symbol: usize) -> Span {
+    symbol.checked_sub(REPEAT_PREVIOUS).map_or(Span { base: 1, extra_bits: 0 }, |repeat| REPEAT_SPANS[repeat])
+}
+
+#[derive(Clone)]
+struct Items {
+    items: [Item; MAX_LENGTHS],
+    count: usize,
+}
+
+impl Items {
+    const EMPTY: Self = Self { items: [(0, 0); MAX_LENGTHS], count: 0 };
+
+    fn as_slice(&self) -> &[Item] {
+        &self.items[..self.count]
+    }
+
+    /// Appends `symbol` for as many of `run` lengths as it can cover, and returns how many are left.
+    #[inline(always)]
+    fn cover(&mut self, symbol: usize, run: usize) -> usize {
+        let span = span_of(symbol);
+        let extra = (run - usize::from(span.base)).min((1 << span.extra_bits) - 1);
+        self.items[self.count] = (symbol as u8, extra as u8);
+        self.count += 1;
+        run - usize::from(span.base) - extra
+    }
+
+    /// Takes the longest run at each point.
+    fn greedy(lengths: &[u8]) -> Self {
+        let mut items = Self::EMPTY;
+        for run in lengths.chunk_by(|a, b| a == b) {
+            let (length, mut left) = (usize::from(run[0]), run.len());
+            while left > 0 {
+                let symbol = match (length, left) {
+                    (_, ..3) => length,
+                    (0, ..11) => REPEAT_FEW_ZEROS,
+                    (0, _) => REPEAT_MANY_ZEROS,
+                    _ if left == run.len() => length,
+                    _ => REPEAT_PREVIOUS,
+                };
+                left = items.cover(symbol, left);
+            }
+        }
+        items
+    }
+}
+
+#[derive(Clone)]
+pub struct Header {
+    litlen_count: usize,
+    distance_count: usize,
+    precode_count: usize,
+    precode_lengths: [u8; PRECODE_SYMBOLS],
+    items: Items,
+    bits: usize,
+}
+
+impl Header {
+    pub fn new(litlen_lengths: &[u8; 288], distance_lengths: &[u8; 32]) -> Self {
+        let used =
+            |lengths: &[u8]| lengths.iter().rposition(|&length| length != 0).map_or(0, |last| last + 1);
+        let litlen_count = used(litlen_lengths).max(FIRST_LENGTH_SYMBOL);
+        let distance_count = used(distance_lengths).max(1);
+        let mut lengths = [0; MAX_LENGTHS];
+        let lengths = &mut lengths[..litlen_count + distance_count];
+        lengths[..litlen_count].copy_from_slice(&litlen_lengths[..litlen_count]);
+        lengths[litlen_count..].copy_from_slice(&distance_lengths[..distance_count]);
+        Self::with_items(litlen_count, distance_count, Items::greedy(lengths))
+    }
+
+    fn with_items(litlen_count: usize, distance_count: usize, items: Items) -> Self {
+        let mut counts = [0; PRECODE_SYMBOLS];
+        for &(symbol, _) in items.as_slice() {
+            counts[usize::from(symbol)] += 1;
+        }
+        let precode_lengths = code_lengths(&counts, MAX_PRECODE_BITS, Limiting::Optimal);
+        let last_used = PRECODE_ORDER.iter().rposition(|&symbol| precode_lengths[usize::from(symbol)] != 0);
+        let precode_count = last_used.map_or(0, |last| last + 1).max(4);
+        let item_bits: usize = (0..PRECODE_SYMBOLS)
+            .map(|symbol| {
+                counts[symbol] as usize * usize::from(precode_lengths[symbol] + span_of(symbol).extra_bits)
+            })
+            .sum();
+        let bits = 14 + 3 * precode_count + item_bits;
+        Self { litlen_count, distance_count, precode_count, precode_lengths, items, bits }
+    }
+
+    pub fn bits(&self) -> usize {
+        self.bits
+    }
+
+    #[inline(always)]
+    pub fn write(&self, burst: &mut Burst<'_>) {
+        burst.put((self.litlen_count - FIRST_LENGTH_SYMBOL) as u64, 5);
+        burst.put(self.distance_count as u64 - 1, 5);
+        burst.put(self.precode_count as u64 - 4, 4);
+        for &symbol in &PRECODE_ORDER[..self.precode_count] {
+            burst.put(self.precode_lengths[usize::from(symbol)].into(), 3);
+        }
+        let codes = assign_codes(&self.precode_lengths);
+        let extra_bits: [u8; PRECODE_SYMBOLS] = core::array::from_fn(|symbol| span_of(symbol).extra_bits);
+        for &(symbol, extra) in self.items.as_slice() {
+            let (symbol, extra) = (usize::from(symbol), u64::from(extra));
+            let code_bits = self.precode_lengths[symbol];
+            burst.put(u64::from(codes[symbol]) | extra << code_bits, (code_bits + extra_bits[symbol]).into());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn greedy_runs_match_the_textbook() {
+        let lengths = [&[4; 5][..], &[3; 3], &[6; 10], &[0; 6], &[2; 4]].concat();
+        let expected =
+            [(4, 0), (16, 1), (3, 0), (3, 0), (3, 0), (6, 0), (16, 3), (16, 0), (17, 3), (2, 0), (16, 0)];
+        assert_eq!(Items::greedy(&lengths).as_slice(), expected);
+    }
+}

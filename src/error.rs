@@ -1,0 +1,142 @@
+//! What can go wrong in the codec.
+
+use core::fmt;
+
+/// A defect in compressed data, or a request that cannot be met.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    offset: u64,
+}
+
+/// The cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input ends before the stream does.
+    Truncated,
+    /// The stream is complete, and other bytes follow it.
+    TrailingData,
+    /// The result does not fit in the output buffer.
+    OutputFull,
+    /// The result is larger than the caller allows.
+    LimitExceeded,
+    /// There is no such compression level.
+    InvalidLevel,
+    /// A gzip header field is too long, or a name or comment holds a zero byte.
+    InvalidHeaderField,
+    /// The gzip magic number is missing.
+    NotGzip,
+    /// The first two bytes fail zlib's header check.
+    NotZlib,
+    /// The header names a method other than DEFLATE.
+    UnknownMethod,
+    /// The gzip header sets a reserved flag.
+    ReservedFlags,
+    /// The gzip header does not match its own checksum.
+    HeaderChecksum,
+    /// The zlib header asks for a window over 32 KiB.
+    WindowTooLarge,
+    /// The zlib stream needs a preset dictionary.
+    NeedsDictionary,
+    /// The data does not match its CRC-32 or Adler-32.
+    Checksum,
+    /// The data does not have the length in the gzip trailer.
+    LengthMismatch,
+    /// A block has the reserved type 3.
+    InvalidBlockType,
+    /// A stored block's length does not match its complement.
+    StoredLength,
+    /// A block declares over 286 literal/length codes or over 30 distance codes.
+    TooManySymbols,
+    /// The code-length code is over-subscribed or incomplete.
+    InvalidPrecode,
+    /// A run of code lengths has nothing to repeat, or passes the end of the tables.
+    InvalidRepeat,
+    /// A block has no code for its own end.
+    NoEndOfBlock,
+    /// The literal/length code is over-subscribed or incomplete.
+    InvalidLitlenCode,
+    /// The distance code is over-subscribed or incomplete.
+    InvalidDistanceCode,
+    /// The data uses literal/length symbol 286 or 287, or an unassigned code.
+    InvalidLitlenSymbol,
+    /// The data uses distance symbol 30 or 31, or an unassigned code.
+    InvalidDistanceSymbol,
+    /// A match reaches back before the start of the data.
+    DistanceTooFar,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, offset: u64) -> Self {
+        Self { kind, offset }
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The input byte in which the faulty field or symbol starts; for [`ErrorKind::Truncated`], the length
+    /// of the input. It is 0 where the input is not at fault.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+}
+
+impl fmt::Display for ErrorKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Truncated => "truncated: the input ends before the compressed stream does",
+            Self::TrailingData => "other data follows the compressed stream",
+            Self::OutputFull => "the output buffer is too small",
+            Self::LimitExceeded => "the decompressed data is larger than the limit",
+            Self::InvalidLevel => "the compression level must be 0 to 12",
+            Self::InvalidHeaderField => "a gzip header field is too long or holds a zero byte",
+            Self::NotGzip => "not in gzip format",
+            Self::NotZlib => "not in zlib format",
+            Self::UnknownMethod => "the header names a method other than DEFLATE",
+            Self::ReservedFlags => "the gzip header sets a reserved flag",
+            Self::HeaderChecksum => "the gzip header does not match its checksum",
+            Self::WindowTooLarge => "the zlib header asks for a window over 32 KiB",
+            Self::NeedsDictionary => "the zlib stream needs a preset dictionary",
+            Self::Checksum => "the data does not match its checksum",
+            Self::LengthMismatch => "the data does not have the length in the gzip trailer",
+            Self::InvalidBlockType => "invalid block type",
+            Self::StoredLength => "a stored block's length does not match its complement",
+            Self::TooManySymbols => "a block declares too many length or distance codes",
+            Self::InvalidPrecode => "the code-length code is over-subscribed or incomplete",
+            Self::InvalidRepeat => "a run of code lengths has nothing to repeat or is too long",
+            Self::NoEndOfBlock => "a block has no end-of-block code",
+            Self::InvalidLitlenCode => "the literal/length code is over-subscribed or incomplete",
+            Self::InvalidDistanceCode => "the distance code is over-subscribed or incomplete",
+            Self::InvalidLitlenSymbol => "invalid literal/length symbol",
+            Self::InvalidDistanceSymbol => "invalid distance symbol",
+            Self::DistanceTooFar => "a match reaches back before the start of the data",
+        })
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use ErrorKind::{InvalidHeaderField, InvalidLevel, LimitExceeded, OutputFull};
+        match self.kind {
+            OutputFull | LimitExceeded | InvalidLevel | InvalidHeaderField => self.kind.fmt(formatter),
+            _ => write!(formatter, "{} (at byte {})", self.kind, self.offset),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error.kind {
+            ErrorKind::Truncated => std::io::ErrorKind::UnexpectedEof,
+            ErrorKind::InvalidLevel | ErrorKind::InvalidHeaderField => std::io::ErrorKind::InvalidInput,
+            _ => std::io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}

@@ -1,0 +1,101 @@
+use super::reverse_code;
+use crate::symbols::MAX_CODE_BITS;
+
+const LENGTHS: usize = MAX_CODE_BITS + 1;
+
+/// How much of the code space a set of lengths takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fullness {
+    Complete,
+    /// No code, or a single code of one bit: the incomplete sets that zlib accepts.
+    Trivial,
+    /// Over-subscribed, or incomplete in another way.
+    Invalid,
+}
+
+/// A canonical code of at most `N` symbols, held as the symbols of each length.
+///
+/// It decodes any symbol by comparing with the last code of each length, and is the source from which
+/// lookup tables are built.
+pub struct Decoder<const N: usize> {
+    symbols: [[u16; N]; LENGTHS],
+    counts: [u16; LENGTHS],
+    first_codes: [u16; LENGTHS],
+    /// Codes padded to 15 bits are below `bounds[n]` if they have at most `n` bits.
+    bounds: [u16; LENGTHS],
+}
+
+impl<const N: usize> Decoder<N> {
+    /// What [`decode`](Self::decode) returns for a code that no symbol has.
+    pub const UNASSIGNED: usize = u16::MAX as usize;
+
+    pub const fn new() -> Self {
+        let zeros = [0; LENGTHS];
+        Self { symbols: [[0; N]; LENGTHS], counts: zeros, first_codes: zeros, bounds: zeros }
+    }
+
+    pub fn clear(&mut self) {
+        self.counts = [0; LENGTHS];
+    }
+
+    /// Adds a symbol, in rising order. One of length 0 may be added or left out.
+    #[inline(always)]
+    pub fn push(&mut self, symbol: usize, length: usize) {
+        let count = &mut self.counts[length % LENGTHS];
+        self.symbols[length % LENGTHS][usize::from(*count)] = symbol as u16;
+        *count += 1;
+    }
+
+    /// Assigns codes to the symbols pushed. An invalid set must not be used for decoding.
+    pub fn seal(&mut self) -> Fullness {
+        let mut next_code = 0u32;
+        for length in 1..LENGTHS {
+            self.first_codes[length] = (next_code * 2) as u16;
+            next_code = next_code * 2 + u32::from(self.counts[length]);
+            self.bounds[length] = (next_code << (MAX_CODE_BITS - length)) as u16;
+        }
+        let one_bit_share = u32::from(self.counts[1]) << (MAX_CODE_BITS - 1);
+        match next_code {
+            used if used == 1 << MAX_CODE_BITS => Fullness::Complete,
+            used if used == one_bit_share && self.counts[1] <= 1 => Fullness::Trivial,
+            _ => Fullness::Invalid,
+        }
+    }
+
+    pub fn assign(&mut self, lengths: &[u8]) -> Fullness {
+        self.clear();
+        for (symbol, &length) in lengths.iter().enumerate() {
+            self.push(symbol, length.into());
+        }
+        self.seal()
+    }
+
+    /// The symbol at the low end of `bits`, and its length. An unassigned code counts as one bit.
+    #[inline(always)]
+    pub fn decode(&self, bits: u64) -> (usize, u32) {
+        let padded = (reverse_code(bits as u32, 16) >> 1) as u16;
+        let length = usize::from(self.bounds.iter().map(|&bound| u16::from(padded >= bound)).sum::<u16>());
+        if length > MAX_CODE_BITS {
+            return (Self::UNASSIGNED, 1);
+        }
+        let rank = (padded >> (MAX_CODE_BITS - length)) - self.first_codes[length];
+        (self.symbols[length][usize::from(rank)].into(), length as u32)
+    }
+
+    /// The symbols of one length in rising order, each with its code as it arrives from the stream.
+    #[inline(always)]
+    pub fn codes(&self, length: u32) -> impl Iterator<Item = (usize, usize)> {
+        let index = length as usize;
+        let symbols = &self.symbols[index][..usize::from(self.counts[index])];
+        let codes = u32::from(self.first_codes[index])..;
+        symbols
+            .iter()
+            .zip(codes)
+            .map(move |(&symbol, code)| (symbol.into(), reverse_code(code, length) as usize))
+    }
+
+    /// The length of the longest code, or 0.
+    pub fn longest_bits(&self) -> u32 {
+        (1..LENGTHS).rfind(|&length| self.counts[length] != 0).unwrap_or(0) as u32
+    }
+}

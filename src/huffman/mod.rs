@@ -1,0 +1,9 @@
+//! Canonical Huffman codes: from counts to lengths, from lengths to codes, from codes to symbols.
+
+mod canonical;
+mod decoder;
+mod lengths;
+
+pub use canonical::{assign_codes, reverse_code};
+pub use decoder::{Decoder, Fullness};
+pub use lengths::{Limiting, code_lengths};

@@ -1,0 +1,84 @@
+//! The careful loop: safe code that decodes one token without lookup tables. It is the kernels' twin.
+
+use super::header::Codes;
+use super::{Halt, NEEDS_INPUT, NEEDS_OUTPUT, Output, State};
+use crate::bits::{BitReader, low_bits};
+use crate::error::ErrorKind;
+use crate::symbols::{DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, Span};
+
+#[derive(Clone, Copy)]
+pub enum Token {
+    Literal(u8),
+    Match { length: usize, distance: usize },
+    EndOfBlock,
+    Invalid(ErrorKind),
+}
+
+/// The value that `span` and its extra bits give, and the bits used in all, after a code of `code_bits`.
+#[inline(always)]
+pub fn read_span(span: Span, bits: u64, code_bits: u32) -> (usize, u32) {
+    let extra = low_bits(bits >> code_bits, span.extra_bits.into());
+    (usize::from(span.base) + extra as usize, code_bits + u32::from(span.extra_bits))
+}
+
+/// The token at the low end of `bits`, and the number of bits (at most 48) that decide it.
+#[inline(always)]
+pub fn read_token(codes: &Codes, bits: u64) -> (Token, u32) {
+    let (symbol, code_bits) = codes.litlen.decode(bits);
+    if symbol <= END_OF_BLOCK {
+        return (u8::try_from(symbol).map_or(Token::EndOfBlock, Token::Literal), code_bits);
+    }
+    let Some(&span) = LENGTH_SPANS.get(symbol - FIRST_LENGTH_SYMBOL) else {
+        return (Token::Invalid(ErrorKind::InvalidLitlenSymbol), code_bits);
+    };
+    let (length, length_bits) = read_span(span, bits, code_bits);
+    let (symbol, code_bits) = codes.distance.decode(bits >> length_bits);
+    let Some(&span) = DISTANCE_SPANS.get(symbol) else {
+        return (Token::Invalid(ErrorKind::InvalidDistanceSymbol), length_bits + code_bits);
+    };
+    let (distance, token_bits) = read_span(span, bits, length_bits + code_bits);
+    (Token::Match { length, distance }, token_bits)
+}
+
+pub fn decode_token(
+    codes: &Codes,
+    reader: &mut BitReader<'_>,
+    output: &mut Output<'_>,
+) -> Result<State, Halt> {
+    reader.refill();
+    let (token, token_bits) = read_token(codes, reader.peek());
+    if token_bits > reader.available_bits() {
+        return Err(NEEDS_INPUT);
+    }
+    let state = match token {
+        Token::Literal(byte) => {
+            *output.bytes.get_mut(output.filled).ok_or(NEEDS_OUTPUT)? = byte;
+            output.filled += 1;
+            State::Tokens
+        }
+        Token::Match { distance, .. } if distance > output.filled => {
+            return Err(Halt::Defect(ErrorKind::DistanceTooFar));
+        }
+        Token::Match { length, distance } => copy_match(output, length, distance),
+        Token::EndOfBlock => State::BlockEnd,
+        Token::Invalid(kind) => return Err(Halt::Defect(kind)),
+    };
+    reader.consume(token_bits);
+    Ok(state)
+}
+
+/// Copies as much of a match as fits.
+pub fn copy_match(output: &mut Output<'_>, length: usize, distance: usize) -> State {
+    let copied_bytes = length.min(output.room_bytes());
+    let (source, end) = (output.filled - distance, output.filled + copied_bytes);
+    while output.filled < end {
+        // Where the match overlaps itself, each round doubles what there is to copy from.
+        let round_bytes = (output.filled - source).min(end - output.filled);
+        output.bytes.copy_within(source..source + round_bytes, output.filled);
+        output.filled += round_bytes;
+    }
+    match length - copied_bytes {
+        0 => State::Tokens,
+        left_bytes => State::RestOfMatch { left_bytes, distance },
+    }
+}

@@ -1,0 +1,81 @@
+//! Symbol counts of a run of tokens.
+
+use super::token::Token;
+use crate::symbols::{DISTANCE_SPANS, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, MIN_MATCH_BYTES};
+
+/// Both alphabets are padded to whole vectors. The end of the block is not counted.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Histogram {
+    pub litlen: [u32; 288],
+    pub distance: [u32; 32],
+}
+
+impl Histogram {
+    pub const EMPTY: Self = Self { litlen: [0; 288], distance: [0; 32] };
+
+    #[inline(always)]
+    pub fn of(tokens: &[Token]) -> Self {
+        let mut values = [0u32; Token::VALUES];
+        // The low byte is the distance symbol and three bits of the value, which spreads literals over eight
+        // counters: increments of a single one would wait for each other.
+        let mut low_bytes = [0u32; 256];
+        for token in tokens {
+            values[token.value()] += 1;
+            low_bytes[usize::from(token.0 as u8)] += 1;
+        }
+        let mut histogram = Self::EMPTY;
+        let (literals, lengths) = values.split_at(Token::FIRST_MATCH_VALUE);
+        histogram.litlen[..literals.len()].copy_from_slice(literals);
+        let mut end = lengths.len();
+        for (slot, span) in LENGTH_SPANS.iter().enumerate().rev() {
+            let start = usize::from(span.base) - MIN_MATCH_BYTES;
+            histogram.litlen[FIRST_LENGTH_SYMBOL + slot] = lengths[start..end].iter().sum();
+            end = start;
+        }
+        for counts in low_bytes.as_chunks::<32>().0 {
+            histogram.distance.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+        }
+        histogram.distance[DISTANCE_SYMBOLS..].fill(0);
+        histogram
+    }
+
+    /// Replaces each count by `combine` of it and its counterpart in `other`.
+    #[inline(always)]
+    pub fn combine(&mut self, other: &Self, combine: impl Fn(u32, u32) -> u32) {
+        self.litlen.iter_mut().zip(&other.litlen).for_each(|(own, &other)| *own = combine(*own, other));
+        self.distance.iter_mut().zip(&other.distance).for_each(|(own, &other)| *own = combine(*own, other));
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self) {
+        self.combine(other, |own, other| own + other);
+    }
+
+    /// The extra bits of all lengths and distances, which no code changes.
+    pub fn extra_bits(&self) -> usize {
+        let lengths = self.litlen[FIRST_LENGTH_SYMBOL..].iter().zip(&LENGTH_SPANS);
+        let distances = self.distance.iter().zip(&DISTANCE_SPANS);
+        lengths.chain(distances).map(|(&count, span)| count as usize * usize::from(span.extra_bits)).sum()
+    }
+}
+
+/// log₂ of a positive number, within 0.0002. It uses only exactly rounded operations, so every CPU agrees.
+#[inline(always)]
+pub fn log2(value: f32) -> f32 {
+    const ONE_BITS: u32 = 0x3f80_0000;
+    let exponent = (value.to_bits() as i32 >> 23) - 127;
+    let x = f32::from_bits(value.to_bits() & 0x7f_ffff | ONE_BITS) - 1.0;
+    exponent as f32 + x * (1.438_073 + x * (-0.674_767 + x * (0.317_001 + x * -0.080_307)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn log2_is_as_close_as_stated() {
+        for value in (1..5000).chain([1 << 20, 999_999]) {
+            assert!((log2(value as f32) - (value as f32).log2()).abs() < 0.0002, "{value}");
+        }
+    }
+}

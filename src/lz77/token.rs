@@ -1,0 +1,92 @@
+//! Literals and matches, in a form that the block writer codes without a branch.
+
+use alloc::vec::Vec;
+
+use crate::symbols::{DISTANCE_SPANS, MIN_MATCH_BYTES};
+
+/// Bits 0–4 hold the distance symbol, 5–13 the [value](Token::value), and 16–28 the distance's extra bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Token(pub u32);
+
+impl Token {
+    pub const VALUES: usize = 512;
+    pub const FIRST_MATCH_VALUE: usize = 256;
+    /// The distance symbol of a literal.
+    pub const NO_DISTANCE: usize = 31;
+
+    #[inline(always)]
+    pub fn literal(byte: u8) -> Self {
+        Self(u32::from(byte) << 5 | Self::NO_DISTANCE as u32)
+    }
+
+    #[inline(always)]
+    pub fn matched(length: usize, distance: usize) -> Self {
+        let offset = distance as u32 - 1;
+        let extra_bits = (offset | 2).ilog2() - 1;
+        let symbol = 2 * extra_bits + (offset >> extra_bits);
+        let value = (Self::FIRST_MATCH_VALUE - MIN_MATCH_BYTES + length) as u32;
+        Self((offset & !(u32::MAX << extra_bits)) << 16 | value << 5 | symbol)
+    }
+
+    /// A literal's byte, or a match's length counted from [`FIRST_MATCH_VALUE`](Self::FIRST_MATCH_VALUE).
+    #[inline(always)]
+    pub fn value(self) -> usize {
+        (self.0 >> 5) as usize % Self::VALUES
+    }
+
+    #[inline(always)]
+    pub fn distance_symbol(self) -> usize {
+        self.0 as usize % 32
+    }
+
+    #[inline(always)]
+    pub fn distance_extra(self) -> u32 {
+        self.0 >> 16
+    }
+
+    /// The number of bytes that it stands for.
+    #[inline(always)]
+    pub fn length(self) -> usize {
+        self.value().checked_sub(Self::FIRST_MATCH_VALUE).map_or(1, |above| above + MIN_MATCH_BYTES)
+    }
+
+    pub fn distance(self) -> Option<usize> {
+        DISTANCE_SPANS
+            .get(self.distance_symbol())
+            .map(|span| usize::from(span.base) + self.distance_extra() as usize)
+    }
+}
+
+/// A growing list of tokens whose spare room may be written blindly.
+#[derive(Default)]
+pub struct Tokens {
+    buffer: Vec<Token>,
+    count: usize,
+}
+
+impl Tokens {
+    pub fn as_slice(&self) -> &[Token] {
+        &self.buffer[..self.count]
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        self.count = self.count.min(count);
+    }
+
+    /// Room for `count` more tokens; [`advance`](Self::advance) keeps the first of them.
+    #[inline]
+    pub fn room(&mut self, count: usize) -> &mut [Token] {
+        if self.buffer.len() < self.count + count {
+            self.buffer.resize(self.count + count, Token::default());
+        }
+        &mut self.buffer[self.count..self.count + count]
+    }
+
+    pub fn advance(&mut self, count: usize) {
+        self.count += count;
+    }
+}

@@ -1,0 +1,89 @@
+//! The recent input in a ring of 64 KiB, which any 16-bit position indexes without a bounds check.
+
+use alloc::boxed::Box;
+
+use super::zeroed_array;
+use crate::cpu::{Cpu, VECTOR_BYTES, Vector};
+use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
+
+pub const RING_BYTES: usize = 1 << 16;
+/// How far comparing a match may read beyond its start. The ring's start is mirrored this far past its end.
+pub const REACH_BYTES: usize = MAX_MATCH_BYTES.next_multiple_of(VECTOR_BYTES) + VECTOR_BYTES;
+/// The most that may be loaded beyond the position being parsed.
+pub const MAX_AHEAD_BYTES: usize = RING_BYTES - WINDOW_BYTES;
+
+pub struct Window {
+    bytes: Box<[u8; RING_BYTES + REACH_BYTES]>,
+    loaded: usize,
+}
+
+/// Reads a [`Window`] by position in the data.
+#[derive(Clone, Copy)]
+pub struct View<'a>(&'a [u8; RING_BYTES + REACH_BYTES]);
+
+impl Window {
+    pub fn new() -> Self {
+        Self { bytes: zeroed_array(), loaded: 0 }
+    }
+
+    pub fn restart(&mut self) {
+        self.loaded = 0;
+    }
+
+    /// Makes `data` readable up to `end`. Past its end it reads as zeros, so earlier data never shows.
+    pub fn load(&mut self, data: &[u8], end: usize) -> View<'_> {
+        while self.loaded < end {
+            let index = self.loaded % RING_BYTES;
+            let target = &mut self.bytes[index..RING_BYTES.min(index + end - self.loaded)];
+            let source = data.get(self.loaded..).unwrap_or_default();
+            let (copied, padded) = target.split_at_mut(source.len().min(target.len()));
+            copied.copy_from_slice(&source[..copied.len()]);
+            padded.fill(0);
+            self.loaded += target.len();
+            if index < REACH_BYTES {
+                self.bytes.copy_within(..REACH_BYTES, RING_BYTES);
+            }
+        }
+        View(&self.bytes)
+    }
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub fn bytes<const N: usize>(self, position: usize) -> &'a [u8; N] {
+        self.0[position % RING_BYTES..].first_chunk().expect("N is within the mirrored part")
+    }
+
+    #[inline(always)]
+    pub fn byte(self, position: usize) -> u8 {
+        self.0[position % RING_BYTES]
+    }
+
+    #[inline(always)]
+    pub fn vector(self, position: usize) -> &'a Vector {
+        self.bytes(position)
+    }
+
+    /// The length of the match at `position`, as far as one vector shows it.
+    #[inline(always)]
+    pub fn short_length(self, cpu: impl Cpu, position: usize, distance: usize) -> usize {
+        cpu.common_prefix(self.vector(position), self.vector(position.wrapping_sub(distance)))
+    }
+
+    /// The length of the match at `position`, at most [`MAX_MATCH_BYTES`]. It may pass the end of the data.
+    #[inline(always)]
+    pub fn length(self, cpu: impl Cpu, position: usize, distance: usize) -> usize {
+        let mut length = self.short_length(cpu, position, distance);
+        if length == VECTOR_BYTES {
+            loop {
+                let more = self.short_length(cpu, position + length, distance);
+                length += more;
+                if more < VECTOR_BYTES || length >= MAX_MATCH_BYTES {
+                    break;
+                }
+            }
+            length = length.min(MAX_MATCH_BYTES);
+        }
+        length
+    }
+}

@@ -1,0 +1,141 @@
+//! Adapters that read from a [`BufRead`], and take from it only what they use.
+
+use std::io::{self, BufRead, Read};
+
+use super::copy_prefix;
+use crate::{Compressor, Decompressor, Flush, Format, Level, Status};
+
+/// Reads compressed data from `R`, and gives the original.
+///
+/// Bytes after the end of the stream stay in `R`. Input that ends early is [`io::ErrorKind::UnexpectedEof`],
+/// a defect is [`io::ErrorKind::InvalidData`], and both hold an [`Error`](crate::Error). An error from `R`
+/// loses nothing: the call may be repeated.
+#[derive(Debug)]
+pub struct Decoder<R> {
+    inner: R,
+    decompressor: Decompressor,
+}
+
+impl<R: BufRead> Decoder<R> {
+    /// Starts a stream. For gzip it reads every member.
+    pub fn new(inner: R, format: Format) -> Self {
+        Self::with_decompressor(inner, Decompressor::new(format))
+    }
+
+    /// Goes on with the stream of `decompressor`.
+    pub fn with_decompressor(inner: R, decompressor: Decompressor) -> Self {
+        Self { inner, decompressor }
+    }
+}
+
+impl<R> Decoder<R> {
+    /// The stream's state: its totals and gzip header.
+    pub fn decompressor(&self) -> &Decompressor {
+        &self.decompressor
+    }
+
+    /// The source.
+    pub fn get_ref(&self) -> &R {
+        &self.inner
+    }
+
+    /// The source. Reading from it before the stream has ended corrupts the stream.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
+    }
+
+    /// Gives back the source.
+    pub fn into_inner(self) -> R {
+        self.inner
+    }
+}
+
+impl<R: BufRead> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.decompressor.pending().is_empty() {
+            match self.decompressor.outcome()? {
+                Status::Finished => break,
+                // What the input so far gives comes first: asking for more may block.
+                Status::NeedsOutput => _ = self.decompressor.decode(&[]),
+                Status::NeedsInput => {
+                    let input = self.inner.fill_buf()?;
+                    if input.is_empty() {
+                        self.decompressor.finish()?;
+                        break;
+                    }
+                    let used_bytes = self.decompressor.decode(input);
+                    self.inner.consume(used_bytes);
+                }
+            }
+        }
+        Ok(self.decompressor.pending())
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.decompressor.mark_delivered(amount.min(self.decompressor.pending().len()));
+    }
+}
+
+impl<R: BufRead> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        let count = copy_prefix(self.fill_buf()?, buffer);
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+/// Reads data from `R`, and gives it compressed. An error from `R` loses nothing.
+#[derive(Debug)]
+pub struct Encoder<R> {
+    inner: R,
+    compressor: Compressor,
+    has_input_ended: bool,
+}
+
+impl<R: BufRead> Encoder<R> {
+    /// Starts a stream.
+    pub fn new(inner: R, format: Format, level: Level) -> Self {
+        Self::with_compressor(inner, Compressor::new(format, level))
+    }
+
+    /// Goes on with the stream of `compressor`.
+    pub fn with_compressor(inner: R, compressor: Compressor) -> Self {
+        Self { inner, compressor, has_input_ended: false }
+    }
+}
+
+impl<R> Encoder<R> {
+    /// The source.
+    pub fn get_ref(&self) -> &R {
+        &self.inner
+    }
+
+    /// The source. What is read from it here is left out of the stream.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
+    }
+
+    /// Gives back the source.
+    pub fn into_inner(self) -> R {
+        self.inner
+    }
+}
+
+impl<R: BufRead> Read for Encoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.compressor.pending().is_empty() && !self.has_input_ended && !buffer.is_empty() {
+            let used_bytes = self.compressor.accept(self.inner.fill_buf()?);
+            self.inner.consume(used_bytes);
+            if used_bytes == 0 {
+                self.has_input_ended = true;
+                self.compressor.flush(Flush::Finish);
+            }
+        }
+        let count = copy_prefix(self.compressor.pending(), buffer);
+        self.compressor.mark_delivered(count);
+        Ok(count)
+    }
+}

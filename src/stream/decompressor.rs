@@ -1,0 +1,168 @@
+//! Decompression by buffers.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::gzip::GzipHeader;
+use super::unframer::Unframer;
+use super::{Format, Progress, copy_prefix};
+use crate::error::Error;
+use crate::inflate::{Output, Status};
+use crate::symbols::WINDOW_BYTES;
+
+const FIRST_BUFFER_BYTES: usize = 16 * 1024;
+/// Small enough to stay in the level 2 cache, large enough that moving the window to its front is rare.
+const MAX_BUFFER_BYTES: usize = 256 * 1024;
+
+/// A decompression stream that the caller feeds and drains, in about 330 KiB at most.
+///
+/// It decodes ahead into a buffer of its own, so it may take input before it has delivered the output. All
+/// bytes before a defect are delivered before the error is; they are checked only once the stream is complete.
+///
+/// ```
+/// use plica::{Decompressor, Format, Level, Status};
+///
+/// let mut input = plica::compress(b"hello", Format::Zlib, Level::default());
+/// input.extend(b"something else");
+/// let mut output = [0; 64];
+/// let progress = Decompressor::new(Format::Zlib).decompress(&input, &mut output)?;
+/// assert_eq!(progress.status, Status::Finished);
+/// assert_eq!(&output[..progress.produced], b"hello");
+/// assert_eq!(&input[progress.consumed..], b"something else");
+/// # Ok::<(), plica::Error>(())
+/// ```
+pub struct Decompressor {
+    unframer: Unframer,
+    /// History, then bytes that wait to be delivered, then room.
+    buffer: Vec<u8>,
+    delivered: usize,
+    filled: usize,
+    total_out_bytes: u64,
+    /// How decoding last stopped; it counts once the buffer is drained.
+    outcome: Result<Status, Error>,
+}
+
+impl Decompressor {
+    /// Starts a stream. For gzip it reads every member, and ignores zeros after the last.
+    pub fn new(format: Format) -> Self {
+        Self {
+            unframer: Unframer::new(format),
+            buffer: Vec::new(),
+            delivered: 0,
+            filled: 0,
+            total_out_bytes: 0,
+            outcome: Ok(Status::NeedsInput),
+        }
+    }
+
+    /// Makes a gzip stream end with its first member.
+    #[must_use]
+    pub fn single_member(mut self) -> Self {
+        self.unframer.stop_after_first_member();
+        self
+    }
+
+    /// Starts a new stream with the same settings, and keeps the memory.
+    pub fn reset(&mut self) {
+        self.unframer.reset(self.unframer.format());
+        (self.delivered, self.filled, self.total_out_bytes) = (0, 0, 0);
+        self.outcome = Ok(Status::NeedsInput);
+    }
+
+    /// Takes input and gives output until one of them runs out or the stream ends.
+    ///
+    /// No byte after the end of the stream is consumed. A gzip stream of several members has no end of its
+    /// own, so its status never is [`Status::Finished`]: call [`finish`](Self::finish) when the input ends.
+    ///
+    /// # Errors
+    /// The defect in the data. It is returned by a call that has no output to give, and by each later one.
+    pub fn decompress(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, Error> {
+        let (mut consumed, mut produced) = (0, 0);
+        let status = loop {
+            let count = copy_prefix(self.pending(), &mut output[produced..]);
+            self.mark_delivered(count);
+            produced += count;
+            match &self.outcome {
+                _ if !self.pending().is_empty() => break Status::NeedsOutput,
+                Err(error) if produced == 0 => return Err(error.clone()),
+                Err(_) => break Status::NeedsOutput,
+                Ok(Status::Finished) => break Status::Finished,
+                Ok(Status::NeedsInput) if consumed == input.len() => break Status::NeedsInput,
+                Ok(_) => consumed += self.decode(&input[consumed..]),
+            }
+        };
+        Ok(Progress { consumed, produced, status })
+    }
+
+    /// Tells whether the stream is complete. Call it when the input has ended and the output is drained.
+    ///
+    /// # Errors
+    /// [`Truncated`](crate::ErrorKind::Truncated) if it is not, or the defect already found.
+    pub fn finish(&self) -> Result<(), Error> {
+        self.outcome.clone()?;
+        self.unframer.check_complete()
+    }
+
+    /// Bytes consumed since the stream started.
+    pub fn total_in(&self) -> u64 {
+        self.unframer.consumed_bytes()
+    }
+
+    /// Bytes delivered since the stream started.
+    pub fn total_out(&self) -> u64 {
+        self.total_out_bytes
+    }
+
+    /// The header of the first gzip member, once it has been read.
+    pub fn gzip_header(&self) -> Option<&GzipHeader> {
+        self.unframer.first_header()
+    }
+
+    /// Output that waits to be delivered.
+    pub(crate) fn pending(&self) -> &[u8] {
+        &self.buffer[self.delivered..self.filled]
+    }
+
+    pub(crate) fn mark_delivered(&mut self, count: usize) {
+        self.delivered += count;
+        self.total_out_bytes += count as u64;
+    }
+
+    /// What follows the pending output.
+    #[cfg(feature = "std")]
+    pub(crate) fn outcome(&self) -> Result<Status, Error> {
+        self.outcome.clone()
+    }
+
+    /// Decodes into the drained buffer, and returns the number of input bytes used.
+    pub(crate) fn decode(&mut self, input: &[u8]) -> usize {
+        debug_assert!(self.pending().is_empty() && self.outcome.is_ok());
+        if self.buffer.len() - self.filled <= self.buffer.len() / 4 {
+            self.make_room();
+        }
+        let mut rest = input;
+        let mut output = Output { bytes: &mut self.buffer, filled: self.filled };
+        self.outcome = self.unframer.decode(&mut rest, &mut output);
+        self.filled = output.filled;
+        input.len() - rest.len()
+    }
+
+    fn make_room(&mut self) {
+        if self.buffer.len() < MAX_BUFFER_BYTES {
+            self.buffer.resize((self.buffer.len() * 4).clamp(FIRST_BUFFER_BYTES, MAX_BUFFER_BYTES), 0);
+        } else {
+            self.buffer.copy_within(self.filled - WINDOW_BYTES..self.filled, 0);
+            (self.delivered, self.filled) = (WINDOW_BYTES, WINDOW_BYTES);
+        }
+    }
+}
+
+impl fmt::Debug for Decompressor {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Decompressor");
+        fields
+            .field("format", &self.unframer.format())
+            .field("total_in", &self.total_in())
+            .finish_non_exhaustive()
+    }
+}

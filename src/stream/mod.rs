@@ -1,0 +1,49 @@
+//! zlib and gzip framing, and the ways to drive the codec: in one call, by buffers, through `io` traits.
+
+#[cfg(feature = "std")]
+pub mod bufread;
+pub mod checksum;
+pub mod compressor;
+pub mod decompressor;
+pub mod framing;
+pub mod gzip;
+pub mod oneshot;
+#[cfg(feature = "std")]
+pub mod read;
+mod spare;
+mod unframer;
+#[cfg(feature = "std")]
+pub mod write;
+
+use crate::inflate::Status;
+
+/// The framing around DEFLATE data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// No header and no checksum (RFC 1951).
+    Raw,
+    /// A two-byte header and an Adler-32 (RFC 1950).
+    Zlib,
+    /// One or more members, each with a header, a CRC-32 and a length (RFC 1952).
+    Gzip,
+}
+
+/// What one streaming call did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Bytes taken from the start of the input.
+    pub consumed: usize,
+    /// Bytes written to the start of the output.
+    pub produced: usize,
+    /// What the next call needs.
+    pub status: Status,
+}
+
+/// Copies what fits, and returns how many bytes that is.
+fn copy_prefix(source: &[u8], target: &mut [u8]) -> usize {
+    let count = source.len().min(target.len());
+    target[..count].copy_from_slice(&source[..count]);
+    count
+}

@@ -1,0 +1,180 @@
+//! Decodes a whole framed stream: header, DEFLATE data, trailer, and for gzip the next member.
+
+use super::checksum::Checksum;
+use super::gzip::{Defect, GzipHeader, HeaderParser};
+use super::{Format, framing};
+use crate::error::{Error, ErrorKind};
+use crate::inflate::{Inflater, Output, Status};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    ZlibHeader {
+        first_byte: Option<u8>,
+    },
+    GzipHeader,
+    Body,
+    Trailer {
+        checked_bytes: usize,
+    },
+    BetweenMembers,
+    /// Zeros after the last member, as tapes and `tar` leave them; they began at this offset.
+    Padding {
+        offset: u64,
+    },
+    End,
+}
+
+pub struct Unframer {
+    format: Format,
+    reads_all_members: bool,
+    part: Part,
+    inflater: Inflater,
+    checksum: Checksum,
+    header_parser: HeaderParser,
+    first_header: Option<GzipHeader>,
+    consumed_bytes: u64,
+    /// Matches may not reach into the member before.
+    member_output_bytes: usize,
+}
+
+impl Unframer {
+    pub fn new(format: Format) -> Self {
+        let mut unframer = Self {
+            format,
+            reads_all_members: true,
+            part: Part::End,
+            inflater: Inflater::new(),
+            checksum: Checksum::new(format),
+            header_parser: HeaderParser::default(),
+            first_header: None,
+            consumed_bytes: 0,
+            member_output_bytes: 0,
+        };
+        unframer.reset(format);
+        unframer
+    }
+
+    pub fn reset(&mut self, format: Format) {
+        self.format = format;
+        self.consumed_bytes = 0;
+        self.inflater.forget_pace();
+        self.first_header = None;
+        self.part = match format {
+            Format::Raw => self.start_body(0),
+            Format::Zlib => Part::ZlibHeader { first_byte: None },
+            Format::Gzip => {
+                self.header_parser = HeaderParser::default();
+                Part::GzipHeader
+            }
+        };
+    }
+
+    pub fn stop_after_first_member(&mut self) {
+        self.reads_all_members = false;
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    pub fn consumed_bytes(&self) -> u64 {
+        self.consumed_bytes
+    }
+
+    pub fn first_header(&self) -> Option<&GzipHeader> {
+        self.first_header.as_ref()
+    }
+
+    /// The verdict if the input ends here.
+    pub fn check_complete(&self) -> Result<(), Error> {
+        match self.part {
+            Part::BetweenMembers | Part::Padding { .. } | Part::End => Ok(()),
+            _ => Err(Error::new(ErrorKind::Truncated, self.consumed_bytes)),
+        }
+    }
+
+    /// Decodes from the front of `input`, and advances it. After an error only [`reset`](Self::reset) may follow.
+    pub fn decode(&mut self, input: &mut &[u8], output: &mut Output<'_>) -> Result<Status, Error> {
+        loop {
+            if self.part == Part::End {
+                return Ok(Status::Finished);
+            } else if self.part == Part::Body {
+                match self.decode_body(input, output)? {
+                    Status::Finished => self.part = self.after_trailer_bytes(0),
+                    status => return Ok(status),
+                }
+            } else if let [byte, rest @ ..] = input {
+                let offset = self.consumed_bytes;
+                self.part =
+                    self.push(*byte).map_err(|(kind, back_bytes)| Error::new(kind, offset - back_bytes))?;
+                self.consumed_bytes += 1;
+                *input = rest;
+            } else {
+                return Ok(Status::NeedsInput);
+            }
+        }
+    }
+
+    fn start_body(&mut self, offset: u64) -> Part {
+        self.inflater.restart(offset);
+        self.checksum = Checksum::new(self.format);
+        self.member_output_bytes = 0;
+        Part::Body
+    }
+
+    fn decode_body(&mut self, input: &mut &[u8], output: &mut Output<'_>) -> Result<Status, Error> {
+        let history_bytes = self.member_output_bytes.min(output.filled);
+        let mut member =
+            Output { bytes: &mut output.bytes[output.filled - history_bytes..], filled: history_bytes };
+        let (used_bytes, result) = self.inflater.inflate(input, &mut member);
+        let fresh = &member.bytes[history_bytes..member.filled];
+        self.checksum.update(fresh);
+        self.member_output_bytes = member.filled;
+        output.filled += fresh.len();
+        self.consumed_bytes += used_bytes as u64;
+        *input = &input[used_bytes..];
+        result
+    }
+
+    fn after_trailer_bytes(&self, checked_bytes: usize) -> Part {
+        if checked_bytes < self.checksum.trailer().as_ref().len() {
+            Part::Trailer { checked_bytes }
+        } else if self.format == Format::Gzip && self.reads_all_members {
+            Part::BetweenMembers
+        } else {
+            Part::End
+        }
+    }
+
+    /// Takes one byte that is not DEFLATE data.
+    fn push(&mut self, byte: u8) -> Result<Part, Defect> {
+        Ok(match self.part {
+            Part::ZlibHeader { first_byte: None } => Part::ZlibHeader { first_byte: Some(byte) },
+            Part::ZlibHeader { first_byte: Some(first_byte) } => {
+                framing::check_zlib_header([first_byte, byte]).map_err(|kind| (kind, 1))?;
+                self.start_body(self.consumed_bytes + 1)
+            }
+            Part::BetweenMembers if byte == 0 => Part::Padding { offset: self.consumed_bytes },
+            Part::GzipHeader | Part::BetweenMembers => match self.header_parser.push(byte) {
+                Ok(None) => Part::GzipHeader,
+                Ok(Some(header)) => {
+                    self.first_header.get_or_insert(header);
+                    self.start_body(self.consumed_bytes + 1)
+                }
+                Err((ErrorKind::NotGzip, back_bytes)) if self.first_header.is_some() => {
+                    return Err((ErrorKind::TrailingData, back_bytes));
+                }
+                Err(defect) => return Err(defect),
+            },
+            Part::Trailer { checked_bytes } if byte != self.checksum.trailer().as_ref()[checked_bytes] => {
+                let kind = if checked_bytes < 4 { ErrorKind::Checksum } else { ErrorKind::LengthMismatch };
+                return Err((kind, checked_bytes as u64 % 4));
+            }
+            Part::Trailer { checked_bytes } => self.after_trailer_bytes(checked_bytes + 1),
+            Part::Padding { offset } if byte != 0 => {
+                return Err((ErrorKind::TrailingData, self.consumed_bytes - offset));
+            }
+            Part::Padding { .. } | Part::Body | Part::End => self.part,
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! The alphabets and constants of RFC 1951.
+
+/// The farthest that a match may reach back.
+pub const WINDOW_BYTES: usize = 32_768;
+pub const MIN_MATCH_BYTES: usize = 3;
+pub const MAX_MATCH_BYTES: usize = 258;
+pub const MAX_STORED_BYTES: usize = 65_535;
+
+pub const END_OF_BLOCK: usize = 256;
+pub const FIRST_LENGTH_SYMBOL: usize = 257;
+/// Symbols that data may use. The fixed codes also give codes to two more of each alphabet.
+pub const LITLEN_SYMBOLS: usize = 286;
+pub const DISTANCE_SYMBOLS: usize = 30;
+pub const LENGTH_SYMBOLS: usize = LITLEN_SYMBOLS - FIRST_LENGTH_SYMBOL;
+pub const MAX_CODE_BITS: usize = 15;
+
+/// The precode is the code in which a dynamic block sends its code lengths (§3.2.7).
+pub const PRECODE_SYMBOLS: usize = 19;
+pub const MAX_PRECODE_BITS: usize = 7;
+pub const PRECODE_ORDER: [u8; PRECODE_SYMBOLS] =
+    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+pub const REPEAT_PREVIOUS: usize = 16;
+pub const REPEAT_FEW_ZEROS: usize = 17;
+pub const REPEAT_MANY_ZEROS: usize = 18;
+
+pub const STORED_BLOCK: u32 = 0;
+pub const FIXED_BLOCK: u32 = 1;
+pub const DYNAMIC_BLOCK: u32 = 2;
+
+/// The values that one symbol stands for: `base` plus a number of `extra_bits` bits.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub base: u16,
+    pub extra_bits: u8,
+}
+
+/// Run lengths of the precode symbols from [`REPEAT_PREVIOUS`] on.
+pub const REPEAT_SPANS: [Span; 3] =
+    [Span { base: 3, extra_bits: 2 }, Span { base: 3, extra_bits: 3 }, Span { base: 11, extra_bits: 7 }];
+
+/// §3.2.5: after two groups without extra bits, each group of symbols has one more than the last.
+const fn spans<const N: usize>(first_base: u16, group_size: usize) -> [Span; N] {
+    let mut spans = [Span { base: first_base, extra_bits: 0 }; N];
+    let mut index = 1;
+    while index < N {
+        let previous = spans[index - 1];
+        let extra_bits = (index / group_size).saturating_sub(1) as u8;
+        spans[index] = Span { base: previous.base + (1 << previous.extra_bits), extra_bits };
+        index += 1;
+    }
+    spans
+}
+
+/// Indexed by symbol minus [`FIRST_LENGTH_SYMBOL`].
+pub const LENGTH_SPANS: [Span; LENGTH_SYMBOLS] = {
+    let mut spans = spans(MIN_MATCH_BYTES as u16, 4);
+    spans[LENGTH_SYMBOLS - 1] = Span { base: MAX_MATCH_BYTES as u16, extra_bits: 0 };
+    spans
+};
+
+pub const DISTANCE_SPANS: [Span; DISTANCE_SYMBOLS] = spans(1, 2);
+
+/// For each match length, its index in [`LENGTH_SPANS`].
+pub const LENGTH_SLOTS: [u8; MAX_MATCH_BYTES + 1] = {
+    let mut slots = [0; MAX_MATCH_BYTES + 1];
+    let (mut length, mut slot) = (MIN_MATCH_BYTES, 0);
+    while length <= MAX_MATCH_BYTES {
+        if LENGTH_SPANS[slot + 1].base as usize == length {
+            slot += 1;
+        }
+        slots[length] = slot as u8;
+        length += 1;
+    }
+    slots
+};
+
+/// The symbol of a distance from 1 to [`WINDOW_BYTES`].
+#[inline(always)]
+pub fn distance_symbol(distance: usize) -> usize {
+    let offset = (distance as u32).wrapping_sub(1);
+    let extra_bits = (offset | 2).ilog2() - 1;
+    (2 * extra_bits + (offset >> extra_bits)) as usize
+}
+
+/// §3.2.6.
+pub const FIXED_LITLEN_LENGTHS: [u8; 288] = {
+    let mut lengths = [8; 288];
+    let mut symbol = 144;
+    while symbol < 280 {
+        lengths[symbol] = if symbol < END_OF_BLOCK { 9 } else { 7 };
+        symbol += 1;
+    }
+    lengths
+};
+pub const FIXED_DISTANCE_LENGTHS: [u8; 32] = [5; 32];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lengths_map_to_symbol_and_extra() {
+        let coded = [10, 12, 20, 256, 258].map(|length| {
+            let slot = LENGTH_SLOTS[length] as usize;
+            (FIRST_LENGTH_SYMBOL + slot, length - LENGTH_SPANS[slot].base as usize)
+        });
+        assert_eq!(coded, [(264, 0), (265, 1), (269, 1), (284, 29), (285, 0)]);
+    }
+
+    #[test]
+    fn distances_map_to_symbol_and_extra() {
+        let coded = [6, 21, 8195].map(|distance| {
+            let symbol = distance_symbol(distance);
+            (symbol, distance - DISTANCE_SPANS[symbol].base as usize)
+        });
+        assert_eq!(coded, [(4, 1), (8, 4), (26, 2)]);
+    }
+
+    #[test]
+    fn every_distance_lies_in_the_span_of_its_symbol() {
+        for distance in 1..=WINDOW_BYTES {
+            let span = DISTANCE_SPANS[distance_symbol(distance)];
+            assert!(distance - (span.base as usize) < 1 << span.extra_bits);
+        }
+    }
+}
