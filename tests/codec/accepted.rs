@@ -1,0 +1,213 @@
+//! Odd streams that zlib accepts.
+
+use plica::Format;
+
+use crate::support::builder::Run::{Length, Repeat, Zeros};
+use crate::support::builder::{Builder, END_OF_BLOCK, lengths};
+use crate::support::inputs::Kind;
+use crate::support::{assert_same_bytes, decode_every_way, on_both_paths};
+
+const A: usize = b'a' as usize;
+
+/// Checks the blocks alone, and between long blocks at every bit alignment, where the fast loop decodes them.
+#[track_caller]
+fn accepts(write_blocks: impl Fn(&mut Builder) -> &mut Builder) {
+    Builder::starts().for_each(|start| accepts_after(start, &write_blocks));
+}
+
+/// For long cases, which pass through every alignment by themselves.
+#[track_caller]
+fn accepts_long(write_blocks: impl Fn(&mut Builder) -> &mut Builder) {
+    Builder::starts().take(3).for_each(|start| accepts_after(start, &write_blocks));
+}
+
+#[track_caller]
+fn accepts_after(
+    (padding_bytes, mut builder): (usize, Builder),
+    write_blocks: impl Fn(&mut Builder) -> &mut Builder,
+) {
+    write_blocks(&mut builder);
+    if padding_bytes > 0 {
+        builder.stored(&vec![7; padding_bytes]);
+    }
+    let stream = builder.finish();
+    let decoded = decode_every_way(&stream, Format::Raw).unwrap();
+    assert_same_bytes(&decoded.data, &builder.data, "streaming");
+    assert_eq!(decoded.used_bytes, stream.len());
+    for one_shot in on_both_paths(|| plica::decompress(&stream, Format::Raw, builder.data.len())) {
+        assert_same_bytes(&one_shot.unwrap(), &builder.data, "one-shot");
+    }
+}
+
+#[test]
+fn empty_blocks_of_each_type() {
+    let end_only = lengths(257, &[(END_OF_BLOCK, 1)]);
+    accepts(|stream| stream.stored(b""));
+    accepts(|stream| stream.fixed().end());
+    accepts(|stream| stream.dynamic(&end_only, &[0]).end());
+    accepts(|stream| {
+        (0..20).fold(stream, |stream, _| stream.fixed().end().stored(b"").dynamic(&end_only, &[0]).end())
+    });
+}
+
+#[test]
+fn no_distance_code() {
+    let litlen = lengths(257, &[(A, 1), (END_OF_BLOCK, 1)]);
+    accepts(|stream| stream.dynamic(&litlen, &[0]).literals(b"aaaaa").end());
+    accepts(|stream| stream.dynamic(&litlen, &[0; 30]).literals(b"aaaaa").end());
+}
+
+#[test]
+fn a_single_distance_code() {
+    let litlen = lengths(258, &[(A, 1), (END_OF_BLOCK, 2), (257, 2)]);
+    accepts(|stream| stream.dynamic(&litlen, &[1]).literals(b"a").copy(3, 1).copy(3, 1).end());
+    accepts(|stream| stream.stored(b"uvwxyz").dynamic(&litlen, &[0, 0, 0, 0, 1]).copy(3, 6).copy(3, 5).end());
+}
+
+#[test]
+fn a_block_without_literals() {
+    let litlen = lengths(286, &[(END_OF_BLOCK, 1), (285, 1)]);
+    accepts(|stream| stream.stored(b"xy").dynamic(&litlen, &[1, 1]).copy(258, 2).copy(258, 1).end());
+}
+
+#[test]
+fn codes_of_every_length_up_to_fifteen_bits() {
+    let letters = b"abcdefghijklm";
+    let mut used: Vec<_> = letters.iter().map(|&letter| usize::from(letter)).zip(1..).collect();
+    used.extend([(END_OF_BLOCK, 14), (usize::from(b'z'), 15), (284, 15)]);
+    let litlen = lengths(285, &used);
+    let distance = lengths(30, &(0..14).zip(1..).chain([(28, 15), (29, 15)]).collect::<Vec<_>>());
+    let history = Kind::Noise.generate(32768, 1);
+    accepts_long(|stream| {
+        stream.stored(&history).dynamic(&litlen, &distance).literals(letters);
+        (1..=128).for_each(|distance| _ = stream.copy(227, distance));
+        // The longest token there is, 48 bits, back to back and after runs of 15-bit literals.
+        for step in 0..32 {
+            stream
+                .literals(&vec![b'z'; step % 5])
+                .copy(257 - step % 31, 32768 - 500 * step)
+                .literals(&letters[..step % 3]);
+        }
+        stream.end()
+    });
+}
+
+#[test]
+fn the_largest_tables() {
+    let litlen = [&[8; 226][..], &[9; 60]].concat();
+    let distance = [&[4; 2][..], &[5; 28]].concat();
+    let every_byte: Vec<u8> = (0..=255).collect();
+    accepts(|stream| stream.dynamic(&litlen, &distance).literals(&every_byte).copy(258, 256).end());
+}
+
+#[test]
+fn hundreds_of_fifteen_bit_codes() {
+    let mut litlen = vec![15; 256];
+    litlen.extend(1..=7);
+    let every_byte: Vec<u8> = (0..=255).collect();
+    accepts(|stream| stream.dynamic(&litlen, &[1]).literals(&every_byte).copy(8, 1).end());
+}
+
+#[test]
+fn distance_32768() {
+    let history = Kind::Noise.generate(32768, 2);
+    accepts_long(|stream| {
+        stream.stored(&history).fixed().copy(258, 32768).copy(3, 32768).copy(4, 32767).end()
+    });
+}
+
+#[test]
+fn both_ends_of_every_distance_symbol() {
+    let history = Kind::Noise.generate(32768, 3);
+    accepts_long(|stream| {
+        stream.stored(&history).fixed();
+        for edge in (0..14).flat_map(|bits| [2 << bits, 3 << bits]) {
+            stream.copy(5, edge).copy(6, edge + 1);
+        }
+        stream.end()
+    });
+}
+
+#[test]
+fn a_distance_that_reaches_the_first_byte() {
+    accepts(|stream| {
+        let distance = stream.fixed().literals(b"abc").data.len();
+        stream.copy(40, distance).end()
+    });
+}
+
+#[test]
+fn length_258_spelt_both_ways() {
+    accepts(|stream| stream.fixed().literals(b"ab").copy(258, 2).end());
+    accepts(|stream| stream.fixed().literals(b"ab").litlen_symbol(284).bits(31, 5).distance(258, 2).end());
+}
+
+#[test]
+fn every_length() {
+    accepts_long(|stream| {
+        stream.fixed().literals(&Kind::Noise.generate(300, 4));
+        (3..=258).fold(stream, |stream, length| stream.literals(&[length as u8]).copy(length, 300)).end()
+    });
+}
+
+#[test]
+fn overlapping_copies_at_every_short_distance() {
+    accepts_long(|stream| {
+        stream.fixed();
+        for distance in 1..=66 {
+            for length in [3, 8, 9, 16, 17, 32, 33, 65, 258] {
+                stream.literals(&Kind::Noise.generate(distance, length as u64)).copy(length, distance);
+            }
+        }
+        stream.end()
+    });
+}
+
+#[test]
+fn a_repeat_across_the_two_tables() {
+    let runs = [Zeros(97), Length(1), Zeros(138), Zeros(20), Length(2), Repeat(5)];
+    accepts(|stream| stream.dynamic_runs(258, 4, &runs).literals(b"aaaa").copy(3, 4).end());
+}
+
+#[test]
+fn a_repeat_that_opens_the_distance_table() {
+    let runs = [Zeros(97), Length(1), Zeros(138), Zeros(20), Length(2), Length(2), Repeat(4)];
+    accepts(|stream| stream.dynamic_runs(258, 4, &runs).literals(b"aaaa").copy(3, 2).end());
+}
+
+#[test]
+fn zeros_across_the_two_tables() {
+    for (litlen_count, zero_count) in [(260, 5), (286, 31)] {
+        let runs =
+            [Zeros(97), Length(1), Zeros(138), Zeros(20), Length(2), Length(2), Zeros(zero_count), Length(1)];
+        accepts(|stream| stream.dynamic_runs(litlen_count, 4, &runs).literals(b"aaaa").copy(3, 4).end());
+    }
+}
+
+#[test]
+fn a_repeat_after_zeros_repeats_zero() {
+    let runs = [Length(1), Zeros(138), Repeat(6), Zeros(111), Length(1), Length(0)];
+    accepts(|stream| stream.dynamic_runs(257, 1, &runs).literals(&[0, 0]).end());
+}
+
+#[test]
+fn the_shortest_useful_precode() {
+    let precode = lengths(19, &[(0, 1), (8, 1)]);
+    let runs = [&[Length(0)][..], &[Length(8); 256], &[Length(0)]].concat();
+    accepts(|stream| stream.dynamic_with_precode(257, 1, &precode, &runs).literals(b"five lengths").end());
+}
+
+#[test]
+fn fixed_codes_return_after_a_dynamic_block() {
+    let litlen = lengths(258, &[(A, 1), (END_OF_BLOCK, 2), (257, 2)]);
+    accepts(|stream| {
+        stream.fixed().literals(b"one").end().dynamic(&litlen, &[1]).literals(b"a").copy(3, 1).end();
+        stream.fixed().literals(b"two").copy(9, 10).end()
+    });
+}
+
+#[test]
+fn the_longest_stored_block() {
+    let data = Kind::Noise.generate(65535, 5);
+    accepts_long(|stream| stream.stored(&data));
+}

@@ -1,0 +1,17 @@
+//! The codec, seen through its public interface.
+
+mod accepted;
+#[cfg(feature = "std")]
+mod adapters;
+mod determinism;
+mod flush;
+mod gzip;
+mod interop;
+mod limits;
+mod long_blocks;
+mod mutation;
+mod rejected;
+mod round_trip;
+mod stream_end;
+mod support;
+mod zlib;
