@@ -1,0 +1,112 @@
+//! Criterion benchmarks of the codec: `cargo bench --bench codec`.
+//!
+//! The inputs are generated, unless `PLICA_CORPUS` names a folder of files to use instead.
+
+#[path = "../tests/codec/support/inputs.rs"]
+mod inputs;
+
+use std::hint::black_box;
+use std::time::Duration;
+use std::{env, fs, io};
+
+use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use plica::{Format, Level};
+
+use inputs::Kind;
+
+const GENERATED_BYTES: usize = 1 << 20;
+const PIECE_BYTES: usize = 4 << 10;
+
+fn named_inputs() -> Vec<(String, Vec<u8>)> {
+    let Some(folder) = env::var_os("PLICA_CORPUS") else {
+        let kinds = [Kind::Text, Kind::Records, Kind::Noise, Kind::Run];
+        let mut inputs = kinds
+            .map(|kind| (format!("{kind:?}").to_lowercase(), kind.generate(GENERATED_BYTES, 1)))
+            .to_vec();
+        inputs.push(("mixture".into(), inputs::mixture(GENERATED_BYTES, 1)));
+        return inputs;
+    };
+    let entries = fs::read_dir(folder).expect("PLICA_CORPUS must name a folder");
+    let mut inputs: Vec<_> = entries
+        .map(|entry| entry.expect("the corpus must be readable"))
+        .filter(|entry| entry.path().is_file())
+        .map(|entry| {
+            let data = fs::read(entry.path()).expect("the corpus must be readable");
+            (entry.file_name().to_string_lossy().into_owned(), data)
+        })
+        .collect();
+    inputs.sort();
+    inputs
+}
+
+fn codec(criterion: &mut Criterion) {
+    for (name, data) in named_inputs() {
+        let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::BytesDecimal(data.len() as u64)).sampling_mode(SamplingMode::Flat);
+        let mut output = vec![0; plica::compress_bound(data.len(), Format::Gzip)];
+        let default_level = Level::default();
+
+        for level in [1, 2, 6, 9, 10, 12].map(|number| Level::try_from(number).unwrap()) {
+            group.bench_function(BenchmarkId::new("deflate", level), |bencher| {
+                bencher.iter(|| {
+                    plica::compress_into(black_box(&data), Format::Raw, level, &mut output).unwrap()
+                });
+            });
+        }
+        group.bench_function("deflate-4k", |bencher| {
+            bencher.iter(|| {
+                for piece in data.chunks(PIECE_BYTES) {
+                    black_box(plica::compress_into(piece, Format::Raw, default_level, &mut output).unwrap());
+                }
+            });
+        });
+        group.bench_function("deflate-stream", |bencher| {
+            bencher.iter(|| {
+                let mut encoder = plica::read::Encoder::new(&data[..], Format::Gzip, default_level);
+                io::copy(&mut encoder, &mut io::sink()).unwrap()
+            });
+        });
+
+        for (label, format) in [("raw", Format::Raw), ("zlib", Format::Zlib), ("gzip", Format::Gzip)] {
+            let stream = plica::compress(&data, format, default_level);
+            group.bench_function(BenchmarkId::new("inflate", label), |bencher| {
+                bencher.iter(|| plica::decompress_into(black_box(&stream), format, &mut output).unwrap());
+            });
+        }
+        let pieces: Vec<_> = data
+            .chunks(PIECE_BYTES)
+            .map(|piece| plica::compress(piece, Format::Raw, default_level))
+            .collect();
+        group.bench_function("inflate-4k", |bencher| {
+            bencher.iter(|| {
+                for piece in &pieces {
+                    black_box(
+                        plica::decompress_into(
+                            piece,
+                            Format::Raw,
+                            &mut output[..PIECE_BYTES.min(data.len())],
+                        )
+                        .unwrap(),
+                    );
+                }
+            });
+        });
+        let stream = plica::compress(&data, Format::Gzip, default_level);
+        group.bench_function("inflate-stream", |bencher| {
+            bencher.iter(|| {
+                io::copy(&mut plica::read::Decoder::new(&stream[..], Format::Gzip), &mut io::sink()).unwrap()
+            });
+        });
+        group.finish();
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(2));
+    targets = codec
+}
+criterion_main!(benches);
