@@ -9,6 +9,10 @@ pub mod framing;
 pub mod gzip;
 pub mod oneshot;
 #[cfg(feature = "std")]
+mod parallel;
+#[cfg(feature = "std")]
+pub mod pool;
+#[cfg(feature = "std")]
 pub mod read;
 mod spare;
 mod unframer;

@@ -5,6 +5,7 @@
 
 use std::io::{self, Write};
 
+pub use super::parallel::ParallelEncoder;
 use crate::{Compressor, Decompressor, Error, ErrorKind, Flush, Format, Level, Status};
 
 /// Writes at least one byte of `bytes`, and returns how many.
