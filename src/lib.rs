@@ -14,6 +14,8 @@
 //! | data in memory | [`compress`], [`decompress`], [`compress_into`], [`decompress_into`] |
 //! | files and sockets | the encoders and decoders in `read`, `bufread` and `write` |
 //! | buffers that you drive yourself | [`Compressor`], [`Decompressor`] |
+//! | one stream on several threads | `write::ParallelEncoder` |
+//! | ZIP archives | `archive` to list, `files` to create, extract and verify |
 //!
 //! For a given version, level and format, all of them write the same bytes, on every CPU.
 //! Without default features the crate is the codec alone, `no_std` with `alloc`.
@@ -21,10 +23,14 @@
 
 extern crate alloc;
 
+#[cfg(feature = "archive")]
+pub mod archive;
 mod bits;
 mod cpu;
 mod deflate;
 mod error;
+#[cfg(feature = "archive")]
+pub mod files;
 mod huffman;
 mod inflate;
 mod lz77;

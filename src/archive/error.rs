@@ -1,0 +1,75 @@
+//! Why an archive, or one entry of it, cannot be read.
+
+use std::io;
+
+use super::ZipMethod;
+
+/// Why an archive, or one entry of it, cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading the archive failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The bytes are not an archive.
+    #[error("not a ZIP archive")]
+    NotAnArchive,
+    /// The archive begins properly, but its end is missing.
+    #[error("the archive is cut short, or its end is damaged")]
+    Truncated,
+    /// A record is malformed or contradicts another.
+    #[error("{defect} (at byte {offset})")]
+    #[non_exhaustive]
+    Damaged {
+        /// What is wrong, in words.
+        defect: &'static str,
+        /// Where the record begins.
+        offset: u64,
+    },
+    /// The archive is one part of a set.
+    #[error("archives split over several files are not supported")]
+    Split,
+    /// The entry is compressed by a method that cannot be decoded.
+    #[error("compression method {} ({}) is not supported", .0.number(), .0.name().unwrap_or("unknown"))]
+    UnsupportedMethod(ZipMethod),
+    /// The entry is encrypted by the scheme named, which cannot be decrypted.
+    #[error("encryption ({0}) is not supported")]
+    UnsupportedEncryption(&'static str),
+    /// The entry shares bytes with another, or with the archive's directory.
+    #[error("its data overlaps another part of the archive")]
+    Overlap,
+    /// The entry's DEFLATE stream is invalid.
+    #[error("damaged data: {0}")]
+    Deflate(crate::Error),
+    /// The entry holds more than it declares.
+    #[error("its data outgrows the declared size of {declared_bytes} bytes")]
+    #[non_exhaustive]
+    TooLong {
+        /// The size in the archive's directory.
+        declared_bytes: u64,
+    },
+    /// The entry holds less than it declares.
+    #[error("its data ends after {actual_bytes} of the declared {declared_bytes} bytes")]
+    #[non_exhaustive]
+    TooShort {
+        /// The size in the archive's directory.
+        declared_bytes: u64,
+        /// The size of the data.
+        actual_bytes: u64,
+    },
+    /// The entry's contents do not have the recorded checksum.
+    #[error("damaged data: the CRC-32 is {actual:08x}, but should be {declared:08x}")]
+    #[non_exhaustive]
+    Checksum {
+        /// The checksum in the archive's directory.
+        declared: u32,
+        /// The checksum of the data.
+        actual: u32,
+    },
+}
+
+impl Error {
+    pub(super) fn damaged(defect: &'static str, offset: u64) -> Self {
+        Self::Damaged { defect, offset }
+    }
+}

@@ -1,0 +1,83 @@
+//! Positional reads, which let threads share an archive without a lock.
+
+use std::io;
+
+/// Bytes that several threads can read at any offset.
+pub trait ReadAt: Sync {
+    /// How many bytes there are.
+    fn size_bytes(&self) -> io::Result<u64>;
+
+    /// Fills `buffer` with the bytes at `offset`, or fails.
+    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()>;
+}
+
+impl ReadAt for &[u8] {
+    fn size_bytes(&self) -> io::Result<u64> {
+        Ok(self.len() as u64)
+    }
+
+    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        let bytes = usize::try_from(offset).ok().and_then(|start| self.get(start..)?.get(..buffer.len()));
+        buffer.copy_from_slice(bytes.ok_or(io::ErrorKind::UnexpectedEof)?);
+        Ok(())
+    }
+}
+
+#[cfg(any(unix, windows))]
+impl ReadAt for std::fs::File {
+    fn size_bytes(&self) -> io::Result<u64> {
+        Ok(self.metadata()?.len())
+    }
+
+    #[cfg(unix)]
+    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        std::os::unix::fs::FileExt::read_exact_at(self, buffer, offset)
+    }
+
+    #[cfg(windows)]
+    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match std::os::windows::fs::FileExt::seek_read(
+                self,
+                &mut buffer[filled..],
+                offset + filled as u64,
+            )? {
+                0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+                count => filled += count,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The stretch of an archive that was read last, so that neighbouring records share one read.
+#[derive(Default)]
+pub(super) struct Window {
+    buffer: Vec<u8>,
+    offset: u64,
+    filled_bytes: usize,
+}
+
+impl Window {
+    /// The `length` bytes at `offset`. If they must be fetched, so is all up to `read_ahead_to`.
+    /// The caller keeps both small, and within the source.
+    pub(super) fn get(
+        &mut self,
+        source: &impl ReadAt,
+        offset: u64,
+        length: usize,
+        read_ahead_to: u64,
+    ) -> io::Result<&[u8]> {
+        if offset < self.offset || offset + length as u64 > self.offset + self.filled_bytes as u64 {
+            let wanted_bytes = length.max(read_ahead_to.saturating_sub(offset) as usize);
+            if self.buffer.len() < wanted_bytes {
+                self.buffer.resize(wanted_bytes, 0);
+            }
+            self.filled_bytes = 0;
+            source.read_exact_at(&mut self.buffer[..wanted_bytes], offset)?;
+            (self.offset, self.filled_bytes) = (offset, wanted_bytes);
+        }
+        Ok(&self.buffer[(offset - self.offset) as usize..][..length])
+    }
+}

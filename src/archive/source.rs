@@ -1,0 +1,43 @@
+//! Where an archive writer gets the contents of entries.
+
+use std::io::{self, Read};
+
+/// Contents that are opened only when their turn comes, perhaps on another thread, perhaps twice.
+pub(crate) trait Source: Send + 'static {
+    type Reader: Read;
+
+    fn open(&self) -> io::Result<Self::Reader>;
+
+    /// Asked after reading: is this no longer what the entry describes?
+    fn has_changed(&self, reader: &mut Self::Reader) -> bool;
+}
+
+pub(crate) enum Contents<S> {
+    /// A link's target, or nothing for a folder.
+    Bytes(Vec<u8>),
+    /// Read up to the entry's size and no further.
+    Source(S),
+}
+
+/// What went wrong with one source. The archive stays sound.
+#[derive(Debug)]
+pub(crate) enum Incident {
+    /// The entry is left out.
+    Unreadable(io::Error),
+    /// The entry holds the bytes that were read.
+    Changed,
+}
+
+/// Reads until `buffer` is full or the input ends, and returns the count.
+pub(super) fn fill(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match reader.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
+}

@@ -1,0 +1,128 @@
+//! What the workers do when an archive is written.
+
+use std::io;
+
+use crc32fast::Hasher;
+
+use super::ZipMethod;
+use super::decode::front;
+use super::encode::Record;
+use crate::Level;
+use crate::archive::source::{Contents, Incident, Source, fill};
+use crate::deflate::Deflater;
+use crate::stream::pool::Job;
+
+pub(super) struct ZipJob<S> {
+    pub level: Level,
+    pub task: Task<S>,
+    pub buffers: Buffers,
+}
+
+/// These go round from job to job.
+#[derive(Default)]
+pub(super) struct Buffers {
+    /// Only grows; the task knows how much of it counts.
+    pub input: Vec<u8>,
+    pub output: Vec<u8>,
+}
+
+pub(super) enum Task<S> {
+    /// Entries of one segment each. The worker reads them, and outputs their headers and data.
+    Batch(Vec<SmallEntry<S>>),
+    /// One segment of a larger entry, already in the input buffer.
+    Piece(Piece),
+    /// The larger entry under way cannot be read to its end.
+    Abandon(io::Error),
+}
+
+pub(super) struct SmallEntry<S> {
+    pub record: Record,
+    pub contents: Contents<S>,
+    /// Where its local header is in the batch's output.
+    pub output_offset: usize,
+    pub incident: Option<Incident>,
+}
+
+pub(super) struct Piece {
+    pub method: ZipMethod,
+    pub history_bytes: usize,
+    /// History and segment together.
+    pub input_bytes: usize,
+    pub is_last: bool,
+    pub hasher: Hasher,
+}
+
+#[derive(Default)]
+pub(super) struct WorkerState {
+    deflater: Option<Deflater>,
+    contents: Vec<u8>,
+    header: Vec<u8>,
+}
+
+impl<S: Source> Job for ZipJob<S> {
+    type State = WorkerState;
+
+    fn run(&mut self, state: &mut WorkerState) {
+        let Buffers { input, output } = &mut self.buffers;
+        output.clear();
+        match &mut self.task {
+            Task::Batch(entries) => {
+                for entry in entries {
+                    if let Err(error) = entry.encode(self.level, state, output) {
+                        entry.incident = Some(Incident::Unreadable(error));
+                    }
+                }
+            }
+            Task::Piece(piece) => {
+                let data = &input[..piece.input_bytes];
+                piece.hasher.update(&data[piece.history_bytes..]);
+                if piece.method == ZipMethod::DEFLATE {
+                    let deflater = state.deflater.get_or_insert_with(|| Deflater::new(self.level));
+                    deflater.deflate_segment(data, piece.history_bytes, piece.is_last, output);
+                }
+            }
+            Task::Abandon(_) => {}
+        }
+    }
+}
+
+impl<S: Source> SmallEntry<S> {
+    /// Appends nothing if it fails.
+    fn encode(&mut self, level: Level, state: &mut WorkerState, output: &mut Vec<u8>) -> io::Result<()> {
+        let record = &mut self.record;
+        let (data, may_deflate) = match &self.contents {
+            // Not every reader inflates the target of a link.
+            Contents::Bytes(bytes) => (&bytes[..], false),
+            Contents::Source(source) => {
+                let buffer = front(&mut state.contents, record.size_bytes as usize);
+                let mut reader = source.open()?;
+                let read_bytes = fill(&mut reader, buffer)?;
+                if read_bytes < buffer.len() || source.has_changed(&mut reader) {
+                    self.incident = Some(Incident::Changed);
+                }
+                (&buffer[..read_bytes], level.get() > 0 && read_bytes > 0)
+            }
+        };
+        record.crc32 = crc32fast::hash(data);
+        record.size_bytes = data.len() as u64;
+        record.compressed_bytes = record.size_bytes;
+        self.output_offset = output.len();
+        record.put_local_header(output);
+
+        let data_offset = output.len();
+        if may_deflate {
+            state.deflater.get_or_insert_with(|| Deflater::new(level)).deflate_segment(data, 0, true, output);
+        }
+        if may_deflate && output.len() - data_offset < data.len() {
+            record.method = ZipMethod::DEFLATE;
+            record.compressed_bytes = (output.len() - data_offset) as u64;
+            state.header.clear();
+            record.put_local_header(&mut state.header);
+            output[self.output_offset..data_offset].copy_from_slice(&state.header);
+        } else {
+            output.truncate(data_offset);
+            output.extend_from_slice(data);
+        }
+        Ok(())
+    }
+}

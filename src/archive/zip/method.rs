@@ -1,0 +1,51 @@
+//! Compression methods (4.4.5).
+
+use std::fmt;
+
+/// How a ZIP entry is compressed. It displays as its name, or failing that as its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ZipMethod(pub(super) u16);
+
+impl ZipMethod {
+    /// No compression.
+    pub const STORED: Self = Self(0);
+    /// DEFLATE.
+    pub const DEFLATE: Self = Self(8);
+    /// Stands in for the real method of an entry under WinZip's encryption.
+    pub(super) const AES: Self = Self(99);
+
+    /// The method's number in the ZIP specification.
+    pub fn number(self) -> u16 {
+        self.0
+    }
+
+    pub(crate) fn name(self) -> Option<&'static str> {
+        Some(match self.0 {
+            0 => "stored",
+            1 => "shrink",
+            2..=5 => "reduce",
+            6 => "implode",
+            8 => "deflate",
+            9 => "deflate64",
+            12 => "bzip2",
+            14 => "lzma",
+            20 | 93 => "zstd",
+            94 => "mp3",
+            95 => "xz",
+            96 => "jpeg",
+            97 => "wavpack",
+            98 => "ppmd",
+            99 => "aes",
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for ZipMethod {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.name() {
+            Some(name) => formatter.pad(name),
+            None => self.0.fmt(formatter),
+        }
+    }
+}

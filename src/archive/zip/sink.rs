@@ -1,0 +1,214 @@
+//! Writing finished jobs to the archive, in order.
+
+use std::collections::VecDeque;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::mem;
+
+use crc32fast::Hasher;
+
+use super::ZipMethod;
+use super::decode::front;
+use super::encode::{Record, put_end};
+use super::jobs::{Buffers, Piece, SmallEntry, Task};
+use crate::archive::printable;
+use crate::archive::source::{Incident, Source, fill};
+
+const COPY_BYTES: usize = 256 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// The archive begins at offset 0, and what was written can be written over.
+    Seekable,
+    /// The output is never asked to seek.
+    Stream,
+}
+
+/// An entry of several segments.
+pub(super) struct LargeEntry<S> {
+    pub record: Record,
+    pub source: S,
+    pub has_changed: bool,
+}
+
+/// What has been written of the large entry at the front of the queue.
+#[derive(Default)]
+struct Underway {
+    header_offset: u64,
+    hasher: Hasher,
+    size_bytes: u64,
+    compressed_bytes: u64,
+}
+
+pub(crate) struct Written {
+    /// A seekable output may hold abandoned bytes beyond this, which the caller must cut off.
+    pub archive_bytes: u64,
+    pub entry_count: u64,
+    pub content_bytes: u64,
+    pub incidents: Vec<(Vec<u8>, Incident)>,
+}
+
+pub(super) struct Sink<W, S> {
+    output: W,
+    pub access: Access,
+    /// Entries whose pieces are with the workers or yet to be read, oldest first.
+    pub large_entries: VecDeque<LargeEntry<S>>,
+    underway: Option<Underway>,
+    directory: Vec<u8>,
+    pub written: Written,
+}
+
+impl<W: Write + Seek, S: Source> Sink<W, S> {
+    pub fn new(output: W, access: Access) -> Self {
+        let written = Written { archive_bytes: 0, entry_count: 0, content_bytes: 0, incidents: Vec::new() };
+        Self {
+            output,
+            access,
+            large_entries: VecDeque::new(),
+            underway: None,
+            directory: Vec::new(),
+            written,
+        }
+    }
+
+    pub fn accept(&mut self, task: Task<S>, buffers: &mut Buffers) -> io::Result<()> {
+        match task {
+            Task::Batch(entries) => self.write_batch(entries, &buffers.output),
+            Task::Piece(piece) => self.write_piece(&piece, buffers),
+            Task::Abandon(error) => {
+                let entry = self.large_entries.pop_front().expect("a large entry is queued before its jobs");
+                let header_offset = self.underway.take().map(|underway| underway.header_offset);
+                self.abandon(entry.record, header_offset, error)
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> io::Result<Written> {
+        let mut directory = mem::take(&mut self.directory);
+        put_end(&mut directory, self.written.entry_count, self.written.archive_bytes);
+        self.write(&directory)?;
+        self.output.flush()?;
+        Ok(self.written)
+    }
+
+    fn write_batch(&mut self, entries: Vec<SmallEntry<S>>, bytes: &[u8]) -> io::Result<()> {
+        for SmallEntry { record, output_offset, incident, .. } in entries {
+            if !matches!(incident, Some(Incident::Unreadable(_))) {
+                self.list(&record, self.written.archive_bytes + output_offset as u64);
+            }
+            self.written.incidents.extend(incident.map(|incident| (record.name, incident)));
+        }
+        self.write(bytes)
+    }
+
+    fn write_piece(&mut self, piece: &Piece, buffers: &mut Buffers) -> io::Result<()> {
+        let mut underway = match self.underway.take() {
+            Some(underway) => underway,
+            None => {
+                let header_offset = self.written.archive_bytes;
+                self.write(&local_header(&self.large_entries[0].record))?;
+                Underway { header_offset, ..Underway::default() }
+            }
+        };
+        let contents = &buffers.input[piece.history_bytes..piece.input_bytes];
+        let data = if piece.method == ZipMethod::STORED { contents } else { &buffers.output };
+        self.write(data)?;
+        underway.hasher.combine(&piece.hasher);
+        underway.size_bytes += contents.len() as u64;
+        underway.compressed_bytes += data.len() as u64;
+        if piece.is_last {
+            self.end_large_entry(underway, &mut buffers.input)
+        } else {
+            self.underway = Some(underway);
+            Ok(())
+        }
+    }
+
+    fn end_large_entry(&mut self, underway: Underway, buffer: &mut Vec<u8>) -> io::Result<()> {
+        let mut entry = self.large_entries.pop_front().expect("a large entry is queued before its jobs");
+        let Underway { header_offset, hasher, size_bytes, compressed_bytes } = underway;
+        let record = &mut entry.record;
+        (record.crc32, record.size_bytes, record.compressed_bytes) =
+            (hasher.finalize(), size_bytes, compressed_bytes);
+        if self.access == Access::Stream {
+            let mut descriptor = Vec::new();
+            record.put_descriptor(&mut descriptor);
+            self.write(&descriptor)?;
+        } else {
+            if record.method != ZipMethod::STORED && compressed_bytes >= size_bytes {
+                self.seek(self.written.archive_bytes - compressed_bytes)?;
+                if let Err(error) = self.store(&mut entry, front(buffer, COPY_BYTES))? {
+                    return self.abandon(entry.record, Some(header_offset), error);
+                }
+            }
+            let end_offset = self.written.archive_bytes;
+            self.seek(header_offset)?;
+            self.write(&local_header(&entry.record))?;
+            self.seek(end_offset)?;
+        }
+        self.list(&entry.record, header_offset);
+        if entry.has_changed {
+            self.written.incidents.push((entry.record.name, Incident::Changed));
+        }
+        Ok(())
+    }
+
+    /// Reads the source again and writes it as it is. The outer error is the output's, the inner the source's.
+    fn store(&mut self, entry: &mut LargeEntry<S>, buffer: &mut [u8]) -> io::Result<io::Result<()>> {
+        let record = &mut entry.record;
+        let mut reader = match entry.source.open() {
+            Ok(reader) => io::Read::take(reader, record.size_bytes),
+            Err(error) => return Ok(Err(error)),
+        };
+        let mut hasher = Hasher::new();
+        loop {
+            match fill(&mut reader, buffer) {
+                Ok(0) => break,
+                Ok(count) => {
+                    hasher.update(&buffer[..count]);
+                    self.write(&buffer[..count])?;
+                }
+                Err(error) => return Ok(Err(error)),
+            }
+        }
+        let crc32 = hasher.finalize();
+        entry.has_changed |= crc32 != record.crc32 || reader.limit() > 0;
+        record.size_bytes -= reader.limit();
+        (record.method, record.crc32, record.compressed_bytes) =
+            (ZipMethod::STORED, crc32, record.size_bytes);
+        Ok(Ok(()))
+    }
+
+    /// Takes back what was written of an entry. A stream cannot, and must not pass for complete.
+    fn abandon(&mut self, record: Record, header_offset: Option<u64>, error: io::Error) -> io::Result<()> {
+        if let Some(header_offset) = header_offset {
+            if self.access == Access::Stream {
+                return Err(io::Error::other(format!("{}: {error}", printable(&record.name))));
+            }
+            self.seek(header_offset)?;
+        }
+        self.written.incidents.push((record.name, Incident::Unreadable(error)));
+        Ok(())
+    }
+
+    fn list(&mut self, record: &Record, header_offset: u64) {
+        record.put_central_header(&mut self.directory, header_offset);
+        self.written.entry_count += 1;
+        self.written.content_bytes += record.size_bytes;
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.written.archive_bytes += bytes.len() as u64;
+        self.output.write_all(bytes)
+    }
+
+    fn seek(&mut self, offset: u64) -> io::Result<()> {
+        self.written.archive_bytes = offset;
+        self.output.seek(SeekFrom::Start(offset)).map(drop)
+    }
+}
+
+fn local_header(record: &Record) -> Vec<u8> {
+    let mut header = Vec::new();
+    record.put_local_header(&mut header);
+    header
+}

@@ -1,0 +1,72 @@
+//! `plica compress`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use plica::write::ParallelEncoder;
+
+use crate::arguments::{Effort, StreamFormat, Threads};
+use crate::input::{Input, is_standard_stream};
+use crate::messages::Outcome;
+use crate::output::Output;
+use crate::progress;
+
+/// Compress one file to gzip, zlib or raw DEFLATE
+#[derive(Args)]
+#[command(after_help = "\
+The input is never deleted.
+
+Examples:
+  plica compress server.log                 writes server.log.gz
+  plica compress data.bin --format zlib -o data.z
+  tar -c src | plica compress --level 9 > src.tar.gz")]
+pub struct Arguments {
+    /// The file to compress, or - for standard input
+    #[arg(default_value = "-")]
+    file: PathBuf,
+    /// The file to write, or - for standard output [default: FILE.gz, FILE.zz or FILE.deflate;
+    /// standard output when reading standard input]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    effort: Effort,
+    /// The format to write
+    #[arg(long, default_value = "gzip")]
+    format: StreamFormat,
+    /// Replace an existing file, or write to a terminal
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    let mut input = Input::open(&arguments.file)?;
+    let path = arguments.output.unwrap_or_else(|| default_output(&arguments.file, arguments.format));
+    let mut output = Output::open_for(&input, &arguments.file, &path, arguments.force)?;
+    output.refuse_terminal(arguments.force)?;
+
+    progress::watch(output.file.is_terminal() || input.is_terminal(), |meter| {
+        let (level, threads) = (arguments.effort.level, arguments.threads.count());
+        let mut encoder = ParallelEncoder::new(&mut output.file, arguments.format.into(), level, threads);
+        input
+            .for_each_piece(meter, |piece| encoder.write_all(piece).with_context(|| output.label.clone()))?;
+        encoder.finish().map(drop).context(output.label.clone())
+    })?;
+    output.commit()?;
+    Ok(Outcome::Complete)
+}
+
+fn default_output(input: &Path, format: StreamFormat) -> PathBuf {
+    let mut name = input.as_os_str().to_owned();
+    if !is_standard_stream(input) {
+        name.push(match format {
+            StreamFormat::Gzip => ".gz",
+            StreamFormat::Zlib => ".zz",
+            StreamFormat::Raw => ".deflate",
+        });
+    }
+    name.into()
+}

@@ -1,0 +1,123 @@
+//! `plica extract`
+
+use std::ffi::OsString;
+use std::io::{BufWriter, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use clap::Args;
+use plica::archive::Entry;
+use plica::files::{self, Existing, ExtractOptions};
+
+use crate::arguments::{Threads, parse_size};
+use crate::input::{self, Input};
+use crate::messages::{Outcome, counted, say, say_problems, shown};
+use crate::output::Output;
+use crate::patterns::Patterns;
+use crate::{progress, signals};
+
+/// Extract a ZIP archive, or some of its entries
+#[derive(Args)]
+#[command(after_help = "\
+Nothing is written outside the folder or through a symbolic link, and a file gets its name only once \
+its checksum has passed.
+
+Examples:
+  plica extract photos.zip -C copy
+  plica extract source.zip '*.md' --strip-components 1
+  plica extract app.jar META-INF/MANIFEST.MF --stdout")]
+pub struct Arguments {
+    /// The archive to read, or - for standard input
+    archive: PathBuf,
+    /// Names, folders or globs to extract [default: everything]
+    #[arg(value_name = "PATTERN")]
+    patterns: Vec<OsString>,
+    /// Extract into this folder, and create it if need be [default: the current folder]
+    #[arg(short = 'C', long, value_name = "DIR")]
+    directory: Option<PathBuf>,
+    /// Leave out what matches, at any depth. May be repeated
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<OsString>,
+    /// Replace existing files
+    #[arg(long, conflicts_with = "skip_existing")]
+    overwrite: bool,
+    /// Keep existing files, and do not count that as a failure
+    #[arg(long)]
+    skip_existing: bool,
+    /// Write the contents of the files to standard output instead
+    #[arg(long, conflicts_with_all = ["directory", "overwrite", "skip_existing", "strip_components"])]
+    stdout: bool,
+    /// Drop this many leading folders from each name
+    #[arg(long, value_name = "N")]
+    strip_components: Option<usize>,
+    /// Extract nothing if the entries hold more than this, such as 500M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_size: Option<u64>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    let mut wanted = Patterns::to_select(&arguments.patterns)?;
+    let mut excluded = Patterns::to_exclude(&arguments.exclude)?;
+    let mut options = ExtractOptions::default();
+    options.existing = match (arguments.overwrite, arguments.skip_existing) {
+        (true, _) => Existing::Overwrite,
+        (_, true) => Existing::Skip,
+        _ => Existing::Refuse,
+    };
+    options.strip_components = arguments.strip_components.unwrap_or(0);
+    options.max_bytes = arguments.max_size;
+    options.threads = arguments.threads.count();
+
+    let label = input::label(&arguments.archive);
+    let archive = Input::open_compressed(&arguments.archive)?.into_zip()?;
+    let select =
+        |entry: &Entry| (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
+    let (target_label, result) = if arguments.stdout {
+        let output = Output::open(Path::new("-"), false)?;
+        let result = progress::watch(output.file.is_terminal(), |meter| {
+            options.meter = meter.clone();
+            files::extract_to_writer(
+                &archive,
+                BufWriter::with_capacity(64 << 10, output.file),
+                &options,
+                select,
+            )
+        });
+        (output.label, result)
+    } else {
+        signals::clean_up_on_interrupt()?;
+        let folder = arguments.directory.as_deref().unwrap_or(Path::new("."));
+        let result = progress::watch(false, |meter| {
+            options.meter = meter.clone();
+            files::extract(&archive, folder, &options, select)
+        });
+        (shown(folder), result)
+    };
+    let report = result.map_err(|error| match error.kind() {
+        ErrorKind::FileTooLarge if error.raw_os_error().is_none() => {
+            anyhow!("{label}: {error} set by --max-size")
+        }
+        ErrorKind::StorageFull if !arguments.stdout => {
+            anyhow!("{label}: {error}; the files finished before it remain")
+        }
+        _ => anyhow::Error::new(error).context(format!("cannot extract {label} to {target_label}")),
+    })?;
+
+    if report.made_names_relative {
+        say(format_args!("{label}: leading \"/\" is left out of the names"));
+    }
+    say_problems(&label, &report);
+    for number in wanted.unmatched() {
+        say(format_args!(
+            "{label}: no entry matches {}; `plica list` shows the names",
+            shown(&arguments.patterns[number])
+        ));
+    }
+    if !report.problems.is_empty() {
+        let extracted = counted(report.entry_count, "entry", "entries");
+        say(format_args!("{label}: {extracted} extracted, {} failed", report.problems.len()));
+    }
+    Ok(Outcome::complete_if(report.problems.is_empty() && wanted.unmatched().next().is_none()))
+}

@@ -1,0 +1,44 @@
+//! JSON that is as safe on a terminal as the other output.
+
+use std::io::{self, Write};
+
+use plica::archive::printable;
+use serde_json::Value;
+
+/// Writes an array with one element to a line, without holding all of them.
+pub fn write_array(output: &mut impl Write, elements: impl Iterator<Item = Value>) -> io::Result<()> {
+    output.write_all(b"[")?;
+    for (index, element) in elements.enumerate() {
+        output.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+        output.write_all(escape_controls(element.to_string()).as_bytes())?;
+    }
+    output.write_all(b"\n]\n")
+}
+
+/// Sets `key` to the name as text and, if that loses bytes, `key_hex` to all of them.
+pub fn with_name(mut object: Value, key: &str, name: &[u8]) -> Value {
+    object[key] = String::from_utf8_lossy(name).into();
+    if str::from_utf8(name).is_err() {
+        object[format!("{key}_hex")] =
+            name.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+    }
+    object
+}
+
+/// JSON itself requires escapes only below U+0020. The others can occur only inside strings.
+fn escape_controls(json: String) -> String {
+    if json.bytes().all(|byte| byte < 0x7f) {
+        return json;
+    }
+    let mut escaped = String::with_capacity(json.len());
+    for character in json.chars() {
+        let mut buffer = [0; 4];
+        let text = &*character.encode_utf8(&mut buffer);
+        if character < '\u{7f}' || printable(text.as_bytes()) == text {
+            escaped.push(character);
+        } else {
+            escaped.extend(text.encode_utf16().map(|unit| format!("\\u{unit:04x}")));
+        }
+    }
+    escaped
+}

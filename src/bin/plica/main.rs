@@ -1,0 +1,72 @@
+//! The `plica` command.
+
+mod arguments;
+mod compress;
+mod create;
+mod decompress;
+mod extract;
+mod input;
+mod json;
+mod list;
+mod messages;
+mod output;
+mod patterns;
+mod progress;
+mod signals;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use messages::{Outcome, UsageError};
+
+/// Create and extract ZIP archives; compress and decompress gzip, zlib and raw DEFLATE.
+#[derive(Parser)]
+#[command(
+    name = "plica",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  plica create photos.zip photos/
+  plica extract photos.zip -C copy
+  plica compress server.log
+
+Exit status: 0 all done, 1 something failed or was left out, 2 wrong usage."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Create(create::Arguments),
+    Extract(extract::Arguments),
+    List(list::Arguments),
+    Verify(verify::Arguments),
+    Compress(compress::Arguments),
+    Decompress(decompress::Arguments),
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Create(arguments) => create::run(arguments),
+        Command::Extract(arguments) => extract::run(arguments),
+        Command::List(arguments) => list::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
+        Command::Compress(arguments) => compress::run(arguments),
+        Command::Decompress(arguments) => decompress::run(arguments),
+    };
+    match result {
+        Ok(Outcome::Complete) => ExitCode::SUCCESS,
+        Ok(Outcome::Incomplete) => ExitCode::FAILURE,
+        Err(error) => {
+            if !messages::is_closed_pipe(&error) {
+                messages::say(format_args!("{error:#}"));
+            }
+            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
+        }
+    }
+}

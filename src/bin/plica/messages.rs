@@ -1,0 +1,65 @@
+//! What goes to standard error, and what decides the exit status.
+
+use std::ffi::OsStr;
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+use plica::archive::printable;
+use plica::files::{Cause, Report};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Complete,
+    /// The reasons have been printed.
+    Incomplete,
+}
+
+impl Outcome {
+    pub fn complete_if(is_complete: bool) -> Self {
+        if is_complete { Self::Complete } else { Self::Incomplete }
+    }
+}
+
+/// Arguments that cannot be acted on, beyond what the parser sees.
+#[derive(Debug)]
+pub struct UsageError(pub String);
+
+impl Display for UsageError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for UsageError {}
+
+pub fn say(message: impl Display) {
+    // There is nowhere to report that standard error is closed.
+    let _ = io::stderr().write_all(format!("plica: {message}\n").as_bytes());
+}
+
+/// A path or argument as harmless text.
+pub fn shown(text: impl AsRef<OsStr>) -> String {
+    printable(text.as_ref().as_encoded_bytes())
+}
+
+pub fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+pub fn say_problems(archive_label: &str, report: &Report) {
+    for problem in &report.problems {
+        let hint = match problem.cause {
+            Cause::Exists => "; --overwrite replaces it, --skip-existing keeps it quietly",
+            _ => "",
+        };
+        say(format_args!("{archive_label}: {problem}{hint}"));
+    }
+}
+
+/// A reader such as `head` has had enough, which needs no comment.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error
+        .chain()
+        .filter_map(|cause| cause.downcast_ref::<io::Error>())
+        .any(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

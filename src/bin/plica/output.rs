@@ -1,0 +1,68 @@
+//! Opening and finishing the one file that a command writes.
+
+use std::fs::Metadata;
+use std::io;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail};
+use plica::files::OutputFile;
+
+use crate::input::{Input, is_standard_stream};
+use crate::messages::{UsageError, shown};
+use crate::signals;
+
+pub struct Output {
+    pub file: OutputFile,
+    pub label: String,
+    /// The file whose mode and time this one takes.
+    original: Option<Metadata>,
+}
+
+impl Output {
+    /// A file, or standard output for `-`.
+    pub fn open(path: &Path, force: bool) -> Result<Self> {
+        let (label, file) = if is_standard_stream(path) {
+            ("standard output".into(), OutputFile::stdout())
+        } else {
+            signals::clean_up_on_interrupt()?;
+            (shown(path), if force { OutputFile::replace(path) } else { OutputFile::create_new(path) })
+        };
+        Ok(Self { file: file.map_err(|error| explain(error, &label))?, label, original: None })
+    }
+
+    /// The output for a transformed copy of `input`, which it must not replace.
+    pub fn open_for(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Self> {
+        let mut output = Self::open(path, force)?;
+        if output.file.would_overwrite(input_path, &input.metadata) {
+            bail!("{}: is both the input and the output", input.label);
+        }
+        if !is_standard_stream(input_path) && input.metadata.is_file() {
+            output.file.copy_metadata(&input.metadata).context(output.label.clone())?;
+            output.original = Some(input.metadata.clone());
+        }
+        Ok(output)
+    }
+
+    pub fn refuse_terminal(&self, force: bool) -> Result<()> {
+        if self.file.is_terminal() && !force {
+            bail!(UsageError(
+                "compressed data is not written to a terminal; name a file, or use --force".into()
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn commit(self) -> Result<()> {
+        if let Some(original) = &self.original {
+            self.file.copy_metadata(original).context(self.label.clone())?;
+        }
+        self.file.commit().map_err(|error| explain(error, &self.label))
+    }
+}
+
+fn explain(error: io::Error, label: &str) -> anyhow::Error {
+    match error.kind() {
+        io::ErrorKind::AlreadyExists => anyhow!("{label}: already exists; --force replaces it"),
+        _ => anyhow::Error::new(error).context(label.to_owned()),
+    }
+}

@@ -1,0 +1,101 @@
+//! From an entry's name to a path that stays inside the destination.
+
+use super::Cause;
+
+const MAX_NAME_BYTES: usize = 4096;
+const MAX_DEPTH: usize = 1024;
+
+/// One or more ordinary components joined by `/`: none is empty, `.` or `..`, or holds a NUL.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct SafePath(Vec<u8>);
+
+impl SafePath {
+    /// `None` if nothing is left once `.`, empty components and `strip_components` others are dropped.
+    pub fn new(name: &[u8], strip_components: usize) -> Result<Option<Self>, Cause> {
+        if name.len() > MAX_NAME_BYTES {
+            return Err(Cause::Refused("the name is longer than 4096 bytes"));
+        }
+        let mut path = Vec::with_capacity(name.len());
+        let components =
+            name.split(|&byte| byte == b'/').filter(|component| !matches!(*component, b"" | b"."));
+        for (depth, component) in components.enumerate() {
+            if let Some(reason) = objection(component, depth) {
+                return Err(Cause::Refused(reason));
+            }
+            if depth > strip_components {
+                path.push(b'/');
+            }
+            if depth >= strip_components {
+                path.extend_from_slice(component);
+            }
+        }
+        Ok((!path.is_empty()).then_some(Self(path)))
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    /// The folder, which is empty at the top, and the last component.
+    pub fn split(&self) -> (&[u8], &[u8]) {
+        match memchr::memrchr(b'/', &self.0) {
+            Some(slash) => (&self.0[..slash], &self.0[slash + 1..]),
+            None => (&[], &self.0),
+        }
+    }
+}
+
+fn objection(component: &[u8], depth: usize) -> Option<&'static str> {
+    match component {
+        _ if depth >= MAX_DEPTH => Some("the name has more than 1024 components"),
+        b".." => Some("the name contains \"..\""),
+        [letter, b':'] if depth == 0 && letter.is_ascii_alphabetic() => {
+            Some("the name begins with a drive letter")
+        }
+        _ if component.contains(&0) => Some("the name contains a NUL byte"),
+        _ if cfg!(windows) && is_special_on_windows(component) => {
+            Some("the name is not an ordinary one on Windows")
+        }
+        _ => None,
+    }
+}
+
+/// Separators, drives and streams; endings that Windows drops; and devices, with any extension.
+fn is_special_on_windows(component: &[u8]) -> bool {
+    let stem = component
+        .split(|&byte| byte == b'.')
+        .next()
+        .unwrap_or_default()
+        .trim_ascii_end()
+        .to_ascii_uppercase();
+    let is_port = |number: &[u8]| matches!(number, [b'0'..=b'9'] | [0xc2, 0xb2 | 0xb3 | 0xb9]);
+    component.iter().any(|byte| b"\\:".contains(byte))
+        || matches!(component.last(), Some(b'.' | b' '))
+        || matches!(&stem[..], b"CON" | b"PRN" | b"AUX" | b"NUL" | b"CONIN$" | b"CONOUT$")
+        || stem.strip_prefix(b"COM").or(stem.strip_prefix(b"LPT")).is_some_and(is_port)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_normalised_before_components_are_stripped() {
+        let path = |name: &str, strip| SafePath::new(name.as_bytes(), strip).unwrap().map(|path| path.0);
+        assert_eq!(path("//a/./b//c", 0).unwrap(), b"a/b/c");
+        assert_eq!(path("./a/b/c", 1).unwrap(), b"b/c");
+        assert_eq!(path("a/b", 2), None);
+        assert_eq!(path("..a/b..c", 0).unwrap(), b"..a/b..c");
+        assert!(SafePath::new(b"../a", 1).is_err());
+    }
+
+    #[test]
+    fn windows_names() {
+        for name in ["nul", "Con.txt", "aux .tar.gz", "COM1", "lpt²", "a:b", "..\\a", "a.", ".. "] {
+            assert!(is_special_on_windows(name.as_bytes()), "{name}");
+        }
+        for name in ["null", "com10", "a.con", ".profile"] {
+            assert!(!is_special_on_windows(name.as_bytes()), "{name}");
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Sharing independent entries among threads.
+
+use std::cmp::Reverse;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{panic, thread};
+
+/// Neighbours go to one thread up to this weight. They share a folder and reads of the archive.
+const RUN_BYTES: u64 = 1 << 20;
+/// What making a file costs, in bytes that could be decoded in that time.
+const ENTRY_WEIGHT_BYTES: u64 = 16 << 10;
+/// Runs this heavy start first, so that no thread is left alone with one at the end.
+const HEAVY_BYTES: u64 = 4 << 20;
+/// Each thread holds up to three descriptors, and 256 is a common limit.
+const MAX_THREADS: usize = 64;
+
+/// Calls `work` once for each item, with a state for each thread, and returns the states.
+pub(super) fn share_out<T: Sync, S: Send>(
+    items: &[T],
+    threads: NonZeroUsize,
+    size_bytes: impl Fn(&T) -> u64,
+    new_state: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, &T) + Sync,
+) -> Vec<S> {
+    let mut runs = Vec::new();
+    let (mut start, mut weight_bytes) = (0, 0u64);
+    for (index, item) in items.iter().enumerate() {
+        weight_bytes = weight_bytes.saturating_add(size_bytes(item)).saturating_add(ENTRY_WEIGHT_BYTES);
+        if weight_bytes >= RUN_BYTES || index + 1 == items.len() {
+            runs.push((weight_bytes, &items[start..=index]));
+            (start, weight_bytes) = (index + 1, 0);
+        }
+    }
+    runs.sort_by_key(|&(weight_bytes, _)| Reverse(weight_bytes.max(HEAVY_BYTES)));
+
+    let next_run = AtomicUsize::new(0);
+    let take_runs = || {
+        let mut state = new_state();
+        while let Some((_, run)) = runs.get(next_run.fetch_add(1, Ordering::Relaxed)) {
+            run.iter().for_each(|item| work(&mut state, item));
+        }
+        state
+    };
+    thread::scope(|scope| {
+        // The caller works too, and so a thread that cannot start costs only time.
+        let others: Vec<_> = (1..threads.get().min(runs.len()).min(MAX_THREADS))
+            .map_while(|_| thread::Builder::new().spawn_scoped(scope, take_runs).ok())
+            .collect();
+        let mut states = vec![take_runs()];
+        states.extend(
+            others.into_iter().map(|other| other.join().unwrap_or_else(|panic| panic::resume_unwind(panic))),
+        );
+        states
+    })
+}

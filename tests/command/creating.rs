@@ -1,0 +1,122 @@
+//! What `create` stores, leaves out and refuses.
+
+use crate::support::{LARGE_BYTES, Scratch, noise, prose};
+
+#[test]
+fn entries_are_sorted_and_those_that_do_not_shrink_are_stored() {
+    let scratch = Scratch::new();
+    scratch.write("t/d", noise(LARGE_BYTES, 1));
+    scratch.write("t/b/c", prose(LARGE_BYTES, 2));
+    scratch.write("t/a", noise(500, 3));
+    scratch.write("t/B2", prose(500, 4));
+    scratch.plica("create a.zip t").ok();
+    assert_eq!(scratch.listed("a.zip", "name"), ["t", "t/B2", "t/a", "t/b", "t/b/c", "t/d"]);
+    assert_eq!(
+        scratch.listed("a.zip", "method"),
+        ["stored", "deflate", "stored", "stored", "deflate", "stored"]
+    );
+    // Nothing of the abandoned DEFLATE stream is left after the end record.
+    let archive = scratch.read("a.zip");
+    assert!(archive[archive.len() - 22..].starts_with(b"PK\x05\x06"));
+}
+
+#[test]
+fn the_archive_never_includes_itself() {
+    let scratch = Scratch::new();
+    scratch.write("sub/a.zip", "only the same name");
+    for script in ["plica create a.zip .", "plica create a.zip . --force", "plica create - . > a.zip"] {
+        scratch.shell(script).ok();
+        assert_eq!(scratch.listed("a.zip", "name"), ["sub", "sub/a.zip"]);
+    }
+}
+
+#[test]
+fn an_older_archive_survives_all_but_a_forced_success() {
+    let scratch = Scratch::new();
+    scratch.write("file", "x");
+    scratch.write("a.zip", "older");
+    scratch.set_mode("a.zip", 0o640);
+    scratch.plica("create a.zip file").fails("a.zip: already exists; --force");
+    scratch.plica("create a.zip file missing --force").fails("missing: No such file");
+    assert_eq!(scratch.read("a.zip"), b"older");
+    assert_eq!(scratch.names("."), ["a.zip", "file"]);
+    scratch.plica("create a.zip file --force").ok();
+    assert_eq!(scratch.listed("a.zip", "name"), ["file"]);
+    assert_eq!(scratch.mode("a.zip"), 0o640);
+}
+
+#[test]
+fn special_and_unreadable_files_are_reported_and_the_rest_stored() {
+    let scratch = Scratch::new();
+    scratch.write("t/closed/file", "x");
+    scratch.write("t/large", prose(LARGE_BYTES, 1));
+    scratch.write("t/open", "x");
+    scratch.write("t/small", "x");
+    scratch.shell("mkfifo t/fifo; chmod -R a+rX t; chmod 0 t/closed t/large t/small").ok();
+    let run = scratch.plica_unprivileged("create a.zip t").fails("t/fifo: left out");
+    for name in ["closed", "large", "small"] {
+        assert!(run.stderr.contains(&format!("t/{name}: Permission denied")), "{}", run.stderr);
+    }
+    assert_eq!(scratch.listed("a.zip", "name"), ["t", "t/open"]);
+    scratch.plica("verify a.zip").ok();
+}
+
+#[test]
+fn a_file_that_grows_while_it_is_read_is_reported() {
+    let scratch = Scratch::new();
+    scratch.write("log", noise(2 * LARGE_BYTES, 1));
+    // The full pipe holds the one thread inside the file until the reader has changed it.
+    let script = "{ plica create - log -j 1 || echo status $? >&2; } | { dd bs=1 count=1 2>/dev/null; echo more >> log; cat; } > a.zip";
+    let run = scratch.shell(script).ends(0, "log: changed while it was read");
+    assert!(run.stderr.contains("status 1"));
+    assert!(scratch.plica("extract a.zip --stdout").ok().stdout == noise(2 * LARGE_BYTES, 1));
+}
+
+#[test]
+fn names_are_relative_and_unique() {
+    let scratch = Scratch::new();
+    scratch.write("in/a/file", "inner");
+    scratch.write("a/file", "outer");
+    scratch.write("a/other", "outer");
+    scratch.plica("create same.zip a/file ./a a/").ok();
+    assert_eq!(scratch.listed("same.zip", "name"), ["a/file", "a", "a/other"]);
+    scratch.plica("create clash.zip -C in a ../a").fails("a/file: left out: another file has the same name");
+    assert_eq!(scratch.listed("clash.zip", "name"), ["a", "a/file", "a/other"]);
+    scratch.shell("plica create absolute.zip \"$PWD/a/file\"").ends(0, "leading \"/\"");
+    assert!(!scratch.listed("absolute.zip", "name")[0].starts_with('/'));
+}
+
+#[test]
+fn reproducible_archives_depend_on_names_and_contents_alone() {
+    let scratch = Scratch::new();
+    for (tree, time, mode) in [("one", 1_000_000_000, 0o700), ("two", 1_500_000_000, 0o775)] {
+        scratch.write(format!("{tree}/sub/run"), "x");
+        scratch.write(format!("{tree}/text"), "y");
+        scratch.set_time(&format!("{tree}/sub/run"), time);
+        scratch.set_mode(&format!("{tree}/sub/run"), mode);
+        scratch.set_mode(&format!("{tree}/text"), mode & 0o666);
+    }
+    scratch.shell("TZ=JST-9 \"$PLICA\" create 1.zip -C one . --reproducible").ok();
+    scratch.shell("TZ=EST5 \"$PLICA\" create 2.zip -C two . --reproducible").ok();
+    assert_eq!(scratch.read("1.zip"), scratch.read("2.zip"));
+    assert_eq!(scratch.listed("1.zip", "mode"), ["0755", "0755", "0644"]);
+    scratch.shell("SOURCE_DATE_EPOCH=1 \"$PLICA\" create 3.zip one/text --reproducible").ok();
+    assert_eq!(scratch.listed("3.zip", "modified"), ["1970-01-01T00:00:01Z"]);
+    scratch
+        .shell("SOURCE_DATE_EPOCH=soon \"$PLICA\" create 4.zip one --reproducible")
+        .ends(2, "SOURCE_DATE_EPOCH");
+}
+
+#[test]
+fn wrong_usage_is_status_2_and_writes_nothing() {
+    let scratch = Scratch::new();
+    scratch.write("file", "x");
+    scratch.plica("create a.tar.gz file").ends(2, "--format zip");
+    scratch.plica("create a.zip file --level 13").ends(2, "from 0 to 12");
+    scratch.plica("create a.zip file -j 0").ends(2, "--threads");
+    scratch.plica("create a.zip file --exclude [").ends(2, "unclosed");
+    scratch.plica("create a.zip").ends(2, "<PATH>");
+    assert_eq!(scratch.names("."), ["file"]);
+    scratch.plica("create a.bin file --format zip").ok();
+    assert_eq!(scratch.listed("a.bin", "name"), ["file"]);
+}

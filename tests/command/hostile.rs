@@ -1,0 +1,152 @@
+//! Archives that try to leave the destination or to exhaust it.
+
+use crate::builder::{Member, deflated, file, folder, link, zip};
+use crate::support::{Run, Scratch};
+
+fn extract(scratch: &Scratch, members: &[Member], flags: &str) -> Run {
+    scratch.write("a.zip", zip(members));
+    scratch.plica(&format!("extract a.zip -C out {flags}"))
+}
+
+#[test]
+fn unsafe_names_are_refused_and_the_rest_extracted() {
+    for (bad, reason) in [
+        (file("../evil", "x"), "\"..\""),
+        (file("a/../../evil", "x"), "\"..\""),
+        (folder("..", 0o777), "\"..\""),
+        (Member { host: 0, ..file("..\\evil", "x") }, "\"..\""),
+        (Member { host: 0, ..file("C:\\evil", "x") }, "drive letter"),
+        (file("evil\0.txt", "x"), "NUL"),
+        (file("", "x"), "no name"),
+        (link(".", "elsewhere"), "no name"),
+        (file("evil/", "x"), "folder but has contents"),
+        (file("a/".repeat(1024) + "evil", "x"), "1024 components"),
+        (file("a".repeat(4097), "x"), "4096 bytes"),
+        (link("evil", "a".repeat(4096)), "4095 bytes"),
+        (link("evil", "a\0b"), "NUL"),
+    ] {
+        let scratch = Scratch::new();
+        extract(&scratch, &[bad, file("good", "x")], "--overwrite").fails(reason);
+        assert_eq!(scratch.names("."), ["a.zip", "out", "out/good"]);
+        scratch.plica("verify a.zip").fails(reason);
+    }
+}
+
+#[test]
+fn an_absolute_name_lands_inside_with_a_notice() {
+    let scratch = Scratch::new();
+    let name = scratch.path("evil").into_os_string().into_string().unwrap();
+    extract(&scratch, &[file(&name, "x")], "").ends(0, "leading \"/\"");
+    assert_eq!(scratch.read(format!("out{name}")), b"x");
+    assert!(!scratch.path("evil").exists());
+}
+
+#[test]
+fn nothing_is_written_through_a_link_whether_new_or_old() {
+    let through = [
+        file("door/victim", "evil"),
+        file("door/new/file", "evil"),
+        folder("door", 0o777),
+        link("door/l", "x"),
+    ];
+    for flags in ["-j 1", "-j 4", "--overwrite", "--skip-existing"] {
+        for is_in_archive in [true, false] {
+            let scratch = Scratch::new();
+            scratch.write("outside/victim", "safe");
+            scratch.set_mode("outside", 0o700);
+            let before = scratch.snapshot("outside");
+            let mut members = through.to_vec();
+            if is_in_archive {
+                members.insert(0, link("door", "../outside"));
+            } else {
+                scratch.link("out/door", "../outside");
+            }
+            extract(&scratch, &members, flags).fails("door/victim: door is a file or symbolic link");
+            assert_eq!((scratch.snapshot("outside"), scratch.mode("outside")), (before, 0o700));
+            assert_eq!(scratch.names("out"), ["door"]);
+        }
+    }
+}
+
+#[test]
+fn overwriting_replaces_a_link_and_spares_what_it_leads_to() {
+    let scratch = Scratch::new();
+    scratch.write("victim", "safe");
+    scratch.link("out/soft", "../victim");
+    std::fs::hard_link(scratch.path("victim"), scratch.path("out/hard")).unwrap();
+    let members = [file("soft", "new"), file("hard", "new"), link("own", "../victim"), file("own", "new")];
+    extract(&scratch, &members, "--overwrite").ok();
+    assert_eq!(scratch.read("victim"), b"safe");
+    assert!(["soft", "hard", "own"].iter().all(|name| scratch.read(format!("out/{name}")) == b"new"));
+}
+
+#[test]
+fn special_bits_and_devices_are_not_restored() {
+    let scratch = Scratch::new();
+    let with_mode = |name, mode: u32| Member { attributes: mode << 16, ..file(name, "x") };
+    extract(
+        &scratch,
+        &[with_mode("setuid", 0o106_755), with_mode("device", 0o020_644), folder("sticky", 0o1755)],
+        "",
+    )
+    .ok();
+    assert_eq!((scratch.mode("out/setuid"), scratch.mode("out/sticky")), (0o755, 0o755));
+    assert!(scratch.path("out/device").is_file());
+}
+
+#[test]
+fn overlapping_entries_are_refused() {
+    let inner = deflated("inner", &[0; 100_000]);
+    let twin = Member { central_offset: Some(0), ..inner.clone() };
+    // The data of `outer` is the whole record of `inner`.
+    let outer = Member {
+        data: Vec::new(),
+        central_compressed: Some(inner.local_record().len() as u32),
+        ..file("outer", inner.local_record())
+    };
+    let into_directory = Member { central_compressed: Some(20), size: 20, ..file("last", "x") };
+    for (members, survivors) in
+        [(vec![inner.clone(), twin], &[][..]), (vec![outer, inner], &["inner"]), (vec![into_directory], &[])]
+    {
+        let scratch = Scratch::new();
+        extract(&scratch, &members, "--overwrite").fails("overlaps");
+        assert_eq!(scratch.names("out"), survivors);
+    }
+}
+
+#[test]
+fn an_entry_cannot_outgrow_its_declared_size() {
+    for (actual, declared) in [(1000, 999), (1000, 0), (8 << 20, 10), (8 << 20, 2 << 20)] {
+        for honest in [deflated("bomb", &vec![0; actual]), file("bomb", vec![0; actual])] {
+            let scratch = Scratch::new();
+            extract(&scratch, &[Member { size: declared, ..honest }], "").fails("bomb: its data outgrows");
+            assert_eq!(scratch.names("out"), [""; 0]);
+            assert!(
+                scratch.plica("extract a.zip --stdout").fails("outgrows").stdout.len() <= declared as usize
+            );
+        }
+    }
+}
+
+#[test]
+fn max_size_refuses_before_anything_is_written() {
+    let scratch = Scratch::new();
+    let members = [deflated("a", &[0; 1024]), deflated("b", &[0; 1025])];
+    extract(&scratch, &members, "--max-size 2K")
+        .fails("2049 bytes, more than the limit of 2048 set by --max-size");
+    assert!(!scratch.path("out").exists());
+    extract(&scratch, &members, "--max-size 2049").ok();
+}
+
+#[test]
+fn control_characters_in_names_never_reach_the_terminal() {
+    let (scratch, name) = (Scratch::new(), "../\x1b[2J\n\u{7f}\u{9b}\u{202e}");
+    scratch.write("a.zip", zip(&[file(name, "x")]));
+    for command in ["list a.zip", "list a.zip --json", "verify a.zip", "verify a.zip --json", "extract a.zip"]
+    {
+        let run = scratch.plica(command);
+        let all = run.stderr.clone() + &run.text();
+        assert!(all.contains("[2J\\n") && !all.contains(['\x1b', '\u{7f}', '\u{9b}', '\u{202e}']), "{all:?}");
+    }
+    assert_eq!(scratch.listed("a.zip", "name"), [name]);
+}

@@ -1,0 +1,49 @@
+//! Patterns, `--exclude`, `--strip-components` and `--stdout`.
+
+use crate::support::Scratch;
+
+fn project() -> Scratch {
+    let scratch = Scratch::new();
+    for name in ["p/[x].xml", "p/readme.md", "p/src/a.rs", "p/src/notes.md", "p/src/target/out", "p/srcs"] {
+        scratch.write(name, format!("<{name}>"));
+    }
+    scratch.plica("create a.zip p").ok();
+    scratch
+}
+
+#[test]
+fn patterns_are_names_folders_or_globs() {
+    let scratch = project();
+    for (arguments, contents) in [
+        ("p/srcs ./p/readme.md", "<p/readme.md><p/srcs>"),
+        ("p/src/", "<p/src/a.rs><p/src/notes.md><p/src/target/out>"),
+        ("*.md", "<p/readme.md><p/src/notes.md>"),
+        ("p/[x].xml", "<p/[x].xml>"),
+        ("p/s?c --exclude target --exclude *.md", "<p/src/a.rs>"),
+    ] {
+        assert_eq!(scratch.plica(&format!("extract a.zip --stdout {arguments}")).ok().text(), contents);
+    }
+}
+
+#[test]
+fn a_pattern_that_matches_nothing_is_an_error() {
+    let scratch = project();
+    scratch.plica("extract a.zip -C out a.rs p/srcs").fails("no entry matches a.rs");
+    assert_eq!(scratch.names("out"), ["p", "p/srcs"]);
+}
+
+#[test]
+fn leading_components_are_stripped() {
+    let scratch = project();
+    scratch.plica("extract a.zip -C out --strip-components 2").ok();
+    assert_eq!(scratch.names("out"), ["a.rs", "notes.md", "target", "target/out"]);
+}
+
+#[test]
+fn exclusions_apply_at_any_depth_when_creating() {
+    let scratch = project();
+    scratch.plica("create b.zip p --exclude src/target/ --exclude *.md --exclude rcs --exclude ./src").ok();
+    assert_eq!(scratch.listed("b.zip", "name"), ["p", "p/[x].xml", "p/src", "p/src/a.rs", "p/srcs"]);
+    scratch.plica("create c.zip p --exclude ./p/s*").ok();
+    assert_eq!(scratch.listed("c.zip", "name"), ["p", "p/[x].xml", "p/readme.md"]);
+}

@@ -1,0 +1,262 @@
+//! A scratch folder to run commands in, and things to put there.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::fs::{self, File, Permissions};
+use std::io::Write;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, UNIX_EPOCH};
+
+pub const PLICA: &str = env!("CARGO_BIN_EXE_plica");
+/// More than two segments at any level.
+pub const LARGE_BYTES: usize = 2_300_000;
+const NOBODY: u32 = 65534;
+
+/// Bytes that do not compress.
+pub fn noise(length: usize, seed: u64) -> Vec<u8> {
+    let mut state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
+    let next = |_| {
+        state ^= state << 13;
+        state ^= state >> 7;
+        state ^= state << 17;
+        (state >> 32) as u8
+    };
+    (0..length).map(next).collect()
+}
+
+/// Bytes that compress as prose does.
+pub fn prose(length: usize, seed: u64) -> Vec<u8> {
+    const WORDS: [&str; 8] = ["fold ", "the ", "paper ", "along ", "every ", "crease,\n", "then ", "again. "];
+    noise(length / 4 + 1, seed)
+        .iter()
+        .flat_map(|&pick| WORDS[usize::from(pick) % 8].bytes())
+        .take(length)
+        .collect()
+}
+
+/// Whether the tool can be used. Under `CI=true` a missing one is a failure.
+pub fn has(tool: &str) -> bool {
+    let paths = std::env::var_os("PATH").unwrap_or_default();
+    let is_installed = std::env::split_paths(&paths).any(|folder| folder.join(tool).is_file());
+    if !is_installed {
+        assert!(std::env::var("CI").as_deref() != Ok("true"), "{tool} is not installed");
+        // Not `eprintln!`, which the test harness hides.
+        let _ = writeln!(std::io::stderr(), "skipped: {tool} is not installed");
+    }
+    is_installed
+}
+
+pub struct Run {
+    pub status: Option<i32>,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+impl Run {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+        Self { status: output.status.code(), stdout: output.stdout, stderr }
+    }
+
+    /// Status 0, and not a word on standard error.
+    #[track_caller]
+    pub fn ok(self) -> Self {
+        assert_eq!(
+            (self.status, self.stderr.as_str()),
+            (Some(0), ""),
+            "{}",
+            String::from_utf8_lossy(&self.stdout)
+        );
+        self
+    }
+
+    #[track_caller]
+    pub fn ends(self, status: i32, message: &str) -> Self {
+        assert_eq!(self.status, Some(status), "{}", self.stderr);
+        assert!(self.stderr.contains(message), "no {message:?} in {:?}", self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn fails(self, message: &str) -> Self {
+        self.ends(1, message)
+    }
+
+    pub fn text(self) -> String {
+        String::from_utf8(self.stdout).unwrap()
+    }
+
+    pub fn json(self) -> serde_json::Value {
+        serde_json::from_slice(&self.stdout).unwrap()
+    }
+}
+
+/// What must survive a round trip.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Node {
+    pub mode: u32,
+    pub modified: i64,
+    /// The length and CRC-32 of the contents or the link's target.
+    pub contents: (usize, u32),
+}
+
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn link(&self, name: &str, target: impl AsRef<Path>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        symlink(target, self.path(name)).unwrap();
+    }
+
+    pub fn mode(&self, name: &str) -> u32 {
+        self.path(name).symlink_metadata().unwrap().mode() & 0o7777
+    }
+
+    pub fn set_mode(&self, name: &str, mode: u32) {
+        fs::set_permissions(self.path(name), Permissions::from_mode(mode)).unwrap();
+    }
+
+    pub fn time(&self, name: &str) -> i64 {
+        self.path(name).symlink_metadata().unwrap().mtime()
+    }
+
+    pub fn set_time(&self, name: &str, unix_seconds: i64) {
+        let distance = Duration::from_secs(unix_seconds.unsigned_abs());
+        let time = if unix_seconds < 0 { UNIX_EPOCH - distance } else { UNIX_EPOCH + distance };
+        File::open(self.path(name)).unwrap().set_modified(time).unwrap();
+    }
+
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command
+            .current_dir(self.0.path())
+            .stdin(Stdio::null())
+            .env("PLICA", PLICA)
+            .env_remove("SOURCE_DATE_EPOCH");
+        command.env("LC_ALL", if cfg!(target_os = "macos") { "en_US.UTF-8" } else { "C.UTF-8" });
+        command
+    }
+
+    /// Runs `plica` with arguments that are separated by spaces.
+    pub fn plica(&self, arguments: &str) -> Run {
+        Run::of(self.command(PLICA).args(arguments.split_whitespace()))
+    }
+
+    /// Runs a script, in which `plica` is the command under test.
+    pub fn shell(&self, script: &str) -> Run {
+        Run::of(self.command("sh").arg("-ec").arg(format!("plica() {{ \"$PLICA\" \"$@\"; }}\n{script}")))
+    }
+
+    /// Like `plica`, but never as root, to whom permissions do not apply.
+    pub fn plica_unprivileged(&self, arguments: &str) -> Run {
+        if self.0.path().metadata().unwrap().uid() != 0 {
+            return self.plica(arguments);
+        }
+        // Copied by another process: a descriptor of ours could leak into a child and keep the file busy.
+        self.shell("cp \"$PLICA\" plica && chmod 777 . plica").ok();
+        Run::of(self.command(self.path("plica")).uid(NOBODY).gid(NOBODY).args(arguments.split_whitespace()))
+    }
+
+    /// All that is below a folder, by relative path.
+    pub fn snapshot(&self, folder: &str) -> BTreeMap<PathBuf, Node> {
+        let (root, mut nodes) = (self.path(folder), BTreeMap::new());
+        let mut unlisted = vec![root.clone()];
+        while let Some(folder) = unlisted.pop() {
+            for path in fs::read_dir(folder).unwrap().map(|child| child.unwrap().path()) {
+                let metadata = path.symlink_metadata().unwrap();
+                let bytes = if metadata.is_symlink() {
+                    fs::read_link(&path).unwrap().into_os_string().into_encoded_bytes()
+                } else if metadata.is_file() {
+                    fs::read(&path).unwrap()
+                } else {
+                    unlisted.extend(metadata.is_dir().then(|| path.clone()));
+                    Vec::new()
+                };
+                let node = Node {
+                    mode: metadata.mode(),
+                    modified: metadata.mtime(),
+                    contents: (bytes.len(), crc32fast::hash(&bytes)),
+                };
+                nodes.insert(path.strip_prefix(&root).unwrap().to_owned(), node);
+            }
+        }
+        nodes
+    }
+
+    /// For tools that do not keep every mode and time.
+    pub fn contents(&self, folder: &str) -> Vec<(PathBuf, (usize, u32))> {
+        self.snapshot(folder).into_iter().map(|(path, node)| (path, node.contents)).collect()
+    }
+
+    pub fn names(&self, folder: &str) -> Vec<String> {
+        self.snapshot(folder).keys().map(|path| path.to_string_lossy().into_owned()).collect()
+    }
+
+    /// One field of every entry, from `plica list --json`.
+    pub fn listed(&self, archive: &str, field: &str) -> Vec<String> {
+        let entries = self.plica(&format!("list {archive} --json")).ok().json();
+        entries.as_array().unwrap().iter().map(|entry| entry[field].as_str().unwrap().to_owned()).collect()
+    }
+
+    /// Makes `tree`, with an entry of every kind but links.
+    pub fn with_plain_tree() -> Self {
+        let scratch = Self::new();
+        scratch.write("tree/empty", "");
+        scratch.write("tree/bin/run", "#!/bin/sh\n");
+        scratch.write("tree/docs/naïve 文.txt", prose(40_000, 1));
+        scratch.write("tree/docs/private", prose(900, 2));
+        scratch.write("tree/large/noise", noise(LARGE_BYTES, 3));
+        scratch.write("tree/large/prose", prose(LARGE_BYTES, 4));
+        scratch.write("tree/noise", noise(5_000, 5));
+        for number in 0..150 {
+            scratch.write(format!("tree/many/{}/{number}", number % 4), prose(number * 97, number as u64));
+        }
+        fs::create_dir(scratch.path("tree/hollow")).unwrap();
+        for (name, mode) in [("bin/run", 0o755), ("docs/private", 0o600), ("noise", 0o666), ("docs", 0o750)] {
+            scratch.set_mode(&format!("tree/{name}"), mode);
+        }
+        for (name, time) in
+            [("tree/empty", 1_000_000_001), ("tree/docs", 1_234_567_890), ("tree/hollow", 987_654_321)]
+        {
+            scratch.set_time(name, time);
+        }
+        scratch
+    }
+
+    pub fn with_tree() -> Self {
+        let scratch = Self::with_plain_tree();
+        scratch.link("tree/bin/dangling", "nowhere");
+        scratch.link("tree/to-docs", "docs");
+        scratch
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        // Read-only folders would otherwise stay behind.
+        let _ = self.command("chmod").args(["-R", "u+rwx", "."]).output();
+    }
+}
