@@ -1,10 +1,12 @@
-//! Signals, failing writes and closed pipes.
+//! Long work: its progress, and signals, failing writes and closed pipes that cut it short.
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
-use crate::builder::{file, zip};
-use crate::support::{LARGE_BYTES, PLICA, Scratch, noise};
+use plica::{Compressor, Flush, Format, Level};
+
+use crate::builder::{Member, file, zip};
+use crate::support::{LARGE_BYTES, PLICA, Scratch, has, noise};
 
 fn wait_for_temporary_file(scratch: &Scratch, child: &mut Child) {
     let is_temporary =
@@ -32,6 +34,26 @@ fn a_signal_removes_the_unfinished_file_and_spares_the_old() {
         assert_eq!(scratch.names("."), ["old.zip"]);
         assert_eq!(scratch.read("old.zip"), b"old");
     }
+}
+
+#[test]
+fn a_signal_during_extraction_leaves_no_partial_file() {
+    let mut mebibyte = vec![0; 1 << 16];
+    let progress = Compressor::new(Format::Raw, Level::default()).compress(
+        &vec![0; 1 << 20],
+        &mut mebibyte,
+        Flush::Sync,
+    );
+    let data = mebibyte[..progress.produced].repeat(4000);
+    let scratch = Scratch::new();
+    scratch.write("a.zip", zip(&[Member { method: 8, size: 4000 << 20, data, ..file("long", "") }]));
+    scratch.write("long", "old");
+    let mut child = scratch.command(PLICA).args(["extract", "a.zip", "--overwrite"]).spawn().unwrap();
+    wait_for_temporary_file(&scratch, &mut child);
+    scratch.shell(&format!("kill -TERM {}", child.id())).ok();
+    assert_eq!(child.wait().unwrap().signal(), Some(15));
+    assert_eq!(scratch.names("."), ["a.zip", "long"]);
+    assert_eq!(scratch.read("long"), b"old");
 }
 
 #[test]
@@ -83,5 +105,18 @@ fn a_closed_pipe_ends_the_command_in_silence() {
     ] {
         scratch.shell(&format!("{{ plica {command} || echo $? > status; }} | true")).ok();
         assert_eq!(scratch.shell("cat status; rm status").ok().text(), "1\n");
+    }
+}
+
+#[test]
+fn slow_work_shows_progress_on_a_terminal() {
+    if has("python3") {
+        // The input stays open until the bar has appeared.
+        let script = "import os, pty, signal, subprocess, sys; signal.alarm(60); screen, tty = pty.openpty()\n\
+                      child = subprocess.Popen(sys.argv[1:], stdin=subprocess.PIPE, stderr=tty)\n\
+                      child.stdin.write(bytes(2048)); child.stdin.flush(); seen = bytes()\n\
+                      while b\"2.00 KiB\" not in seen: seen += os.read(screen, 999)\n\
+                      child.stdin.close(); sys.exit(child.wait())";
+        Scratch::new().shell(&format!("TERM=xterm python3 -c '{script}' \"$PLICA\" compress -o a.gz")).ok();
     }
 }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use plica::files::Meter;
 
 const DELAY: Duration = Duration::from_millis(500);
@@ -28,21 +28,25 @@ pub fn watch<T>(data_on_terminal: bool, work: impl FnOnce(&Meter) -> T) -> T {
 
 fn draw(meter: &Meter, finished: &Receiver<()>) {
     let still_working_after = |pause| finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout);
+    // Made now, so that its rate counts from the start of the work.
+    let bar = ProgressBar::hidden();
     if !still_working_after(DELAY) {
         return;
     }
-    let (bar, template) = match meter.total_bytes() {
+    let template = match meter.total_bytes() {
         Some(total) => {
-            (ProgressBar::new(total), "{wide_bar} {bytes} of {total_bytes}, {bytes_per_sec}, {eta} left")
+            bar.set_length(total);
+            "{wide_bar} {bytes} of {total_bytes}, {bytes_per_sec}, {eta} left"
         }
-        None => (ProgressBar::no_length(), "{spinner} {bytes}, {bytes_per_sec}"),
+        None => "{spinner} {bytes}, {bytes_per_sec}",
     };
-    let style = ProgressStyle::with_template(template).expect("the templates are valid");
-    let bar = bar.with_style(style).with_position(meter.done_bytes());
-    // What was done during the delay is not part of the rate.
-    bar.reset_eta();
-    while still_working_after(REFRESH) {
+    bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+    bar.set_draw_target(ProgressDrawTarget::stderr());
+    loop {
         bar.set_position(meter.done_bytes());
+        if !still_working_after(REFRESH) {
+            break;
+        }
     }
     bar.finish_and_clear();
 }
