@@ -23,6 +23,8 @@ pub const REPEAT_PREVIOUS: usize = 16;
 pub const REPEAT_FEW_ZEROS: usize = 17;
 pub const REPEAT_MANY_ZEROS: usize = 18;
 
+/// With the flag of the last block.
+pub const BLOCK_TYPE_BITS: u32 = 3;
 pub const STORED_BLOCK: u32 = 0;
 pub const FIXED_BLOCK: u32 = 1;
 pub const DYNAMIC_BLOCK: u32 = 2;
@@ -34,9 +36,16 @@ pub struct Span {
     pub extra_bits: u8,
 }
 
-/// Run lengths of the precode symbols from [`REPEAT_PREVIOUS`] on.
-pub const REPEAT_SPANS: [Span; 3] =
-    [Span { base: 3, extra_bits: 2 }, Span { base: 3, extra_bits: 3 }, Span { base: 11, extra_bits: 7 }];
+/// The numbers of code lengths that a precode symbol can stand for.
+#[inline(always)]
+pub fn precode_span(symbol: usize) -> Span {
+    match symbol {
+        REPEAT_PREVIOUS => Span { base: 3, extra_bits: 2 },
+        REPEAT_FEW_ZEROS => Span { base: 3, extra_bits: 3 },
+        REPEAT_MANY_ZEROS => Span { base: 11, extra_bits: 7 },
+        _ => Span { base: 1, extra_bits: 0 },
+    }
+}
 
 /// §3.2.5: after two groups without extra bits, each group of symbols has one more than the last.
 const fn spans<const N: usize>(first_base: u16, group_size: usize) -> [Span; N] {

@@ -60,7 +60,9 @@ impl<'a> BitReader<'a> {
     /// The next `count` bits (at most 32), left unread, if the input has that many.
     #[inline(always)]
     pub fn look(&mut self, count: u32) -> Option<u32> {
-        self.refill();
+        if self.count < count {
+            self.refill();
+        }
         (self.count >= count).then_some(low_bits(self.bits, count) as u32)
     }
 

@@ -12,7 +12,8 @@ pub struct BitWriter<'a> {
 /// Writes into room that [`BitWriter::burst`] has set aside. It lives in registers.
 pub struct Burst<'a> {
     output: &'a mut [u8],
-    next_byte: usize,
+    /// Narrow, so that adding to it needs no check for overflow.
+    next_byte: u32,
     /// The low `count` bits, fewer than 8, belong to `output[next_byte]`.
     bits: u64,
     count: u32,
@@ -28,8 +29,9 @@ impl Burst<'_> {
         debug_assert!(count <= Self::MAX_PUT_BITS && value >> count == 0);
         self.bits |= value << self.count;
         self.count += count;
-        self.output[self.next_byte..self.next_byte + 8].copy_from_slice(&self.bits.to_le_bytes());
-        self.next_byte += self.count as usize / 8;
+        let start = self.next_byte as usize;
+        self.output[start..start + 8].copy_from_slice(&self.bits.to_le_bytes());
+        self.next_byte += self.count / 8;
         self.bits >>= self.count & 56;
         self.count %= 8;
     }
@@ -45,11 +47,16 @@ impl<'a> BitWriter<'a> {
     pub fn burst(&mut self, total_bits: usize, write: impl FnOnce(&mut Burst<'_>)) {
         let end_bits = self.count as usize + total_bits;
         self.output.resize(self.next_byte + end_bits / 8 + 8, 0);
-        let mut burst =
-            Burst { output: self.output, next_byte: self.next_byte, bits: self.bits, count: self.count };
+        let mut burst = Burst {
+            output: &mut self.output[self.next_byte..],
+            next_byte: 0,
+            bits: self.bits,
+            count: self.count,
+        };
         write(&mut burst);
-        debug_assert_eq!((burst.next_byte - self.next_byte) * 8 + burst.count as usize, end_bits);
-        (self.next_byte, self.bits, self.count) = (burst.next_byte, burst.bits, burst.count);
+        debug_assert_eq!((burst.next_byte * 8 + burst.count) as usize, end_bits);
+        (self.next_byte, self.bits, self.count) =
+            (self.next_byte + burst.next_byte as usize, burst.bits, burst.count);
     }
 
     pub fn put(&mut self, value: u32, count: u32) {

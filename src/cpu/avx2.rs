@@ -71,11 +71,30 @@ fn load<T: Copy + Into<u64>>(values: &[T]) -> __m256i {
     unsafe { values.as_ptr().cast::<__m256i>().read_unaligned() }
 }
 
+/// The first 16 bytes of `values`.
+#[inline(always)]
+fn load_half<T: Copy + Into<u64>>(values: &[T]) -> __m128i {
+    assert!(size_of_val(values) >= VECTOR_BYTES / 2);
+    // SAFETY: the slice has that many bytes, and unsigned integers have no padding.
+    unsafe { values.as_ptr().cast::<__m128i>().read_unaligned() }
+}
+
 impl Cpu for Avx2 {
+    #[inline(always)]
+    fn as_avx2(self) -> Option<Self> {
+        Some(self)
+    }
+
     #[inline(always)]
     fn common_prefix(self, a: &Vector, b: &Vector) -> usize {
         // SAFETY: `self` proves the features.
         unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))).trailing_ones() as usize }
+    }
+
+    #[inline(always)]
+    fn common_suffix(self, a: &Vector, b: &Vector) -> usize {
+        // SAFETY: `self` proves the features.
+        unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))).leading_ones() as usize }
     }
 
     #[inline(always)]
@@ -88,19 +107,76 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn below_mask(self, values: &[u32; 32], bound: u32) -> u32 {
+    fn widen<const SHIFT: i32>(self, bytes: &[u8; 8], low: u32) -> [u32; 8] {
+        // SAFETY: `self` proves the features; integer arrays accept every bit pattern.
+        unsafe {
+            let wide = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*bytes)));
+            transmute::<__m256i, [u32; 8]>(_mm256_or_si256(
+                _mm256_slli_epi32::<SHIFT>(wide),
+                _mm256_set1_epi32(low as i32),
+            ))
+        }
+    }
+
+    #[inline(always)]
+    fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16] {
+        // SAFETY: `self` proves the features; byte arrays accept every bit pattern.
+        unsafe {
+            let lengths = _mm_setr_epi8(3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18);
+            let beyond = _mm_cmpgt_epi8(lengths, _mm_set1_epi8(length as i8));
+            transmute::<__m128i, [u8; 16]>(_mm_min_epu8(
+                load_half(&row),
+                _mm_or_si128(beyond, _mm_set1_epi8(value as i8)),
+            ))
+        }
+    }
+
+    /// In halves, because the search for a minimum has no wider form.
+    type Costs = [__m128i; 2];
+
+    #[inline(always)]
+    fn load_costs(self, costs: &[u16; 16]) -> Self::Costs {
+        [load_half(&costs[..8]), load_half(&costs[8..])]
+    }
+
+    #[inline(always)]
+    fn push_cost(self, [low, high]: Self::Costs, cost: u16) -> Self::Costs {
         // SAFETY: `self` proves the features.
         unsafe {
-            let bound = _mm256_set1_epi32(bound as i32);
-            let mut reached = [bound; 4];
-            for (reached, values) in reached.iter_mut().zip(values.as_chunks::<8>().0) {
-                *reached = _mm256_cmpeq_epi32(_mm256_min_epu32(load(values), bound), bound);
+            [
+                _mm_or_si128(_mm_slli_si128::<2>(low), _mm_cvtsi32_si128(cost.into())),
+                _mm_alignr_epi8::<14>(high, low),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn cheapest(
+        self,
+        ahead: Self::Costs,
+        base: u16,
+        own: Self::Costs,
+        symbols: &[u8; 16],
+        prices: &[u8; 32],
+    ) -> u32 {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let (symbols, base) = (load_half(symbols), _mm_set1_epi16(base as i16));
+            // A shuffle gives 0 for 0xff. The shift brings bit 4 of each symbol to where the blend looks.
+            let prices = _mm_blendv_epi8(
+                _mm_shuffle_epi8(load_half(&prices[..16]), symbols),
+                _mm_shuffle_epi8(load_half(&prices[16..]), symbols),
+                _mm_slli_epi16::<3>(symbols),
+            );
+            let absent = _mm_and_si128(symbols, _mm_set1_epi8(i8::MIN));
+            let prices = [_mm_unpacklo_epi8(prices, absent), _mm_unpackhi_epi8(prices, absent)];
+            let mut least = [0, 8];
+            for half in 0..2 {
+                let sums =
+                    _mm_add_epi16(_mm_sub_epi16(ahead[half], base), _mm_add_epi16(own[half], prices[half]));
+                least[half] += (_mm_cvtsi128_si32(_mm_minpos_epu16(sums)) as u32).rotate_left(16);
             }
-            let [a, b, c, d] = reached;
-            let bytes = _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
-            // Packing works within each half of a vector; this puts the groups of four back in order.
-            let ordered = _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
-            !_mm256_movemask_epi8(ordered) as u32
+            least[0].min(least[1])
         }
     }
 }

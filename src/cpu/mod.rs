@@ -11,6 +11,9 @@ use core::sync::atomic::{AtomicBool, Ordering};
 
 #[cfg(target_arch = "x86_64")]
 pub use avx2::Avx2;
+/// No CPU of this target has it.
+#[cfg(not(target_arch = "x86_64"))]
+pub enum Avx2 {}
 pub use portable::Portable;
 
 /// Bytes that one vector operation covers.
@@ -19,14 +22,44 @@ pub type Vector = [u8; VECTOR_BYTES];
 
 /// Vector operations. [`Portable`] is the safe twin that defines each.
 pub trait Cpu: Copy {
+    /// For kernels that have a version in assembly.
+    fn as_avx2(self) -> Option<Avx2> {
+        None
+    }
+
     /// The number of leading bytes in which `a` and `b` agree.
     fn common_prefix(self, a: &Vector, b: &Vector) -> usize;
+
+    /// The number of trailing bytes in which `a` and `b` agree.
+    fn common_suffix(self, a: &Vector, b: &Vector) -> usize;
 
     /// The first `period` bytes of `pattern`, from 1 to 16, repeated.
     fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector;
 
-    /// Bit `i` tells whether `values[i]` is below `bound`.
-    fn below_mask(self, values: &[u32; 32], bound: u32) -> u32;
+    /// Each byte shifted left by `SHIFT`, with the bits of `low` below it.
+    fn widen<const SHIFT: i32>(self, bytes: &[u8; 8], low: u32) -> [u32; 8];
+
+    /// Lowers `row[i]` to `value` wherever `i + 3 <= length`, which is below 128.
+    fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16];
+
+    /// Sixteen wrapping costs.
+    type Costs: Copy;
+
+    fn load_costs(self, costs: &[u16; 16]) -> Self::Costs;
+
+    /// Puts `cost` first, and drops the last.
+    fn push_cost(self, costs: Self::Costs, cost: u16) -> Self::Costs;
+
+    /// The least `(ahead[i] - base + own[i] + prices[symbols[i]]) << 16 | i`, with 16-bit wrapping sums. A
+    /// symbol is below 32, or is 0xff and has the price 0x8000.
+    fn cheapest(
+        self,
+        ahead: Self::Costs,
+        base: u16,
+        own: Self::Costs,
+        symbols: &[u8; 16],
+        prices: &[u8; 32],
+    ) -> u32;
 }
 
 static FORCE_PORTABLE: AtomicBool = AtomicBool::new(false);

@@ -25,6 +25,11 @@ impl Cpu for Portable {
     }
 
     #[inline(always)]
+    fn common_suffix(self, a: &Vector, b: &Vector) -> usize {
+        a.iter().zip(b).rev().take_while(|(a, b)| a == b).count()
+    }
+
+    #[inline(always)]
     fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector {
         let mut repeated = [0; VECTOR_BYTES + 16];
         for start in (0..VECTOR_BYTES).step_by(period) {
@@ -34,7 +39,42 @@ impl Cpu for Portable {
     }
 
     #[inline(always)]
-    fn below_mask(self, values: &[u32; 32], bound: u32) -> u32 {
-        values.iter().enumerate().fold(0, |mask, (index, &value)| mask | u32::from(value < bound) << index)
+    fn widen<const SHIFT: i32>(self, bytes: &[u8; 8], low: u32) -> [u32; 8] {
+        bytes.map(|byte| u32::from(byte) << SHIFT | low)
+    }
+
+    #[inline(always)]
+    fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16] {
+        core::array::from_fn(|index| row[index].min(if index as u8 + 3 <= length { value } else { u8::MAX }))
+    }
+
+    type Costs = [u16; 16];
+
+    #[inline(always)]
+    fn load_costs(self, costs: &[u16; 16]) -> Self::Costs {
+        *costs
+    }
+
+    #[inline(always)]
+    fn push_cost(self, costs: Self::Costs, cost: u16) -> Self::Costs {
+        core::array::from_fn(|index| if index == 0 { cost } else { costs[index - 1] })
+    }
+
+    #[inline(always)]
+    fn cheapest(
+        self,
+        ahead: Self::Costs,
+        base: u16,
+        own: Self::Costs,
+        symbols: &[u8; 16],
+        prices: &[u8; 32],
+    ) -> u32 {
+        let mut least = u32::MAX;
+        for index in 0..16 {
+            let price = prices.get(usize::from(symbols[index])).map_or(0x8000, |&price| price.into());
+            let sum = ahead[index].wrapping_sub(base).wrapping_add(own[index]).wrapping_add(price);
+            least = least.min(u32::from(sum) << 16 | index as u32);
+        }
+        least
     }
 }

@@ -4,18 +4,13 @@ use crate::bits::Burst;
 use crate::huffman::{Limiting, assign_codes, code_lengths};
 use crate::symbols::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS,
-    REPEAT_FEW_ZEROS, REPEAT_MANY_ZEROS, REPEAT_PREVIOUS, REPEAT_SPANS, Span,
+    REPEAT_FEW_ZEROS, REPEAT_MANY_ZEROS, REPEAT_PREVIOUS, precode_span,
 };
 
 const MAX_LENGTHS: usize = LITLEN_SYMBOLS + DISTANCE_SYMBOLS;
 
 /// A precode symbol and the value of its extra bits.
 type Item = (u8, u8);
-
-/// The numbers of code lengths that a precode symbol can stand for.
-fn span_of(symbol: usize) -> Span {
-    symbol.checked_sub(REPEAT_PREVIOUS).map_or(Span { base: 1, extra_bits: 0 }, |repeat| REPEAT_SPANS[repeat])
-}
 
 #[derive(Clone)]
 struct Items {
@@ -33,7 +28,7 @@ impl Items {
     /// Appends `symbol` for as many of `run` lengths as it can cover, and returns how many are left.
     #[inline(always)]
     fn cover(&mut self, symbol: usize, run: usize) -> usize {
-        let span = span_of(symbol);
+        let span = precode_span(symbol);
         let extra = (run - usize::from(span.base)).min((1 << span.extra_bits) - 1);
         self.items[self.count] = (symbol as u8, extra as u8);
         self.count += 1;
@@ -58,6 +53,44 @@ impl Items {
         }
         items
     }
+
+    /// The shortest way to send `lengths` in a given precode. A symbol without a code is priced as a rare one.
+    fn cheapest(lengths: &[u8], precode_lengths: &[u8; PRECODE_SYMBOLS]) -> Self {
+        let bits: [usize; PRECODE_SYMBOLS] = core::array::from_fn(|symbol| {
+            let code_bits = precode_lengths[symbol];
+            usize::from(
+                if code_bits == 0 { MAX_PRECODE_BITS as u8 + 1 } else { code_bits }
+                    + precode_span(symbol).extra_bits,
+            )
+        });
+        // For each start: the bits to the end, the first symbol, and how many lengths that covers.
+        let mut best = [(0, 0, 0); MAX_LENGTHS + 1];
+        let mut run = 0;
+        for (start, &length) in lengths.iter().enumerate().rev() {
+            run = if lengths.get(start + 1) == Some(&length) { run + 1 } else { 1 };
+            best[start] = (bits[usize::from(length)] + best[start + 1].0, usize::from(length), 1);
+            let repeats = start > 0 && lengths[start - 1] == length;
+            for (symbol, applies) in [
+                (REPEAT_PREVIOUS, repeats),
+                (REPEAT_FEW_ZEROS, length == 0),
+                (REPEAT_MANY_ZEROS, length == 0),
+            ] {
+                let (span, limit) = (precode_span(symbol), if applies { run } else { 0 });
+                let most = limit.min(usize::from(span.base) + (1 << span.extra_bits) - 1);
+                // A long run is only ever cut short to leave enough for another.
+                for covered in usize::from(span.base).max(most.saturating_sub(10))..=most {
+                    best[start] = best[start].min((bits[symbol] + best[start + covered].0, symbol, covered));
+                }
+            }
+        }
+        let (mut items, mut start) = (Self::EMPTY, 0);
+        while start < lengths.len() {
+            let (_, symbol, covered) = best[start];
+            items.cover(symbol, covered);
+            start += covered;
+        }
+        items
+    }
 }
 
 #[derive(Clone)]
@@ -71,7 +104,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn new(litlen_lengths: &[u8; 288], distance_lengths: &[u8; 32]) -> Self {
+    pub fn new(litlen_lengths: &[u8; 288], distance_lengths: &[u8; 32], seeks_best_runs: bool) -> Self {
         let used =
             |lengths: &[u8]| lengths.iter().rposition(|&length| length != 0).map_or(0, |last| last + 1);
         let litlen_count = used(litlen_lengths).max(FIRST_LENGTH_SYMBOL);
@@ -80,7 +113,21 @@ impl Header {
         let lengths = &mut lengths[..litlen_count + distance_count];
         lengths[..litlen_count].copy_from_slice(&litlen_lengths[..litlen_count]);
         lengths[litlen_count..].copy_from_slice(&distance_lengths[..distance_count]);
-        Self::with_items(litlen_count, distance_count, Items::greedy(lengths))
+        let mut header = Self::with_items(litlen_count, distance_count, Items::greedy(lengths));
+        // The best runs depend on the precode, and the precode on the runs.
+        let mut may_improve = seeks_best_runs;
+        while may_improve {
+            let next = Self::with_items(
+                litlen_count,
+                distance_count,
+                Items::cheapest(lengths, &header.precode_lengths),
+            );
+            may_improve = next.bits < header.bits;
+            if may_improve {
+                header = next;
+            }
+        }
+        header
     }
 
     fn with_items(litlen_count: usize, distance_count: usize, items: Items) -> Self {
@@ -93,7 +140,8 @@ impl Header {
         let precode_count = last_used.map_or(0, |last| last + 1).max(4);
         let item_bits: usize = (0..PRECODE_SYMBOLS)
             .map(|symbol| {
-                counts[symbol] as usize * usize::from(precode_lengths[symbol] + span_of(symbol).extra_bits)
+                counts[symbol] as usize
+                    * usize::from(precode_lengths[symbol] + precode_span(symbol).extra_bits)
             })
             .sum();
         let bits = 14 + 3 * precode_count + item_bits;
@@ -113,7 +161,8 @@ impl Header {
             burst.put(self.precode_lengths[usize::from(symbol)].into(), 3);
         }
         let codes = assign_codes(&self.precode_lengths);
-        let extra_bits: [u8; PRECODE_SYMBOLS] = core::array::from_fn(|symbol| span_of(symbol).extra_bits);
+        let extra_bits: [u8; PRECODE_SYMBOLS] =
+            core::array::from_fn(|symbol| precode_span(symbol).extra_bits);
         for &(symbol, extra) in self.items.as_slice() {
             let (symbol, extra) = (usize::from(symbol), u64::from(extra));
             let code_bits = self.precode_lengths[symbol];

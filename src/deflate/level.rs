@@ -2,8 +2,9 @@
 
 use core::fmt;
 
+use super::polish;
 use crate::error::{Error, ErrorKind};
-use crate::lz77::lazy;
+use crate::lz77::{MAX_PIECE_BYTES, lazy, optimal};
 
 /// How hard to compress: 0 stores, 1 is the fastest, 12 the smallest, and 6 the default.
 ///
@@ -17,7 +18,11 @@ pub struct Level(u8);
 
 pub enum Method {
     Store,
+    Sparse,
+    Dense,
     Lazy(lazy::Effort),
+    Optimal(optimal::Effort),
+    Polished(optimal::Effort, polish::Effort),
 }
 
 impl Level {
@@ -29,20 +34,41 @@ impl Level {
         self.0
     }
 
-    /// A multiple of the window, so that the bound on growth holds for each segment alone.
+    /// Each segment costs a new start of the match finder and the end of a block; at level 1 it matters more
+    /// that it stays in the cache. It is a multiple of the window, so that the bound on growth holds for each
+    /// segment alone.
     pub(crate) fn segment_bytes(self) -> usize {
-        if self.0 <= 2 { 256 * 1024 } else { 1024 * 1024 }
+        match self.0 {
+            0 | 1 => 256 * 1024,
+            2 => 512 * 1024,
+            _ => 1024 * 1024,
+        }
     }
 
-    /// Blocks end only between pieces of this size.
+    /// Parsers revise their costs, and blocks may end, after each piece.
     pub(crate) fn piece_bytes(self) -> usize {
-        8 * 1024
+        if self.0 <= 2 { MAX_PIECE_BYTES } else { 8 * 1024 }
     }
 
     pub(crate) fn method(self) -> Method {
-        match usize::from(self.0) {
+        let lazy = |depth, lazy_depth| Method::Lazy(lazy::Effort { depth, lazy_depth });
+        let find =
+            |tail_depth, short_depth, long_depth| optimal::Effort { tail_depth, short_depth, long_depth };
+        let polish = |rounds, passes, exact_passes| polish::Effort { rounds, passes, exact_passes };
+        match self.0 {
             0 => Method::Store,
-            level => Method::Lazy(lazy::Effort { depth: level * level, lazy_depth: (level - 1) * level / 2 }),
+            1 => Method::Sparse,
+            2 => Method::Dense,
+            3 => lazy(3, 0),
+            4 => lazy(1, 1),
+            5 => lazy(2, 1),
+            6 => lazy(2, 2),
+            7 => lazy(6, 6),
+            8 => lazy(32, 24),
+            9 => Method::Optimal(find(5, 0, 0)),
+            10 => Method::Polished(find(24, 1, 2), polish(1, 1, 1)),
+            11 => Method::Polished(find(64, 4, 12), polish(2, 1, 2)),
+            _ => Method::Polished(find(256, 16, 96), polish(3, 2, 3)),
         }
     }
 }

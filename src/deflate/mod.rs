@@ -6,17 +6,24 @@
 mod block;
 mod code_lengths;
 mod level;
+mod plan;
+mod polish;
 mod split;
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 pub use self::level::Level;
 use self::level::Method;
-use self::split::{Piece, Splitter};
+use self::plan::{Care, Plan};
+use self::polish::Polisher;
+use self::split::Splitter;
 use crate::bits::BitWriter;
-use crate::huffman::Limiting;
+use crate::lz77::fast::{DenseParser, SparseParser};
 use crate::lz77::lazy::LazyParser;
+use crate::lz77::optimal::{DeepParser, QuickParser};
 use crate::lz77::token::Tokens;
+use crate::lz77::{Parser, Piece};
 pub use crate::symbols::WINDOW_BYTES;
 
 /// How a segment's output reaches a byte boundary.
@@ -30,25 +37,33 @@ pub enum SegmentEnd {
     Last,
 }
 
-enum Parser {
-    None,
-    Lazy(LazyParser),
+enum Engine {
+    Store,
+    OnePass(Box<dyn Parser + Send + Sync>),
+    Polished(Box<Polisher>),
 }
 
 pub struct Deflater {
     level: Level,
-    parser: Parser,
+    engine: Engine,
     tokens: Tokens,
+    blocks: Vec<Piece>,
     splitter: Splitter,
 }
 
 impl Deflater {
     pub fn new(level: Level) -> Self {
-        let parser = match level.method() {
-            Method::Store => Parser::None,
-            Method::Lazy(effort) => Parser::Lazy(LazyParser::new(effort)),
+        let engine = match level.method() {
+            Method::Store => Engine::Store,
+            Method::Sparse => Engine::OnePass(Box::new(SparseParser::new())),
+            Method::Dense => Engine::OnePass(Box::new(DenseParser::new())),
+            Method::Lazy(effort) => Engine::OnePass(Box::new(LazyParser::new(effort))),
+            Method::Optimal(effort) => Engine::OnePass(Box::new(QuickParser::new(effort))),
+            Method::Polished(effort, polish) => {
+                Engine::Polished(Box::new(Polisher::new(DeepParser::new(effort), polish)))
+            }
         };
-        Self { level, parser, tokens: Tokens::default(), splitter: Splitter::default() }
+        Self { level, engine, tokens: Tokens::default(), blocks: Vec::new(), splitter: Splitter::default() }
     }
 
     pub fn level(&self) -> Level {
@@ -79,18 +94,18 @@ impl Deflater {
         let start_bytes = output.len();
         let is_last = end == SegmentEnd::Last;
         let mut writer = BitWriter::new(output);
-        if matches!(self.parser, Parser::None) || (segment.is_empty() && !is_last) {
-            store(segment, end, writer);
-            return;
+        if matches!(self.engine, Engine::Store) || (segment.is_empty() && !is_last) {
+            return store(segment, end, writer);
         }
-        self.parse(data, history_bytes);
+        self.make_blocks(data, history_bytes);
+        let care = if matches!(self.engine, Engine::Polished(_)) { Care::Thorough } else { Care::Quick };
         let (mut bytes, mut tokens) = (segment, self.tokens.as_slice());
-        for block in self.splitter.blocks() {
+        for block in &self.blocks {
             let (block_bytes, block_tokens);
             (block_bytes, bytes) = bytes.split_at(block.byte_count);
             (block_tokens, tokens) = tokens.split_at(block.token_count);
-            let plan = block::Plan::new(&block.histogram, Limiting::Quick);
-            plan.write(block_bytes, block_tokens, is_last && bytes.is_empty(), &mut writer);
+            let plan = Plan::new(&block.histogram, care);
+            block::write(&plan, block_bytes, block_tokens, is_last && bytes.is_empty(), &mut writer);
         }
         if end == SegmentEnd::Marked || (end == SegmentEnd::Aligned && writer.partial_bits() != 0) {
             block::write_stored(&[], false, &mut writer);
@@ -104,28 +119,29 @@ impl Deflater {
         }
     }
 
-    /// Fills the tokens and the splitter; there is at least one piece.
-    fn parse(&mut self, data: &[u8], start: usize) {
+    /// Fills the tokens and the blocks; there is at least one block.
+    fn make_blocks(&mut self, data: &[u8], start: usize) {
         self.tokens.truncate(0);
-        self.splitter.clear();
-        let Parser::Lazy(parser) = &mut self.parser else { return };
+        self.blocks.clear();
+        let parser: &mut dyn Parser = match &mut self.engine {
+            Engine::Store => return,
+            Engine::OnePass(parser) => &mut **parser,
+            Engine::Polished(polisher) => polisher.parser(),
+        };
         parser.restart(data, start);
         let mut position = start;
-        loop {
-            let (first_token, piece) =
-                (self.tokens.len(), position..data.len().min(position + self.level.piece_bytes()));
-            let (end, histogram) = parser.parse(data, piece, &mut self.tokens);
-            self.splitter.push(Piece {
-                byte_count: end - position,
-                token_count: self.tokens.len() - first_token,
-                histogram,
-            });
-            position = end;
-            if position == data.len() {
-                break;
-            }
+        while position < data.len() || self.blocks.is_empty() {
+            let range = position..data.len().min(position + self.level.piece_bytes());
+            let piece = parser.parse(data, range, &mut self.tokens);
+            position += piece.byte_count;
+            self.blocks.push(piece);
         }
-        self.splitter.merge();
+        match &mut self.engine {
+            Engine::Polished(polisher) if start < data.len() => {
+                polisher.polish(data, start, &mut self.tokens, &mut self.blocks)
+            }
+            _ => self.splitter.merge(&mut self.blocks, split::estimate_bits),
+        }
     }
 }
 

@@ -3,28 +3,19 @@
 
 use alloc::vec::Vec;
 
+use super::plan::{Care, Plan};
 use crate::cpu::dispatch;
+use crate::lz77::Piece;
 use crate::lz77::histogram::{Histogram, log2};
+use crate::lz77::token::Token;
 
 /// A header's size is estimated as this much, and this much more for each symbol in use.
 const HEADER_BITS: f32 = 100.0;
 const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
+const MAX_BOUNDARY_TRIES: usize = 64;
 
-/// A run of tokens.
-#[derive(Clone)]
-pub struct Piece {
-    pub byte_count: usize,
-    pub token_count: usize,
-    pub histogram: Histogram,
-}
-
-impl Piece {
-    pub fn absorb(&mut self, next: &Self) {
-        self.byte_count += next.byte_count;
-        self.token_count += next.token_count;
-        self.histogram.add(&next.histogram);
-    }
-}
+/// The bits that a block with these counts takes, give or take a sum that splitting does not change.
+type Price = fn(&Histogram) -> f32;
 
 /// A block so far.
 #[derive(Clone, Copy)]
@@ -38,7 +29,6 @@ struct Group {
 
 #[derive(Default)]
 pub struct Splitter {
-    pieces: Vec<Piece>,
     groups: Vec<Group>,
 }
 
@@ -63,37 +53,33 @@ pub fn estimate_bits(histogram: &Histogram) -> f32 {
     dispatch!(|_cpu| HEADER_BITS + code_bits(&histogram.litlen) + code_bits(&histogram.distance))
 }
 
+pub fn exact_bits(histogram: &Histogram) -> f32 {
+    Plan::new(histogram, Care::Quick).bits as f32
+}
+
 impl Splitter {
-    pub fn clear(&mut self) {
-        self.pieces.clear();
-        self.groups.clear();
-    }
-
-    pub fn push(&mut self, piece: Piece) {
-        self.groups.push(Group { piece: self.pieces.len(), bits: 0.0, saving_bits: f32::MIN });
-        self.pieces.push(piece);
-    }
-
-    pub fn merge(&mut self) {
-        if self.groups.len() < 2 {
+    /// Turns `pieces` into blocks.
+    pub fn merge(&mut self, pieces: &mut Vec<Piece>, price: Price) {
+        if pieces.len() < 2 {
             return;
         }
-        for group in &mut self.groups {
-            group.bits = estimate_bits(&self.pieces[group.piece].histogram);
+        self.groups.clear();
+        for (index, piece) in pieces.iter().enumerate() {
+            self.groups.push(Group { piece: index, bits: price(&piece.histogram), saving_bits: 0.0 });
         }
-        (0..self.groups.len()).for_each(|index| self.price_merge(index));
+        (0..self.groups.len()).for_each(|index| self.price_merge(index, pieces, price));
         while let Some(index) = self.best_merge() {
             let next = self.groups.remove(index + 1);
             let group = &mut self.groups[index];
-            let (before, after) = self.pieces.split_at_mut(next.piece);
+            let (before, after) = pieces.split_at_mut(next.piece);
             before[group.piece].absorb(&after[0]);
             group.bits += next.bits - group.saving_bits;
-            (index.saturating_sub(1)..=index).for_each(|index| self.price_merge(index));
+            (index.saturating_sub(1)..=index).for_each(|index| self.price_merge(index, pieces, price));
         }
-    }
-
-    pub fn blocks(&self) -> impl Iterator<Item = &Piece> {
-        self.groups.iter().map(|group| &self.pieces[group.piece])
+        for (index, group) in self.groups.iter().enumerate() {
+            pieces.swap(index, group.piece);
+        }
+        pieces.truncate(self.groups.len());
     }
 
     fn best_merge(&self) -> Option<usize> {
@@ -106,12 +92,41 @@ impl Splitter {
         best.0
     }
 
-    fn price_merge(&mut self, index: usize) {
+    fn price_merge(&mut self, index: usize, pieces: &[Piece], price: Price) {
         let group = self.groups[index];
-        self.groups[index].saving_bits = self.groups.get(index + 1).map_or(f32::MIN, |next| {
-            let mut merged = self.pieces[group.piece].histogram.clone();
-            merged.add(&self.pieces[next.piece].histogram);
-            group.bits + next.bits - estimate_bits(&merged)
+        self.groups[index].saving_bits = self.groups.get(index + 1).map_or(0.0, |next| {
+            let mut merged = pieces[group.piece].histogram.clone();
+            merged.add(&pieces[next.piece].histogram);
+            group.bits + next.bits - price(&merged)
         });
+    }
+}
+
+/// Moves each boundary between the `blocks` of `tokens` downhill, in steps that shrink from `first_step` to 1.
+pub fn move_boundaries(mut tokens: &[Token], blocks: &mut [Piece], first_step: usize, price: Price) {
+    for index in 1..blocks.len() {
+        let pair: &mut [Piece; 2] = blocks[index - 1..].first_chunk_mut().expect("two blocks");
+        let both = &tokens[..pair[0].token_count + pair[1].token_count];
+        let pair_bits = |pair: &[Piece; 2]| price(&pair[0].histogram) + price(&pair[1].histogram);
+        let (mut least_bits, mut step) = (pair_bits(pair), first_step);
+        // The count bounds the time on data with a long gentle slope.
+        for _ in 0..MAX_BOUNDARY_TRIES {
+            let boundary = pair[0].token_count;
+            let targets = [boundary.saturating_sub(step), boundary + step];
+            let better =
+                targets.into_iter().filter(|target| (1..both.len()).contains(target)).find_map(|target| {
+                    let moved = Piece::of(&both[target.min(boundary)..target.max(boundary)]);
+                    let mut tried = pair.clone();
+                    tried[usize::from(target < boundary)].absorb(&moved);
+                    tried[usize::from(target > boundary)].release(&moved);
+                    Some((pair_bits(&tried), tried)).filter(|(bits, _)| *bits < least_bits)
+                });
+            match better {
+                Some(better) => (least_bits, *pair) = better,
+                None if step == 1 => break,
+                None => step /= 2,
+            }
+        }
+        tokens = &tokens[pair[0].token_count..];
     }
 }

@@ -1,11 +1,13 @@
 use crate::symbols::MAX_CODE_BITS;
 
-static REVERSED_BYTES: [u8; 256] = {
-    let mut table = [0; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        table[byte] = (byte as u8).reverse_bits();
-        byte += 1;
+const TABLE_BITS: u32 = 12;
+
+static REVERSED: [u16; 1 << TABLE_BITS] = {
+    let mut table = [0; 1 << TABLE_BITS];
+    let mut code = 0;
+    while code < table.len() {
+        table[code] = (code as u16).reverse_bits();
+        code += 1;
     }
     table
 };
@@ -13,8 +15,9 @@ static REVERSED_BYTES: [u8; 256] = {
 /// The low `length` bits of `code` in reverse order: codes enter the stream top bit first.
 #[inline(always)]
 pub fn reverse_code(code: u32, length: u32) -> u32 {
-    let [low, high, ..] = code.to_le_bytes().map(|byte| u32::from(REVERSED_BYTES[usize::from(byte)]));
-    (low << 8 | high) >> (16 - length)
+    let reversed = |bits: u32| u32::from(REVERSED[bits as usize % REVERSED.len()]);
+    let high = if length > TABLE_BITS { reversed(code >> TABLE_BITS) >> TABLE_BITS } else { 0 };
+    (reversed(code) | high) >> (16 - length)
 }
 
 /// The canonical code (RFC 1951 §3.2.2) of each symbol, reversed for the bit writer; 0 for unused symbols.

@@ -19,7 +19,7 @@ pub enum Fullness {
 /// lookup tables are built.
 pub struct Decoder<const N: usize> {
     symbols: [[u16; N]; LENGTHS],
-    counts: [u16; LENGTHS],
+    counts: [u32; LENGTHS],
     first_codes: [u16; LENGTHS],
     /// Codes padded to 15 bits are below `bounds[n]` if they have at most `n` bits.
     bounds: [u16; LENGTHS],
@@ -31,43 +31,42 @@ impl<const N: usize> Decoder<N> {
 
     pub const fn new() -> Self {
         let zeros = [0; LENGTHS];
-        Self { symbols: [[0; N]; LENGTHS], counts: zeros, first_codes: zeros, bounds: zeros }
+        Self { symbols: [[0; N]; LENGTHS], counts: [0; LENGTHS], first_codes: zeros, bounds: zeros }
     }
 
-    pub fn clear(&mut self) {
+    /// Takes up the code with these `lengths`. An invalid one must not be used for decoding.
+    pub fn assign(&mut self, lengths: &[u8]) -> Fullness {
         self.counts = [0; LENGTHS];
+        let (groups, rest) = lengths.as_chunks::<8>();
+        for (index, group) in groups.iter().enumerate().filter(|(_, group)| **group != [0; 8]) {
+            self.push_all(index * 8, group);
+        }
+        self.push_all(groups.len() * 8, rest);
+        self.seal()
     }
 
-    /// Adds a symbol, in rising order. One of length 0 may be added or left out.
     #[inline(always)]
-    pub fn push(&mut self, symbol: usize, length: usize) {
-        let count = &mut self.counts[length % LENGTHS];
-        self.symbols[length % LENGTHS][usize::from(*count)] = symbol as u16;
-        *count += 1;
+    fn push_all(&mut self, first_symbol: usize, lengths: &[u8]) {
+        for (symbol, &length) in (first_symbol..).zip(lengths) {
+            let length = usize::from(length) % LENGTHS;
+            self.symbols[length][self.counts[length] as usize] = symbol as u16;
+            self.counts[length] += 1;
+        }
     }
 
-    /// Assigns codes to the symbols pushed. An invalid set must not be used for decoding.
-    pub fn seal(&mut self) -> Fullness {
+    fn seal(&mut self) -> Fullness {
         let mut next_code = 0u32;
         for length in 1..LENGTHS {
             self.first_codes[length] = (next_code * 2) as u16;
-            next_code = next_code * 2 + u32::from(self.counts[length]);
+            next_code = next_code * 2 + self.counts[length];
             self.bounds[length] = (next_code << (MAX_CODE_BITS - length)) as u16;
         }
-        let one_bit_share = u32::from(self.counts[1]) << (MAX_CODE_BITS - 1);
+        let one_bit_share = self.counts[1] << (MAX_CODE_BITS - 1);
         match next_code {
             used if used == 1 << MAX_CODE_BITS => Fullness::Complete,
             used if used == one_bit_share && self.counts[1] <= 1 => Fullness::Trivial,
             _ => Fullness::Invalid,
         }
-    }
-
-    pub fn assign(&mut self, lengths: &[u8]) -> Fullness {
-        self.clear();
-        for (symbol, &length) in lengths.iter().enumerate() {
-            self.push(symbol, length.into());
-        }
-        self.seal()
     }
 
     /// The symbol at the low end of `bits`, and its length. An unassigned code counts as one bit.
@@ -86,16 +85,11 @@ impl<const N: usize> Decoder<N> {
     #[inline(always)]
     pub fn codes(&self, length: u32) -> impl Iterator<Item = (usize, usize)> {
         let index = length as usize;
-        let symbols = &self.symbols[index][..usize::from(self.counts[index])];
+        let symbols = &self.symbols[index][..self.counts[index] as usize];
         let codes = u32::from(self.first_codes[index])..;
         symbols
             .iter()
             .zip(codes)
             .map(move |(&symbol, code)| (symbol.into(), reverse_code(code, length) as usize))
-    }
-
-    /// The length of the longest code, or 0.
-    pub fn longest_bits(&self) -> u32 {
-        (1..LENGTHS).rfind(|&length| self.counts[length] != 0).unwrap_or(0) as u32
     }
 }

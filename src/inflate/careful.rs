@@ -40,6 +40,7 @@ pub fn read_token(codes: &Codes, bits: u64) -> (Token, u32) {
     (Token::Match { length, distance }, token_bits)
 }
 
+#[inline(always)]
 pub fn decode_token(
     codes: &Codes,
     reader: &mut BitReader<'_>,

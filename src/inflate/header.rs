@@ -1,13 +1,15 @@
 //! The codes of a block, and the header in which a dynamic block sends them (RFC 1951 §3.2.7).
 
-use super::careful::read_span;
+use core::hint::select_unpredictable;
+
 use super::{Halt, NEEDS_INPUT};
-use crate::bits::BitReader;
+use crate::bits::{BitReader, low_bits};
+use crate::cpu::dispatch;
 use crate::error::ErrorKind;
 use crate::huffman::{Decoder, Fullness, assign_codes};
 use crate::symbols::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS,
-    LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS, REPEAT_SPANS,
+    LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS, precode_span,
 };
 
 pub struct Codes {
@@ -47,11 +49,25 @@ pub struct HeaderParser {
     total_count: usize,
     precode_count: usize,
     precode_lengths: [u8; PRECODE_SYMBOLS],
-    /// Symbol and code length for each value of the next seven bits.
-    precode: [(u8, u8); PRECODE_ENTRIES],
+    /// For each value of the next seven bits.
+    precode: [PrecodeEntry; PRECODE_ENTRIES],
+    /// Zeros from `next_index + 8` on, so that a run of zeros need not be written in full.
+    lengths: [u8; LENGTHS_ROOM],
     next_index: usize,
-    previous_length: usize,
-    has_end_of_block: bool,
+}
+
+const LENGTHS_ROOM: usize = LITLEN_SYMBOLS + DISTANCE_SYMBOLS + 8;
+/// In place of a length: the one before.
+const PREVIOUS: u8 = 0xff;
+
+/// Every precode symbol is a run, so reading one needs no branch.
+#[derive(Clone, Copy, Default)]
+#[repr(align(4))]
+struct PrecodeEntry {
+    used_bits: u8,
+    code_bits: u8,
+    base_run: u8,
+    length: u8,
 }
 
 impl HeaderParser {
@@ -62,10 +78,9 @@ impl HeaderParser {
             total_count: 0,
             precode_count: 0,
             precode_lengths: [0; PRECODE_SYMBOLS],
-            precode: [(0, 0); PRECODE_ENTRIES],
+            precode: [PrecodeEntry::default(); PRECODE_ENTRIES],
+            lengths: [0; LENGTHS_ROOM],
             next_index: 0,
-            previous_length: 0,
-            has_end_of_block: false,
         }
     }
 
@@ -79,22 +94,17 @@ impl HeaderParser {
             (self.part, self.next_index) = (Part::Precode, 0);
         }
         if self.part == Part::Precode {
-            self.read_precode(reader)?;
-            (self.part, self.next_index, self.has_end_of_block) = (Part::Lengths, 0, false);
-            codes.are_fixed = false;
-            codes.litlen.clear();
-            codes.distance.clear();
+            dispatch!(|_cpu| self.read_precode(reader))?;
+            (self.part, self.next_index, self.lengths) = (Part::Lengths, 0, [0; LENGTHS_ROOM]);
         }
-        // A copy of the reader can stay in registers.
-        let mut local_reader = *reader;
-        let result = self.read_lengths(&mut local_reader, codes);
-        *reader = local_reader;
-        result?;
-        let defect = if !self.has_end_of_block {
+        dispatch!(|_cpu| self.read_lengths(reader))?;
+        codes.are_fixed = false;
+        let (litlen_lengths, distance_lengths) = self.lengths[..self.total_count].split_at(self.litlen_count);
+        let defect = if litlen_lengths[END_OF_BLOCK] == 0 {
             ErrorKind::NoEndOfBlock
-        } else if codes.litlen.seal() == Fullness::Invalid {
+        } else if codes.litlen.assign(litlen_lengths) == Fullness::Invalid {
             ErrorKind::InvalidLitlenCode
-        } else if codes.distance.seal() == Fullness::Invalid {
+        } else if codes.distance.assign(distance_lengths) == Fullness::Invalid {
             ErrorKind::InvalidDistanceCode
         } else {
             return Ok(());
@@ -116,6 +126,7 @@ impl HeaderParser {
         Ok(())
     }
 
+    #[inline(always)]
     fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<(), Halt> {
         for &symbol in &PRECODE_ORDER[self.next_index..self.precode_count] {
             self.precode_lengths[usize::from(symbol)] = reader.look(3).ok_or(NEEDS_INPUT)? as u8;
@@ -127,56 +138,52 @@ impl HeaderParser {
             return Err(Halt::Defect(ErrorKind::InvalidPrecode));
         }
         for (symbol, code) in assign_codes(&self.precode_lengths).into_iter().enumerate() {
-            let length = self.precode_lengths[symbol];
-            for high_bits in 0..shares[symbol] {
-                self.precode[(usize::from(code) | high_bits << length) % PRECODE_ENTRIES] =
-                    (symbol as u8, length);
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn read_lengths(&mut self, reader: &mut BitReader<'_>, codes: &mut Codes) -> Result<(), Halt> {
-        while self.next_index < self.total_count {
-            reader.refill();
-            let (symbol, code_bits) = self.precode[reader.peek() as usize % PRECODE_ENTRIES];
-            let (symbol, code_bits) = (usize::from(symbol), u32::from(code_bits));
-            let Some(repeat) = symbol.checked_sub(REPEAT_PREVIOUS) else {
-                if code_bits > reader.available_bits() {
-                    return Err(NEEDS_INPUT);
-                }
-                reader.consume(code_bits);
-                self.push_length(symbol, codes);
-                continue;
+            let (code_bits, span) = (self.precode_lengths[symbol], precode_span(symbol));
+            let length = match symbol {
+                ..REPEAT_PREVIOUS => symbol as u8,
+                REPEAT_PREVIOUS => PREVIOUS,
+                _ => 0,
             };
-            let (run, used_bits) = read_span(REPEAT_SPANS[repeat], reader.peek(), code_bits);
-            if used_bits > reader.available_bits() {
-                return Err(NEEDS_INPUT);
-            }
-            if self.next_index + run > self.total_count || (symbol == REPEAT_PREVIOUS && self.next_index == 0)
-            {
-                return Err(Halt::Defect(ErrorKind::InvalidRepeat));
-            }
-            reader.consume(used_bits);
-            if symbol == REPEAT_PREVIOUS {
-                (0..run).for_each(|_| self.push_length(self.previous_length, codes));
-            } else {
-                self.previous_length = 0;
-                self.next_index += run;
+            let entry = PrecodeEntry {
+                used_bits: code_bits + span.extra_bits,
+                code_bits,
+                base_run: span.base as u8,
+                length,
+            };
+            for high_bits in 0..shares[symbol] {
+                self.precode[(usize::from(code) | high_bits << code_bits) % PRECODE_ENTRIES] = entry;
             }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn push_length(&mut self, length: usize, codes: &mut Codes) {
-        match self.next_index.checked_sub(self.litlen_count) {
-            None => codes.litlen.push(self.next_index, length),
-            Some(symbol) => codes.distance.push(symbol, length),
-        }
-        self.has_end_of_block |= self.next_index == END_OF_BLOCK && length != 0;
-        self.previous_length = length;
-        self.next_index += 1;
+    fn read_lengths(&mut self, source: &mut BitReader<'_>) -> Result<(), Halt> {
+        // Copies can stay in registers.
+        let (mut reader, mut index) = (*source, self.next_index);
+        let mut length = index.checked_sub(1).map_or(PREVIOUS, |last| self.lengths[last]);
+        reader.refill();
+        let result = loop {
+            if index == self.total_count {
+                break Ok(());
+            }
+            let entry = self.precode[reader.peek() as usize % PRECODE_ENTRIES];
+            if u32::from(entry.used_bits) > reader.available_bits() {
+                break Err(NEEDS_INPUT);
+            }
+            let run = usize::from(entry.base_run)
+                + (low_bits(reader.peek(), entry.used_bits.into()) >> entry.code_bits) as usize;
+            length = select_unpredictable(entry.length == PREVIOUS, length, entry.length);
+            if length == PREVIOUS || index + run > self.total_count {
+                break Err(Halt::Defect(ErrorKind::InvalidRepeat));
+            }
+            // Refilling before the bits are dropped keeps it off the path to the next lookup.
+            reader.refill();
+            reader.consume(entry.used_bits.into());
+            self.lengths[index..index + 8].fill(length);
+            index += run;
+        };
+        (*source, self.next_index) = (reader, index);
+        result
     }
 }

@@ -14,8 +14,9 @@ use alloc::boxed::Box;
 use self::header::{Codes, HeaderParser};
 use self::pace::Pacer;
 use crate::bits::{BitReader, Carry};
+use crate::cpu::dispatch;
 use crate::error::{Error, ErrorKind};
-use crate::symbols::{DYNAMIC_BLOCK, FIXED_BLOCK, STORED_BLOCK};
+use crate::symbols::{BLOCK_TYPE_BITS, DYNAMIC_BLOCK, FIXED_BLOCK, STORED_BLOCK};
 
 /// Why a streaming call returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -166,7 +167,12 @@ impl Inflater {
             }
             State::Tokens => {
                 self.pacer.run(&self.codes, self.position_bits(reader), reader, output);
-                careful::decode_token(&self.codes, reader, output)
+                dispatch!(|_cpu| loop {
+                    match careful::decode_token(&self.codes, reader, output) {
+                        Ok(State::Tokens) if !Pacer::has_room(reader, output) => {}
+                        result => break result,
+                    }
+                })
             }
             State::RestOfMatch { .. } if output.room_bytes() == 0 => Err(NEEDS_OUTPUT),
             State::RestOfMatch { left_bytes, distance } => {
@@ -178,7 +184,7 @@ impl Inflater {
     }
 
     fn read_block_type(&mut self, reader: &mut BitReader<'_>) -> Result<State, Halt> {
-        let bits = reader.look(3).ok_or(NEEDS_INPUT)?;
+        let bits = reader.look(BLOCK_TYPE_BITS).ok_or(NEEDS_INPUT)?;
         let state = match bits >> 1 {
             STORED_BLOCK => State::StoredLength,
             FIXED_BLOCK => {
@@ -193,7 +199,7 @@ impl Inflater {
             _ => return Err(Halt::Defect(ErrorKind::InvalidBlockType)),
         };
         self.is_last_block = bits & 1 != 0;
-        reader.consume(3);
+        reader.consume(BLOCK_TYPE_BITS);
         if matches!(state, State::StoredLength) {
             reader.align_to_byte();
         }

@@ -4,18 +4,21 @@ use alloc::boxed::Box;
 
 use super::Output;
 use super::header::Codes;
-use super::kernel::lanes::{self, LANE_STEPS, LANES, MAX_STEP_BITS, Step, Steps};
+use super::kernel::lanes::{self, LANE_STEPS, LANES, MAX_STEP_BITS, Steps};
+use super::kernel::step::Step;
 use super::kernel::{replay, serial};
 use super::tables::{IDLE_DISTANCE, Tables, Width};
 use crate::bits::BitReader;
-use crate::cpu::{Cpu, dispatch};
+use crate::cpu::dispatch;
 
 /// Wide tables repay their building in a block of at least this size.
-const WIDE_BLOCK_BITS: usize = 8 * 2048;
+const WIDE_BLOCK_BITS: usize = 8 * 4096;
 /// Below this, the steps that a lane needs to fall into step eat the gain.
 const MIN_LANE_STEPS: usize = 64;
 /// Steps by which a lane is meant to run into the next one.
 const OVERLAP_STEPS: usize = 16;
+/// While steps give less than this, few matches are over 16 bytes, and the narrower copy is faster.
+const NARROW_COPY_STEP_BYTES: usize = 9;
 /// Averages are kept in sixteenths.
 const FRACTION: usize = 16;
 
@@ -62,6 +65,14 @@ impl Pacer {
         self.width = self.width.filter(|_| has_same_codes);
     }
 
+    /// Whether the kernels can work here: past the bits carried over, and clear of both ends.
+    #[inline(always)]
+    pub fn has_room(reader: &BitReader<'_>, output: &Output<'_>) -> bool {
+        let last_start_bits = (reader.input().len() as i64 - serial::INPUT_MARGIN_BYTES as i64) * 8;
+        (0..last_start_bits).contains(&reader.position_bits())
+            && output.room_bytes() >= serial::OUTPUT_MARGIN_BYTES
+    }
+
     /// Decodes what the kernels can. The reader is `stream_bits` into the stream.
     #[inline]
     pub fn run(
@@ -71,13 +82,10 @@ impl Pacer {
         reader: &mut BitReader<'_>,
         output: &mut Output<'_>,
     ) {
-        let input = reader.input();
-        let Ok(start_bits) = usize::try_from(reader.position_bits()) else { return };
-        if start_bits / 8 + 2 * serial::INPUT_MARGIN_BYTES > input.len()
-            || output.room_bytes() < serial::OUTPUT_MARGIN_BYTES
-        {
+        if !Self::has_room(reader, output) {
             return;
         }
+        let (input, start_bits) = (reader.input(), reader.position_bits() as usize);
         let mut position_bits = start_bits;
         let mut goes_on = true;
         while goes_on {
@@ -120,8 +128,7 @@ impl Pacer {
         let goal_bits = *position_bits + serial_bits;
         let stretch = &input[..input.len().min(goal_bits / 8 + 2 * serial::INPUT_MARGIN_BYTES)];
         let tables = (&*self.tables, codes);
-        let start_bits = *position_bits;
-        *position_bits = dispatch!(|cpu| serial::decode(cpu, tables, stretch, start_bits, output));
+        *position_bits = serial::decode(tables, stretch, *position_bits, output);
         *position_bits >= goal_bits
     }
 
@@ -150,21 +157,24 @@ impl Pacer {
         let spacing_bits = (lane_steps - OVERLAP_STEPS) * self.step_bits / FRACTION;
         let starts: [usize; LANES] = core::array::from_fn(|lane| *position_bits + lane * spacing_bits);
         let mut ends = starts;
-        dispatch!(|_cpu| lanes::advance(tables, input, &mut ends, steps, 0..lane_steps));
+        dispatch!(|cpu| lanes::advance(cpu, tables, input, &mut ends, steps, 0..lane_steps));
 
         let (mut replayed_steps, mut replayed_bits, mut replayed_bytes) = (0, 0, 0);
         let mut goes_on = true;
         for lane in 0..LANES {
             let recorded = &steps[lane][..lane_steps];
-            let joined =
-                dispatch!(|cpu| join(cpu, tables, input, position_bits, recorded, starts[lane], output));
+            let joined = join(tables, input, position_bits, recorded, starts[lane], output);
             let recorded = match joined {
                 Join::At(first) => &recorded[first..],
                 Join::Missed => continue,
                 Join::Stopped => return false,
             };
             let (first_bits, first_filled) = (*position_bits, output.filled);
-            let done = dispatch!(|cpu| replay::replay(cpu, recorded, output));
+            let done = if self.step_bytes < NARROW_COPY_STEP_BYTES * FRACTION {
+                dispatch!(|cpu| replay::replay::<16>(cpu, recorded, output))
+            } else {
+                dispatch!(|cpu| replay::replay::<32>(cpu, recorded, output))
+            };
             goes_on = done == recorded.len();
             *position_bits = ends[lane] - recorded[done..].iter().map(Step::used_bits).sum::<usize>();
             replayed_steps += done;
@@ -198,9 +208,7 @@ enum Join {
 }
 
 /// Decodes from the true position until it meets a boundary between the steps of a lane.
-#[inline(always)]
 fn join(
-    cpu: impl Cpu,
     tables: (&Tables, &Codes),
     input: &[u8],
     position_bits: &mut usize,
@@ -222,7 +230,7 @@ fn join(
         let goal_bits = boundary_bits + reach_bits;
         reach_bits *= 2;
         let stretch = &input[..input.len().min(goal_bits / 8 + 2 * serial::INPUT_MARGIN_BYTES)];
-        *position_bits = serial::decode(cpu, tables, stretch, *position_bits, output);
+        *position_bits = serial::decode(tables, stretch, *position_bits, output);
         if *position_bits < goal_bits {
             return Join::Stopped;
         }

@@ -17,9 +17,9 @@
 use super::header::Codes;
 use crate::symbols::{DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, LENGTH_SYMBOLS, Span};
 
-pub const WIDE_ROOT_BITS: u32 = 12;
-const NARROW_ROOT_BITS: u32 = 10;
-pub const WIDE_SECOND_BITS: u32 = 9;
+const WIDE_ROOT_BITS: u32 = 12;
+const NARROW_ROOT_BITS: u32 = 11;
+const WIDE_SECOND_BITS: u32 = 9;
 const NARROW_SECOND_BITS: u32 = 8;
 
 /// The root entry cannot tell the token. If the code is known, byte 1 has its length and byte 3 the index of
@@ -41,9 +41,27 @@ pub const IDLE_DISTANCE: usize = 512;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Width {
-    /// Quick to build: small, without pairs or second literals.
+    /// Quick to build: small, without pairs.
     Narrow,
     Wide,
+}
+
+impl Width {
+    const fn root_bits(self) -> u32 {
+        if matches!(self, Self::Wide) { WIDE_ROOT_BITS } else { NARROW_ROOT_BITS }
+    }
+
+    const fn second_bits(self) -> u32 {
+        if matches!(self, Self::Wide) { WIDE_SECOND_BITS } else { NARROW_SECOND_BITS }
+    }
+
+    pub const fn root_mask(self) -> usize {
+        (1 << self.root_bits()) - 1
+    }
+
+    pub const fn second_mask(self) -> usize {
+        (1 << self.second_bits()) - 1
+    }
 }
 
 #[repr(C, align(64))]
@@ -52,8 +70,7 @@ pub struct Tables {
     pub distances: [u64; 1 << WIDE_SECOND_BITS],
     /// Only in wide tables.
     pub second_literals: [u64; 1 << WIDE_SECOND_BITS],
-    root_bits: u32,
-    second_bits: u32,
+    pub width: Width,
 }
 
 /// Root entries with their codes, in order of bits used.
@@ -83,7 +100,22 @@ impl<const N: usize> Placed<N> {
 /// Takes a table that is right for all codes shorter than `bits` to `bits` bits.
 #[inline(always)]
 fn double<T: Copy>(table: &mut [T], bits: u32) {
-    table.copy_within(..1 << (bits - 1), 1 << (bits - 1));
+    const BATCH: usize = 16;
+    let half = 1 << (bits - 1);
+    if half <= BATCH {
+        // A fixed size spares a call; what is copied too much is overwritten by the next doubling.
+        table.copy_within(..BATCH, half);
+    } else {
+        let (known, rest) = table.split_at_mut(half);
+        for (target, source) in rest.as_chunks_mut::<BATCH>().0.iter_mut().zip(known.as_chunks().0) {
+            *target = *source;
+        }
+    }
+}
+
+#[inline(always)]
+pub fn literal_entry(literal: usize, code_bits: u32) -> u32 {
+    (literal as u32) << LITERAL_SHIFT | 1 << LITERAL_COUNT_SHIFT | code_bits
 }
 
 #[inline(always)]
@@ -98,48 +130,34 @@ impl Tables {
             root: [0; 1 << WIDE_ROOT_BITS],
             distances: [0; 1 << WIDE_SECOND_BITS],
             second_literals: [0; 1 << WIDE_SECOND_BITS],
-            root_bits: 0,
-            second_bits: 0,
+            width: Width::Narrow,
         }
-    }
-
-    /// Selects the bits that index the root table; never more than it has entries for.
-    #[inline(always)]
-    pub fn root_mask(&self) -> usize {
-        ((1 << self.root_bits) - 1) % self.root.len()
-    }
-
-    #[inline(always)]
-    pub fn second_mask(&self) -> usize {
-        ((1 << self.second_bits) - 1) % self.distances.len()
     }
 
     #[inline(always)]
     pub fn build(&mut self, codes: &Codes, width: Width) {
+        self.width = width;
         if width == Width::Wide {
-            (self.root_bits, self.second_bits) = (WIDE_ROOT_BITS, WIDE_SECOND_BITS);
-            self.build_root::<true>(codes);
+            self.build_root::<true>(codes, width.root_bits());
             self.build_second_literals(codes);
         } else {
-            self.root_bits = NARROW_ROOT_BITS.min(codes.litlen.longest_bits() + 3);
-            self.second_bits = NARROW_SECOND_BITS.min(codes.distance.longest_bits());
-            self.build_root::<false>(codes);
+            self.build_root::<false>(codes, width.root_bits());
         }
         self.build_distances(codes);
     }
 
     #[inline(always)]
-    fn build_root<const PAIRS: bool>(&mut self, codes: &Codes) {
+    fn build_root<const PAIRS: bool>(&mut self, codes: &Codes, root_bits: u32) {
         const INDEX_MASK: usize = (1 << WIDE_ROOT_BITS) - 1;
         let mut placed = PAIRS.then(|| (Placed::<256>::new(), Placed::<256>::new()));
         // A length symbol is placed as rare, then replaced by its lengths once their extra bits fit too.
         let mut slots_due = [0u32; 32];
         let mut slot_codes = [0usize; LENGTH_SYMBOLS];
         self.root[0] = RARE;
-        for bits in 1..=self.root_bits {
+        for bits in 1..=root_bits {
             double(&mut self.root, bits);
             for (symbol, code) in codes.litlen.codes(bits) {
-                let mut entry = (symbol as u32) << LITERAL_SHIFT | 1 << LITERAL_COUNT_SHIFT | bits;
+                let mut entry = literal_entry(symbol, bits);
                 if symbol < END_OF_BLOCK {
                     placed.iter_mut().for_each(|(literals, _)| literals.push(code, entry));
                 } else {
@@ -189,7 +207,7 @@ impl Tables {
     #[inline(always)]
     fn build_distances(&mut self, codes: &Codes) {
         self.distances[0] = RARE_DISTANCE;
-        for bits in 1..=self.second_bits {
+        for bits in 1..=self.width.second_bits() {
             double(&mut self.distances, bits);
             for (symbol, code) in codes.distance.codes(bits) {
                 self.distances[code] =
@@ -202,7 +220,7 @@ impl Tables {
     fn build_second_literals(&mut self, codes: &Codes) {
         const NOTHING: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
         self.second_literals[0] = NOTHING;
-        for bits in 1..=self.second_bits {
+        for bits in 1..=self.width.second_bits() {
             double(&mut self.second_literals, bits);
             let common =
                 NOTHING | u64::from(bits) << CODE_BITS_SHIFT | 1 << LITERAL_COUNT_SHIFT | u64::from(bits);

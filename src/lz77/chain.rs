@@ -1,92 +1,150 @@
 //! Hash chains, built for a whole stretch of input before it is parsed.
 //!
-//! Linking every position in one tight loop costs about two cycles each, and leaves the parser only reads.
+//! Linking every position in one tight loop costs a few cycles each. It leaves the parser only reads, and
+//! lets it follow the chain of a position that it has not reached yet.
 
 use alloc::boxed::Box;
+use alloc::vec;
 
-use super::window::{RING_BYTES, View};
-use super::zeroed_array;
-use crate::symbols::WINDOW_BYTES;
+use super::window::{REACH_BYTES, RING_BYTES, View, Window};
+use crate::cpu::dispatch;
+use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
-const MAX_HASH_BITS: u32 = 16;
 /// Positions are linked in groups that never wrap around the ring.
-pub const GROUP: usize = 8;
+const GROUP: usize = 8;
 /// The age given to heads that have left the window.
 const EXPIRED_AGE: u16 = WINDOW_BYTES as u16 + 1;
 /// Heads hold 16 bits of a position, so they must be aged before one can look recent again.
 const AGEING_INTERVAL: usize = WINDOW_BYTES - GROUP;
+const MAX_HASH_BITS: u32 = 16;
 
+type Heads = [u16; 1 << MAX_HASH_BITS];
 /// For each position, the distance to the one before it with the same hash; beyond the window if none.
-pub type Links = [u16; RING_BYTES];
+type Links = [u16; RING_BYTES];
 
-pub struct Chain {
-    heads: Box<[u16; 1 << MAX_HASH_BITS]>,
-    links: Box<Links>,
-    /// Shifted so that only the hashed bytes reach the product.
-    multiplier: u64,
+/// A multiplier whose product with eight bytes depends on the first `hashed_bytes` only.
+pub const fn hash_multiplier(hashed_bytes: usize) -> u64 {
+    let unused_bits = 64 - 8 * hashed_bytes;
+    (0x9e37_79b9_7f4a_7c15 >> unused_bits | 1) << unused_bits
+}
+
+/// The window, with `N` chains that each hash a different number of bytes.
+pub struct Chains<const N: usize> {
+    window: Window,
+    heads: Box<[u16]>,
+    links: Box<[u16]>,
+    hashed_bytes: [usize; N],
     hash_bits: u32,
     linked: usize,
     aged_at: usize,
 }
 
-/// A multiplier whose product with eight bytes depends on the first `hashed_bytes` only.
-pub const fn hash_multiplier(hashed_bytes: u32) -> u64 {
-    0x9e37_79b9_7f4a_7c15 >> (64 - 8 * hashed_bytes) << (64 - 8 * hashed_bytes) | 1 << (64 - 8 * hashed_bytes)
+/// Reads [`Chains`].
+#[derive(Clone, Copy)]
+pub struct Index<'a, const N: usize> {
+    pub window: View<'a>,
+    links: &'a [Links; N],
 }
 
-impl Chain {
+impl<'a, const N: usize> Index<'a, N> {
+    /// The links from `start` on, which is a multiple of `COUNT`.
+    #[inline(always)]
+    pub fn links<const COUNT: usize>(self, chain: usize, start: usize) -> &'a [u16; COUNT] {
+        &self.links[chain].as_chunks().0[start % RING_BYTES / COUNT]
+    }
+
+    /// Never reaches before the data, unless it also reaches beyond the window.
+    #[inline(always)]
+    pub fn link(self, chain: usize, position: usize) -> usize {
+        self.links[chain][position % RING_BYTES].into()
+    }
+}
+
+impl<const N: usize> Chains<N> {
     pub fn new() -> Self {
         Self {
-            heads: zeroed_array(),
-            links: zeroed_array(),
-            multiplier: 0,
+            window: Window::new(),
+            heads: vec![0; N << MAX_HASH_BITS].into(),
+            links: vec![0; N * RING_BYTES].into(),
+            hashed_bytes: [8; N],
             hash_bits: 0,
             linked: 0,
             aged_at: 0,
         }
     }
 
-    /// Empties the chain, to link positions from `start` on by their first `hashed_bytes` bytes.
-    pub fn restart(&mut self, start: usize, hashed_bytes: u32, hash_bits: u32) {
-        self.multiplier = hash_multiplier(hashed_bytes);
-        self.hash_bits = hash_bits.min(MAX_HASH_BITS);
-        self.linked = start - start % GROUP;
-        self.aged_at = self.linked;
-        self.heads[..1 << self.hash_bits].fill((self.linked as u16).wrapping_sub(EXPIRED_AGE));
+    pub fn restart(&mut self, data: &[u8], start: usize, hashed_bytes: [usize; N]) {
+        self.window.restart();
+        self.hash_bits = MAX_HASH_BITS.min(data.len().max(64).ilog2() + 2);
+        self.clear(0, hashed_bytes);
+        self.reach(data, start);
     }
 
-    pub fn links(&self) -> &Links {
-        &self.links
+    pub fn hashed_bytes(&self) -> [usize; N] {
+        self.hashed_bytes
     }
 
-    /// Links the positions before `end`, and the rest of its group.
-    #[inline(always)]
-    pub fn link_to(&mut self, window: View<'_>, end: usize) {
+    /// Changes what is hashed, for parsing from `position` on. The window before it is linked anew.
+    pub fn rehash(&mut self, position: usize, hashed_bytes: [usize; N]) {
+        if hashed_bytes != self.hashed_bytes {
+            self.clear(position.saturating_sub(WINDOW_BYTES) / GROUP * GROUP, hashed_bytes);
+        }
+    }
+
+    fn clear(&mut self, start: usize, hashed_bytes: [usize; N]) {
+        (self.hashed_bytes, self.linked, self.aged_at) = (hashed_bytes, start, start);
+        for heads in self.heads.chunks_mut(1 << MAX_HASH_BITS) {
+            heads[..1 << self.hash_bits].fill((start as u16).wrapping_sub(EXPIRED_AGE));
+        }
+    }
+
+    /// Links all that a match starting before `end` can cover, and a little more.
+    pub fn reach(&mut self, data: &[u8], end: usize) -> Index<'_, N> {
+        let end = (data.len().min(end + MAX_MATCH_BYTES) + GROUP).next_multiple_of(GROUP);
+        self.window.load(data, end + REACH_BYTES);
         while self.linked < end {
             if self.linked == self.aged_at + AGEING_INTERVAL {
-                self.age_heads();
+                dispatch!(|_cpu| self.age_heads());
             }
-            let stop = end.next_multiple_of(GROUP).min(self.aged_at + AGEING_INTERVAL);
-            let (multiplier, shift) = (self.multiplier, 64 - self.hash_bits);
-            let (heads, groups) = (&mut *self.heads, self.links.as_chunks_mut::<GROUP>().0);
-            for group in self.linked / GROUP..stop / GROUP {
-                let bytes = window.bytes::<{ GROUP + 7 }>(group * GROUP);
-                let mut position = (group * GROUP) as u16;
-                for (link, word) in groups[group % (RING_BYTES / GROUP)].iter_mut().zip(bytes.windows(8)) {
-                    let word = u64::from_le_bytes(word.try_into().expect("eight bytes"));
-                    let head = &mut heads[usize::from((word.wrapping_mul(multiplier) >> shift) as u16)];
-                    *link = position.wrapping_sub(core::mem::replace(head, position));
-                    position = position.wrapping_add(1);
-                }
+            let stop = end.min(self.aged_at + AGEING_INTERVAL);
+            // A constant shift spares masking the hash.
+            match self.hash_bits {
+                MAX_HASH_BITS => dispatch!(|_cpu| self.link(stop, MAX_HASH_BITS)),
+                hash_bits => dispatch!(|_cpu| self.link(stop, hash_bits)),
             }
-            self.linked = stop;
         }
+        Index { window: self.window.view(), links: self.links.as_chunks().0.try_into().expect("N chains") }
+    }
+
+    #[inline(always)]
+    fn link(&mut self, end: usize, hash_bits: u32) {
+        let window = self.window.view();
+        let chains = self.heads.as_chunks_mut().0.iter_mut().zip(self.links.as_chunks_mut().0);
+        for ((heads, links), hashed_bytes) in chains.zip(self.hashed_bytes) {
+            let (heads, links): (&mut Heads, &mut Links) = (heads, links);
+            let multiplier = hash_multiplier(hashed_bytes);
+            for group in self.linked / GROUP..end / GROUP {
+                let start = group * GROUP % RING_BYTES;
+                let bytes = window.bytes::<{ GROUP + 7 }>(start);
+                let mut previous = [0; GROUP];
+                for index in 0..GROUP {
+                    let word = u64::from_le_bytes(*bytes[index..].first_chunk().expect("eight bytes"));
+                    let hash = (word.wrapping_mul(multiplier) >> (64 - hash_bits)) as usize % heads.len();
+                    previous[index] = core::mem::replace(&mut heads[hash], (start + index) as u16);
+                }
+                // One store for the group: narrow stores are slow.
+                let distances: [u16; GROUP] =
+                    core::array::from_fn(|index| (start as u16 + index as u16).wrapping_sub(previous[index]));
+                links[start..start + GROUP].copy_from_slice(&distances);
+            }
+        }
+        self.linked = end;
     }
 
     #[inline(always)]
     fn age_heads(&mut self) {
         let now = self.linked as u16;
-        for head in &mut self.heads[..1 << self.hash_bits] {
+        for head in &mut self.heads {
             *head = now.wrapping_sub(now.wrapping_sub(*head).min(EXPIRED_AGE));
         }
         self.aged_at = self.linked;

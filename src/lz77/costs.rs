@@ -1,20 +1,23 @@
 //! What tokens are expected to cost, for parsers to choose by.
 
+use super::Piece;
 use super::histogram::{Histogram, log2};
+use crate::cpu::dispatch;
 use crate::symbols::{
     DISTANCE_SPANS, FIRST_LENGTH_SYMBOL, LENGTH_SLOTS, LENGTH_SPANS, MAX_MATCH_BYTES, MIN_MATCH_BYTES,
     distance_symbol,
 };
 
-/// Costs are in sixteenths of a bit.
-pub const BIT: u32 = 16;
+/// Costs are in eighths of a bit: so a distance's cost fits in a byte.
+pub const BIT: u32 = 8;
 
 /// Extra bits included.
 #[derive(Clone)]
 pub struct Costs {
     pub literal: [u16; 256],
-    pub length: [u16; MAX_MATCH_BYTES + 1],
-    pub distance: [u16; 32],
+    /// Padded, so that 16 may be loaded from any length on.
+    pub length: [u16; MAX_MATCH_BYTES + 16],
+    pub distance: [u8; 32],
 }
 
 /// The information in each symbol, as far as a prefix code can follow it.
@@ -32,14 +35,42 @@ fn information<const N: usize>(counts: &[u32; N]) -> [u16; N] {
 }
 
 impl Costs {
-    #[inline(always)]
     pub fn from_counts(histogram: &Histogram) -> Self {
-        Self::from_symbol_costs(&information(&histogram.litlen), &information(&histogram.distance))
+        dispatch!(|_cpu| Self::from_symbol_costs(
+            &information(&histogram.litlen),
+            &information(&histogram.distance)
+        ))
+    }
+
+    /// The costs under given codes. A symbol without a code is priced as a rare one.
+    pub fn from_code_lengths(litlen: &[u8; 288], distance: &[u8; 32]) -> Self {
+        let cost =
+            |unused_bits: u16| move |bits: u8| if bits == 0 { unused_bits } else { bits.into() } * BIT as u16;
+        Self::from_symbol_costs(&litlen.map(cost(12)), &distance.map(cost(10)))
+    }
+
+    /// The mean over the bytes of `piece`.
+    pub fn per_byte(&self, piece: &Piece) -> u32 {
+        let Histogram { litlen, distance } = &piece.histogram;
+        let lengths = litlen[FIRST_LENGTH_SYMBOL..].iter().zip(&LENGTH_SPANS);
+        let lengths = lengths.map(|(count, span)| count * u32::from(self.length[usize::from(span.base)]));
+        let distances = distance.iter().zip(self.distance).map(|(count, cost)| count * u32::from(cost));
+        (self.of_literals(&piece.histogram) + lengths.sum::<u32>() + distances.sum::<u32>())
+            / piece.byte_count.max(1) as u32
+    }
+
+    /// The mean over the literals counted; a byte's worth if there are none.
+    pub fn per_literal(&self, histogram: &Histogram) -> u32 {
+        (self.of_literals(histogram) + 8 * BIT) / (histogram.litlen[..256].iter().sum::<u32>() + 1)
+    }
+
+    fn of_literals(&self, histogram: &Histogram) -> u32 {
+        histogram.litlen.iter().zip(self.literal).map(|(count, cost)| count * u32::from(cost)).sum()
     }
 
     #[inline(always)]
-    pub fn from_symbol_costs(litlen: &[u16; 288], distance: &[u16; 32]) -> Self {
-        let mut costs = Self { literal: [0; 256], length: [0; MAX_MATCH_BYTES + 1], distance: *distance };
+    fn from_symbol_costs(litlen: &[u16; 288], distance: &[u16; 32]) -> Self {
+        let mut costs = Self { literal: [0; 256], length: [0; MAX_MATCH_BYTES + 16], distance: [0; 32] };
         costs.literal.copy_from_slice(&litlen[..256]);
         let mut slot_costs = [0; 32];
         for (slot, span) in LENGTH_SPANS.iter().enumerate() {
@@ -48,8 +79,8 @@ impl Costs {
         for (cost, &slot) in costs.length.iter_mut().zip(&LENGTH_SLOTS).skip(MIN_MATCH_BYTES) {
             *cost = slot_costs[usize::from(slot) % 32];
         }
-        for (cost, span) in costs.distance.iter_mut().zip(&DISTANCE_SPANS) {
-            *cost += u16::from(span.extra_bits) * BIT as u16;
+        for (symbol, span) in DISTANCE_SPANS.iter().enumerate() {
+            costs.distance[symbol] = (distance[symbol] + u16::from(span.extra_bits) * BIT as u16) as u8;
         }
         costs
     }
@@ -58,26 +89,4 @@ impl Costs {
     pub fn of_match(&self, length: usize, distance: usize) -> u32 {
         u32::from(self.length[length]) + u32::from(self.distance[distance_symbol(distance) % 32])
     }
-}
-
-/// Counts to start from when nothing has been parsed: literals as in `sample`, and matches as in common data.
-#[inline(always)]
-pub fn first_guess(sample: &[u8]) -> Histogram {
-    let mut guess = Histogram::EMPTY;
-    for &byte in sample {
-        guess.litlen[usize::from(byte)] += 1;
-    }
-    // Frequent bytes mostly end up inside matches.
-    let cap = sample.len() as u32 / 16 + 1;
-    guess.litlen.iter_mut().for_each(|count| *count = cap.min(*count));
-    let literals = guess.litlen.iter().sum::<u32>();
-    let mut count = literals / 10;
-    for slot in 0..LENGTH_SPANS.len() {
-        guess.litlen[FIRST_LENGTH_SYMBOL + slot] = count + literals / 512;
-        count -= count / 4;
-    }
-    for (symbol, count) in guess.distance.iter_mut().take(DISTANCE_SPANS.len()).enumerate() {
-        *count = literals * (symbol as u32 + 2).min(12) / 512;
-    }
-    guess
 }

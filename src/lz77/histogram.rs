@@ -13,7 +13,6 @@ pub struct Histogram {
 impl Histogram {
     pub const EMPTY: Self = Self { litlen: [0; 288], distance: [0; 32] };
 
-    #[inline(always)]
     pub fn of(tokens: &[Token]) -> Self {
         let mut values = [0u32; Token::VALUES];
         // The low byte is the distance symbol and three bits of the value, which spreads literals over eight
@@ -21,7 +20,7 @@ impl Histogram {
         let mut low_bytes = [0u32; 256];
         for token in tokens {
             values[token.value()] += 1;
-            low_bytes[usize::from(token.0 as u8)] += 1;
+            low_bytes[token.low_byte()] += 1;
         }
         let mut histogram = Self::EMPTY;
         let (literals, lengths) = values.split_at(Token::FIRST_MATCH_VALUE);

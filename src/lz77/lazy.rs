@@ -1,95 +1,249 @@
 //! Greedy and lazy parsing on hash chains.
+//!
+//! Two chains are kept: one on three or four bytes for short matches, and a much sparser one on two more. A
+//! better match than the one in hand must cover the byte at which that one fails, so the lazy step follows the
+//! chain of the bytes that end there, not of those at the next position; few of its candidates are useless.
 
+use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::chain::{Chain, Links};
-use super::costs::{BIT, Costs, first_guess};
-use super::histogram::Histogram;
-use super::token::{Token, Tokens};
-use super::window::{REACH_BYTES, RING_BYTES, View, Window};
+use super::chain::{Chains, Index};
+use super::costs::{BIT, Costs};
+use super::forecast::Forecast;
+use super::token::{Match, Token, Tokens};
+use super::{Parser, Piece};
 use crate::cpu::{Cpu, dispatch};
-use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES};
+use crate::symbols::{DISTANCE_SPANS, MAX_MATCH_BYTES, MIN_MATCH_BYTES, WINDOW_BYTES};
+
+const SHORT: usize = 0;
+const LONG: usize = 1;
+/// A lazy match starts at most this much later.
+const MAX_DELAY: usize = 2;
+/// Up to this length a match may cost more than its literals.
+const MAX_DOUBTFUL_LENGTH: usize = 5;
+/// What a short match must save: it may also spoil a better one that starts within it.
+const MIN_SAVING: u32 = 2 * BIT;
+/// If it saves this much over literals of the mean cost, its own are not looked at.
+const SURE_SAVING: u32 = 4 * BIT;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
+    /// Candidates tried on the long chain for a first match; at least 1.
     pub depth: usize,
+    /// Candidates tried for a better one, and as many again for every 8 bytes of the one in hand. 0 makes the
+    /// parser greedy.
     pub lazy_depth: usize,
 }
 
 pub struct LazyParser {
     effort: Effort,
-    window: Window,
-    chain: Chain,
-    recent: Histogram,
+    chains: Chains<2>,
+    forecast: Forecast,
 }
 
 impl LazyParser {
     pub fn new(effort: Effort) -> Self {
-        Self { effort, window: Window::new(), chain: Chain::new(), recent: Histogram::EMPTY }
-    }
-
-    pub fn restart(&mut self, data: &[u8], start: usize) {
-        self.window.restart();
-        self.chain.restart(0, 4, (data.len().max(64).ilog2() + 2).min(16));
-        self.recent = first_guess(&data[start..data.len().min(start + 4096)]);
-        self.chain.link_to(self.window.load(data, start + REACH_BYTES), start);
-    }
-
-    /// Parses from the start of `piece` to its end or just past it; returns where it stopped, and the counts.
-    pub fn parse(&mut self, data: &[u8], piece: Range<usize>, tokens: &mut Tokens) -> (usize, Histogram) {
-        let window = self.window.load(data, piece.end + 2 * REACH_BYTES);
-        dispatch!(|_cpu| self.chain.link_to(window, piece.end + 1));
-        let costs = Costs::from_counts(&self.recent);
-        let room = tokens.room(piece.len());
-        let (links, effort) = (self.chain.links(), self.effort);
-        let (count, end) = dispatch!(|cpu| {
-            let (mut count, mut position) = (0, piece.start);
-            while position < piece.end {
-                let (mut length, mut distance) = longest(cpu, window, links, position, effort.depth);
-                length = length.min(data.len() - position);
-                let literal_cost = |at| u32::from(costs.literal[usize::from(window.byte(at))]);
-                if length < MIN_MATCH_BYTES
-                    || (length < 8
-                        && (position..position + length).map(literal_cost).sum::<u32>()
-                            < costs.of_match(length, distance) + BIT)
-                {
-                    (room[count], count, position) =
-                        (Token::literal(window.byte(position)), count + 1, position + 1);
-                    continue;
-                }
-                while position + 1 < piece.end {
-                    let next = longest(cpu, window, links, position + 1, effort.lazy_depth);
-                    if next.0.min(data.len() - position - 1) <= length {
-                        break;
-                    }
-                    (room[count], count, position) =
-                        (Token::literal(window.byte(position)), count + 1, position + 1);
-                    (length, distance) = (next.0.min(data.len() - position), next.1);
-                }
-                (room[count], count, position) =
-                    (Token::matched(length, distance), count + 1, position + length);
-            }
-            (count, position)
-        });
-        let histogram = Histogram::of(&room[..count]);
-        tokens.advance(count);
-        self.recent.combine(&histogram, |recent, new| recent / 2 + new);
-        (end, histogram)
+        Self { effort, chains: Chains::new(), forecast: Forecast::new(&[]) }
     }
 }
 
-#[inline(always)]
-fn longest(cpu: impl Cpu, window: View<'_>, links: &Links, position: usize, depth: usize) -> (usize, usize) {
-    let (mut best, mut distance) = ((0, 0), 0);
-    for _ in 0..depth {
-        distance += usize::from(links[(position - distance) % RING_BYTES]);
-        if distance > WINDOW_BYTES {
-            break;
-        }
-        let length = window.length(cpu, position, distance);
-        if length > best.0 {
-            best = (length, distance);
-        }
+impl Parser for LazyParser {
+    fn restart(&mut self, data: &[u8], start: usize) {
+        self.forecast = Forecast::new(&data[start..]);
+        self.chains.restart(data, start, self.forecast.hashed_bytes);
     }
-    best
+
+    fn parse(&mut self, data: &[u8], range: Range<usize>, tokens: &mut Tokens) -> Piece {
+        // In a small input chains are short, so searching deeper is nearly free.
+        let boost = if data.len() <= WINDOW_BYTES / 4 { 2 } else { 1 };
+        let search = Search {
+            index: self.chains.reach(data, range.end),
+            hashed_bytes: self.forecast.hashed_bytes,
+            effort: Effort { depth: self.effort.depth * boost, lazy_depth: self.effort.lazy_depth * boost },
+            costs: self.forecast.costs.clone(),
+            sure_distances: sure_distances(&self.forecast),
+            byte_worth: self.forecast.byte_cost / 2 + 5 * BIT / 2,
+            data_end: data.len(),
+        };
+        let first_token = tokens.len();
+        let room = tokens.room(range.len() + MAX_DELAY);
+        let (end, count) = dispatch!(|cpu| search.parse(cpu, range.clone(), room));
+        tokens.advance(count);
+        let piece = tokens.piece_from(first_token, end - range.start);
+        if end < data.len() {
+            self.forecast.learn(&piece);
+            self.chains.rehash(end, self.forecast.hashed_bytes);
+        }
+        piece
+    }
+}
+
+/// For each length, the distance below which a match surely beats literals.
+fn sure_distances(forecast: &Forecast) -> [u16; 512] {
+    let mut distances = [u16::MAX; 512];
+    distances[..MIN_MATCH_BYTES].fill(0);
+    for (length, distance) in
+        distances.iter_mut().enumerate().take(MAX_DOUBTFUL_LENGTH + 1).skip(MIN_MATCH_BYTES)
+    {
+        let length_cost = u32::from(forecast.costs.length[length]);
+        let budget = (length as u32 * forecast.literal_cost).saturating_sub(length_cost + SURE_SAVING);
+        let farthest =
+            DISTANCE_SPANS.iter().zip(forecast.costs.distance).rfind(|&(_, cost)| u32::from(cost) <= budget);
+        *distance = farthest.map_or(0, |(span, _)| span.base + (1 << span.extra_bits));
+    }
+    distances
+}
+
+struct Search<'a> {
+    index: Index<'a, 2>,
+    hashed_bytes: [usize; 2],
+    effort: Effort,
+    costs: Costs,
+    sure_distances: [u16; 512],
+    /// What it is worth that a match reaches one byte further.
+    byte_worth: u32,
+    data_end: usize,
+}
+
+impl Search<'_> {
+    /// Returns where it stopped, and the number of tokens.
+    #[inline(always)]
+    fn parse(&self, cpu: impl Cpu, range: Range<usize>, room: &mut [Token]) -> (usize, usize) {
+        let window = self.index.window;
+        let (mut position, mut count) = (range.start, 0);
+        let lazy_end = if self.effort.lazy_depth == 0 { 0 } else { range.end };
+        while position < range.end {
+            let (mut length, mut distance) = self.first_match(cpu, position);
+            let is_sure = distance < usize::from(self.sure_distances[length % 512]);
+            if !is_sure && (length < MIN_MATCH_BYTES || !self.beats_literals(position, length, distance)) {
+                room[count] = Token::literal(window.byte(position));
+                (position, count) = (position + 1, count + 1);
+                continue;
+            }
+            while position < lazy_end {
+                let Some(better) = self.better_match(cpu, position, length, distance) else { break };
+                let [first, second] = *window.bytes(position);
+                room[count..count + MAX_DELAY]
+                    .copy_from_slice(&[Token::literal(first), Token::literal(second)]);
+                let delay;
+                (delay, length, distance) = better;
+                (position, count) = (position + delay, count + delay);
+            }
+            room[count] = Token::matched(length, distance);
+            (position, count) = (position + length, count + 1);
+        }
+        (position, count)
+    }
+
+    /// A length, which may be too short for a match, and a distance.
+    #[inline(always)]
+    fn first_match(&self, cpu: impl Cpu, position: usize) -> (usize, usize) {
+        let distance = self.index.link(SHORT, position);
+        let short = Match::new(self.index.window.length(cpu, position, distance), distance);
+        let short = select_unpredictable(distance <= WINDOW_BYTES, short, Match::NONE);
+        let walk =
+            Walk { chain: LONG, anchor: position, max_distance: WINDOW_BYTES, depth: self.effort.depth };
+        let found = walk.best(cpu, self.index, position, short);
+        (found.length().min(self.data_end - position), found.distance())
+    }
+
+    #[inline(always)]
+    fn beats_literals(&self, position: usize, length: usize, distance: usize) -> bool {
+        let mut literals_cost = 0;
+        for (index, &byte) in self.index.window.bytes::<MAX_DOUBTFUL_LENGTH>(position).iter().enumerate() {
+            literals_cost += self.literal_cost(byte) * u32::from(index < length);
+        }
+        literals_cost >= self.costs.of_match(length, distance) + MIN_SAVING
+    }
+
+    /// A match that reaches further than the given one and is worth its price: how many literals come before
+    /// it, its length and its distance.
+    #[inline(always)]
+    fn better_match(
+        &self,
+        cpu: impl Cpu,
+        position: usize,
+        length: usize,
+        distance: usize,
+    ) -> Option<(usize, usize, usize)> {
+        let (from, end) = (position + MAX_DELAY, position + length);
+        let is_long = length + 1 >= self.hashed_bytes[LONG];
+        let hashed_bytes = select_unpredictable(is_long, self.hashed_bytes[LONG], self.hashed_bytes[SHORT]);
+        let walk = Walk {
+            chain: usize::from(is_long),
+            anchor: (end + 1 - hashed_bytes).max(position + 1),
+            max_distance: WINDOW_BYTES.min(position),
+            depth: self.effort.lazy_depth * (8 + length) / 8,
+        };
+        let floor = Match::new(length - MAX_DELAY, 0);
+        let later = walk.best(cpu, self.index, from, floor);
+        if later == floor || end == self.data_end {
+            return None;
+        }
+
+        let (later_end, later_distance) = (self.data_end.min(from + later.length()), later.distance());
+        let [first, second] = *self.index.window.bytes(position);
+        let [first_source, second_source] = *self.index.window.bytes(position - later_distance);
+        let covers_second = second == second_source;
+        let covers_first = covers_second & (first == first_source);
+        let delay = MAX_DELAY - usize::from(covers_second) - usize::from(covers_first);
+        let later_length = MAX_MATCH_BYTES.min(later_end - position - delay);
+        let later_cost = select_unpredictable(covers_first, 0, self.literal_cost(first))
+            + select_unpredictable(covers_second, 0, self.literal_cost(second))
+            + self.costs.of_match(later_length, later_distance);
+        let gain = (delay + later_length - length) as u32 * self.byte_worth;
+        let is_better =
+            (later_length >= MIN_MATCH_BYTES) & (later_cost < self.costs.of_match(length, distance) + gain);
+        is_better.then_some((delay, later_length, later_distance))
+    }
+
+    #[inline(always)]
+    fn literal_cost(&self, byte: u8) -> u32 {
+        self.costs.literal[usize::from(byte)].into()
+    }
+}
+
+/// The first `depth` distances, at least one, on the chain of `anchor`.
+struct Walk {
+    chain: usize,
+    anchor: usize,
+    max_distance: usize,
+    depth: usize,
+}
+
+impl Walk {
+    /// The best of `best` and the matches that those distances give at `position`.
+    #[inline(always)]
+    fn best(mut self, cpu: impl Cpu, index: Index<'_, 2>, position: usize, mut best: Match) -> Match {
+        let mut distance = index.link(self.chain, self.anchor);
+        while distance <= self.max_distance {
+            best = best.max(Match::new(index.window.length(cpu, position, distance), distance));
+            self.depth -= 1;
+            if self.depth == 0 {
+                break;
+            }
+            distance += index.link(self.chain, self.anchor - distance);
+        }
+        best
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn greedy_parse_of_the_textbook_string() {
+        let data = b"abbaabbaabaabaaaa";
+        let mut parser = LazyParser::new(Effort { depth: 8, lazy_depth: 0 });
+        parser.restart(data, 0);
+        // The textbook takes every match from three bytes on, as if literals were dear.
+        parser.forecast.costs.literal.fill(14 * BIT as u16);
+        parser.forecast.hashed_bytes = [3, 5];
+        parser.chains.rehash(0, [3, 5]);
+        let mut tokens = Tokens::default();
+        parser.parse(data, 0..data.len(), &mut tokens);
+        let [a, b] = [b'a', b'b'].map(Token::literal);
+        assert_eq!(tokens.as_slice(), [a, b, b, a, Token::matched(6, 4), Token::matched(5, 3), a, a]);
+    }
 }

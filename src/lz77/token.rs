@@ -2,11 +2,14 @@
 
 use alloc::vec::Vec;
 
-use crate::symbols::{DISTANCE_SPANS, MIN_MATCH_BYTES};
+use super::Piece;
+use super::histogram::Histogram;
+use crate::cpu::Cpu;
+use crate::symbols::MIN_MATCH_BYTES;
 
 /// Bits 0–4 hold the distance symbol, 5–13 the [value](Token::value), and 16–28 the distance's extra bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Token(pub u32);
+pub struct Token(u32);
 
 impl Token {
     pub const VALUES: usize = 512;
@@ -17,6 +20,11 @@ impl Token {
     #[inline(always)]
     pub fn literal(byte: u8) -> Self {
         Self(u32::from(byte) << 5 | Self::NO_DISTANCE as u32)
+    }
+
+    #[inline(always)]
+    pub fn literals(cpu: impl Cpu, bytes: &[u8; 8]) -> [Self; 8] {
+        cpu.widen::<5>(bytes, Self::NO_DISTANCE as u32).map(Self)
     }
 
     #[inline(always)]
@@ -31,12 +39,13 @@ impl Token {
     /// A literal's byte, or a match's length counted from [`FIRST_MATCH_VALUE`](Self::FIRST_MATCH_VALUE).
     #[inline(always)]
     pub fn value(self) -> usize {
-        (self.0 >> 5) as usize % Self::VALUES
+        (self.0 as u16 >> 5) as usize % Self::VALUES
     }
 
+    /// The distance symbol plus a multiple of 32: an index that needs no masking.
     #[inline(always)]
-    pub fn distance_symbol(self) -> usize {
-        self.0 as usize % 32
+    pub fn low_byte(self) -> usize {
+        usize::from(self.0 as u8)
     }
 
     #[inline(always)]
@@ -49,11 +58,35 @@ impl Token {
     pub fn length(self) -> usize {
         self.value().checked_sub(Self::FIRST_MATCH_VALUE).map_or(1, |above| above + MIN_MATCH_BYTES)
     }
+}
 
-    pub fn distance(self) -> Option<usize> {
-        DISTANCE_SPANS
-            .get(self.distance_symbol())
-            .map(|span| usize::from(span.base) + self.distance_extra() as usize)
+/// A length and a distance, ordered by length and then by nearness.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Match(i32);
+
+impl Match {
+    pub const NONE: Self = Self(0);
+
+    /// `distance` is below 2¹⁶.
+    #[inline(always)]
+    pub fn new(length: usize, distance: usize) -> Self {
+        Self(((length as i32) << 16) - distance as i32)
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> usize {
+        (self.0 + 0xffff) as u32 as usize >> 16
+    }
+
+    #[inline(always)]
+    pub fn distance(self) -> usize {
+        (self.0 as u16).wrapping_neg().into()
+    }
+
+    /// The same match, one byte on.
+    #[inline(always)]
+    pub fn shortened(self) -> Self {
+        Self(self.0 - (1 << 16))
     }
 }
 
@@ -88,5 +121,19 @@ impl Tokens {
 
     pub fn advance(&mut self, count: usize) {
         self.count += count;
+    }
+
+    pub fn extend(&mut self, tokens: &[Token]) {
+        self.room(tokens.len()).copy_from_slice(tokens);
+        self.count += tokens.len();
+    }
+
+    /// The tokens from number `first` on, which stand for `byte_count` bytes.
+    pub fn piece_from(&self, first: usize, byte_count: usize) -> Piece {
+        Piece {
+            byte_count,
+            token_count: self.count - first,
+            histogram: Histogram::of(&self.as_slice()[first..]),
+        }
     }
 }

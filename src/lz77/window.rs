@@ -4,13 +4,11 @@ use alloc::boxed::Box;
 
 use super::zeroed_array;
 use crate::cpu::{Cpu, VECTOR_BYTES, Vector};
-use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
+use crate::symbols::MAX_MATCH_BYTES;
 
 pub const RING_BYTES: usize = 1 << 16;
 /// How far comparing a match may read beyond its start. The ring's start is mirrored this far past its end.
 pub const REACH_BYTES: usize = MAX_MATCH_BYTES.next_multiple_of(VECTOR_BYTES) + VECTOR_BYTES;
-/// The most that may be loaded beyond the position being parsed.
-pub const MAX_AHEAD_BYTES: usize = RING_BYTES - WINDOW_BYTES;
 
 pub struct Window {
     bytes: Box<[u8; RING_BYTES + REACH_BYTES]>,
@@ -44,6 +42,10 @@ impl Window {
                 self.bytes.copy_within(..REACH_BYTES, RING_BYTES);
             }
         }
+        self.view()
+    }
+
+    pub fn view(&self) -> View<'_> {
         View(&self.bytes)
     }
 }
@@ -85,5 +87,19 @@ impl<'a> View<'a> {
             length = length.min(MAX_MATCH_BYTES);
         }
         length
+    }
+
+    /// How many bytes before `position`, up to `limit`, the match there also covers.
+    #[inline(always)]
+    pub fn back_length(self, cpu: impl Cpu, position: usize, distance: usize, limit: usize) -> usize {
+        let mut length = 0;
+        loop {
+            let start = (position - length).wrapping_sub(VECTOR_BYTES);
+            let more = cpu.common_suffix(self.vector(start), self.vector(start.wrapping_sub(distance)));
+            length += more;
+            if (more < VECTOR_BYTES) | (length >= limit) {
+                return length.min(limit);
+            }
+        }
     }
 }

@@ -16,14 +16,14 @@ static STRIDES: [u8; VECTOR_BYTES] = {
     strides
 };
 
-/// Copies one vector: right for any match that is no longer than that and does not overlap itself.
+/// Copies `N` bytes: right for any match that is no longer than that and does not overlap itself.
 ///
 /// # Safety
-/// `target - distance .. target + VECTOR_BYTES` lies in one initialised, writable buffer.
+/// `N` bytes at `source` are initialised and readable, and `N` at `target` writable.
 #[inline(always)]
-pub unsafe fn copy_vector(target: *mut u8, distance: usize) {
-    // SAFETY: both vectors lie in the caller's range, and `Vector` has alignment 1.
-    unsafe { target.cast::<Vector>().write(target.sub(distance).cast::<Vector>().read()) }
+pub unsafe fn copy_short<const N: usize>(target: *mut u8, source: *const u8) {
+    // SAFETY: the caller's promise; the read is complete before the write, so they may overlap.
+    unsafe { target.cast::<[u8; N]>().write(source.cast::<[u8; N]>().read()) }
 }
 
 /// Copies any match.
@@ -36,17 +36,20 @@ pub unsafe fn copy_match(cpu: impl Cpu, target: *mut u8, length: usize, distance
     let mut done_bytes = 0;
     // SAFETY: each round starts at or before `target + length` and covers at most two vectors.
     unsafe {
+        let source = target.sub(distance);
         if distance >= VECTOR_BYTES {
             loop {
-                copy_vector(target.add(done_bytes), distance);
-                copy_vector(target.add(done_bytes + VECTOR_BYTES), distance);
+                copy_short::<VECTOR_BYTES>(target.add(done_bytes), source.add(done_bytes));
+                copy_short::<VECTOR_BYTES>(
+                    target.add(done_bytes + VECTOR_BYTES),
+                    source.add(done_bytes + VECTOR_BYTES),
+                );
                 done_bytes += 2 * VECTOR_BYTES;
                 if done_bytes >= length {
                     return;
                 }
             }
         }
-        let source = target.sub(distance);
         let pattern = if distance <= 16 {
             cpu.repeat(&source.cast::<[u8; 16]>().read(), distance)
         } else {

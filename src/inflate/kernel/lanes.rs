@@ -5,14 +5,12 @@
 //! it arrives at one of its boundaries, all that it recorded from there on is true.
 
 use core::hint::select_unpredictable;
+use core::ops::Range;
 
-use super::serial::{distance_extra, resolve_distance, resolve_root};
+use super::step::{self, Step};
+use crate::cpu::Cpu;
 use crate::inflate::header::Codes;
-use crate::inflate::tables::{
-    DISTANCE_SHIFT, IDLE_DISTANCE, LENGTH_MASK, LENGTH_SHIFT, LITERAL_SHIFT, RARE, RARE_DISTANCE, Tables,
-    WIDE_ROOT_BITS, WIDE_SECOND_BITS,
-};
-use crate::symbols::MIN_MATCH_BYTES;
+use crate::inflate::tables::{LENGTH_MASK, Tables};
 
 pub const LANES: usize = 4;
 /// Not a multiple of 512, which would put all lanes in the same cache sets.
@@ -20,81 +18,13 @@ pub const LANE_STEPS: usize = 600;
 /// No step uses more bits.
 pub const MAX_STEP_BITS: usize = 48;
 
-/// The sum of a step's two table entries, with the distance's extra bits added.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(8))]
-pub struct Step {
-    /// Bits used, with [`Step::LONG`] or [`Step::STOP`].
-    pub(super) tag: u8,
-    pub(super) literal_count: u8,
-    pub(super) length: u8,
-    pub(super) literals: [u8; 2],
-    unused: u8,
-    distance: [u8; 2],
-}
-
-impl Step {
-    /// `length` is 255, and the first literal holds the true length less 3.
-    pub const LONG: u8 = 0x80;
-    /// The end of the block or an invalid symbol. `length` is 255.
-    pub const STOP: u8 = 0x40;
-
-    #[inline(always)]
-    fn from_sum(sum: u64) -> Self {
-        // SAFETY: `Step` is eight bytes without padding, and each may have any value.
-        unsafe { core::mem::transmute::<[u8; 8], Self>(sum.to_le_bytes()) }
-    }
-
-    #[inline(always)]
-    pub fn used_bits(&self) -> usize {
-        usize::from(self.tag % 64)
-    }
-
-    #[inline(always)]
-    pub fn distance(&self) -> usize {
-        u16::from_le_bytes(self.distance).into()
-    }
-}
-
 pub type Steps = [[Step; LANE_STEPS]; LANES];
 
 /// The 57 or more bits from `position_bits` on.
-///
-/// # Safety
-/// `position_bits / 8 + 8 <= input.len()`.
 #[inline(always)]
-unsafe fn bits_at(input: &[u8], position_bits: usize) -> u64 {
-    debug_assert!(position_bits / 8 + 8 <= input.len());
-    // SAFETY: the caller's bound.
-    u64::from_le_bytes(unsafe { input.as_ptr().add(position_bits / 8).cast::<[u8; 8]>().read() })
-        >> (position_bits % 8)
-}
-
-/// A step for which an entry was rare, as a sum.
-#[inline(always)]
-fn rare_step(tables: &Tables, codes: &Codes, bits: u64) -> u64 {
-    // A stop uses one bit so that a lane always advances.
-    const STOP: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT | (LENGTH_MASK | Step::STOP as u32 | 1) as u64;
-    let mut entry = tables.root[bits as usize % tables.root.len()];
-    if entry & RARE != 0 {
-        entry = match resolve_root(codes, entry, bits) {
-            None => return STOP,
-            Some((entry, 0)) => return u64::from(entry) | (IDLE_DISTANCE as u64) << DISTANCE_SHIFT,
-            Some((entry, length @ ..256)) => entry | (length as u32) << LENGTH_SHIFT,
-            Some((entry, length)) => {
-                entry
-                    | LENGTH_MASK
-                    | ((length - MIN_MATCH_BYTES) as u32) << LITERAL_SHIFT
-                    | u32::from(Step::LONG)
-            }
-        };
-    }
-    let bits = bits.wrapping_shr(entry);
-    let second = Some(tables.distances[bits as usize % tables.distances.len()]);
-    match second.filter(|second| second & RARE_DISTANCE == 0).or_else(|| resolve_distance(codes, bits)) {
-        Some(second) => u64::from(entry) + second + (distance_extra(second, bits) << DISTANCE_SHIFT),
-        None => STOP,
-    }
+fn bits_at(input: &[u8], position_bits: usize) -> u64 {
+    let bytes = input[position_bits / 8..].first_chunk().expect("`advance` checked the input");
+    u64::from_le_bytes(*bytes) >> (position_bits % 8)
 }
 
 /// Takes the steps numbered `range` in every lane, with wide tables.
@@ -103,63 +33,61 @@ fn rare_step(tables: &Tables, codes: &Codes, bits: u64) -> u64 {
 /// If the input does not have [`MAX_STEP_BITS`] for each, and eight bytes more.
 #[inline(always)]
 pub fn advance(
+    cpu: impl Cpu,
     (tables, codes): (&Tables, &Codes),
     input: &[u8],
     positions_bits: &mut [usize; LANES],
     steps: &mut Steps,
-    range: core::ops::Range<usize>,
+    range: Range<usize>,
 ) {
     assert!(range.end <= LANE_STEPS);
     assert!(positions_bits.iter().all(|start| (start + range.len() * MAX_STEP_BITS) / 8 + 8 <= input.len()));
-    let mut positions = *positions_bits;
-    for index in range {
-        macro_rules! each_lane {
-            (|$lane:ident| $stage:expr) => {
-                [
-                    {
-                        let $lane = 0;
-                        $stage
-                    },
-                    {
-                        let $lane = 1;
-                        $stage
-                    },
-                    {
-                        let $lane = 2;
-                        $stage
-                    },
-                    {
-                        let $lane = 3;
-                        $stage
-                    },
-                ]
-            };
-        }
-        // SAFETY: asserted above, as no step uses more than `MAX_STEP_BITS`.
-        let bits = each_lane!(|lane| unsafe { bits_at(input, positions[lane]) });
-        let entries = each_lane!(|lane| tables.root[bits[lane] as usize % (1 << WIDE_ROOT_BITS)]);
-        each_lane!(|lane| {
-            let entry = entries[lane];
-            let rest = bits[lane].wrapping_shr(entry);
-            let table =
-                select_unpredictable(entry & LENGTH_MASK != 0, &tables.distances, &tables.second_literals);
-            let second = table[rest as usize % (1 << WIDE_SECOND_BITS)];
-            let mut sum = u64::from(entry) + second;
-            if sum & (u64::from(RARE) | RARE_DISTANCE) == 0 {
-                positions[lane] += usize::from(sum as u8);
-                sum += distance_extra(second, rest) << DISTANCE_SHIFT;
-            } else {
-                cold();
-                // SAFETY: the position of the load above.
-                sum = rare_step(tables, codes, unsafe { bits_at(input, positions[lane]) });
-                positions[lane] += sum as usize % 64;
+    let mut row = range.start;
+    while row < range.end {
+        row = match cpu.as_avx2() {
+            // SAFETY: asserted above, as no step uses more than `MAX_STEP_BITS`.
+            #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+            Some(cpu) => unsafe {
+                super::rows_x86::plain_rows(cpu, tables, input, positions_bits, steps, row..range.end)
+            },
+            _ => plain_rows(tables, input, positions_bits, steps, row..range.end),
+        };
+        for (position_bits, steps) in positions_bits.iter_mut().zip(&mut *steps) {
+            let step = &mut steps[row - 1];
+            if step.is_rare() {
+                *position_bits -= usize::from(step.tag());
+                *step = step::resolve(tables, codes, bits_at(input, *position_bits));
+                *position_bits += step.used_bits();
             }
-            steps[lane][index] = Step::from_sum(sum);
-        });
+        }
     }
-    *positions_bits = positions;
 }
 
-#[cold]
+/// Takes rows of steps up to and including the first that has a rare step, and returns the next row.
+/// Positions advance by whole tags, flags included.
 #[inline(always)]
-fn cold() {}
+fn plain_rows(
+    tables: &Tables,
+    input: &[u8],
+    positions_bits: &mut [usize; LANES],
+    steps: &mut Steps,
+    rows: Range<usize>,
+) -> usize {
+    for row in rows.clone() {
+        let mut has_rare = false;
+        for (position_bits, steps) in positions_bits.iter_mut().zip(&mut *steps) {
+            let bits = bits_at(input, *position_bits);
+            let entry = tables.root[bits as usize % tables.root.len()];
+            let rest = bits.wrapping_shr(entry);
+            let table =
+                select_unpredictable(entry & LENGTH_MASK != 0, &tables.distances, &tables.second_literals);
+            steps[row] = Step::new(entry, table[rest as usize % table.len()], rest);
+            *position_bits += usize::from(steps[row].tag());
+            has_rare |= steps[row].is_rare();
+        }
+        if has_rare {
+            return row + 1;
+        }
+    }
+    rows.end
+}

@@ -4,4 +4,7 @@
 mod copy;
 pub mod lanes;
 pub mod replay;
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+mod rows_x86;
 pub mod serial;
+pub mod step;

@@ -1,21 +1,19 @@
 //! Kernel: one cursor that decodes and copies as it goes.
 
-use super::copy::{OVERRUN_BYTES, copy_match, copy_vector};
-use crate::bits::low_bits;
-use crate::cpu::{Cpu, VECTOR_BYTES};
+use super::copy::{OVERRUN_BYTES, copy_match, copy_short};
+use super::step::{self, distance_extra};
+use crate::cpu::{Cpu, VECTOR_BYTES, dispatch};
 use crate::inflate::Output;
-use crate::inflate::careful::read_span;
 use crate::inflate::header::Codes;
 use crate::inflate::tables::{
-    CODE_BITS_SHIFT, DISTANCE_SHIFT, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT, LITERAL_SHIFT, RARE,
-    RARE_DISTANCE, Tables, distance_entry,
+    DISTANCE_SHIFT, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT, LITERAL_SHIFT, RARE, RARE_DISTANCE,
+    Tables, Width,
 };
-use crate::symbols::{DISTANCE_SPANS, FIRST_LENGTH_SYMBOL, LENGTH_SPANS};
 
-/// A round refills twice; the first advances by at most 7 bytes and the second loads 8.
+/// The start takes two refills: the first advances by at most 7 bytes, and the second loads 8.
 pub const INPUT_MARGIN_BYTES: usize = 15;
-/// A round writes up to three literals and one vector. Longer matches check for themselves.
-pub const OUTPUT_MARGIN_BYTES: usize = 3 + VECTOR_BYTES;
+/// A round writes up to two literals and one vector. Longer matches check for themselves.
+pub const OUTPUT_MARGIN_BYTES: usize = 2 + VECTOR_BYTES;
 
 struct Cursor {
     next: *const u8,
@@ -46,39 +44,16 @@ impl Cursor {
     }
 }
 
-/// For a rare root entry: the entry as it would be in an endless table, and the match length (0 for a
-/// literal). `None` for the end of the block and for invalid symbols.
-#[inline(always)]
-pub fn resolve_root(codes: &Codes, entry: u32, bits: u64) -> Option<(u32, usize)> {
-    let (slot, code_bits) = match u32::from((entry >> LITERAL_COUNT_SHIFT) as u8) {
-        0 => match codes.litlen.decode(bits) {
-            (literal @ 0..256, code_bits) => {
-                return Some(((literal as u32) << LITERAL_SHIFT | 1 << LITERAL_COUNT_SHIFT | code_bits, 0));
-            }
-            (symbol, code_bits) => (symbol.wrapping_sub(FIRST_LENGTH_SYMBOL), code_bits),
-        },
-        code_bits => ((entry >> LITERAL_SHIFT) as usize, code_bits),
-    };
-    let (length, used_bits) = read_span(*LENGTH_SPANS.get(slot)?, bits, code_bits);
-    Some((used_bits, length))
-}
-
-/// For a rare distance entry: the entry as it would be in an endless table. `None` for invalid symbols.
-#[cold]
-pub fn resolve_distance(codes: &Codes, bits: u64) -> Option<u64> {
-    let (symbol, code_bits) = codes.distance.decode(bits);
-    DISTANCE_SPANS.get(symbol).map(|&span| distance_entry(span, code_bits))
-}
-
-/// The extra bits that a second entry adds to its base.
-#[inline(always)]
-pub fn distance_extra(entry: u64, bits: u64) -> u64 {
-    low_bits(bits, u32::from(entry as u8)).wrapping_shr((entry >> CODE_BITS_SHIFT) as u32)
-}
-
 /// Decodes from bit `start_bits` of `input`, and returns the bit at which it stopped.
+pub fn decode(tables: (&Tables, &Codes), input: &[u8], start_bits: usize, output: &mut Output<'_>) -> usize {
+    match tables.0.width {
+        Width::Narrow => dispatch!(|cpu| decode_with::<false>(cpu, tables, input, start_bits, output)),
+        Width::Wide => dispatch!(|cpu| decode_with::<true>(cpu, tables, input, start_bits, output)),
+    }
+}
+
 #[inline(always)]
-pub fn decode(
+fn decode_with<const IS_WIDE: bool>(
     cpu: impl Cpu,
     (tables, codes): (&Tables, &Codes),
     input: &[u8],
@@ -90,14 +65,15 @@ pub fn decode(
     {
         return start_bits;
     }
-    let (root_mask, second_mask) = (tables.root_mask(), tables.second_mask());
+    let width = if IS_WIDE { Width::Wide } else { Width::Narrow };
+    let (root_mask, second_mask) = (width.root_mask(), width.second_mask());
     let buffer = output.bytes.as_mut_ptr_range();
     // SAFETY: the test above puts the start and both limits inside their slices. Each round begins with
     // `cursor.next <= input_limit` and `out <= output_limit`, and stays within the margins, whatever the
-    // tables hold: it advances over at most three literals and, unless it checks the room, one vector.
+    // tables hold: it advances over at most two literals and, unless it checks the room, one vector.
     // Every distance is compared with the bytes before `out`, and is not 0 because no base is.
     unsafe {
-        let input_limit = input.as_ptr().add(input.len() - INPUT_MARGIN_BYTES);
+        let input_limit = input.as_ptr().add(input.len() - 8);
         let output_limit = buffer.end.sub(OUTPUT_MARGIN_BYTES);
         let mut out = buffer.start.add(output.filled);
         let mut cursor = Cursor { next: input.as_ptr().add(start_bits / 8), bits: 0, count: 0 };
@@ -105,61 +81,84 @@ pub fn decode(
         cursor.consume(start_bits as u32 % 8);
         cursor.refill();
         let mut entry = tables.root[cursor.bits as usize & root_mask];
-        'rounds: while cursor.next <= input_limit && out <= output_limit {
-            if entry & (RARE | LENGTH_MASK) == 0 {
-                for literal in 0..3 {
-                    out.write((entry >> LITERAL_SHIFT) as u8);
-                    out = out.add(1);
-                    cursor.consume(entry);
-                    entry = tables.root[cursor.bits as usize & root_mask];
-                    if literal == 2 {
-                        cursor.refill();
-                        continue 'rounds;
-                    }
-                    if entry & (RARE | LENGTH_MASK) != 0 {
-                        break;
-                    }
+        while cursor.next <= input_limit && out <= output_limit {
+            let (mut rest, mut second);
+            let mut lookups_left = if IS_WIDE { 2 } else { 3 };
+            let is_match = loop {
+                // Both entries that may follow are loaded before the branch, which is often mispredicted, so
+                // that they are there when it resolves. Only a volatile load stays on this side of it.
+                rest = cursor.bits.wrapping_shr(entry);
+                second = (&raw const tables.distances[rest as usize & second_mask]).read_volatile();
+                let next_entry = (&raw const tables.root[rest as usize & root_mask]).read_volatile();
+                if entry & (RARE | LENGTH_MASK) != 0 {
+                    break true;
                 }
+                out.write((entry >> LITERAL_SHIFT) as u8);
+                out = out.add(1);
+                cursor.consume(entry);
+                entry = next_entry;
+                lookups_left -= 1;
+                if lookups_left == 0 {
+                    break false;
+                }
+            };
+            if !is_match {
                 cursor.refill();
+                continue;
             }
-            let mut length = usize::from((entry >> LENGTH_SHIFT) as u8);
-            if entry & RARE != 0 {
-                let Some(resolved) = resolve_root(codes, entry, cursor.bits) else { break };
-                (entry, length) = resolved;
-                if length == 0 {
+            let (target, length, distance, used_bits);
+            if (entry | second as u32) & (RARE | RARE_DISTANCE as u32) == 0 {
+                if IS_WIDE {
                     out.write((entry >> LITERAL_SHIFT) as u8);
-                    out = out.add(1);
+                }
+                target = if IS_WIDE { out.add((entry >> LITERAL_COUNT_SHIFT) as usize & 1) } else { out };
+                length = if IS_WIDE {
+                    usize::from((entry >> LENGTH_SHIFT) as u8)
+                } else {
+                    (entry >> LENGTH_SHIFT) as usize
+                };
+                distance = ((second >> DISTANCE_SHIFT) + distance_extra(second, rest)) as usize;
+                let next_entry = (&raw const tables.root
+                    [rest.wrapping_shr(second as u32) as usize & root_mask])
+                    .read_volatile();
+                if length <= distance.min(VECTOR_BYTES)
+                    && distance <= target.offset_from_unsigned(buffer.start)
+                {
                     cursor.consume(entry);
+                    cursor.consume(second as u32);
+                    entry = next_entry;
                     cursor.refill();
-                    entry = tables.root[cursor.bits as usize & root_mask];
+                    copy_short::<VECTOR_BYTES>(target, target.sub(distance));
+                    out = target.add(length);
                     continue;
                 }
-            }
-            out.write((entry >> LITERAL_SHIFT) as u8);
-            let target = out.add((entry >> LITERAL_COUNT_SHIFT) as usize & 1);
-            let bits = cursor.bits.wrapping_shr(entry);
-            let mut second = tables.distances[bits as usize & second_mask];
-            if second & RARE_DISTANCE != 0 {
-                let Some(resolved) = resolve_distance(codes, bits) else { break };
-                second = resolved;
-            }
-            let distance = ((second >> DISTANCE_SHIFT) + distance_extra(second, bits)) as usize;
-            if distance > target.offset_from_unsigned(buffer.start) {
-                break;
-            }
-            let next_entry = tables.root[bits.wrapping_shr(second as u32) as usize & root_mask];
-            if length <= VECTOR_BYTES && length <= distance {
-                copy_vector(target, distance);
-            } else if length + OVERRUN_BYTES <= buffer.end.offset_from_unsigned(target) {
-                copy_match(cpu, target, length, distance);
+                used_bits = entry.wrapping_add(second as u32);
             } else {
+                cursor.refill();
+                if cursor.next > input_limit {
+                    break;
+                }
+                let step = step::resolve(tables, codes, cursor.bits);
+                if step.is_stop() {
+                    break;
+                }
+                out.write(step.literals()[0]);
+                (target, length, used_bits) =
+                    (out.add(step.literal_count()), step.full_length(), step.used_bits() as u32);
+                distance = if length == 0 { 0 } else { step.distance() };
+            }
+            if distance > target.offset_from_unsigned(buffer.start)
+                || length + OVERRUN_BYTES > buffer.end.offset_from_unsigned(target)
+            {
                 break;
+            }
+            cursor.consume(used_bits);
+            entry = tables.root[cursor.bits as usize & root_mask];
+            cursor.refill();
+            if length > 0 {
+                copy_match(cpu, target, length, distance);
             }
             out = target.add(length);
-            cursor.consume(entry);
-            cursor.consume(second as u32);
-            cursor.refill();
-            entry = next_entry;
         }
         output.filled = out.offset_from_unsigned(buffer.start);
         cursor.next.offset_from_unsigned(input.as_ptr()) * 8 - cursor.count as usize % 64

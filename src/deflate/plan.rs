@@ -1,0 +1,97 @@
+//! Chooses the codes of a block, and counts its bits exactly.
+
+use super::code_lengths::Header;
+use crate::huffman::{Limiting, code_lengths};
+use crate::lz77::histogram::Histogram;
+use crate::symbols::{
+    BLOCK_TYPE_BITS, END_OF_BLOCK, FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS, MAX_CODE_BITS,
+};
+
+/// How far apart counts may lie and still be [evened out](evened), in the order tried.
+const TOLERANCES: [u64; 6] = [1, 2, 3, 5, 8, 12];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    Quick,
+    /// Optimal codes and runs; also tries codes that suit the data a little less, but have a shorter header.
+    Thorough,
+}
+
+/// The cheaper of the fixed codes and a block's own.
+pub struct Plan {
+    pub litlen_lengths: [u8; 288],
+    pub distance_lengths: [u8; 32],
+    /// `None` for the fixed codes.
+    pub header: Option<Header>,
+    pub bits: usize,
+}
+
+impl Plan {
+    pub fn new(histogram: &Histogram, care: Care) -> Self {
+        let limiting = if care == Care::Quick { Limiting::Quick } else { Limiting::Optimal };
+        let distance_lengths = code_lengths(&histogram.distance, MAX_CODE_BITS, limiting);
+        let mut best = Self::priced(histogram, FIXED_LITLEN_LENGTHS, FIXED_DISTANCE_LENGTHS, None);
+        let mut consider = |litlen_counts: &[u32; 288]| {
+            let litlen_lengths = code_lengths(litlen_counts, MAX_CODE_BITS, limiting);
+            let header = Header::new(&litlen_lengths, &distance_lengths, care == Care::Thorough);
+            let plan = Self::priced(histogram, litlen_lengths, distance_lengths, Some(header));
+            if plan.bits < best.bits {
+                best = plan;
+            }
+        };
+        let mut litlen_counts = histogram.litlen;
+        litlen_counts[END_OF_BLOCK] = 1;
+        consider(&litlen_counts);
+        if care == Care::Thorough {
+            TOLERANCES.into_iter().for_each(|tolerance| consider(&evened(&litlen_counts, tolerance)));
+        }
+        best
+    }
+
+    fn priced(
+        histogram: &Histogram,
+        litlen_lengths: [u8; 288],
+        distance_lengths: [u8; 32],
+        header: Option<Header>,
+    ) -> Self {
+        let code_bits = |counts: &[u32], lengths: &[u8]| {
+            counts.iter().zip(lengths).map(|(count, &length)| count * u32::from(length)).sum::<u32>() as usize
+        };
+        let bits = BLOCK_TYPE_BITS as usize
+            + header.as_ref().map_or(0, Header::bits)
+            + code_bits(&histogram.litlen, &litlen_lengths)
+            + code_bits(&histogram.distance, &distance_lengths)
+            + histogram.extra_bits()
+            + usize::from(litlen_lengths[END_OF_BLOCK]);
+        Self { litlen_lengths, distance_lengths, header, bits }
+    }
+}
+
+/// Gives neighbouring symbols of similar counts their mean, so that their code lengths form a run.
+/// Every symbol in use keeps a count.
+fn evened(counts: &[u32; 288], tolerance: u64) -> [u32; 288] {
+    const MIN_RUN: usize = 4;
+    let mut evened = *counts;
+    let used = counts.iter().rposition(|&count| count != 0).map_or(0, |last| last + 1);
+    let mut start = 0;
+    while start < used {
+        let (mut end, mut sum) = (start + 1, u64::from(counts[start]));
+        // Three zeros make a run of their own.
+        while end < used && sum != 0 && counts[end..].iter().take(3).any(|&count| count != 0) {
+            // The squared distance from the mean, against the variance that counts of this size have.
+            let run = (end - start) as u64;
+            let scaled = u64::from(counts[end]) * run;
+            if 2 * scaled.abs_diff(sum).pow(2) > (scaled + sum) * run * tolerance {
+                break;
+            }
+            (end, sum) = (end + 1, sum + u64::from(counts[end]));
+        }
+        if end - start >= MIN_RUN {
+            evened[start..end].fill((sum / (end - start) as u64).max(1) as u32);
+            start = end;
+        } else {
+            start += 1;
+        }
+    }
+    evened
+}

@@ -1,0 +1,125 @@
+//! What two table lookups decode: up to two literals, or up to one literal and a match.
+
+use crate::bits::low_bits;
+use crate::inflate::careful::read_span;
+use crate::inflate::header::Codes;
+use crate::inflate::tables::{
+    CODE_BITS_SHIFT, DISTANCE_SHIFT, IDLE_DISTANCE, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT,
+    LITERAL_SHIFT, RARE, RARE_DISTANCE, Tables, distance_entry, literal_entry,
+};
+use crate::symbols::{DISTANCE_SPANS, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, MIN_MATCH_BYTES};
+
+/// The sum of a step's two table entries, with the distance's extra bits added.
+///
+/// Unless it [is rare](Step::is_rare) and not yet resolved, it has at most two literals and a distance within
+/// the window, which is not 0 if it has a match.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(8))]
+pub struct Step([u8; 8]);
+
+/// Once resolved, the two flags of the tag mean something else; both come with a length of 255.
+/// The first literal holds the true length, less 3.
+const LONG: u32 = RARE;
+/// The end of the block, or an invalid symbol.
+const STOP: u32 = RARE_DISTANCE as u32;
+
+/// What the extra bits add to the base of a second entry.
+#[inline(always)]
+pub fn distance_extra(second: u64, bits: u64) -> u64 {
+    low_bits(bits, second as u32).wrapping_shr((second >> CODE_BITS_SHIFT) as u32)
+}
+
+impl Step {
+    /// `bits` are those that the `second` entry was looked up with.
+    #[inline(always)]
+    pub fn new(entry: u32, second: u64, bits: u64) -> Self {
+        Self((u64::from(entry) + second + (distance_extra(second, bits) << DISTANCE_SHIFT)).to_le_bytes())
+    }
+
+    /// The bits used, and the flags.
+    #[inline(always)]
+    pub fn tag(&self) -> u8 {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub fn used_bits(&self) -> usize {
+        usize::from(self.tag() % 64)
+    }
+
+    #[inline(always)]
+    pub fn is_rare(&self) -> bool {
+        self.tag() >= 64
+    }
+
+    #[inline(always)]
+    pub fn is_stop(&self) -> bool {
+        u32::from(self.tag()) & STOP != 0
+    }
+
+    #[inline(always)]
+    pub fn literal_count(&self) -> usize {
+        self.0[1].into()
+    }
+
+    /// At most 255.
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.0[2].into()
+    }
+
+    #[inline(always)]
+    pub fn full_length(&self) -> usize {
+        if u32::from(self.tag()) & LONG == 0 {
+            self.length()
+        } else {
+            usize::from(self.0[3]) + MIN_MATCH_BYTES
+        }
+    }
+
+    /// The literals, and junk after them: one wide store is cheaper than two narrow ones.
+    #[inline(always)]
+    pub fn literals(&self) -> [u8; 4] {
+        *self.0[3..].first_chunk().expect("five bytes are left")
+    }
+
+    #[inline(always)]
+    pub fn distance(&self) -> usize {
+        u16::from_le_bytes(*self.0.last_chunk().expect("eight bytes")).into()
+    }
+}
+
+/// The step at the low end of `bits`, where the tables alone could not tell it.
+#[inline(always)]
+pub fn resolve(tables: &Tables, codes: &Codes, bits: u64) -> Step {
+    const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
+    // A stop uses one bit, so that a lane always advances.
+    let stop = Step::new(LENGTH_MASK | STOP | 1, IDLE, 0);
+    let mut entry = tables.root[bits as usize & tables.width.root_mask()];
+    if entry & RARE != 0 {
+        let (slot, code_bits) = match u32::from((entry >> LITERAL_COUNT_SHIFT) as u8) {
+            0 => match codes.litlen.decode(bits) {
+                (literal @ 0..256, code_bits) => {
+                    return Step::new(literal_entry(literal, code_bits), IDLE, 0);
+                }
+                (symbol, code_bits) => (symbol.wrapping_sub(FIRST_LENGTH_SYMBOL), code_bits),
+            },
+            code_bits => ((entry >> LITERAL_SHIFT) as usize, code_bits),
+        };
+        let Some(&span) = LENGTH_SPANS.get(slot) else { return stop };
+        entry = match read_span(span, bits, code_bits) {
+            (length @ ..256, used_bits) => (length as u32) << LENGTH_SHIFT | used_bits,
+            (length, used_bits) => {
+                ((length - MIN_MATCH_BYTES) as u32) << LITERAL_SHIFT | LENGTH_MASK | LONG | used_bits
+            }
+        };
+    }
+    let bits = bits.wrapping_shr(entry);
+    let mut second = tables.distances[bits as usize & tables.width.second_mask()];
+    if second & RARE_DISTANCE != 0 {
+        let (symbol, code_bits) = codes.distance.decode(bits);
+        let Some(&span) = DISTANCE_SPANS.get(symbol) else { return stop };
+        second = distance_entry(span, code_bits);
+    }
+    Step::new(entry, second, bits)
+}

@@ -1,0 +1,199 @@
+//! Finds the matches of every position, for shortest-path parsing.
+//!
+//! The heads of the chains give the near matches, and what is left of the last position's longest match is a
+//! match too. Longer ones are searched for once for each place where the longest match ends: they all contain
+//! the bytes around that place, so one chain holds them, wherever they start.
+
+use alloc::boxed::Box;
+
+use super::chain::{Chains, Index};
+use super::heads::{BATCH, Column};
+use super::matches::{Found, MatchTable};
+use super::token::Match;
+use crate::cpu::{Cpu, VECTOR_BYTES, dispatch};
+use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
+
+const AHEAD_SLOTS: usize = MAX_MATCH_BYTES.next_power_of_two();
+
+/// Numbers of candidates to try.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// At each end of a longest match; a long one earns more.
+    pub tail_depth: usize,
+    /// At each position, past the head of each chain but the last, and of the last. They find nearer matches
+    /// of middling length, which only the highest levels can afford.
+    pub short_depth: usize,
+    pub long_depth: usize,
+}
+
+pub struct MatchFinder<const N: usize> {
+    effort: Effort,
+    pub chains: Chains<N>,
+    heads: Box<[Column; N]>,
+    longest: Box<Column>,
+    tails: Box<Tails>,
+}
+
+/// The state of the search for the longest matches.
+struct Tails {
+    /// The best matches already known for the coming positions.
+    ahead: [Match; AHEAD_SLOTS],
+    /// The longest match of the position before.
+    previous: Match,
+    /// The last end of a match at which longer ones were searched for.
+    searched_end: usize,
+}
+
+impl Tails {
+    const NONE: Self = Self { ahead: [Match::NONE; AHEAD_SLOTS], previous: Match::NONE, searched_end: 0 };
+}
+
+impl<const N: usize> MatchFinder<N> {
+    pub fn new(effort: Effort) -> Self {
+        Self {
+            effort,
+            chains: Chains::new(),
+            heads: Box::new([Column::EMPTY; N]),
+            longest: Box::new(Column::EMPTY),
+            tails: Box::new(Tails::NONE),
+        }
+    }
+
+    /// `hashed_bytes` rise. The table starts with the batch that holds `start`.
+    pub fn restart(&mut self, data: &[u8], start: usize, hashed_bytes: [usize; N], table: &mut MatchTable) {
+        *self.tails = Tails::NONE;
+        self.chains.restart(data, start, hashed_bytes);
+        table.restart(start - start % BATCH);
+    }
+
+    /// Extends `table` by whole batches, at least to `end`.
+    pub fn find(&mut self, data: &[u8], end: usize, table: &mut MatchTable) {
+        let hashed_bytes = self.chains.hashed_bytes();
+        let index = self.chains.reach(data, end.next_multiple_of(BATCH));
+        let search = Search { index, hashed_bytes, effort: self.effort, data_end: data.len() };
+        let (heads, longest) = (&mut *self.heads, &mut *self.longest);
+        for start in (table.end()..end).step_by(BATCH) {
+            longest.matches.fill(Match::NONE);
+            for (chain, column) in heads.iter_mut().enumerate() {
+                dispatch!(|cpu| column.measure(cpu, index, chain, start, data.len(), &mut longest.matches));
+            }
+            dispatch!(|cpu| {
+                search.lengthen(cpu, start, &mut longest.matches, &mut self.tails);
+                longest.describe();
+            });
+            if self.effort.long_depth == 0 {
+                dispatch!(|cpu| table.push_columns(cpu, heads, longest));
+            } else {
+                dispatch!(|cpu| table.push_each(
+                    cpu,
+                    #[inline(always)]
+                    |offset, found| search.walk_all(cpu, start + offset, heads, longest, found)
+                ));
+            }
+        }
+    }
+}
+
+struct Search<'a, const N: usize> {
+    index: Index<'a, N>,
+    hashed_bytes: [usize; N],
+    effort: Effort,
+    data_end: usize,
+}
+
+impl<const N: usize> Search<'_, N> {
+    #[inline(always)]
+    fn measure(&self, cpu: impl Cpu, position: usize, distance: usize) -> Match {
+        Match::new(self.index.window.length(cpu, position, distance).min(self.data_end - position), distance)
+    }
+
+    /// Turns the longest heads of a batch into its longest matches.
+    #[inline(always)]
+    fn lengthen(&self, cpu: impl Cpu, start: usize, longest: &mut [Match; BATCH], tails: &mut Tails) {
+        let (mut best, mut searched_end) = (tails.previous, tails.searched_end);
+        // A shorter match leaves nothing to find but what the heads give.
+        let min_length = self.hashed_bytes[N - 1] - 1;
+        for (position, head) in (start..).zip(longest) {
+            best = best.shortened().max(core::mem::take(&mut tails.ahead[position % AHEAD_SLOTS])).max(*head);
+            if position + best.length() > searched_end.max(position + min_length - 1)
+                || best.length() == MAX_MATCH_BYTES - 1
+            {
+                // It may have been cut short, by the vector or by the longest length.
+                if best.length() == VECTOR_BYTES {
+                    best = self.measure(cpu, position, best.distance());
+                } else if best.length() == MAX_MATCH_BYTES - 1 && position + MAX_MATCH_BYTES <= self.data_end
+                {
+                    let [last, source] = [0, best.distance()]
+                        .map(|back| self.index.window.byte(position + best.length() - back));
+                    best = Match::new(best.length() + usize::from(last == source), best.distance());
+                }
+                while position + best.length() > searched_end && best.length() < MAX_MATCH_BYTES {
+                    searched_end = position + best.length();
+                    self.search_tail(cpu, position, searched_end, &mut tails.ahead);
+                    best = best.max(core::mem::take(&mut tails.ahead[position % AHEAD_SLOTS]));
+                }
+            }
+            *head = best;
+        }
+        (tails.previous, tails.searched_end) = (best, searched_end);
+    }
+
+    /// Notes the matches from `position` on that cover the byte at `end`.
+    #[inline(always)]
+    fn search_tail(&self, cpu: impl Cpu, position: usize, end: usize, ahead: &mut [Match; AHEAD_SLOTS]) {
+        let (window, anchor) = (self.index.window, end + 1 - self.hashed_bytes[N - 1]);
+        let mut distance = 0;
+        for _ in 0..self.effort.tail_depth * (16 + anchor - position) / 16 {
+            distance += self.index.link(N - 1, anchor - distance);
+            if distance > WINDOW_BYTES {
+                return;
+            }
+            let end = self.data_end.min(anchor + window.length(cpu, anchor, distance));
+            let start = anchor - window.back_length(cpu, anchor, distance, anchor - position.max(distance));
+            let slot = &mut ahead[start % AHEAD_SLOTS];
+            *slot = Match::new(MAX_MATCH_BYTES.min(end - start), distance).max(*slot);
+        }
+    }
+
+    /// Follows every chain from its head, until the next chain can take over.
+    #[inline(always)]
+    fn walk_all(
+        &self,
+        cpu: impl Cpu,
+        position: usize,
+        heads: &[Column; N],
+        longest: &Column,
+        found: &mut Found<'_>,
+    ) {
+        let longest = longest.matches[position % BATCH];
+        for (chain, column) in heads.iter().enumerate() {
+            let head = column.matches[position % BATCH];
+            if head.length() == VECTOR_BYTES && found.length() < longest.length() {
+                found.offer(if head.distance() == longest.distance() {
+                    longest
+                } else {
+                    self.measure(cpu, position, head.distance())
+                });
+            } else {
+                found.offer(head);
+            }
+            let (depth, enough_length) = match self.hashed_bytes.get(chain + 1) {
+                Some(next_bytes) => (self.effort.short_depth, next_bytes - 1),
+                None => (self.effort.long_depth, MAX_MATCH_BYTES),
+            };
+            let mut distance = self.index.link(chain, position);
+            for _ in 0..depth {
+                distance += self.index.link(chain, position.wrapping_sub(distance));
+                if distance > WINDOW_BYTES || found.length() >= enough_length || position >= self.data_end {
+                    break;
+                }
+                let deciding = position + found.length() - 1;
+                if self.index.window.bytes::<2>(deciding) == self.index.window.bytes::<2>(deciding - distance)
+                {
+                    found.offer(self.measure(cpu, position, distance));
+                }
+            }
+        }
+        found.offer(longest);
+    }
+}

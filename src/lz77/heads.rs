@@ -1,0 +1,72 @@
+//! The match that the head of a chain gives, for a batch of positions at once.
+//!
+//! Each loop does one thing to a whole column, so that it needs few registers or is vectorised.
+
+use super::chain::Index;
+use super::token::Match;
+use crate::cpu::Cpu;
+use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES};
+
+/// Batches start at its multiples, and so never wrap around the ring.
+pub const BATCH: usize = 256;
+
+/// One match for each position of a batch.
+pub struct Column {
+    pub matches: [Match; BATCH],
+    /// The length up to 127, or 0 if there is no match.
+    pub short_lengths: [u8; BATCH],
+    /// The distance symbol, below 32.
+    pub symbols: [u8; BATCH],
+}
+
+impl Column {
+    pub const EMPTY: Self =
+        Self { matches: [Match::NONE; BATCH], short_lengths: [0; BATCH], symbols: [0; BATCH] };
+
+    /// Takes the heads of `chain`, as far as one vector shows their length. It keeps those that are longer
+    /// than the `longest` so far, which it updates.
+    #[inline(always)]
+    pub fn measure<const N: usize>(
+        &mut self,
+        cpu: impl Cpu,
+        index: Index<'_, N>,
+        chain: usize,
+        start: usize,
+        data_end: usize,
+        longest: &mut [Match; BATCH],
+    ) {
+        let distances = index.links::<BATCH>(chain, start);
+        let mut lengths = [0u32; BATCH];
+        let vectors = index.window.bytes::<{ BATCH + 31 }>(start);
+        for offset in 0..BATCH {
+            let source = index.window.vector((start + offset).wrapping_sub(distances[offset].into()));
+            lengths[offset] =
+                cpu.common_prefix(vectors[offset..].first_chunk().expect("a vector"), source) as u32;
+        }
+        let left_bytes = (data_end - start).min(2 * BATCH) as i32;
+        for offset in 0..BATCH {
+            let (length, distance) =
+                ((lengths[offset] as i32).min(left_bytes - offset as i32), i32::from(distances[offset]));
+            let found = Match::new(length as usize, distance as usize);
+            let is_kept = (distance <= WINDOW_BYTES as i32)
+                & (length >= MIN_MATCH_BYTES as i32)
+                & (length > longest[offset].length() as i32);
+            self.matches[offset] = if is_kept { found } else { Match::NONE };
+            longest[offset] = longest[offset].max(self.matches[offset]);
+        }
+        self.describe();
+    }
+
+    /// Derives the other fields from the matches.
+    #[inline(always)]
+    pub fn describe(&mut self) {
+        for offset in 0..BATCH {
+            let found = self.matches[offset];
+            self.short_lengths[offset] = (found.length() as u32).min(127) as u8;
+            // A float's exponent and first fraction bit count as distance symbols do, from the third on.
+            let above_one = found.distance() as i32 - 1;
+            let symbol = ((above_one as f32).to_bits() as i32 >> 22) - 254;
+            self.symbols[offset] = (if above_one < 2 { above_one } else { symbol } & 31) as u8;
+        }
+    }
+}

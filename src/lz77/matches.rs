@@ -1,0 +1,146 @@
+//! For every position, the nearest match of each length: what a shortest-path parser chooses from.
+
+use alloc::vec::Vec;
+
+use super::heads::{BATCH, Column};
+use super::token::Match;
+use crate::cpu::Cpu;
+use crate::symbols::{MIN_MATCH_BYTES, distance_symbol};
+
+pub const ROW_LENGTHS: usize = 16;
+/// The longest match that a [`Row`] tells of.
+pub const MAX_ROW_LENGTH: usize = MIN_MATCH_BYTES + ROW_LENGTHS - 1;
+/// The distance symbol for each of 16 lengths from 3 on, or 0xff.
+pub type Row = [u8; ROW_LENGTHS];
+pub const EMPTY_ROW: Row = [0xff; ROW_LENGTHS];
+/// More at one position are rare; the longest then replaces the one before it.
+const MAX_MATCHES: usize = 8;
+
+/// The matches of the positions from `start` on. The vectors are longer than what is filled.
+#[derive(Default)]
+pub struct MatchTable {
+    pub start: usize,
+    count: usize,
+    pub rows: Vec<Row>,
+    /// The length of the longest match, above five bits for its distance symbol.
+    pub longest: Vec<u16>,
+    /// Position `start + i` has `matches[bounds[i]..bounds[i + 1]]`, as a rule by rising distance.
+    bounds: Vec<u32>,
+    matches: Vec<Match>,
+}
+
+/// `N` items from `start` on.
+#[inline(always)]
+fn room<T: Clone + Default, const N: usize>(items: &mut Vec<T>, start: usize) -> &mut [T; N] {
+    if items.len() < start + N {
+        items.resize(start + N, T::default());
+    }
+    items[start..].first_chunk_mut().expect("just made")
+}
+
+impl MatchTable {
+    pub fn restart(&mut self, start: usize) {
+        (self.start, self.count) = (start, 0);
+    }
+
+    pub fn end(&self) -> usize {
+        self.start + self.count
+    }
+
+    /// Forgets the positions before `position`, if it is in the table or at its end.
+    pub fn drop_before(&mut self, position: usize) {
+        let Some(kept) = self.end().checked_sub(position).filter(|_| self.count > 0) else { return };
+        let (dropped, first_match) = (self.count - kept, self.bounds[self.count - kept]);
+        self.rows.copy_within(dropped..self.count, 0);
+        self.longest.copy_within(dropped..self.count, 0);
+        self.matches.copy_within(first_match as usize..self.bounds[self.count] as usize, 0);
+        (0..=kept).for_each(|index| self.bounds[index] = self.bounds[dropped + index] - first_match);
+        (self.start, self.count) = (position, kept);
+    }
+
+    #[inline(always)]
+    pub fn at(&self, position: usize) -> &[Match] {
+        let index = position - self.start;
+        &self.matches[self.bounds[index] as usize..self.bounds[index + 1] as usize]
+    }
+
+    /// Appends a batch with a match from each column, whether or not it is of use.
+    #[inline(always)]
+    pub fn push_columns<const N: usize>(&mut self, cpu: impl Cpu, heads: &[Column; N], longest: &Column) {
+        let bounds = room::<_, { BATCH + 1 }>(&mut self.bounds, self.count);
+        let first_match = bounds[0];
+        let matches = room::<_, { BATCH * MAX_MATCHES }>(&mut self.matches, first_match as usize);
+        let (rows, summaries) =
+            (room::<_, BATCH>(&mut self.rows, self.count), room::<_, BATCH>(&mut self.longest, self.count));
+        for offset in 0..BATCH {
+            bounds[offset + 1] = first_match + ((offset + 1) * (N + 1)) as u32;
+            summaries[offset] =
+                (longest.matches[offset].length() as u16) << 5 | u16::from(longest.symbols[offset]);
+        }
+        for offset in 0..BATCH {
+            let mut row = EMPTY_ROW;
+            for (slot, column) in heads.iter().chain([longest]).enumerate() {
+                row = cpu.lower_row(row, column.symbols[offset], column.short_lengths[offset]);
+                matches[offset * (N + 1) + slot] = column.matches[offset];
+            }
+            rows[offset] = row;
+        }
+        self.count += BATCH;
+    }
+
+    /// Appends a batch with the matches that `find` offers for each offset.
+    #[inline(always)]
+    pub fn push_each(&mut self, cpu: impl Cpu, find: impl Fn(usize, &mut Found<'_>)) {
+        let bounds = room::<_, { BATCH + 1 }>(&mut self.bounds, self.count);
+        let mut matches = &mut room::<_, { BATCH * MAX_MATCHES }>(&mut self.matches, bounds[0] as usize)[..];
+        let (rows, summaries) =
+            (room::<_, BATCH>(&mut self.rows, self.count), room::<_, BATCH>(&mut self.longest, self.count));
+        for offset in 0..BATCH {
+            let mut found = Found {
+                matches: matches.first_chunk_mut().expect("reserved"),
+                count: 0,
+                length: MIN_MATCH_BYTES - 1,
+            };
+            find(offset, &mut found);
+            let (count, kept) = (found.count, core::mem::take(&mut matches));
+            let (mut row, mut summary) = (EMPTY_ROW, 0);
+            for found in &kept[..count] {
+                let symbol = distance_symbol(found.distance());
+                row = cpu.lower_row(row, symbol as u8, found.length().min(MAX_ROW_LENGTH) as u8);
+                summary = (found.length() << 5 | symbol) as u16;
+            }
+            (rows[offset], summaries[offset], bounds[offset + 1]) =
+                (row, summary, bounds[offset] + count as u32);
+            matches = &mut kept[count..];
+        }
+        self.count += BATCH;
+    }
+}
+
+/// The matches of one position so far.
+pub struct Found<'a> {
+    matches: &'a mut [Match; MAX_MATCHES],
+    count: usize,
+    length: usize,
+}
+
+impl Found<'_> {
+    /// That of the longest; 2 while there is none.
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// Keeps the match if it is the longest so far. It does not branch.
+    #[inline(always)]
+    pub fn offer(&mut self, offered: Match) {
+        let is_longer = offered.length() > self.length;
+        self.length = self.length.max(offered.length());
+        self.matches[self.count % MAX_MATCHES] = offered;
+        self.count += usize::from(is_longer);
+        if self.count == MAX_MATCHES {
+            self.count -= 1;
+            self.matches[MAX_MATCHES - 2] = offered;
+        }
+    }
+}
