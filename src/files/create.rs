@@ -1,15 +1,16 @@
 //! From trees of files to an archive.
 
-use std::collections::HashMap;
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::identity::{FileId, mode_of};
+use super::safe_path::SafePath;
+use super::used_names::{Claim, UsedNames};
 use super::walk::{Found, Walk, name_of_root};
-use super::{Cause, Meter, OutputFile, Problem, Report, all_cores};
+use super::{Cause, Meter, OutputFile, Problem, Report, all_cores, not_a_folder};
 use crate::Level;
 use crate::archive::source::{Contents, Incident, Source};
 use crate::archive::zip::{Access, DosZone, ZipWriter};
@@ -42,28 +43,23 @@ impl Default for CreateOptions {
 /// Writes a ZIP archive of `paths` and all below them. Symbolic links are stored, not followed.
 ///
 /// `select` sees the name of each entry; a folder that it refuses is not entered. The output never
-/// includes itself. An error, such as one of `paths` not existing, means there is no archive.
-/// Otherwise the caller [commits](OutputFile::commit) it.
+/// includes itself, and what [`extract`](super::extract()) would refuse is left out as a problem.
+///
+/// An error, such as one of `paths` not existing or being the output, means there is no archive.
+/// Otherwise the caller [commits](OutputFile::commit) it, or drops it if [`Report::entry_count`] is
+/// zero and an empty archive is not wanted.
 pub fn create_zip(
     output: &mut OutputFile,
     paths: &[impl AsRef<Path>],
     options: &CreateOptions,
     mut select: impl FnMut(&[u8]) -> bool,
 ) -> io::Result<Report> {
-    for path in paths {
-        let path = options.base.join(path);
-        fs::symlink_metadata(&path).map_err(|error| {
-            io::Error::new(
-                error.kind(),
-                format!("{}: {error}", printable(path.as_os_str().as_encoded_bytes())),
-            )
-        })?;
-    }
+    check_paths(output, paths, &options.base)?;
     let access = if output.is_fresh() { Access::Seekable } else { Access::Stream };
     let zone = if options.reproducible_at.is_some() { DosZone::Utc } else { DosZone::Local };
     let mut writer = ZipWriter::new(&output.file, access, options.level, zone, options.threads);
     let mut report = Report::default();
-    // One tree cannot yield a name twice.
+    // One tree cannot yield a name twice, or one below a file or link.
     let mut names = (paths.len() > 1).then(UsedNames::default);
 
     for path in paths {
@@ -98,6 +94,30 @@ pub fn create_zip(
     Ok(Report { entry_count: written.entry_count, content_bytes: written.content_bytes, ..report })
 }
 
+fn check_paths(output: &OutputFile, paths: &[impl AsRef<Path>], base: &Path) -> io::Result<()> {
+    let about = |path: &Path, error: io::Error| {
+        io::Error::new(error.kind(), format!("{}: {error}", printable(path.as_os_str().as_encoded_bytes())))
+    };
+    if !base.as_os_str().is_empty() && !fs::metadata(base).map_err(|error| about(base, error))?.is_dir() {
+        return Err(about(base, not_a_folder()));
+    }
+    for path in paths {
+        let path = base.join(path);
+        let metadata = fs::symlink_metadata(&path).map_err(|error| about(&path, error))?;
+        // An output that is named by a link replaces the link's target.
+        let leads_to_output = metadata.is_symlink()
+            && fs::canonicalize(&path)
+                .is_ok_and(|target| fs::metadata(&target).is_ok_and(|found| output.is_at(&target, &found)));
+        if leads_to_output || output.is_at(&path, &metadata) {
+            return Err(about(
+                &path,
+                io::Error::new(ErrorKind::InvalidInput, "is both an input and the output"),
+            ));
+        }
+    }
+    Ok(())
+}
+
 /// The entry for what was found, unless it needs none. A folder's contents are queued on `walk`.
 fn visit(
     Found { path, name, metadata }: Found,
@@ -106,6 +126,10 @@ fn visit(
     options: &CreateOptions,
 ) -> Result<Option<(Entry, Contents<FileSource>)>, Cause> {
     let metadata = metadata?;
+    SafePath::new(&name, 0)?;
+    if !(metadata.is_dir() || metadata.is_symlink() || metadata.is_file()) {
+        return Err(Cause::Special);
+    }
     let claim = names.map_or(Ok(Claim::New), |names| names.claim(&name, &metadata))?;
     let (kind, size_bytes, contents) = if claim == Claim::SameFile {
         return Ok(None);
@@ -115,14 +139,12 @@ fn visit(
     } else if metadata.is_symlink() {
         let target = fs::read_link(path)?.into_os_string().into_encoded_bytes();
         (EntryKind::Symlink, target.len() as u64, Contents::Bytes(target))
-    } else if metadata.is_file() {
+    } else {
         (
             EntryKind::File,
             metadata.len(),
             Contents::Source(FileSource { path, version: Version::of(&metadata) }),
         )
-    } else {
-        return Err(Cause::Special);
     };
     let (mut modified, mut mode) = (metadata.modified().ok(), mode_of(&metadata));
     if options.reproducible_at.is_some() {
@@ -131,33 +153,6 @@ fn visit(
     }
     let needs_entry = claim == Claim::New && !name.is_empty();
     Ok(needs_entry.then_some((Entry { name, kind, size_bytes, modified, mode }, contents)))
-}
-
-/// For each name, the file that has it and whether that is a folder.
-#[derive(Default)]
-struct UsedNames(HashMap<Vec<u8>, (Option<FileId>, bool)>);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Claim {
-    New,
-    SameFile,
-    /// Two folders of one name merge.
-    AnotherFolder,
-}
-
-impl UsedNames {
-    fn claim(&mut self, name: &[u8], metadata: &Metadata) -> Result<Claim, Cause> {
-        let id = FileId::of(metadata);
-        match self.0.get(name) {
-            None => {
-                self.0.insert(name.to_vec(), (id, metadata.is_dir()));
-                Ok(Claim::New)
-            }
-            Some(&(first_id, _)) if id.is_some() && id == first_id => Ok(Claim::SameFile),
-            Some((_, true)) if metadata.is_dir() => Ok(Claim::AnotherFolder),
-            Some(_) => Err(Cause::NameTaken),
-        }
-    }
 }
 
 struct FileSource {

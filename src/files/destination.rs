@@ -7,10 +7,10 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Cause;
 use super::folder::{Folder, os_name, set_mode, unless_unsupported};
 use super::safe_path::SafePath;
 use super::temporary::Temporary;
+use super::{Cause, not_a_folder};
 use crate::archive::Entry;
 
 /// Set-user-ID, set-group-ID and sticky bits are never restored.
@@ -46,7 +46,10 @@ pub(super) struct Destination {
 
 impl Destination {
     pub fn open(path: &Path, existing: Existing) -> io::Result<Self> {
-        fs::create_dir_all(path)?;
+        fs::create_dir_all(path).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists | ErrorKind::NotADirectory => not_a_folder(),
+            _ => error,
+        })?;
         Ok(Self { root: Arc::new(Folder::open(path)?), existing, made_folders: Mutex::default() })
     }
 

@@ -104,11 +104,12 @@ pub fn extract_to_writer<R: ReadAt>(
 ) -> io::Result<Report> {
     let members = archive.members();
     // No name is used as a path, so none is refused.
-    let chosen: Vec<usize> = (0..members.len())
-        .filter(|&index| select(members[index].entry()) && members[index].entry().kind == EntryKind::File)
-        .collect();
+    let (chosen, others): (Vec<usize>, Vec<usize>) = (0..members.len())
+        .filter(|&index| select(members[index].entry()))
+        .partition(|&index| members[index].entry().kind == EntryKind::File);
     start(members, chosen.iter().copied(), options)?;
     let (mut decoder, mut tally) = (MemberDecoder::new(archive, Checks::Contents), Tally::default());
+    tally.passed_over_count = others.len() as u64;
     for index in chosen {
         match copy(&mut decoder, &members[index], &mut output, &options.meter) {
             Err(Cause::Io(error)) => return Err(error),
@@ -157,7 +158,7 @@ fn choose(
                 tally.made_names_relative |= entry.name.starts_with(b"/");
                 items.push(Item { index, kind: entry.kind, path });
             }
-            Ok(None) => {}
+            Ok(None) => tally.passed_over_count += 1,
             Err(cause) => tally.add(index, Err(cause)),
         }
     }

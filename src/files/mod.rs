@@ -31,6 +31,7 @@ mod safe_path;
 mod schedule;
 mod tally;
 mod temporary;
+mod used_names;
 mod walk;
 
 pub use create::{CreateOptions, create_zip};
@@ -42,4 +43,8 @@ pub use temporary::abandon_unfinished_files;
 
 fn all_cores() -> std::num::NonZeroUsize {
     std::thread::available_parallelism().unwrap_or(std::num::NonZeroUsize::MIN)
+}
+
+fn not_a_folder() -> std::io::Error {
+    std::io::Error::new(std::io::ErrorKind::NotADirectory, "not a folder")
 }

@@ -15,6 +15,9 @@ pub struct Report {
     pub entry_count: u64,
     /// The sum of their sizes.
     pub content_bytes: u64,
+    /// How many selected entries had nothing to extract: no name was left once components were
+    /// stripped or, for a writer, they were not files.
+    pub passed_over_count: u64,
     /// All that failed or was left out unasked, in an order that does not depend on threads.
     pub problems: Vec<Problem>,
     /// Whether any name lost a leading `/` or, on creation, leading components up to a `..`.

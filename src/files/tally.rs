@@ -9,6 +9,7 @@ use crate::archive::ZipMember;
 pub(super) struct Tally {
     done: Vec<usize>,
     failed: Vec<(usize, Cause)>,
+    pub passed_over_count: u64,
     pub made_names_relative: bool,
 }
 
@@ -24,6 +25,7 @@ impl Tally {
     pub fn merge(&mut self, other: Self) {
         self.done.extend(other.done);
         self.failed.extend(other.failed);
+        self.passed_over_count += other.passed_over_count;
         self.made_names_relative |= other.made_names_relative;
     }
 
@@ -40,6 +42,7 @@ impl Tally {
         Report {
             entry_count: self.done.len() as u64,
             content_bytes: self.done.iter().map(|&index| members[index].entry().size_bytes).sum(),
+            passed_over_count: self.passed_over_count,
             problems: self.failed.into_iter().map(problem).collect(),
             made_names_relative: self.made_names_relative,
         }

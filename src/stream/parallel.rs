@@ -106,7 +106,7 @@ impl<W: Write> ParallelEncoder<W> {
         &mut self.inner
     }
 
-    /// Ends the stream and returns the inner writer.
+    /// Ends the stream, and gives back the flushed inner writer.
     pub fn finish(mut self) -> io::Result<W> {
         self.check_usable()?;
         if !self.has_started_pool {
@@ -118,6 +118,7 @@ impl<W: Write> ParallelEncoder<W> {
         self.pool.submit(mem::replace(&mut self.filling, empty));
         self.write_segments(Pool::take)?;
         self.inner.write_all(self.checksum.trailer().as_ref())?;
+        self.inner.flush()?;
         Ok(self.inner)
     }
 

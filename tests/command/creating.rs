@@ -120,3 +120,59 @@ fn wrong_usage_is_status_2_and_writes_nothing() {
     scratch.plica("create a.bin file --format zip").ok();
     assert_eq!(scratch.listed("a.bin", "name"), ["file"]);
 }
+
+#[test]
+fn the_archive_is_refused_as_a_path() {
+    let scratch = Scratch::new();
+    scratch.write("b.zip", "older");
+    scratch.write("c.zip", "other");
+    scratch.link("alias.zip", "b.zip");
+    for script in [
+        "plica create -f b.zip b.zip",
+        "plica create -f b.zip c.zip \"$PWD/b.zip\"",
+        "plica create -f alias.zip b.zip",
+        "plica create -f alias.zip alias.zip",
+        "plica create - b.zip >> b.zip",
+    ] {
+        scratch.shell(script).fails("is both an input and the output");
+        assert_eq!(scratch.read("b.zip"), b"older");
+    }
+    assert_eq!(scratch.names("."), ["alias.zip", "b.zip", "c.zip"]);
+}
+
+#[test]
+fn storing_nothing_is_an_error_that_keeps_the_older_archive() {
+    let scratch = Scratch::new();
+    scratch.write("d/file", "x");
+    scratch.write("a.zip", "older");
+    scratch.shell("mkdir hollow; mkfifo fifo").ok();
+    for paths in ["d --exclude *", "-C hollow .", "fifo"] {
+        for archive in ["a.zip", "new.zip"] {
+            scratch.plica(&format!("create -f {archive} {paths}")).fails("nothing to store");
+        }
+    }
+    assert_eq!(scratch.read("a.zip"), b"older");
+    assert_eq!(scratch.names("."), ["a.zip", "d", "d/file", "fifo", "hollow"]);
+}
+
+#[test]
+fn what_extraction_would_refuse_is_reported_and_left_out() {
+    let scratch = Scratch::new();
+    for name in ["c:/file", "d/a", "d/sub/b", "d/sub/c:", "in/d"] {
+        scratch.write(name, "x");
+    }
+    scratch.link("dl", "d");
+    for (paths, message, names) in [
+        ("c: d/sub", "c:: refused: the name begins with a drive", &["d/sub", "d/sub/b", "d/sub/c:"][..]),
+        ("c:/file d/a", "c:/file: refused", &["d/a"]),
+        ("dl dl/a", "dl/a: dl is a file or symbolic link", &["dl"]),
+        ("dl dl/sub/b", "dl/sub/b: dl is a file or symbolic link", &["dl"]),
+        ("dl/sub/b dl", "dl: a folder of that name is in the way", &["dl/sub/b"]),
+        ("-C in d ../d/a", "d/a: d is a file or symbolic link", &["d"]),
+        ("-C in ../d/a .", "d: a folder of that name is in the way", &["d/a"]),
+    ] {
+        scratch.plica(&format!("create -f a.zip {paths}")).fails(message);
+        assert_eq!(scratch.listed("a.zip", "name"), names);
+        scratch.shell("plica verify a.zip; plica extract a.zip -C out; rm -r out").ok();
+    }
+}

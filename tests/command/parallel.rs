@@ -82,3 +82,13 @@ fn a_failed_write_fails_the_stream_for_good() {
         assert!(encoder.finish().is_err());
     }
 }
+
+#[test]
+fn finishing_flushes_the_inner_writer() {
+    let mut encoder = encoder(io::BufWriter::new(Vec::new()), Format::Gzip, Level::default(), 2);
+    encoder.write_all(b"data").unwrap();
+    assert_eq!(
+        *encoder.finish().unwrap().get_ref(),
+        plica::compress(b"data", Format::Gzip, Level::default())
+    );
+}

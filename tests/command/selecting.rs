@@ -47,3 +47,29 @@ fn exclusions_apply_at_any_depth_when_creating() {
     scratch.plica("create c.zip p --exclude ./p/s*").ok();
     assert_eq!(scratch.listed("c.zip", "name"), ["p", "p/[x].xml", "p/readme.md"]);
 }
+
+#[test]
+fn passing_over_every_chosen_entry_is_an_error() {
+    let scratch = project();
+    scratch.link("p/link", "srcs");
+    scratch.plica("create -f a.zip p").ok();
+    scratch
+        .plica("extract a.zip -C out --strip-components 4")
+        .fails("nothing extracted: --strip-components 4");
+    scratch.plica("extract a.zip p/srcs -C out --strip-components 2").fails("nothing extracted");
+    assert!(scratch.names("out").is_empty());
+    assert!(scratch.plica("extract a.zip p/link --stdout").fails("only folders or links").stdout.is_empty());
+    // The second run writes nothing either, but as asked.
+    for _ in 0..2 {
+        scratch.plica("extract a.zip -C out --strip-components 3 --skip-existing").ok();
+        assert_eq!(scratch.names("out"), ["out"]);
+    }
+}
+
+#[test]
+fn a_directory_option_that_names_a_file_is_explained() {
+    let scratch = project();
+    scratch.plica("extract a.zip -C p/srcs").fails("p/srcs: not a folder");
+    scratch.plica("extract a.zip -C p/srcs/below").fails("p/srcs/below: not a folder");
+    scratch.plica("create b.zip -C p/srcs .").fails("p/srcs: not a folder");
+}

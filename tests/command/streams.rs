@@ -156,3 +156,50 @@ fn compressed_data_is_kept_from_a_terminal() {
         }
     }
 }
+
+#[test]
+fn only_a_whole_signature_marks_a_zip_archive() {
+    let scratch = Scratch::new();
+    scratch.write("a.gz", "PKG_CONFIG_PATH=/usr/lib");
+    scratch.plica("decompress a.gz").fails("not gzip or zlib");
+    assert!(scratch.plica("verify a.gz --json").fails("").json()[0]["format"].is_null());
+    for start in ["PK\x03\x04", "PK\x05\x06", "PK\x06\x06", "PK\x07\x08", "PK00"] {
+        scratch.write("a.deflate", start);
+        scratch.plica("decompress a.deflate").fails("is a ZIP archive");
+    }
+}
+
+#[test]
+fn verify_and_decompress_know_raw_deflate_by_its_extension() {
+    let (scratch, raw) = (Scratch::new(), plica::compress(b"hello", Format::Raw, Level::default()));
+    for name in ["a.deflate", "B.DEFLATE"] {
+        scratch.write(name, &raw);
+        assert_eq!(
+            scratch.plica(&format!("verify {name}")).ok().text(),
+            format!("{name}: OK (raw, 5 bytes)\n")
+        );
+        assert_eq!(scratch.plica(&format!("decompress {name} -o -")).ok().text(), "hello");
+    }
+    scratch.write("cut.deflate", &raw[..raw.len() - 1]);
+    assert_eq!(scratch.plica("verify cut.deflate").fails("cut.deflate: ").text(), "cut.deflate: FAILED\n");
+}
+
+#[test]
+fn options_of_other_tools_get_a_tip() {
+    let scratch = Scratch::new();
+    for (arguments, tip) in [
+        ("compress -9 a", "'--level 9'"),
+        ("compress a -11", "'--level 11'"),
+        ("compress -f1c a", "'--level 1'"),
+        ("create -0 a.zip a", "'--level 0'"),
+        ("compress -c a", "'-o -'"),
+        ("decompress -c a.gz", "'-o -'"),
+        ("compress -k a", "always kept"),
+        ("compress -d a.gz", "'plica decompress'"),
+        ("create -r a.zip a", "always stored"),
+        ("extract -p a.zip", "'--stdout'"),
+        ("extract a.zip -d out", "'-C DIR'"),
+    ] {
+        assert!(!scratch.plica(arguments).ends(2, tip).stderr.contains("'-- -"), "{arguments}");
+    }
+}

@@ -83,6 +83,14 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         say(format_args!("{label}: leading \"/\" and \"..\" are left out of the names"));
     }
     say_problems(&label, &report);
+    if report.entry_count == 0 {
+        let reason = match (report.problems.is_empty(), excluded.is_empty()) {
+            (false, _) => "everything was left out",
+            (true, false) => "the PATHs hold nothing that is not excluded",
+            (true, true) => "the PATHs hold nothing",
+        };
+        bail!("{label}: nothing to store: {reason}");
+    }
     output.commit()?;
     if !report.problems.is_empty() {
         let problems = counted(report.problems.len() as u64, "problem", "problems");

@@ -107,9 +107,8 @@ pub fn decode(
 }
 
 fn detect_format(input: &Input, path: &Path) -> Result<StreamFormat> {
-    match input.stream_format() {
+    match input.stream_format(path) {
         Some(format) => Ok(format),
-        None if path.extension().is_some_and(|extension| extension == "deflate") => Ok(StreamFormat::Raw),
         None if input.is_empty() => bail!("{}: is empty", input.label),
         None if input.begins_as_zip() => bail!("{}: is a ZIP archive; `plica extract` reads it", input.label),
         None => bail!("{}: not gzip or zlib; raw DEFLATE needs --format raw", input.label),

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::{BufWriter, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use clap::Args;
 use plica::archive::Entry;
 use plica::files::{self, Existing, ExtractOptions};
@@ -72,8 +72,13 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     let label = input::label(&arguments.archive);
     let archive = Input::open_compressed(&arguments.archive)?.into_zip()?;
-    let select =
-        |entry: &Entry| (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
+    let mut selected_count = 0;
+    let select = |entry: &Entry| {
+        let is_selected =
+            (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
+        selected_count += u64::from(is_selected);
+        is_selected
+    };
     let (target_label, result) = if arguments.stdout {
         let output = Output::open(Path::new("-"), false)?;
         let result = progress::watch(output.file.is_terminal(), |meter| {
@@ -118,6 +123,15 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     if !report.problems.is_empty() {
         let extracted = counted(report.entry_count, "entry", "entries");
         say(format_args!("{label}: {extracted} extracted, {} failed", report.problems.len()));
+    }
+    if selected_count > 0 && report.passed_over_count == selected_count {
+        if arguments.stdout {
+            bail!("{label}: nothing extracted: --stdout writes files, and only folders or links were chosen");
+        }
+        // With nothing stripped, only an entry for the destination itself is passed over.
+        if let count @ 1.. = options.strip_components {
+            bail!("{label}: nothing extracted: --strip-components {count} leaves nothing of any chosen name");
+        }
     }
     Ok(Outcome::complete_if(report.problems.is_empty() && wanted.unmatched().next().is_none()))
 }

@@ -14,6 +14,8 @@ use crate::messages::{UsageError, shown};
 const READ_BYTES: usize = 256 << 10;
 /// A tar header has its magic at offset 257.
 const HEAD_BYTES: u64 = 262;
+/// A local header, the two end records of an empty archive, and the two span markers (APPNOTE 8.5.3, 8.5.4).
+const ZIP_STARTS: [&[u8; 4]; 5] = [b"PK\x03\x04", b"PK\x05\x06", b"PK\x06\x06", b"PK\x07\x08", b"PK00"];
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -64,11 +66,17 @@ impl Input {
     }
 
     pub fn begins_as_zip(&self) -> bool {
-        self.head.starts_with(b"PK")
+        ZIP_STARTS.iter().any(|start| self.head.starts_with(*start))
     }
 
-    /// gzip or zlib. Raw DEFLATE has no mark.
-    pub fn stream_format(&self) -> Option<StreamFormat> {
+    /// Raw DEFLATE has no mark, so only the extension of `path` tells it.
+    pub fn stream_format(&self, path: &Path) -> Option<StreamFormat> {
+        let is_named_raw =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("deflate"));
+        self.marked_format().or((is_named_raw && !self.begins_as_zip()).then_some(StreamFormat::Raw))
+    }
+
+    fn marked_format(&self) -> Option<StreamFormat> {
         match self.head[..] {
             [0x1f, 0x8b, ..] => Some(StreamFormat::Gzip),
             // RFC 1950, 2.2: method 8, a window of at most 32 KiB, and check bits.
@@ -106,7 +114,7 @@ impl Input {
     pub fn into_zip(mut self) -> Result<ZipArchive<File>> {
         let label = self.label.clone();
         // These may hold a ZIP archive as plain bytes, which would pass for one with a prefix.
-        if self.stream_format() == Some(StreamFormat::Gzip) {
+        if self.marked_format() == Some(StreamFormat::Gzip) {
             bail!("{label}: is gzip, not a ZIP archive; `plica decompress` reads it");
         }
         if self.head.get(257..) == Some(b"ustar") && !self.begins_as_zip() {

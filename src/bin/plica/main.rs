@@ -13,6 +13,7 @@ mod output;
 mod patterns;
 mod progress;
 mod signals;
+mod tips;
 mod verify;
 
 use std::process::ExitCode;
@@ -51,7 +52,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| tips::with_tip(error).exit());
+    let result = match arguments.command {
         Command::Create(arguments) => create::run(arguments),
         Command::Extract(arguments) => extract::run(arguments),
         Command::List(arguments) => list::run(arguments),

@@ -14,7 +14,7 @@ use crate::input::{self, Input};
 use crate::messages::{Outcome, counted, say};
 use crate::{decompress, json, progress};
 
-/// Check ZIP, gzip and zlib files without writing anything
+/// Check ZIP, gzip, zlib and .deflate files without writing anything
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -72,7 +72,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
 fn check(path: &Path, options: &ExtractOptions, meter: &Meter, verdict: &mut Verdict) -> Result<()> {
     let mut input = Input::open_compressed(path)?;
-    if let Some(format) = input.stream_format() {
+    if let Some(format) = input.stream_format(path) {
         verdict.format = Some(format.name());
         return decompress::decode(&mut input, format, meter, |piece| {
             verdict.content_bytes += piece.len() as u64;
