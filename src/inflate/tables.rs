@@ -20,7 +20,7 @@ use crate::symbols::{DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_S
 const WIDE_ROOT_BITS: u32 = 12;
 const NARROW_ROOT_BITS: u32 = 11;
 const WIDE_SECOND_BITS: u32 = 9;
-const NARROW_SECOND_BITS: u32 = 8;
+const NARROW_SECOND_BITS: u32 = 7;
 
 /// The root entry cannot tell the token. If the code is known, byte 1 has its length and byte 3 the index of
 /// its length span; otherwise both are 0.
@@ -47,11 +47,11 @@ pub enum Width {
 }
 
 impl Width {
-    const fn root_bits(self) -> u32 {
+    pub const fn root_bits(self) -> u32 {
         if matches!(self, Self::Wide) { WIDE_ROOT_BITS } else { NARROW_ROOT_BITS }
     }
 
-    const fn second_bits(self) -> u32 {
+    pub const fn second_bits(self) -> u32 {
         if matches!(self, Self::Wide) { WIDE_SECOND_BITS } else { NARROW_SECOND_BITS }
     }
 

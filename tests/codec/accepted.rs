@@ -211,3 +211,38 @@ fn the_longest_stored_block() {
     let data = Kind::Noise.generate(65535, 5);
     accepts_long(|stream| stream.stored(&data));
 }
+
+/// Makes a code complete with symbols from `spare`, which the data does not use.
+fn completed(mut lengths: Vec<u8>, mut spare: impl Iterator<Item = usize>) -> Vec<u8> {
+    let used: usize = lengths.iter().filter(|&&length| length > 0).map(|&length| 1 << (15 - length)).sum();
+    for length in (1..=15).filter(|length| ((1 << 15) - used) >> (15 - length) & 1 == 1) {
+        lengths[spare.next().unwrap()] = length;
+    }
+    lengths
+}
+
+/// The fast loops decode several tokens from one fill of their bit buffer. Here each is as long as a table of
+/// any size allows, and the literal after them differs from its sibling only in the last bit.
+#[test]
+fn the_longest_codes_in_a_row() {
+    let history = Kind::Noise.generate(25_000, 1);
+    for litlen_bits in 9..=15 {
+        for distance_bits in [6, 7, 8, 9, 10, 15] {
+            let used = [A, A + 1, A + 2, END_OF_BLOCK, 257].map(|symbol| (symbol, litlen_bits));
+            let litlen = completed(lengths(258, &used), 0..A);
+            let distances = completed(lengths(30, &[(29, distance_bits)]), 0..29);
+            // Few rounds leave the tables narrow; many make them wide.
+            for rounds in [4, 150] {
+                accepts_after((0, Builder::default()), |stream| {
+                    stream.stored(&history).fixed().end().dynamic(&litlen, &distances);
+                    for round in 0..rounds * 6 {
+                        stream
+                            .literals(&b"abcbb"[round % 2..][..round / 2 % 3 + 1])
+                            .copy(3, 24_577 + round % 400);
+                    }
+                    stream.literals(&[b'a'; 40]).end()
+                });
+            }
+        }
+    }
+}

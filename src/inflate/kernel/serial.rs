@@ -12,12 +12,23 @@ use crate::inflate::tables::{
 
 /// The start takes two refills: the first advances by at most 7 bytes, and the second loads 8.
 pub const INPUT_MARGIN_BYTES: usize = 15;
-/// A round writes up to two literals and one vector. Longer matches check for themselves.
-pub const OUTPUT_MARGIN_BYTES: usize = 2 + VECTOR_BYTES;
+/// A round writes up to three literals and one vector. Longer matches check for themselves.
+pub const OUTPUT_MARGIN_BYTES: usize = 3 + VECTOR_BYTES;
+
+/// A round uses this many root entries and then a distance; the lookup for the next round must still see only
+/// true bits.
+const fn lookups_per_refill(width: Width) -> u32 {
+    const MAX_EXTRA_BITS: u32 = 13;
+    let distance_bits = width.second_bits() + MAX_EXTRA_BITS;
+    let lookups = (64 - distance_bits) / width.root_bits() - 1;
+    // No more bits than are counted, and no more literals than the output margin has room for.
+    assert!(lookups * width.root_bits() + distance_bits <= 56 && lookups <= 3);
+    lookups
+}
 
 struct Cursor {
     next: *const u8,
-    /// After a refill all 64 bits are true, so 16 are left for a lookup after any token.
+    /// After a refill all 64 bits are true, and at least 56 are counted.
     bits: u64,
     /// Only the low byte counts: whole entries are subtracted from it.
     count: u32,
@@ -70,7 +81,7 @@ fn decode_with<const IS_WIDE: bool>(
     let buffer = output.bytes.as_mut_ptr_range();
     // SAFETY: the test above puts the start and both limits inside their slices. Each round begins with
     // `cursor.next <= input_limit` and `out <= output_limit`, and stays within the margins, whatever the
-    // tables hold: it advances over at most two literals and, unless it checks the room, one vector.
+    // tables hold: it advances over at most three literals and, unless it checks the room, one vector.
     // Every distance is compared with the bytes before `out`, and is not 0 because no base is.
     unsafe {
         let input_limit = input.as_ptr().add(input.len() - 8);
@@ -83,7 +94,8 @@ fn decode_with<const IS_WIDE: bool>(
         let mut entry = tables.root[cursor.bits as usize & root_mask];
         while cursor.next <= input_limit && out <= output_limit {
             let (mut rest, mut second);
-            let mut lookups_left = if IS_WIDE { 2 } else { 3 };
+            let mut lookups_left =
+                const { lookups_per_refill(if IS_WIDE { Width::Wide } else { Width::Narrow }) };
             let is_match = loop {
                 // Both entries that may follow are loaded before the branch, which is often mispredicted, so
                 // that they are there when it resolves. Only a volatile load stays on this side of it.
