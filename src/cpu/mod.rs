@@ -91,3 +91,6 @@ macro_rules! dispatch {
     };
 }
 pub(crate) use dispatch;
+
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests;
