@@ -6,6 +6,7 @@
 mod block;
 mod code_lengths;
 mod level;
+mod noise;
 mod plan;
 mod polish;
 mod split;
@@ -94,7 +95,10 @@ impl Deflater {
         let start_bytes = output.len();
         let is_last = end == SegmentEnd::Last;
         let mut writer = BitWriter::new(output);
-        if matches!(self.engine, Engine::Store) || (segment.is_empty() && !is_last) {
+        if matches!(self.engine, Engine::Store)
+            || (segment.is_empty() && !is_last)
+            || noise::is_noise(data, history_bytes)
+        {
             return store(segment, end, writer);
         }
         self.make_blocks(data, history_bytes);

@@ -61,6 +61,9 @@ impl<'a, const N: usize> Index<'a, N> {
 }
 
 impl<const N: usize> Chains<N> {
+    /// A lone chain serves a fast level, where a table of half the size gains more time than it loses matches.
+    const FULL_HASH_BITS: u32 = if N == 1 { MAX_HASH_BITS - 1 } else { MAX_HASH_BITS };
+
     pub fn new() -> Self {
         Self {
             window: Window::new(),
@@ -75,7 +78,7 @@ impl<const N: usize> Chains<N> {
 
     pub fn restart(&mut self, data: &[u8], start: usize, hashed_bytes: [usize; N]) {
         self.window.restart();
-        self.hash_bits = MAX_HASH_BITS.min(data.len().max(64).ilog2() + 2);
+        self.hash_bits = Self::FULL_HASH_BITS.min(data.len().max(64).ilog2() + 2);
         self.clear(0, hashed_bytes);
         self.reach(data, start);
     }
@@ -108,9 +111,10 @@ impl<const N: usize> Chains<N> {
             }
             let stop = end.min(self.aged_at + AGEING_INTERVAL);
             // A constant shift spares masking the hash.
-            match self.hash_bits {
-                MAX_HASH_BITS => dispatch!(|_cpu| self.link(stop, MAX_HASH_BITS)),
-                hash_bits => dispatch!(|_cpu| self.link(stop, hash_bits)),
+            if self.hash_bits == Self::FULL_HASH_BITS {
+                dispatch!(|_cpu| self.link(stop, Self::FULL_HASH_BITS));
+            } else {
+                dispatch!(|_cpu| self.link(stop, self.hash_bits));
             }
         }
         Index { window: self.window.view(), links: self.links.as_chunks().0.try_into().expect("N chains") }
@@ -144,8 +148,10 @@ impl<const N: usize> Chains<N> {
     #[inline(always)]
     fn age_heads(&mut self) {
         let now = self.linked as u16;
-        for head in &mut self.heads {
-            *head = now.wrapping_sub(now.wrapping_sub(*head).min(EXPIRED_AGE));
+        for heads in self.heads.chunks_mut(1 << MAX_HASH_BITS) {
+            for head in &mut heads[..1 << self.hash_bits] {
+                *head = now.wrapping_sub(now.wrapping_sub(*head).min(EXPIRED_AGE));
+            }
         }
         self.aged_at = self.linked;
     }

@@ -16,7 +16,7 @@ use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
 const MIN_LENGTH: usize = 4;
 const HASHED_BYTES: usize = 5;
-const MAX_HASH_BITS: u32 = 15;
+const MAX_HASH_BITS: u32 = 14;
 /// After this many literals in a row, most positions are passed over.
 const HOPELESS_LITERALS: usize = 128;
 /// At most 10, the literals that a step writes.
@@ -26,6 +26,9 @@ const COUNT_LIMIT: usize = 2 * MAX_PIECE_BYTES;
 const ROOM: usize = COUNT_LIMIT + 16;
 
 trait Candidates {
+    /// Whether every position has a candidate, those not yet reached too.
+    const IS_DENSE: bool;
+
     /// A distance that does not reach before the data, unless it is 0 or beyond the window.
     fn distance(&mut self, window: View<'_>, position: usize) -> usize;
 
@@ -47,6 +50,8 @@ struct SparseTable<'a> {
 }
 
 impl Candidates for SparseTable<'_> {
+    const IS_DENSE: bool = false;
+
     #[inline(always)]
     fn distance(&mut self, window: View<'_>, position: usize) -> usize {
         let hash = u64::from_le_bytes(*window.bytes(position)).wrapping_mul(self.multiplier)
@@ -110,6 +115,8 @@ impl Parser for SparseParser {
 pub struct DenseParser(Chains<1>);
 
 impl Candidates for Index<'_, 1> {
+    const IS_DENSE: bool = true;
+
     #[inline(always)]
     fn distance(&mut self, _: View<'_>, position: usize) -> usize {
         self.link(0, position)
@@ -218,10 +225,25 @@ impl<C: Candidates> Cursor<'_, C> {
             (self.position, self.count) = (start + run, self.count + run);
             return;
         }
-        let delay = usize::from(lengths[1] > lengths[0]);
-        let distance = select_unpredictable(delay == 1, distances[1], distances[0]);
+        let mut delay = usize::from(lengths[1] > lengths[0]);
+        let mut distance = select_unpredictable(delay == 1, distances[1], distances[0]);
         if length == VECTOR_BYTES {
-            length = window.length(cpu, start + delay, distance).min(left_bytes - delay);
+            let position = start + delay;
+            length = window.length(cpu, position, distance);
+            if C::IS_DENSE && length < MAX_MATCH_BYTES {
+                // A second try costs little for each byte. A longer match has the byte at which this one fails.
+                let other = self.candidates.distance(window, position + length + 1 - MIN_LENGTH);
+                let is_valid = other <= WINDOW_BYTES.min(position);
+                let other_length = select_unpredictable(is_valid, window.length(cpu, position, other), 0);
+                distance = select_unpredictable(other_length > length, other, distance);
+                length = length.max(other_length);
+            }
+            length = length.min(left_bytes - delay);
+        } else if C::IS_DENSE {
+            // The match at the second position may cover the first too.
+            let covers_first = (bytes[0] == window.byte(start.wrapping_sub(distance))) & (distance <= start);
+            let gain = delay & usize::from(covers_first);
+            (delay, length) = (delay - gain, length + gain);
         }
         room[delay] = Token::matched(length, distance);
         (self.position, self.count, self.last_match) =

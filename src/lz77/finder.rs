@@ -115,9 +115,7 @@ impl<const N: usize> Search<'_, N> {
         let min_length = self.hashed_bytes[N - 1] - 1;
         for (position, head) in (start..).zip(longest) {
             best = best.shortened().max(core::mem::take(&mut tails.ahead[position % AHEAD_SLOTS])).max(*head);
-            if position + best.length() > searched_end.max(position + min_length - 1)
-                || best.length() == MAX_MATCH_BYTES - 1
-            {
+            if position + best.length() > searched_end.max(position + min_length - 1) {
                 // It may have been cut short, by the vector or by the longest length.
                 if best.length() == VECTOR_BYTES {
                     best = self.measure(cpu, position, best.distance());

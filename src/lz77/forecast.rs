@@ -2,13 +2,17 @@
 
 use super::Piece;
 use super::costs::{BIT, Costs};
-use super::histogram::Histogram;
+use super::histogram::{Histogram, count_bytes};
 use crate::symbols::{DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_SYMBOLS};
 
 const SAMPLE_BYTES: usize = 4096;
 /// What a short and a long chain hash. Matches of three bytes pay only where literals are dear.
 const FOR_DEAR_LITERALS: [usize; 2] = [3, 5];
 const FOR_CHEAP_LITERALS: [usize; 2] = [4, 6];
+/// With a handful of letters, shorter strings are all too common to be worth a match.
+pub const FOR_FEW_LETTERS: [usize; 2] = [6, 8];
+/// Leaves room for the header lines between sequences.
+const MAX_FEW_LETTERS: usize = 48;
 
 pub struct Forecast {
     /// Each piece counts half as much as the one after it.
@@ -22,10 +26,26 @@ pub struct Forecast {
 
 impl Forecast {
     pub fn new(data: &[u8]) -> Self {
-        let recent = first_guess(&data[..data.len().min(SAMPLE_BYTES)]);
+        let sample = &data[..data.len().min(SAMPLE_BYTES)];
+        let mut counts = count_bytes(sample);
+        // Four letters and the line ends make up the sample, and none is most of it, as zeros would be.
+        let common = counts
+            .iter()
+            .filter(|&&count| count as usize > sample.len() / 16 && count as usize <= sample.len() * 2 / 3);
+        let has_few_letters = (3..=4).contains(&common.clone().count())
+            && common.sum::<u32>() as usize > sample.len() * 15 / 16;
+        if !has_few_letters {
+            // Frequent bytes mostly end up inside matches.
+            counts = counts.map(|count| count.min(sample.len() as u32 / 64 + 1));
+        }
+        let recent = first_guess(&counts);
         let costs = Costs::from_counts(&recent);
         let literal_cost = costs.per_literal(&recent);
-        let hashed_bytes = if literal_cost < 6 * BIT { FOR_CHEAP_LITERALS } else { FOR_DEAR_LITERALS };
+        let hashed_bytes = match literal_cost {
+            _ if has_few_letters => FOR_FEW_LETTERS,
+            cost if cost < 6 * BIT => FOR_CHEAP_LITERALS,
+            _ => FOR_DEAR_LITERALS,
+        };
         Self { recent, costs, byte_cost: literal_cost / 2, literal_cost, hashed_bytes }
     }
 
@@ -35,29 +55,20 @@ impl Forecast {
         self.byte_cost = self.costs.per_byte(piece);
         self.literal_cost = self.costs.per_literal(&self.recent);
         // Changing means linking the window anew, so it takes a clear reason.
-        if self.literal_cost < 13 * BIT / 2 {
-            self.hashed_bytes = FOR_CHEAP_LITERALS;
-        } else if self.literal_cost >= 7 * BIT {
-            self.hashed_bytes = FOR_DEAR_LITERALS;
-        }
+        let letters = piece.histogram.litlen[..256].iter().filter(|&&count| count > 0).count();
+        self.hashed_bytes = match self.hashed_bytes {
+            FOR_FEW_LETTERS if letters <= MAX_FEW_LETTERS => FOR_FEW_LETTERS,
+            FOR_DEAR_LITERALS if self.literal_cost >= 13 * BIT / 2 => FOR_DEAR_LITERALS,
+            _ if self.literal_cost >= 7 * BIT => FOR_DEAR_LITERALS,
+            _ => FOR_CHEAP_LITERALS,
+        };
     }
 }
 
-/// Counts to start from when nothing has been parsed: literals as in `sample`, and matches as in common data.
-fn first_guess(sample: &[u8]) -> Histogram {
-    // Neighbours count in separate tables: increments of one counter would wait for each other.
-    let mut tables = [[0u32; 256]; 4];
-    let (groups, rest) = sample.as_chunks::<4>();
-    for group in groups {
-        tables.iter_mut().zip(group).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
-    }
-    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+/// Counts to start from when nothing has been parsed: these literals, and matches as in common data.
+fn first_guess(literal_counts: &[u32; 256]) -> Histogram {
     let mut guess = Histogram::EMPTY;
-    // Frequent bytes mostly end up inside matches.
-    let cap = sample.len() as u32 / 64 + 1;
-    for (byte, count) in guess.litlen[..256].iter_mut().enumerate() {
-        *count = cap.min(tables.iter().map(|table| table[byte]).sum());
-    }
+    guess.litlen[..256].copy_from_slice(literal_counts);
     let literals = guess.litlen.iter().sum::<u32>();
     let mut share = literals / 10;
     for count in &mut guess.litlen[FIRST_LENGTH_SYMBOL..][..LENGTH_SYMBOLS] {

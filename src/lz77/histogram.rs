@@ -58,6 +58,17 @@ impl Histogram {
     }
 }
 
+pub fn count_bytes(bytes: &[u8]) -> [u32; 256] {
+    // Neighbours count in separate tables: increments of one counter would wait for each other.
+    let mut tables = [[0u32; 256]; 4];
+    let (groups, rest) = bytes.as_chunks::<4>();
+    for group in groups {
+        tables.iter_mut().zip(group).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+    }
+    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+    core::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+}
+
 /// log₂ of a positive number, within 0.0002. It uses only exactly rounded operations, so every CPU agrees.
 #[inline(always)]
 pub fn log2(value: f32) -> f32 {

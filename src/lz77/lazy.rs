@@ -19,8 +19,10 @@ const SHORT: usize = 0;
 const LONG: usize = 1;
 /// A lazy match starts at most this much later.
 const MAX_DELAY: usize = 2;
-/// Up to this length a match may cost more than its literals.
-const MAX_DOUBTFUL_LENGTH: usize = 5;
+/// Up to this length a match may cost more than its literals, if those are as cheap as in DNA.
+const MAX_DOUBTFUL_LENGTH: usize = 15;
+/// So many literals of a doubtful match are priced one by one, and the rest by the mean.
+const PRICED_LITERALS: usize = 5;
 /// What a short match must save: it may also spoil a better one that starts within it.
 const MIN_SAVING: u32 = 2 * BIT;
 /// If it saves this much over literals of the mean cost, its own are not looked at.
@@ -63,6 +65,7 @@ impl Parser for LazyParser {
             costs: self.forecast.costs.clone(),
             sure_distances: sure_distances(&self.forecast),
             byte_worth: self.forecast.byte_cost / 2 + 5 * BIT / 2,
+            mean_literal_cost: self.forecast.literal_cost,
             data_end: data.len(),
         };
         let first_token = tokens.len();
@@ -102,6 +105,7 @@ struct Search<'a> {
     sure_distances: [u16; 512],
     /// What it is worth that a match reaches one byte further.
     byte_worth: u32,
+    mean_literal_cost: u32,
     data_end: usize,
 }
 
@@ -120,7 +124,7 @@ impl Search<'_> {
                 (position, count) = (position + 1, count + 1);
                 continue;
             }
-            while position < lazy_end {
+            while position < lazy_end && length < MAX_MATCH_BYTES {
                 let Some(better) = self.better_match(cpu, position, length, distance) else { break };
                 let [first, second] = *window.bytes(position);
                 room[count..count + MAX_DELAY]
@@ -149,8 +153,8 @@ impl Search<'_> {
 
     #[inline(always)]
     fn beats_literals(&self, position: usize, length: usize, distance: usize) -> bool {
-        let mut literals_cost = 0;
-        for (index, &byte) in self.index.window.bytes::<MAX_DOUBTFUL_LENGTH>(position).iter().enumerate() {
+        let mut literals_cost = length.saturating_sub(PRICED_LITERALS) as u32 * self.mean_literal_cost;
+        for (index, &byte) in self.index.window.bytes::<PRICED_LITERALS>(position).iter().enumerate() {
             literals_cost += self.literal_cost(byte) * u32::from(index < length);
         }
         literals_cost >= self.costs.of_match(length, distance) + MIN_SAVING

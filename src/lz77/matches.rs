@@ -79,7 +79,8 @@ impl MatchTable {
         }
         for offset in 0..BATCH {
             let mut row = EMPTY_ROW;
-            for (slot, column) in heads.iter().chain([longest]).enumerate() {
+            for slot in 0..N + 1 {
+                let column = if slot < N { &heads[slot] } else { longest };
                 row = cpu.lower_row(row, column.symbols[offset], column.short_lengths[offset]);
                 matches[offset * (N + 1) + slot] = column.matches[offset];
             }

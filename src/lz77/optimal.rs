@@ -4,13 +4,12 @@ use core::ops::Range;
 
 pub use super::finder::Effort;
 use super::finder::MatchFinder;
-use super::forecast::Forecast;
+use super::forecast::{FOR_FEW_LETTERS, Forecast};
 use super::matches::MatchTable;
 use super::shortest_path::PathFinder;
 pub use super::shortest_path::{LongLengths, Pricing};
 use super::token::Tokens;
 use super::{Parser, Piece};
-use crate::symbols::MIN_MATCH_BYTES;
 
 /// One pass, on two chains that suit the data.
 pub type QuickParser = OptimalParser<2>;
@@ -53,9 +52,12 @@ impl<const N: usize> OptimalParser<N> {
     }
 
     fn hashed_bytes(&self) -> [usize; N] {
-        core::array::from_fn(|chain| {
-            if Self::IS_DEEP { MIN_MATCH_BYTES + chain } else { self.forecast.hashed_bytes[chain] }
-        })
+        let chosen: &[usize] = match self.forecast.hashed_bytes {
+            _ if !Self::IS_DEEP => &self.forecast.hashed_bytes,
+            FOR_FEW_LETTERS => &[3, 4, 6, 8],
+            _ => &[3, 4, 5, 6],
+        };
+        chosen.try_into().expect("one for each chain")
     }
 
     fn parse_by_forecast(&mut self, data: &[u8], range: Range<usize>, tokens: &mut Tokens) -> Piece {
@@ -91,8 +93,8 @@ impl<const N: usize> Parser for OptimalParser<N> {
         self.finder.find(data, end, &mut self.table);
         if !Self::IS_DEEP {
             self.table.drop_before(end);
-            self.finder.chains.rehash(end, self.hashed_bytes());
         }
+        self.finder.chains.rehash(end, self.hashed_bytes());
         piece
     }
 }

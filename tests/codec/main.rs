@@ -12,6 +12,7 @@ mod long_blocks;
 mod mutation;
 mod rejected;
 mod round_trip;
+mod sizes;
 mod stream_end;
 mod support;
 mod zlib;

@@ -1,0 +1,92 @@
+//! Guards the size of each level's output.
+
+use plica::Format;
+
+use crate::support::inputs::{Kind, mixture};
+use crate::support::level;
+
+const INPUT_BYTES: usize = 150_000;
+
+/// For levels 1 to 12: text, records, copies, a mixture, and text in pieces of 4 KiB. Output may shrink freely;
+/// lower the figures when it does.
+const SIZES: [[usize; 5]; 12] = [
+    [50761, 71705, 13794, 65555, 60635],
+    [48584, 71205, 12382, 63904, 59571],
+    [48157, 66077, 10977, 61600, 59402],
+    [46184, 64246, 9974, 60567, 58618],
+    [46086, 63964, 9860, 60357, 58611],
+    [45847, 64273, 9537, 60218, 58595],
+    [45578, 63126, 9209, 59863, 58617],
+    [45462, 62667, 9076, 59744, 58636],
+    [44079, 59439, 9339, 58860, 57828],
+    [43645, 58614, 8918, 56396, 57601],
+    [43623, 58584, 8892, 56125, 57548],
+    [43603, 58556, 8885, 56047, 57535],
+];
+
+fn sizes(number: u8) -> [usize; 5] {
+    let size = |data: &[u8]| plica::compress(data, Format::Raw, level(number)).len();
+    let [text, records, copies] =
+        [Kind::Text, Kind::Records, Kind::Copies].map(|kind| kind.generate(INPUT_BYTES, 7));
+    [
+        size(&text),
+        size(&records),
+        size(&copies),
+        size(&mixture(INPUT_BYTES, 7)),
+        text.chunks(4096).map(size).sum(),
+    ]
+}
+
+#[test]
+fn no_level_grows_and_each_beats_the_one_before() {
+    let actual: Vec<_> = (1..=12).map(sizes).collect();
+    for ((actual_row, row), number) in actual.iter().zip(SIZES).zip(1..) {
+        let holds = actual_row.iter().zip(row).all(|(&actual, guarded)| actual <= guarded + guarded / 500);
+        assert!(holds, "level {number} grew by over 0.2%; the sizes are now {actual:?}");
+    }
+    let totals: Vec<usize> = actual.iter().map(|row| row.iter().sum()).collect();
+    assert!(totals.is_sorted_by(|before, after| before > after), "{totals:?}");
+}
+
+#[test]
+fn runs_and_short_periods_shrink_to_almost_nothing() {
+    for number in 1..=12 {
+        for (kind, seed) in [(Kind::Run, 1), (Kind::Periodic, 1), (Kind::Periodic, 2), (Kind::Periodic, 3)] {
+            let size = plica::compress(&kind.generate(INPUT_BYTES, seed), Format::Raw, level(number)).len();
+            // A match of 258 bytes takes at most 6 bits here; the rest is for the period and the headers.
+            assert!(size < INPUT_BYTES / 258 * 6 / 8 + 250, "{kind:?} {seed} at level {number}: {size}");
+        }
+    }
+}
+
+#[test]
+fn a_block_ends_where_the_data_changes() {
+    let parts =
+        [Kind::Skewed.generate(65_536, 1), Kind::Records.generate(65_536, 2), Kind::Text.generate(65_536, 3)];
+    for number in [6, 9, 10] {
+        let size = |data: &[u8]| plica::compress(data, Format::Raw, level(number)).len();
+        let (apart, joined) = (parts.iter().map(|part| size(part)).sum::<usize>(), size(&parts.concat()));
+        assert!(joined < apart + apart / 20, "level {number}: {joined} joined, {apart} apart");
+    }
+}
+
+#[test]
+fn repeats_within_noise_are_found() {
+    let mut data = Kind::Noise.generate(200_000, 1);
+    data.copy_within(100_000..104_000, 120_000);
+    for number in 2..=12 {
+        let size = plica::compress(&data, Format::Raw, level(number)).len();
+        assert!(size < data.len() - 3_000, "level {number}: {size}");
+    }
+}
+
+#[test]
+fn four_letters_take_little_over_two_bits_each() {
+    let data: Vec<u8> =
+        Kind::Noise.generate(100_000, 1).iter().map(|byte| b"ACGT"[usize::from(byte & 3)]).collect();
+    for number in 4..=12 {
+        let size = plica::compress(&data, Format::Raw, level(number)).len();
+        // With a code for the end of the block, literals alone take 2.25.
+        assert!(size * 8 < data.len() * 229 / 100, "level {number}: {size}");
+    }
+}
