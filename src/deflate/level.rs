@@ -4,6 +4,7 @@ use core::fmt;
 
 use super::polish;
 use crate::error::{Error, ErrorKind};
+use crate::lz77::optimal::Nearer;
 use crate::lz77::{MAX_PIECE_BYTES, lazy, optimal};
 
 /// How hard to compress: 0 stores, 1 is the fastest, 12 the smallest, and 6 the default.
@@ -52,8 +53,8 @@ impl Level {
 
     pub(crate) fn method(self) -> Method {
         let lazy = |depth, lazy_depth| Method::Lazy(lazy::Effort { depth, lazy_depth });
-        let find =
-            |tail_depth, short_depth, long_depth| optimal::Effort { tail_depth, short_depth, long_depth };
+        let find = |tail_depth, nearer| optimal::Effort { tail_depth, nearer };
+        let walks = |short_depth, long_depth| Nearer::Walks { short_depth, long_depth };
         let polish = |rounds, passes, exact_passes| polish::Effort { rounds, passes, exact_passes };
         match self.0 {
             0 => Method::Store,
@@ -65,10 +66,10 @@ impl Level {
             6 => lazy(2, 2),
             7 => lazy(6, 6),
             8 => lazy(32, 24),
-            9 => Method::Optimal(find(5, 0, 0)),
-            10 => Method::Polished(find(24, 1, 2), polish(1, 1, 1)),
-            11 => Method::Polished(find(64, 4, 12), polish(2, 1, 2)),
-            _ => Method::Polished(find(256, 16, 96), polish(3, 2, 3)),
+            9 => Method::Optimal(find(5, Nearer::Heads)),
+            10 => Method::Polished(find(24, Nearer::Hops), polish(1, 1, 1)),
+            11 => Method::Polished(find(64, walks(4, 12)), polish(2, 1, 2)),
+            _ => Method::Polished(find(256, walks(16, 96)), polish(3, 2, 3)),
         }
     }
 }

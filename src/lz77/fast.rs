@@ -18,9 +18,11 @@ const MIN_LENGTH: usize = 4;
 const HASHED_BYTES: usize = 5;
 const MAX_HASH_BITS: u32 = 14;
 /// After this many literals in a row, most positions are passed over.
-const HOPELESS_LITERALS: usize = 128;
+const HOPELESS_LITERALS: usize = 512;
 /// At most 10, the literals that a step writes.
 const HOPELESS_STRIDE: usize = 9;
+/// Changing the hashed length means linking the window anew, so after the first piece it is reviewed rarely.
+const REVIEW_BYTES: usize = 56 * 1024;
 /// No piece has this many tokens, so masking the count with it only spares the bounds checks.
 const COUNT_LIMIT: usize = 2 * MAX_PIECE_BYTES;
 const ROOM: usize = COUNT_LIMIT + 16;
@@ -112,7 +114,13 @@ impl Parser for SparseParser {
 }
 
 /// Remembers every position.
-pub struct DenseParser(Chains<1>);
+pub struct DenseParser {
+    chains: Chains<1>,
+    /// The pieces since the hashed length was last reviewed.
+    byte_count: usize,
+    token_count: usize,
+    review_bytes: usize,
+}
 
 impl Candidates for Index<'_, 1> {
     const IS_DENSE: bool = true;
@@ -125,29 +133,41 @@ impl Candidates for Index<'_, 1> {
 
 impl DenseParser {
     pub fn new() -> Self {
-        Self(Chains::new())
+        Self { chains: Chains::new(), byte_count: 0, token_count: 0, review_bytes: 0 }
+    }
+
+    /// Where matches are long, the nearest of a longer string is the better guess; where they are few, short
+    /// ones count. The gaps keep it from changing back and forth.
+    fn suited_hashed_bytes(&self) -> usize {
+        let [hashed_bytes] = self.chains.hashed_bytes();
+        let quarter_bytes_per_token = 4 * self.byte_count / self.token_count;
+        match quarter_bytes_per_token {
+            ..9 => 4,
+            9..12 => hashed_bytes.min(HASHED_BYTES),
+            12..16 => HASHED_BYTES,
+            16..20 => hashed_bytes.clamp(HASHED_BYTES, 6),
+            20..32 => 6,
+            _ => 7,
+        }
     }
 }
 
 impl Parser for DenseParser {
     fn restart(&mut self, data: &[u8], start: usize) {
-        self.0.restart(data, start, [HASHED_BYTES]);
+        self.chains.restart(data, start, [HASHED_BYTES]);
+        (self.byte_count, self.token_count, self.review_bytes) = (0, 0, 0);
     }
 
     fn parse(&mut self, data: &[u8], range: Range<usize>, tokens: &mut Tokens) -> Piece {
-        let index = self.0.reach(data, range.end);
+        let index = self.chains.reach(data, range.end);
         let piece = parse_piece(index.window, data.len(), range.clone(), tokens, || index);
-        // Where matches are long, the nearest of a longer string is the better guess; where they are few,
-        // short ones count. The gaps keep it from changing back and forth.
-        let [hashed_bytes] = self.0.hashed_bytes();
-        let hashed_bytes = match 4 * piece.byte_count / piece.token_count.max(1) {
-            ..9 => 4,
-            9..12 => hashed_bytes.min(HASHED_BYTES),
-            12..20 => HASHED_BYTES,
-            20..28 => hashed_bytes.max(HASHED_BYTES),
-            _ => 7,
-        };
-        self.0.rehash(range.start + piece.byte_count, [hashed_bytes]);
+        self.byte_count += piece.byte_count;
+        self.token_count += piece.token_count;
+        let end = range.start + piece.byte_count;
+        if self.byte_count > self.review_bytes && end < data.len() {
+            self.chains.rehash(end, [self.suited_hashed_bytes()]);
+            (self.byte_count, self.token_count, self.review_bytes) = (0, 0, REVIEW_BYTES);
+        }
         piece
     }
 }
@@ -208,7 +228,7 @@ impl<C: Candidates> Cursor<'_, C> {
         for delay in 0..2 {
             let source = window.vector((start + delay).wrapping_sub(distances[delay]));
             let length = cpu.common_prefix(bytes[delay..].first_chunk().expect("a vector"), source);
-            let is_valid = distances[delay].wrapping_sub(1) < WINDOW_BYTES;
+            let is_valid = distances[delay] <= WINDOW_BYTES && (C::IS_DENSE || distances[delay] != 0);
             lengths[delay] = select_unpredictable(is_valid, length.min(left_bytes - delay), 0);
         }
         let room = &mut self.room[self.count % COUNT_LIMIT..];

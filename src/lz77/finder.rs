@@ -15,21 +15,32 @@ use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
 const AHEAD_SLOTS: usize = MAX_MATCH_BYTES.next_power_of_two();
 
-/// Numbers of candidates to try.
+/// The links that [`Nearer::Hops`] follows past the head.
+const HOPS: usize = 2;
+
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// At each end of a longest match; a long one earns more.
+    /// Candidates tried at each end of a longest match; a long one earns more.
     pub tail_depth: usize,
-    /// At each position, past the head of each chain but the last, and of the last. They find nearer matches
-    /// of middling length, which only the highest levels can afford.
-    pub short_depth: usize,
-    pub long_depth: usize,
+    pub nearer: Nearer,
+}
+
+/// How matches are looked for that are shorter than the longest, but nearer and so cheaper.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Nearer {
+    /// At the head of each chain.
+    Heads,
+    /// Also at the next few links of the last chain, without a branch.
+    Hops,
+    /// Up to so many links into each chain but the last, and into the last.
+    Walks { short_depth: usize, long_depth: usize },
 }
 
 pub struct MatchFinder<const N: usize> {
     effort: Effort,
     pub chains: Chains<N>,
-    heads: Box<[Column; N]>,
+    /// The heads, then the hops.
+    columns: Box<[Column]>,
     longest: Box<Column>,
     tails: Box<Tails>,
 }
@@ -53,7 +64,7 @@ impl<const N: usize> MatchFinder<N> {
         Self {
             effort,
             chains: Chains::new(),
-            heads: Box::new([Column::EMPTY; N]),
+            columns: (0..N + HOPS).map(|_| Column::EMPTY).collect(),
             longest: Box::new(Column::EMPTY),
             tails: Box::new(Tails::NONE),
         }
@@ -71,24 +82,31 @@ impl<const N: usize> MatchFinder<N> {
         let hashed_bytes = self.chains.hashed_bytes();
         let index = self.chains.reach(data, end.next_multiple_of(BATCH));
         let search = Search { index, hashed_bytes, effort: self.effort, data_end: data.len() };
-        let (heads, longest) = (&mut *self.heads, &mut *self.longest);
+        let (columns, longest) = (&mut *self.columns, &mut *self.longest);
+        let hops = if self.effort.nearer == Nearer::Hops { HOPS } else { 0 };
         for start in (table.end()..end).step_by(BATCH) {
             longest.matches.fill(Match::NONE);
-            for (chain, column) in heads.iter_mut().enumerate() {
-                dispatch!(|cpu| column.measure(cpu, index, chain, start, data.len(), &mut longest.matches));
+            let mut distances = [0; BATCH];
+            for (chain, column) in columns[..N + hops].iter_mut().enumerate() {
+                if chain < N {
+                    distances = *index.links(chain, start);
+                } else {
+                    dispatch!(|_cpu| search.hop(start, &mut distances));
+                }
+                dispatch!(|cpu| column.measure(cpu, index.window, &distances, start, data.len(), &mut longest.matches));
             }
             dispatch!(|cpu| {
                 search.lengthen(cpu, start, &mut longest.matches, &mut self.tails);
                 longest.describe();
             });
-            if self.effort.long_depth == 0 {
-                dispatch!(|cpu| table.push_columns(cpu, heads, longest));
-            } else {
-                dispatch!(|cpu| table.push_each(
+            match self.effort.nearer {
+                Nearer::Heads => dispatch!(|cpu| table.push_columns(cpu, &columns[..N], longest)),
+                Nearer::Hops => dispatch!(|cpu| table.push_columns(cpu, &columns[..N + HOPS], longest)),
+                Nearer::Walks { short_depth, long_depth } => dispatch!(|cpu| table.push_each(
                     cpu,
                     #[inline(always)]
-                    |offset, found| search.walk_all(cpu, start + offset, heads, longest, found)
-                ));
+                    |offset, found| search.walk_all(cpu, start + offset, [short_depth, long_depth], &columns[..N], longest, found)
+                )),
             }
         }
     }
@@ -107,12 +125,21 @@ impl<const N: usize> Search<'_, N> {
         Match::new(self.index.window.length(cpu, position, distance).min(self.data_end - position), distance)
     }
 
+    /// Follows the last chain one link further at each position of a batch.
+    #[inline(always)]
+    fn hop(&self, start: usize, distances: &mut [u16; BATCH]) {
+        for (position, distance) in (start..).zip(distances) {
+            let link = self.index.link(N - 1, position.wrapping_sub(usize::from(*distance)));
+            *distance = distance.saturating_add(link as u16);
+        }
+    }
+
     /// Turns the longest heads of a batch into its longest matches.
     #[inline(always)]
     fn lengthen(&self, cpu: impl Cpu, start: usize, longest: &mut [Match; BATCH], tails: &mut Tails) {
         let (mut best, mut searched_end) = (tails.previous, tails.searched_end);
-        // A shorter match leaves nothing to find but what the heads give.
-        let min_length = self.hashed_bytes[N - 1] - 1;
+        // Past a shorter match there is little to find but what the heads give.
+        let min_length = self.hashed_bytes[N - 1] - usize::from(self.effort.nearer != Nearer::Heads);
         for (position, head) in (start..).zip(longest) {
             best = best.shortened().max(core::mem::take(&mut tails.ahead[position % AHEAD_SLOTS])).max(*head);
             if position + best.length() > searched_end.max(position + min_length - 1) {
@@ -159,7 +186,8 @@ impl<const N: usize> Search<'_, N> {
         &self,
         cpu: impl Cpu,
         position: usize,
-        heads: &[Column; N],
+        [short_depth, long_depth]: [usize; 2],
+        heads: &[Column],
         longest: &Column,
         found: &mut Found<'_>,
     ) {
@@ -176,8 +204,8 @@ impl<const N: usize> Search<'_, N> {
                 found.offer(head);
             }
             let (depth, enough_length) = match self.hashed_bytes.get(chain + 1) {
-                Some(next_bytes) => (self.effort.short_depth, next_bytes - 1),
-                None => (self.effort.long_depth, MAX_MATCH_BYTES),
+                Some(next_bytes) => (short_depth, next_bytes - 1),
+                None => (long_depth, MAX_MATCH_BYTES),
             };
             let mut distance = self.index.link(chain, position);
             for _ in 0..depth {

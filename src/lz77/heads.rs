@@ -1,9 +1,9 @@
-//! The match that the head of a chain gives, for a batch of positions at once.
+//! The match that one link of a chain gives, for a batch of positions at once.
 //!
 //! Each loop does one thing to a whole column, so that it needs few registers or is vectorised.
 
-use super::chain::Index;
 use super::token::Match;
+use super::window::View;
 use crate::cpu::Cpu;
 use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES};
 
@@ -23,23 +23,14 @@ impl Column {
     pub const EMPTY: Self =
         Self { matches: [Match::NONE; BATCH], short_lengths: [0; BATCH], symbols: [0; BATCH] };
 
-    /// Takes the heads of `chain`, as far as one vector shows their length. It keeps those that are longer
-    /// than the `longest` so far, which it updates.
+    /// Measures the matches at `distances`, as far as one vector shows. It keeps those that are longer than the
+    /// `longest` so far, which it updates.
     #[inline(always)]
-    pub fn measure<const N: usize>(
-        &mut self,
-        cpu: impl Cpu,
-        index: Index<'_, N>,
-        chain: usize,
-        start: usize,
-        data_end: usize,
-        longest: &mut [Match; BATCH],
-    ) {
-        let distances = index.links::<BATCH>(chain, start);
+    pub fn measure(&mut self, cpu: impl Cpu, window: View<'_>, distances: &[u16; BATCH], start: usize, data_end: usize, longest: &mut [Match; BATCH]) {
         let mut lengths = [0u32; BATCH];
-        let vectors = index.window.bytes::<{ BATCH + 31 }>(start);
+        let vectors = window.bytes::<{ BATCH + 31 }>(start);
         for offset in 0..BATCH {
-            let source = index.window.vector((start + offset).wrapping_sub(distances[offset].into()));
+            let source = window.vector((start + offset).wrapping_sub(distances[offset].into()));
             lengths[offset] =
                 cpu.common_prefix(vectors[offset..].first_chunk().expect("a vector"), source) as u32;
         }

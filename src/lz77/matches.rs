@@ -64,27 +64,28 @@ impl MatchTable {
         &self.matches[self.bounds[index] as usize..self.bounds[index + 1] as usize]
     }
 
-    /// Appends a batch with a match from each column, whether or not it is of use.
+    /// Appends a batch with the matches of the columns.
     #[inline(always)]
-    pub fn push_columns<const N: usize>(&mut self, cpu: impl Cpu, heads: &[Column; N], longest: &Column) {
+    pub fn push_columns(&mut self, cpu: impl Cpu, heads: &[Column], longest: &Column) {
         let bounds = room::<_, { BATCH + 1 }>(&mut self.bounds, self.count);
         let first_match = bounds[0];
         let matches = room::<_, { BATCH * MAX_MATCHES }>(&mut self.matches, first_match as usize);
         let (rows, summaries) =
             (room::<_, BATCH>(&mut self.rows, self.count), room::<_, BATCH>(&mut self.longest, self.count));
         for offset in 0..BATCH {
-            bounds[offset + 1] = first_match + ((offset + 1) * (N + 1)) as u32;
             summaries[offset] =
                 (longest.matches[offset].length() as u16) << 5 | u16::from(longest.symbols[offset]);
         }
+        let mut count = 0;
         for offset in 0..BATCH {
             let mut row = EMPTY_ROW;
-            for slot in 0..N + 1 {
-                let column = if slot < N { &heads[slot] } else { longest };
+            for slot in 0..heads.len() + 1 {
+                let column = heads.get(slot).unwrap_or(longest);
                 row = cpu.lower_row(row, column.symbols[offset], column.short_lengths[offset]);
-                matches[offset * (N + 1) + slot] = column.matches[offset];
+                matches[count % (BATCH * MAX_MATCHES)] = column.matches[offset];
+                count += usize::from(column.short_lengths[offset] != 0);
             }
-            rows[offset] = row;
+            (rows[offset], bounds[offset + 1]) = (row, first_match + count as u32);
         }
         self.count += BATCH;
     }

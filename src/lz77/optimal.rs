@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-pub use super::finder::Effort;
+pub use super::finder::{Effort, Nearer};
 use super::finder::MatchFinder;
 use super::forecast::{FOR_FEW_LETTERS, Forecast};
 use super::matches::MatchTable;
