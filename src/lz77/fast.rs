@@ -11,10 +11,12 @@ use super::chain::{Chains, Index, hash_multiplier};
 use super::token::{Token, Tokens};
 use super::window::{REACH_BYTES, View, Window};
 use super::{MAX_PIECE_BYTES, Parser, Piece, zeroed_array};
-use crate::cpu::{Cpu, VECTOR_BYTES, dispatch};
+use crate::cpu::{Cpu, dispatch};
 use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
 const MIN_LENGTH: usize = 4;
+/// Candidates are compared by one word, and only the winner further.
+const WORD_BYTES: usize = 8;
 const HASHED_BYTES: usize = 5;
 const MAX_HASH_BITS: u32 = 14;
 /// After this many literals in a row, most positions are passed over.
@@ -221,13 +223,14 @@ impl<C: Candidates> Cursor<'_, C> {
     fn step<const NEAR_END: bool>(&mut self, cpu: impl Cpu) {
         let (window, start) = (self.window, self.position);
         let left_bytes = if NEAR_END { self.data_end - start } else { usize::MAX };
-        let bytes = window.bytes::<{ VECTOR_BYTES + 1 }>(start);
+        let bytes = window.bytes::<{ WORD_BYTES + 2 }>(start);
         let distances =
             [self.candidates.distance(window, start), self.candidates.distance(window, start + 1)];
         let mut lengths = [0; 2];
         for delay in 0..2 {
-            let source = window.vector((start + delay).wrapping_sub(distances[delay]));
-            let length = cpu.common_prefix(bytes[delay..].first_chunk().expect("a vector"), source);
+            let source = window.bytes((start + delay).wrapping_sub(distances[delay]));
+            let word = bytes[delay..].first_chunk().expect("a word");
+            let length = (u64::from_le_bytes(*word) ^ u64::from_le_bytes(*source)).trailing_zeros() as usize / 8;
             let is_valid = distances[delay] <= WINDOW_BYTES && (C::IS_DENSE || distances[delay] != 0);
             lengths[delay] = select_unpredictable(is_valid, length.min(left_bytes - delay), 0);
         }
@@ -247,7 +250,7 @@ impl<C: Candidates> Cursor<'_, C> {
         }
         let mut delay = usize::from(lengths[1] > lengths[0]);
         let mut distance = select_unpredictable(delay == 1, distances[1], distances[0]);
-        if length == VECTOR_BYTES {
+        if length == WORD_BYTES {
             let position = start + delay;
             length = window.length(cpu, position, distance);
             if C::IS_DENSE && length < MAX_MATCH_BYTES {
