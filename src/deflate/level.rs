@@ -39,11 +39,7 @@ impl Level {
     /// that it stays in the cache. It is a multiple of the window, so that the bound on growth holds for each
     /// segment alone.
     pub(crate) fn segment_bytes(self) -> usize {
-        match self.0 {
-            0 | 1 => 256 * 1024,
-            2 => 512 * 1024,
-            _ => 1024 * 1024,
-        }
+        if self.0 <= 1 { 256 * 1024 } else { 1024 * 1024 }
     }
 
     /// Parsers revise their costs, and blocks may end, after each piece.

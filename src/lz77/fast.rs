@@ -230,7 +230,8 @@ impl<C: Candidates> Cursor<'_, C> {
         for delay in 0..2 {
             let source = window.bytes((start + delay).wrapping_sub(distances[delay]));
             let word = bytes[delay..].first_chunk().expect("a word");
-            let length = (u64::from_le_bytes(*word) ^ u64::from_le_bytes(*source)).trailing_zeros() as usize / 8;
+            let length =
+                (u64::from_le_bytes(*word) ^ u64::from_le_bytes(*source)).trailing_zeros() as usize / 8;
             let is_valid = distances[delay] <= WINDOW_BYTES && (C::IS_DENSE || distances[delay] != 0);
             lengths[delay] = select_unpredictable(is_valid, length.min(left_bytes - delay), 0);
         }
@@ -248,7 +249,7 @@ impl<C: Candidates> Cursor<'_, C> {
             (self.position, self.count) = (start + run, self.count + run);
             return;
         }
-        let mut delay = usize::from(lengths[1] > lengths[0]);
+        let delay = usize::from(lengths[1] > lengths[0]);
         let mut distance = select_unpredictable(delay == 1, distances[1], distances[0]);
         if length == WORD_BYTES {
             let position = start + delay;
@@ -262,11 +263,6 @@ impl<C: Candidates> Cursor<'_, C> {
                 length = length.max(other_length);
             }
             length = length.min(left_bytes - delay);
-        } else if C::IS_DENSE {
-            // The match at the second position may cover the first too.
-            let covers_first = (bytes[0] == window.byte(start.wrapping_sub(distance))) & (distance <= start);
-            let gain = delay & usize::from(covers_first);
-            (delay, length) = (delay - gain, length + gain);
         }
         room[delay] = Token::matched(length, distance);
         (self.position, self.count, self.last_match) =

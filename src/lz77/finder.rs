@@ -93,7 +93,14 @@ impl<const N: usize> MatchFinder<N> {
                 } else {
                     dispatch!(|_cpu| search.hop(start, &mut distances));
                 }
-                dispatch!(|cpu| column.measure(cpu, index.window, &distances, start, data.len(), &mut longest.matches));
+                dispatch!(|cpu| column.measure(
+                    cpu,
+                    index.window,
+                    &distances,
+                    start,
+                    data.len(),
+                    &mut longest.matches
+                ));
             }
             dispatch!(|cpu| {
                 search.lengthen(cpu, start, &mut longest.matches, &mut self.tails);
@@ -105,7 +112,14 @@ impl<const N: usize> MatchFinder<N> {
                 Nearer::Walks { short_depth, long_depth } => dispatch!(|cpu| table.push_each(
                     cpu,
                     #[inline(always)]
-                    |offset, found| search.walk_all(cpu, start + offset, [short_depth, long_depth], &columns[..N], longest, found)
+                    |offset, found| search.walk_all(
+                        cpu,
+                        start + offset,
+                        [short_depth, long_depth],
+                        &columns[..N],
+                        longest,
+                        found
+                    )
                 )),
             }
         }

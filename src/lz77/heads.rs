@@ -26,7 +26,15 @@ impl Column {
     /// Measures the matches at `distances`, as far as one vector shows. It keeps those that are longer than the
     /// `longest` so far, which it updates.
     #[inline(always)]
-    pub fn measure(&mut self, cpu: impl Cpu, window: View<'_>, distances: &[u16; BATCH], start: usize, data_end: usize, longest: &mut [Match; BATCH]) {
+    pub fn measure(
+        &mut self,
+        cpu: impl Cpu,
+        window: View<'_>,
+        distances: &[u16; BATCH],
+        start: usize,
+        data_end: usize,
+        longest: &mut [Match; BATCH],
+    ) {
         let mut lengths = [0u32; BATCH];
         let vectors = window.bytes::<{ BATCH + 31 }>(start);
         for offset in 0..BATCH {

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-pub use super::finder::{Effort, Nearer};
 use super::finder::MatchFinder;
+pub use super::finder::{Effort, Nearer};
 use super::forecast::{FOR_FEW_LETTERS, Forecast};
 use super::matches::MatchTable;
 use super::shortest_path::PathFinder;
