@@ -53,7 +53,8 @@ impl<'a, const N: usize> Index<'a, N> {
         &self.links[chain].as_chunks().0[start % RING_BYTES / COUNT]
     }
 
-    /// Never reaches before the data, unless it also reaches beyond the window.
+    /// Never 0, and never reaches before the data unless it also reaches beyond the window. For a position
+    /// that is not linked yet it is whatever earlier data left.
     #[inline(always)]
     pub fn link(self, chain: usize, position: usize) -> usize {
         self.links[chain][position % RING_BYTES].into()

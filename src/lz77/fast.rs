@@ -253,8 +253,10 @@ impl<C: Candidates> Cursor<'_, C> {
         let mut distance = select_unpredictable(delay == 1, distances[1], distances[0]);
         if length == WORD_BYTES {
             let position = start + delay;
+            let max_length = MAX_MATCH_BYTES.min(left_bytes - delay);
             length = window.length(cpu, position, distance);
-            if C::IS_DENSE && length < MAX_MATCH_BYTES {
+            // Positions past the end of the data have no candidates.
+            if C::IS_DENSE && length < max_length {
                 // A second try costs little for each byte. A longer match has the byte at which this one fails.
                 let other = self.candidates.distance(window, position + length + 1 - MIN_LENGTH);
                 let is_valid = other <= WINDOW_BYTES.min(position);

@@ -72,9 +72,10 @@ impl MatchTable {
         let matches = room::<_, { BATCH * MAX_MATCHES }>(&mut self.matches, first_match as usize);
         let (rows, summaries) =
             (room::<_, BATCH>(&mut self.rows, self.count), room::<_, BATCH>(&mut self.longest, self.count));
-        for offset in 0..BATCH {
-            summaries[offset] =
-                (longest.matches[offset].length() as u16) << 5 | u16::from(longest.symbols[offset]);
+        for (summary, (found, &symbol)) in
+            summaries.iter_mut().zip(longest.matches.iter().zip(&longest.symbols))
+        {
+            *summary = (found.length() as u16) << 5 | u16::from(symbol);
         }
         let mut count = 0;
         for offset in 0..BATCH {

@@ -78,3 +78,25 @@ fn earlier_calls_leave_no_trace() {
         }
     }
 }
+
+/// Parsers see zeros past the end of the data, so a match may seem to run on there; nothing may be looked up
+/// at those positions, where a state holds what earlier data left.
+#[test]
+fn data_that_ends_in_zeros_on_a_new_and_on_a_used_state() {
+    let whole = Chunking::whole();
+    for level in levels() {
+        let mut used = Compressor::new(Format::Raw, level);
+        drive::encode(&mut used, &Kind::Copies.generate(5000, 1), &whole, Flush::Finish);
+        for (earlier_zeros, last_zeros) in [(20, 0), (40, 3), (100, 10), (240, 100), (300, 30)] {
+            let text = Kind::Text.generate(30, 2);
+            let data = [&text, &vec![0; earlier_zeros], &b"other".to_vec(), &text, &vec![0; last_zeros]]
+                .map(Vec::as_slice)
+                .concat();
+            let stream =
+                drive::encode(&mut Compressor::new(Format::Raw, level), &data, &whole, Flush::Finish);
+            assert_eq!(plica::decompress(&stream, Format::Raw, data.len()).unwrap(), data, "level {level}");
+            used.reset();
+            assert_eq!(drive::encode(&mut used, &data, &whole, Flush::Finish), stream, "level {level}");
+        }
+    }
+}
