@@ -83,12 +83,17 @@ pub const LENGTH_SLOTS: [u8; MAX_MATCH_BYTES + 1] = {
     slots
 };
 
-/// The symbol of a distance from 1 to [`WINDOW_BYTES`].
+/// The symbol of a distance from 1 to [`WINDOW_BYTES`], and the value of its extra bits.
 #[inline(always)]
-pub fn distance_symbol(distance: usize) -> usize {
+pub fn split_distance(distance: usize) -> (u32, u32) {
     let offset = (distance as u32).wrapping_sub(1);
     let extra_bits = (offset | 2).ilog2() - 1;
-    (2 * extra_bits + (offset >> extra_bits)) as usize
+    (2 * extra_bits + (offset >> extra_bits), offset & !(u32::MAX << extra_bits))
+}
+
+#[inline(always)]
+pub fn distance_symbol(distance: usize) -> usize {
+    split_distance(distance).0 as usize
 }
 
 /// §3.2.6.
@@ -123,6 +128,7 @@ mod tests {
             (symbol, distance - DISTANCE_SPANS[symbol].base as usize)
         });
         assert_eq!(coded, [(4, 1), (8, 4), (26, 2)]);
+        assert_eq!([6, 21, 8195].map(split_distance), [(4, 1), (8, 4), (26, 2)]);
     }
 
     #[test]

@@ -157,7 +157,7 @@ impl Pacer {
         let spacing_bits = (lane_steps - OVERLAP_STEPS) * self.step_bits / FRACTION;
         let starts: [usize; LANES] = core::array::from_fn(|lane| *position_bits + lane * spacing_bits);
         let mut ends = starts;
-        dispatch!(|cpu| lanes::advance(cpu, tables, input, &mut ends, steps, 0..lane_steps));
+        dispatch!(|cpu| lanes::advance(cpu, tables, input, &mut ends, steps, lane_steps));
 
         let (mut replayed_steps, mut replayed_bits, mut replayed_bytes) = (0, 0, 0);
         let mut goes_on = true;

@@ -47,10 +47,13 @@ impl MatchTable {
         self.start + self.count
     }
 
-    /// Forgets the positions before `position`, if it is in the table or at its end.
+    /// Forgets the positions before `position`, which is in the table or at its end.
     pub fn drop_before(&mut self, position: usize) {
-        let Some(kept) = self.end().checked_sub(position).filter(|_| self.count > 0) else { return };
-        let (dropped, first_match) = (self.count - kept, self.bounds[self.count - kept]);
+        if position == self.start {
+            return;
+        }
+        let (dropped, kept) = (position - self.start, self.end() - position);
+        let first_match = self.bounds[dropped];
         self.rows.copy_within(dropped..self.count, 0);
         self.longest.copy_within(dropped..self.count, 0);
         self.matches.copy_within(first_match as usize..self.bounds[self.count] as usize, 0);
@@ -134,7 +137,7 @@ impl Found<'_> {
         self.length
     }
 
-    /// Keeps the match if it is the longest so far. It does not branch.
+    /// Keeps the match if it is the longest so far.
     #[inline(always)]
     pub fn offer(&mut self, offered: Match) {
         let is_longer = offered.length() > self.length;

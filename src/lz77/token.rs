@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::Piece;
 use super::histogram::Histogram;
 use crate::cpu::Cpu;
-use crate::symbols::MIN_MATCH_BYTES;
+use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance};
 
 /// Bits 0–4 hold the distance symbol, 5–13 the [value](Token::value), and 16–28 the distance's extra bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,11 +29,10 @@ impl Token {
 
     #[inline(always)]
     pub fn matched(length: usize, distance: usize) -> Self {
-        let offset = distance as u32 - 1;
-        let extra_bits = (offset | 2).ilog2() - 1;
-        let symbol = 2 * extra_bits + (offset >> extra_bits);
+        debug_assert!((1..=WINDOW_BYTES).contains(&distance));
+        let (symbol, extra) = split_distance(distance);
         let value = (Self::FIRST_MATCH_VALUE - MIN_MATCH_BYTES + length) as u32;
-        Self((offset & !(u32::MAX << extra_bits)) << 16 | value << 5 | symbol)
+        Self(extra << 16 | value << 5 | symbol)
     }
 
     /// A literal's byte, or a match's length counted from [`FIRST_MATCH_VALUE`](Self::FIRST_MATCH_VALUE).

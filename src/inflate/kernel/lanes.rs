@@ -27,7 +27,7 @@ fn bits_at(input: &[u8], position_bits: usize) -> u64 {
     u64::from_le_bytes(*bytes) >> (position_bits % 8)
 }
 
-/// Takes the steps numbered `range` in every lane, with wide tables.
+/// Takes `step_count` steps in every lane, with wide tables.
 ///
 /// # Panics
 /// If the input does not have [`MAX_STEP_BITS`] for each, and eight bytes more.
@@ -38,19 +38,19 @@ pub fn advance(
     input: &[u8],
     positions_bits: &mut [usize; LANES],
     steps: &mut Steps,
-    range: Range<usize>,
+    step_count: usize,
 ) {
-    assert!(range.end <= LANE_STEPS);
-    assert!(positions_bits.iter().all(|start| (start + range.len() * MAX_STEP_BITS) / 8 + 8 <= input.len()));
-    let mut row = range.start;
-    while row < range.end {
+    assert!(step_count <= LANE_STEPS);
+    assert!(positions_bits.iter().all(|start| (start + step_count * MAX_STEP_BITS) / 8 + 8 <= input.len()));
+    let mut row = 0;
+    while row < step_count {
         row = match cpu.as_avx2() {
             // SAFETY: asserted above, as no step uses more than `MAX_STEP_BITS`.
             #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
             Some(cpu) => unsafe {
-                super::rows_x86::plain_rows(cpu, tables, input, positions_bits, steps, row..range.end)
+                super::rows_x86::plain_rows(cpu, tables, input, positions_bits, steps, row..step_count)
             },
-            _ => plain_rows(tables, input, positions_bits, steps, row..range.end),
+            _ => plain_rows(tables, input, positions_bits, steps, row..step_count),
         };
         for (position_bits, steps) in positions_bits.iter_mut().zip(&mut *steps) {
             let step = &mut steps[row - 1];
