@@ -69,6 +69,10 @@ pub const LENGTH_SPANS: [Span; LENGTH_SYMBOLS] = {
 
 pub const DISTANCE_SPANS: [Span; DISTANCE_SYMBOLS] = spans(1, 2);
 
+/// Deflate64 (APPNOTE 5.6) doubles the window with two more distance symbols, and redefines the last length.
+pub const DEFLATE64_DISTANCE_SPANS: [Span; DISTANCE_SYMBOLS + 2] = spans(1, 2);
+pub const DEFLATE64_LAST_LENGTH_SPAN: Span = Span { base: MIN_MATCH_BYTES as u16, extra_bits: 16 };
+
 /// For each match length, its index in [`LENGTH_SPANS`].
 pub const LENGTH_SLOTS: [u8; MAX_MATCH_BYTES + 1] = {
     let mut slots = [0; MAX_MATCH_BYTES + 1];

@@ -4,12 +4,17 @@ use super::header::Codes;
 use super::{Halt, NEEDS_INPUT, NEEDS_OUTPUT, Output, State};
 use crate::bits::{BitReader, low_bits};
 use crate::error::ErrorKind;
-use crate::symbols::{DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, Span};
+use crate::symbols::{DEFLATE64_LAST_LENGTH_SPAN, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, Span};
 
 #[derive(Clone, Copy)]
-pub enum Token {
+enum Token {
     Literal(u8),
-    Match { length: usize, distance: usize },
+    Match {
+        length: usize,
+        distance: usize,
+    },
+    /// With its distance, a long length of Deflate64 could take more bits than the reader holds.
+    LongLength(usize),
     EndOfBlock,
     Invalid(ErrorKind),
 }
@@ -21,19 +26,28 @@ pub fn read_span(span: Span, bits: u64, code_bits: u32) -> (usize, u32) {
     (usize::from(span.base) + extra as usize, code_bits + u32::from(span.extra_bits))
 }
 
-/// The token at the low end of `bits`, and the number of bits (at most 48) that decide it.
+/// The token at the low end of `bits`, and the number of bits (at most 49) that decide it.
 #[inline(always)]
-pub fn read_token(codes: &Codes, bits: u64) -> (Token, u32) {
+fn read_token(codes: &Codes, bits: u64) -> (Token, u32) {
     let (symbol, code_bits) = codes.litlen.decode(bits);
     if symbol <= END_OF_BLOCK {
         return (u8::try_from(symbol).map_or(Token::EndOfBlock, Token::Literal), code_bits);
     }
-    let Some(&span) = LENGTH_SPANS.get(symbol - FIRST_LENGTH_SYMBOL) else {
-        return (Token::Invalid(ErrorKind::InvalidLitlenSymbol), code_bits);
-    };
-    let (length, length_bits) = read_span(span, bits, code_bits);
+    if let Some(&span) = codes.dialect.short_length_spans().get(symbol - FIRST_LENGTH_SYMBOL) {
+        let (length, length_bits) = read_span(span, bits, code_bits);
+        read_distance(codes, length, bits, length_bits)
+    } else if symbol < LITLEN_SYMBOLS {
+        let (length, length_bits) = read_span(DEFLATE64_LAST_LENGTH_SPAN, bits, code_bits);
+        (Token::LongLength(length), length_bits)
+    } else {
+        (Token::Invalid(ErrorKind::InvalidLitlenSymbol), code_bits)
+    }
+}
+
+#[inline(always)]
+fn read_distance(codes: &Codes, length: usize, bits: u64, length_bits: u32) -> (Token, u32) {
     let (symbol, code_bits) = codes.distance.decode(bits >> length_bits);
-    let Some(&span) = DISTANCE_SPANS.get(symbol) else {
+    let Some(&span) = codes.dialect.distance_spans().get(symbol) else {
         return (Token::Invalid(ErrorKind::InvalidDistanceSymbol), length_bits + code_bits);
     };
     let (distance, token_bits) = read_span(span, bits, length_bits + code_bits);
@@ -47,7 +61,26 @@ pub fn decode_token(
     output: &mut Output<'_>,
 ) -> Result<State, Halt> {
     reader.refill();
-    let (token, token_bits) = read_token(codes, reader.peek());
+    carry_out(read_token(codes, reader.peek()), reader, output)
+}
+
+/// Decodes what follows a [`Token::LongLength`].
+pub fn decode_distance(
+    codes: &Codes,
+    length: usize,
+    reader: &mut BitReader<'_>,
+    output: &mut Output<'_>,
+) -> Result<State, Halt> {
+    reader.refill();
+    carry_out(read_distance(codes, length, reader.peek(), 0), reader, output)
+}
+
+#[inline(always)]
+fn carry_out(
+    (token, token_bits): (Token, u32),
+    reader: &mut BitReader<'_>,
+    output: &mut Output<'_>,
+) -> Result<State, Halt> {
     if token_bits > reader.available_bits() {
         return Err(NEEDS_INPUT);
     }
@@ -61,6 +94,7 @@ pub fn decode_token(
             return Err(Halt::Defect(ErrorKind::DistanceTooFar));
         }
         Token::Match { length, distance } => copy_match(output, length, distance),
+        Token::LongLength(length) => State::DistanceOf { length },
         Token::EndOfBlock => State::BlockEnd,
         Token::Invalid(kind) => return Err(Halt::Defect(kind)),
     };

@@ -2,25 +2,27 @@
 
 use core::hint::select_unpredictable;
 
-use super::{Halt, NEEDS_INPUT};
+use super::{Dialect, Halt, NEEDS_INPUT};
 use crate::bits::{BitReader, low_bits};
 use crate::cpu::dispatch;
 use crate::error::ErrorKind;
 use crate::huffman::{Decoder, Fullness, assign_codes};
 use crate::symbols::{
-    DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS,
-    LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS, precode_span,
+    DEFLATE64_DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
+    FIXED_LITLEN_LENGTHS, LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS,
+    precode_span,
 };
 
 pub struct Codes {
     pub litlen: Decoder<288>,
     pub distance: Decoder<32>,
+    pub dialect: Dialect,
     are_fixed: bool,
 }
 
 impl Codes {
-    pub const fn new() -> Self {
-        Self { litlen: Decoder::new(), distance: Decoder::new(), are_fixed: false }
+    pub const fn new(dialect: Dialect) -> Self {
+        Self { litlen: Decoder::new(), distance: Decoder::new(), dialect, are_fixed: false }
     }
 
     /// Switches to the fixed codes, and tells whether they were in place already.
@@ -56,7 +58,7 @@ pub struct HeaderParser {
     next_index: usize,
 }
 
-const LENGTHS_ROOM: usize = LITLEN_SYMBOLS + DISTANCE_SYMBOLS + 8;
+const LENGTHS_ROOM: usize = LITLEN_SYMBOLS + DEFLATE64_DISTANCE_SPANS.len() + 8;
 /// In place of a length: the one before.
 const PREVIOUS: u8 = 0xff;
 
@@ -90,7 +92,7 @@ impl HeaderParser {
 
     pub fn parse(&mut self, reader: &mut BitReader<'_>, codes: &mut Codes) -> Result<(), Halt> {
         if self.part == Part::Counts {
-            self.read_counts(reader)?;
+            self.read_counts(reader, codes.dialect)?;
             (self.part, self.next_index) = (Part::Precode, 0);
         }
         if self.part == Part::Precode {
@@ -112,11 +114,11 @@ impl HeaderParser {
         Err(Halt::Defect(defect))
     }
 
-    fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Halt> {
+    fn read_counts(&mut self, reader: &mut BitReader<'_>, dialect: Dialect) -> Result<(), Halt> {
         let bits = reader.look(14).ok_or(NEEDS_INPUT)? as usize;
         self.litlen_count = FIRST_LENGTH_SYMBOL + (bits & 31);
         let distance_count = 1 + (bits >> 5 & 31);
-        if self.litlen_count > LITLEN_SYMBOLS || distance_count > DISTANCE_SYMBOLS {
+        if self.litlen_count > LITLEN_SYMBOLS || distance_count > dialect.distance_spans().len() {
             return Err(Halt::Defect(ErrorKind::TooManySymbols));
         }
         self.total_count = self.litlen_count + distance_count;

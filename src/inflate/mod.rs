@@ -4,6 +4,7 @@
 //! room at both ends it hands over to the kernels, which stop short of any token that is not plain.
 
 mod careful;
+mod dialect;
 mod header;
 mod kernel;
 mod pace;
@@ -11,6 +12,7 @@ mod tables;
 
 use alloc::boxed::Box;
 
+pub use self::dialect::Dialect;
 use self::header::{Codes, HeaderParser};
 use self::pace::Pacer;
 use crate::bits::{BitReader, Carry};
@@ -60,6 +62,7 @@ enum State {
     StoredBytes { left_bytes: usize },
     CodeLengths,
     Tokens,
+    DistanceOf { length: usize },
     RestOfMatch { left_bytes: usize, distance: usize },
     BlockEnd,
 }
@@ -78,16 +81,20 @@ pub struct Inflater {
 }
 
 impl Inflater {
-    pub fn new() -> Self {
+    pub fn new(dialect: Dialect) -> Self {
         Self {
             state: State::BlockType,
             is_last_block: false,
             carry: Carry::default(),
             consumed_bytes: 0,
             header: HeaderParser::new(),
-            codes: Box::new(Codes::new()),
+            codes: Box::new(Codes::new(dialect)),
             pacer: Pacer::new(),
         }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.codes.dialect
     }
 
     /// Forgets what earlier streams taught about block sizes.
@@ -174,6 +181,7 @@ impl Inflater {
                     }
                 })
             }
+            State::DistanceOf { length } => careful::decode_distance(&self.codes, length, reader, output),
             State::RestOfMatch { .. } if output.room_bytes() == 0 => Err(NEEDS_OUTPUT),
             State::RestOfMatch { left_bytes, distance } => {
                 Ok(careful::copy_match(output, left_bytes, distance))

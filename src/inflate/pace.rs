@@ -2,12 +2,12 @@
 
 use alloc::boxed::Box;
 
-use super::Output;
 use super::header::Codes;
 use super::kernel::lanes::{self, LANE_STEPS, LANES, MAX_STEP_BITS, Steps};
 use super::kernel::step::Step;
 use super::kernel::{replay, serial};
 use super::tables::{IDLE_DISTANCE, Tables, Width};
+use super::{Dialect, Output};
 use crate::bits::BitReader;
 use crate::cpu::dispatch;
 
@@ -107,14 +107,16 @@ impl Pacer {
         let left_bits = input.len() * 8 - *position_bits;
         let block_bits = usize::try_from(stream_bits - self.block_start_bits).unwrap_or(usize::MAX);
         let is_large = block_bits.max(self.expected_block_bits.min(left_bits)) >= WIDE_BLOCK_BITS;
-        let width = if is_large { Width::Wide } else { Width::Narrow };
+        // Lanes and narrow tables rely on the shorter distances of plain DEFLATE.
+        let is_plain = codes.dialect == Dialect::Deflate;
+        let width = if is_large || !is_plain { Width::Wide } else { Width::Narrow };
         if self.width < Some(width) {
             dispatch!(|_cpu| self.tables.build(codes, width));
             self.width = Some(width);
         }
 
         let lane_steps = self.lane_steps(block_bits, left_bits, output.room_bytes());
-        let serial_bits = if !is_large {
+        let serial_bits = if !is_large || !is_plain {
             WIDE_BLOCK_BITS
         } else if lane_steps < MIN_LANE_STEPS {
             left_bits.min(WIDE_BLOCK_BITS)

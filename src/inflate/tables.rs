@@ -15,7 +15,7 @@
 //! | 6–7 | | base of the distance |
 
 use super::header::Codes;
-use crate::symbols::{DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, LENGTH_SYMBOLS, Span};
+use crate::symbols::{END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, LENGTH_SYMBOLS, Span};
 
 const WIDE_ROOT_BITS: u32 = 12;
 const NARROW_ROOT_BITS: u32 = 11;
@@ -163,7 +163,7 @@ impl Tables {
                 } else {
                     entry = RARE;
                     let slot = symbol.wrapping_sub(FIRST_LENGTH_SYMBOL);
-                    if let Some(span) = LENGTH_SPANS.get(slot) {
+                    if let Some(span) = codes.dialect.short_length_spans().get(slot) {
                         entry |= (slot as u32) << LITERAL_SHIFT | bits << LITERAL_COUNT_SHIFT;
                         slots_due[(bits as usize + usize::from(span.extra_bits)) % 32] |= 1 << slot;
                         slot_codes[slot] = code;
@@ -206,12 +206,13 @@ impl Tables {
 
     #[inline(always)]
     fn build_distances(&mut self, codes: &Codes) {
+        let spans = codes.dialect.distance_spans();
         self.distances[0] = RARE_DISTANCE;
         for bits in 1..=self.width.second_bits() {
             double(&mut self.distances, bits);
             for (symbol, code) in codes.distance.codes(bits) {
                 self.distances[code] =
-                    DISTANCE_SPANS.get(symbol).map_or(RARE_DISTANCE, |&span| distance_entry(span, bits));
+                    spans.get(symbol).map_or(RARE_DISTANCE, |&span| distance_entry(span, bits));
             }
         }
     }

@@ -7,8 +7,7 @@ use super::gzip::GzipHeader;
 use super::unframer::Unframer;
 use super::{Format, Progress, copy_prefix};
 use crate::error::Error;
-use crate::inflate::{Output, Status};
-use crate::symbols::WINDOW_BYTES;
+use crate::inflate::{Dialect, Output, Status};
 
 const FIRST_BUFFER_BYTES: usize = 16 * 1024;
 /// Small enough to stay in the level 2 cache, large enough that moving the window to its front is rare.
@@ -45,8 +44,18 @@ pub struct Decompressor {
 impl Decompressor {
     /// Starts a stream. For gzip it reads every member, and ignores zeros after the last.
     pub fn new(format: Format) -> Self {
+        Self::with_unframer(Unframer::new(format, Dialect::Deflate))
+    }
+
+    /// Starts a raw stream of Deflate64.
+    #[cfg(feature = "archive")]
+    pub(crate) fn deflate64() -> Self {
+        Self::with_unframer(Unframer::new(Format::Raw, Dialect::Deflate64))
+    }
+
+    fn with_unframer(unframer: Unframer) -> Self {
         Self {
-            unframer: Unframer::new(format),
+            unframer,
             buffer: Vec::new(),
             delivered: 0,
             filled: 0,
@@ -151,8 +160,9 @@ impl Decompressor {
         if self.buffer.len() < MAX_BUFFER_BYTES {
             self.buffer.resize((self.buffer.len() * 4).clamp(FIRST_BUFFER_BYTES, MAX_BUFFER_BYTES), 0);
         } else {
-            self.buffer.copy_within(self.filled - WINDOW_BYTES..self.filled, 0);
-            (self.delivered, self.filled) = (WINDOW_BYTES, WINDOW_BYTES);
+            let window_bytes = self.unframer.window_bytes();
+            self.buffer.copy_within(self.filled - window_bytes..self.filled, 0);
+            (self.delivered, self.filled) = (window_bytes, window_bytes);
         }
     }
 }

@@ -11,7 +11,7 @@ use super::unframer::Unframer;
 use super::{Format, framing};
 use crate::deflate::{Deflater, Level, WINDOW_BYTES};
 use crate::error::{Error, ErrorKind};
-use crate::inflate::{Output, Status};
+use crate::inflate::{Dialect, Output, Status};
 
 /// After a larger input the deflater's buffers are large, and its setup is no longer felt.
 const MAX_SPARE_INPUT_BYTES: usize = 128 * 1024;
@@ -113,7 +113,7 @@ pub fn decompress_into(mut data: &[u8], format: Format, output: &mut [u8]) -> Re
 }
 
 fn with_unframer<R>(format: Format, job: impl FnOnce(&mut Unframer) -> R) -> R {
-    let mut unframer = Box::take_spare().unwrap_or_else(|| Box::new(Unframer::new(format)));
+    let mut unframer = Box::take_spare().unwrap_or_else(|| Box::new(Unframer::new(format, Dialect::Deflate)));
     unframer.reset(format);
     let result = job(&mut unframer);
     unframer.keep_spare();

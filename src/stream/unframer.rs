@@ -4,7 +4,7 @@ use super::checksum::Checksum;
 use super::gzip::{Defect, GzipHeader, HeaderParser};
 use super::{Format, framing};
 use crate::error::{Error, ErrorKind};
-use crate::inflate::{Inflater, Output, Status};
+use crate::inflate::{Dialect, Inflater, Output, Status};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Part {
@@ -38,12 +38,12 @@ pub struct Unframer {
 }
 
 impl Unframer {
-    pub fn new(format: Format) -> Self {
+    pub fn new(format: Format, dialect: Dialect) -> Self {
         let mut unframer = Self {
             format,
             reads_all_members: true,
             part: Part::End,
-            inflater: Inflater::new(),
+            inflater: Inflater::new(dialect),
             checksum: Checksum::new(format),
             header_parser: HeaderParser::default(),
             first_header: None,
@@ -75,6 +75,10 @@ impl Unframer {
 
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    pub fn window_bytes(&self) -> usize {
+        self.inflater.dialect().window_bytes()
     }
 
     pub fn consumed_bytes(&self) -> u64 {

@@ -1,13 +1,14 @@
 //! What two table lookups decode: up to two literals, or up to one literal and a match.
 
 use crate::bits::low_bits;
+use crate::inflate::Dialect;
 use crate::inflate::careful::read_span;
 use crate::inflate::header::Codes;
 use crate::inflate::tables::{
     CODE_BITS_SHIFT, DISTANCE_SHIFT, IDLE_DISTANCE, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT,
     LITERAL_SHIFT, RARE, RARE_DISTANCE, Tables, distance_entry, literal_entry,
 };
-use crate::symbols::{DISTANCE_SPANS, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, MIN_MATCH_BYTES};
+use crate::symbols::{DISTANCE_SPANS, FIRST_LENGTH_SYMBOL, MIN_MATCH_BYTES};
 
 /// The sum of a step's two table entries, with the distance's extra bits added.
 ///
@@ -106,7 +107,7 @@ pub fn resolve(tables: &Tables, codes: &Codes, bits: u64) -> Step {
             },
             code_bits => ((entry >> LITERAL_SHIFT) as usize, code_bits),
         };
-        let Some(&span) = LENGTH_SPANS.get(slot) else { return stop };
+        let Some(&span) = codes.dialect.short_length_spans().get(slot) else { return stop };
         entry = match read_span(span, bits, code_bits) {
             (length @ ..256, used_bits) => (length as u32) << LENGTH_SHIFT | used_bits,
             (length, used_bits) => {
@@ -116,7 +117,8 @@ pub fn resolve(tables: &Tables, codes: &Codes, bits: u64) -> Step {
     }
     let bits = bits.wrapping_shr(entry);
     let mut second = tables.distances[bits as usize & tables.width.second_mask()];
-    if second & RARE_DISTANCE != 0 {
+    // A step has no room for the far distances of Deflate64.
+    if second & RARE_DISTANCE != 0 || codes.dialect != Dialect::Deflate {
         let (symbol, code_bits) = codes.distance.decode(bits);
         let Some(&span) = DISTANCE_SPANS.get(symbol) else { return stop };
         second = distance_entry(span, code_bits);

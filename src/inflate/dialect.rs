@@ -1,0 +1,97 @@
+//! The two formats that the inflater reads.
+
+use crate::symbols::{
+    DEFLATE64_DISTANCE_SPANS, DISTANCE_SPANS, LENGTH_SPANS, LENGTH_SYMBOLS, Span, WINDOW_BYTES,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Deflate,
+    /// ZIP's method 9.
+    #[cfg_attr(not(feature = "archive"), allow(dead_code))]
+    Deflate64,
+}
+
+impl Dialect {
+    pub fn window_bytes(self) -> usize {
+        if self == Self::Deflate { WINDOW_BYTES } else { 2 * WINDOW_BYTES }
+    }
+
+    /// Without Deflate64's last, which only the careful loop decodes.
+    #[inline(always)]
+    pub fn short_length_spans(self) -> &'static [Span] {
+        &LENGTH_SPANS[..if self == Self::Deflate { LENGTH_SYMBOLS } else { LENGTH_SYMBOLS - 1 }]
+    }
+
+    #[inline(always)]
+    pub fn distance_spans(self) -> &'static [Span] {
+        if self == Self::Deflate { &DISTANCE_SPANS } else { &DEFLATE64_DISTANCE_SPANS }
+    }
+}
+
+#[cfg(all(test, feature = "archive"))]
+mod tests {
+    use crate::bits::BitWriter;
+    use crate::huffman::assign_codes;
+    use crate::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
+    use crate::{Decompressor, ErrorKind, Format, Status};
+
+    /// A fixed block that uses every added form among plain tokens, and what it stands for.
+    fn sample() -> (Vec<u8>, Vec<u8>) {
+        let (litlens, distances) =
+            (assign_codes(&FIXED_LITLEN_LENGTHS), assign_codes(&FIXED_DISTANCE_LENGTHS));
+        let (mut stream, mut data) = (Vec::new(), Vec::new());
+        let mut writer = BitWriter::new(&mut stream);
+        let put_symbol = |writer: &mut BitWriter, symbol: usize| {
+            writer.put(litlens[symbol].into(), FIXED_LITLEN_LENGTHS[symbol].into())
+        };
+        writer.put(0b011, 3);
+        let mut lengths = [3, 10, 258, 259, 4, 65_538, 7].into_iter().cycle();
+        for literal_count in [70_000].into_iter().chain(0..40) {
+            for _ in 0..literal_count {
+                let byte = ((data.len() as u32).wrapping_pow(3) >> 7) as u8;
+                put_symbol(&mut writer, byte.into());
+                data.push(byte);
+            }
+            let length = lengths.next().unwrap();
+            put_symbol(&mut writer, if length <= 10 { 254 + length } else { 285 });
+            if length > 10 {
+                writer.put(length as u32 - 3, 16);
+            }
+            let (symbol, extra, extra_bits, distance) = [
+                (31, 0x3fff, 14, 65_536),
+                (30, 0, 14, 32_769),
+                (29, 0x1fff, 13, 32_768),
+                (31, 0, 14, 49_153),
+                (2, 0, 0, 3),
+            ][literal_count % 5];
+            writer.put(distances[symbol].into(), 5);
+            writer.put(extra, extra_bits);
+            (0..length).for_each(|_| data.push(data[data.len() - distance]));
+        }
+        put_symbol(&mut writer, 256);
+        writer.finish();
+        (stream, data)
+    }
+
+    #[test]
+    fn deflate64_has_longer_lengths_and_distances() {
+        let (stream, data) = sample();
+        for piece_bytes in [1, 100, stream.len()] {
+            let mut decompressor = Decompressor::deflate64();
+            let mut output = vec![0; data.len() + 1];
+            let (mut filled, mut status) = (0, Status::NeedsInput);
+            for piece in stream.chunks(piece_bytes) {
+                let progress = decompressor.decompress(piece, &mut output[filled..]).unwrap();
+                (filled, status) = (filled + progress.produced, progress.status);
+            }
+            assert!(status == Status::Finished && output[..filled] == data, "pieces of {piece_bytes}");
+        }
+    }
+
+    #[test]
+    fn plain_deflate_has_not() {
+        let error = crate::decompress(&sample().0, Format::Raw, 1 << 20).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidDistanceSymbol);
+    }
+}
