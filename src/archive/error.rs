@@ -26,15 +26,36 @@ pub enum Error {
         /// Where the record begins.
         offset: u64,
     },
-    /// The archive is one part of a set.
-    #[error("archives split over several files are not supported")]
-    Split,
+    /// The bytes are the last part of a split ZIP archive, without the others.
+    #[error(
+        "this is the last of {part_count} parts of a split archive; the others (.z01 and so on) must be beside it"
+    )]
+    #[non_exhaustive]
+    Split {
+        /// How many parts there should be.
+        part_count: u64,
+    },
+    /// The ZIP archive passes the limit named.
+    #[error("the archive passes the limit of {0}")]
+    TooLarge(&'static str),
     /// The entry is compressed by a method that cannot be decoded.
     #[error("compression method {} ({}) is not supported", .0.number(), .0.name().unwrap_or("unknown"))]
     UnsupportedMethod(ZipMethod),
     /// The entry is encrypted by the scheme named, which cannot be decrypted.
     #[error("encryption ({0}) is not supported")]
     UnsupportedEncryption(&'static str),
+    /// The entry is encrypted, and no password has been given.
+    #[error("is encrypted, and needs a password")]
+    NeedsPassword,
+    /// The entry is encrypted with another password than the one given.
+    #[error("wrong password")]
+    WrongPassword,
+    /// The entry does not decode, and ZipCrypto's check of the password is too weak to tell why.
+    #[error("wrong password, or damaged data")]
+    WrongPasswordOrDamaged,
+    /// The password is right, but the encrypted data is not as it was written.
+    #[error("damaged data: the password is right, but the authentication code does not match")]
+    Authentication,
     /// The entry shares bytes with another, or with the archive's directory.
     #[error("its data overlaps another part of the archive")]
     Overlap,
@@ -71,5 +92,15 @@ pub enum Error {
 impl Error {
     pub(super) fn damaged(defect: &'static str, offset: u64) -> Self {
         Self::Damaged { defect, offset }
+    }
+}
+
+/// [`Error::Io`] gives up the error that it holds. Any other is held, and can be had by downcasting.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(error) => error,
+            error => Self::new(io::ErrorKind::InvalidData, error),
+        }
     }
 }

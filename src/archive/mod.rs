@@ -20,4 +20,4 @@ pub(crate) use entry::unix_seconds;
 pub use entry::{Entry, EntryKind, printable};
 pub use error::Error;
 pub use read_at::ReadAt;
-pub use zip::{ZipArchive, ZipMember, ZipMethod};
+pub use zip::{NameEncoding, UnknownEncoding, ZipArchive, ZipMember, ZipMemberReader, ZipMethod, ZipOptions};

@@ -9,6 +9,11 @@ pub trait ReadAt: Sync {
 
     /// Fills `buffer` with the bytes at `offset`, or fails.
     fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()>;
+
+    /// If the bytes are the parts of a split archive, one after another: where each part begins.
+    fn part_offsets(&self) -> &[u64] {
+        &[0]
+    }
 }
 
 impl ReadAt for &[u8] {
@@ -20,6 +25,16 @@ impl ReadAt for &[u8] {
         let bytes = usize::try_from(offset).ok().and_then(|start| self.get(start..)?.get(..buffer.len()));
         buffer.copy_from_slice(bytes.ok_or(io::ErrorKind::UnexpectedEof)?);
         Ok(())
+    }
+}
+
+impl ReadAt for Vec<u8> {
+    fn size_bytes(&self) -> io::Result<u64> {
+        self.as_slice().size_bytes()
+    }
+
+    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        self.as_slice().read_exact_at(buffer, offset)
     }
 }
 
@@ -64,7 +79,7 @@ impl Window {
     /// The caller keeps both small, and within the source.
     pub(super) fn get(
         &mut self,
-        source: &impl ReadAt,
+        source: &dyn ReadAt,
         offset: u64,
         length: usize,
         read_ahead_to: u64,

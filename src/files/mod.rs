@@ -29,6 +29,7 @@ mod plan;
 mod report;
 mod safe_path;
 mod schedule;
+mod split;
 mod tally;
 mod temporary;
 mod used_names;
@@ -39,6 +40,7 @@ pub use destination::Existing;
 pub use extract::{ExtractOptions, extract, extract_to_writer, verify};
 pub use output::OutputFile;
 pub use report::{Cause, Meter, Problem, Report};
+pub use split::SplitFile;
 pub use temporary::abandon_unfinished_files;
 
 fn all_cores() -> std::num::NonZeroUsize {

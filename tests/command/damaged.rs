@@ -20,10 +20,10 @@ fn a_bad_entry_leaves_nothing_and_the_others_come_out() {
         (cut(&large), "damaged data"),
         (Member { data: vec![0xff; 9], ..small.clone() }, "damaged data"),
         (Member { size: u32::MAX, ..small.clone() }, "its data ends after 5000"),
-        (Member { method: 12, ..small.clone() }, "compression method 12 (bzip2) is not supported"),
+        (Member { method: 97, ..small.clone() }, "compression method 97 (wavpack) is not supported"),
         (Member { method: 77, ..small.clone() }, "compression method 77 (unknown)"),
-        (Member { flags: 1, ..small.clone() }, "encryption (ZipCrypto) is not supported"),
-        (Member { flags: 1, method: 99, ..small.clone() }, "encryption (WinZip AES)"),
+        (Member { flags: 1, ..small.clone() }, "is encrypted, and needs a password"),
+        (Member { flags: 1, method: 99, ..small.clone() }, "encryption (an unknown form of WinZip AES)"),
         (
             Member { central_name: Some(b"bad".into()), ..file("other", "x") },
             "its local header has another name",

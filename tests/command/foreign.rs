@@ -99,7 +99,8 @@ fn names_in_every_encoding() {
         Member { extra: unicode_path, ..file("renamed", "") },
     ];
     scratch.write("a.zip", zip(&members));
-    assert_eq!(scratch.listed("a.zip", "name"), ["über/größe", "unflagged é", "€", "renamed"]);
+    scratch.plica("extract a.zip -C out").ends(0, "read as cp437");
+    assert_eq!(scratch.names("out"), ["renamed", "unflagged é", "über", "über/größe", "€"]);
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn the_json_of_list() {
 fn verify_goes_on_after_a_failure() {
     let scratch = Scratch::new();
     scratch.write("text", "hello");
-    scratch.write("bad.zip", zip(&[Member { method: 12, ..file("a", "x") }, file("b", "yz")]));
+    scratch.write("bad.zip", zip(&[Member { method: 97, ..file("a", "x") }, file("b", "yz")]));
     scratch.shell("plica compress text; plica compress text --format zlib; plica create good.zip text").ok();
     let files = "text bad.zip text.gz text.zz good.zip";
     let lines = "text: FAILED\nbad.zip: FAILED\ntext.gz: OK (gzip, 5 bytes)\ntext.zz: OK (zlib, 5 bytes)\n\
@@ -49,7 +49,7 @@ fn verify_goes_on_after_a_failure() {
     assert_eq!(scratch.plica(&format!("verify {files}")).fails("text: not ZIP, gzip or zlib").text(), lines);
 
     let results = scratch.plica(&format!("verify {files} --json")).fails("").json();
-    let error = json!({"entry": "a", "message": "compression method 12 (bzip2) is not supported"});
+    let error = json!({"entry": "a", "message": "compression method 97 (wavpack) is not supported"});
     assert_eq!(results[0]["errors"], json!([{"entry": null, "message": "text: not ZIP, gzip or zlib"}]));
     assert_eq!(
         results[1],

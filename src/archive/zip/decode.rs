@@ -1,41 +1,27 @@
-//! Decoding and checking the contents of members.
+//! Opening members: from the local header, through the password, to the contents.
 
-use crc32fast::Hasher;
+use std::mem;
+use std::ops::Range;
 
-use super::records::{Header, LOCAL_BYTES, flag, is_descriptor_of, widen};
-use super::{ZipArchive, ZipMember, ZipMethod};
-use crate::archive::read_at::Window;
+use super::contents::{Contents, explain};
+use super::crypto::{Decryptor, Lock};
+use super::data::Data;
+use super::local::{Checks, read_local_header};
+use super::records::flag;
+use super::unpack::{Buffers, Unpacker};
+use super::{ZipArchive, ZipMember};
 use crate::archive::{Error, ReadAt};
-use crate::{Decompressor, Format, Status, decompress_into};
-
-/// Members up to this size are read and decoded in one step.
-const WHOLE_BYTES: u64 = 1 << 20;
-/// Larger ones go in pieces that are still in the cache when they are summed and written.
-const PIECE_BYTES: usize = 256 << 10;
-/// One read of this size serves a run of tiny members.
-const MIN_READ_BYTES: u64 = 16 << 10;
-const MAX_DESCRIPTOR_BYTES: u64 = 24;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Checks {
-    /// All that the contents depend on.
-    Contents,
-    /// Also the local copies of the checksum and sizes, which only streaming readers use.
-    Everything,
-}
 
 /// One thread's means of reading members, with buffers that serve them all.
 pub(crate) struct MemberDecoder<'a, R> {
     archive: &'a ZipArchive<R>,
     checks: Checks,
-    window: Window,
-    output: Vec<u8>,
-    decompressor: Option<Decompressor>,
+    buffers: Buffers,
 }
 
 impl<'a, R: ReadAt> MemberDecoder<'a, R> {
     pub(crate) fn new(archive: &'a ZipArchive<R>, checks: Checks) -> Self {
-        Self { archive, checks, window: Window::default(), output: Vec::new(), decompressor: None }
+        Self { archive, checks, buffers: Buffers::default() }
     }
 
     /// Hands the contents to `deliver` in pieces, never more than the declared size.
@@ -43,154 +29,76 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
     pub(crate) fn decode<E: From<Error>>(
         &mut self,
         member: &ZipMember,
-        mut deliver: impl FnMut(&[u8]) -> Result<(), E>,
+        deliver: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        if let Some(scheme) = member.encryption() {
-            return Err(Error::UnsupportedEncryption(scheme).into());
+        let contents = self.open(member)?;
+        self.drain(contents, deliver)
+    }
+
+    pub(super) fn open(&mut self, member: &ZipMember) -> Result<Contents<'a>, Error> {
+        let (preamble_bytes, code_bytes) = member.encryption.frame_bytes()?;
+        Unpacker::check_method(member)?;
+        let window = &mut self.buffers.window;
+        let (header, offset) = read_local_header(self.archive, member, self.checks, window)?;
+        if member.compressed_bytes < (preamble_bytes + code_bytes) as u64 {
+            return Err(Error::damaged("its data is too short to be encrypted", member.offset));
         }
-        let data_offset = self.find_data(member)?;
-        let declared_bytes = member.entry.size_bytes;
-        let (mut actual_bytes, mut hasher) = (0u64, Hasher::new());
-        let mut accept = |piece: &[u8]| {
-            actual_bytes += piece.len() as u64;
-            if actual_bytes > declared_bytes {
-                return Err(Error::TooLong { declared_bytes }.into());
-            }
-            hasher.update(piece);
-            deliver(piece)
+        let span = offset + preamble_bytes as u64..offset + member.compressed_bytes - code_bytes as u64;
+        if !member.is_encrypted() {
+            return self.start(member, span, None);
+        }
+        // A writer that streams does not know the checksum yet, and uses the time instead.
+        let crc32_byte = (member.crc32 >> 24) as u8;
+        let is_streamed = (header.flags | member.flags) & flag::DESCRIPTOR != 0;
+        let lock = Lock {
+            encryption: member.encryption,
+            preamble: window.get(&self.archive.source, offset, preamble_bytes, 0)?.to_vec(),
+            check_bytes: [
+                crc32_byte,
+                if is_streamed { (header.dos_time.time >> 8) as u8 } else { crc32_byte },
+            ],
         };
-        match member.method {
-            // No data is no contents, whatever the method.
-            _ if member.compressed_bytes == 0 => {}
-            ZipMethod::STORED => self.read_pieces(member, data_offset, &mut accept)?,
-            ZipMethod::DEFLATE => match self.inflate_whole(member, data_offset)? {
-                Some(contents) => accept(contents)?,
-                None => self.inflate_pieces(member, data_offset, &mut accept)?,
-            },
-            method => return Err(Error::UnsupportedMethod(method).into()),
-        }
-        if actual_bytes < declared_bytes {
-            return Err(Error::TooShort { declared_bytes, actual_bytes }.into());
-        }
-        match hasher.finalize() {
-            actual if actual == member.crc32 => Ok(()),
-            actual => Err(Error::Checksum { declared: member.crc32, actual }.into()),
-        }
+        let decryptor = self.unlock(member, &span, &lock)?;
+        self.start(member, span, Some(decryptor))
     }
 
-    /// Checks the local header against the directory and returns where the data begins.
-    fn find_data(&mut self, member: &ZipMember) -> Result<u64, Error> {
-        let (source, offset) = (&self.archive.source, member.offset);
-        let damaged = |defect| Error::damaged(defect, offset);
-        if offset >= self.archive.directory_offset {
-            return Err(damaged("its local header lies outside the archive's data"));
-        }
-        let room_bytes = member.limit.saturating_sub(offset);
-        if room_bytes < member.compressed_bytes.saturating_add(LOCAL_BYTES as u64) {
-            return Err(Error::Overlap);
-        }
-        let ahead_bytes =
-            if room_bytes <= WHOLE_BYTES { room_bytes.max(MIN_READ_BYTES) } else { MIN_READ_BYTES };
-        let read_ahead_to = self.archive.directory_offset.min(offset + ahead_bytes);
-        let header = Header::parse_local(self.window.get(source, offset, LOCAL_BYTES, read_ahead_to)?)
-            .ok_or_else(|| damaged("its local header is missing"))?;
-        let header_bytes = LOCAL_BYTES + header.name_bytes + header.extra_bytes;
-        let spare_bytes =
-            (room_bytes - member.compressed_bytes).checked_sub(header_bytes as u64).ok_or(Error::Overlap)?;
-        let record = self.window.get(source, offset, header_bytes, read_ahead_to)?;
-        let (name, extras) = record[LOCAL_BYTES..].split_at(header.name_bytes);
-        if header.method != member.method || !is_same_name(name, member) {
-            return Err(damaged("its local header has another name or method than the central directory"));
-        }
-
-        let data_offset = offset + header_bytes as u64;
-        if self.checks == Checks::Everything {
-            let (size_bytes, compressed_bytes) = (member.entry.size_bytes, member.compressed_bytes);
-            let agrees = if header.flags & flag::DESCRIPTOR == 0 {
-                header.crc32 == member.crc32
-                    && widen([header.size_bytes, header.compressed_bytes], extras)
-                        == Some([size_bytes, compressed_bytes])
-            } else {
-                let length = spare_bytes.min(MAX_DESCRIPTOR_BYTES) as usize;
-                let descriptor = self.window.get(source, data_offset + compressed_bytes, length, 0)?;
-                is_descriptor_of(descriptor, member.crc32, compressed_bytes, size_bytes)
-            };
-            if !agrees {
-                return Err(damaged(
-                    "its local checksum or sizes differ from those in the central directory",
-                ));
+    /// Finds the spelling of the password that the member was encrypted with. Nothing is remembered from
+    /// other members, whose order would then decide the result.
+    fn unlock(&mut self, member: &ZipMember, span: &Range<u64>, lock: &Lock) -> Result<Decryptor, Error> {
+        let spellings = self.archive.password.as_ref().ok_or(Error::NeedsPassword)?.spellings();
+        let mut fitting: Vec<_> =
+            spellings.filter_map(|spelling| Some((spelling, lock.open(spelling)?))).collect();
+        let (_, last) = fitting.pop().ok_or(Error::WrongPassword)?;
+        // Where several pass the check, only decoding tells the right one.
+        for (spelling, decryptor) in fitting {
+            let trial = self.start(member, span.clone(), Some(decryptor));
+            match trial.and_then(|contents| self.drain(contents, |_| Ok(()))) {
+                Ok(()) => return lock.open(spelling).ok_or(Error::WrongPassword),
+                Err(error @ Error::Io(_)) => return Err(error),
+                Err(_) => {}
             }
         }
-        Ok(data_offset)
+        Ok(last)
     }
 
-    fn read_pieces<E: From<Error>>(
+    fn start(
         &mut self,
         member: &ZipMember,
-        data_offset: u64,
-        mut accept: impl FnMut(&[u8]) -> Result<(), E>,
-    ) -> Result<(), E> {
-        for (offset, length) in pieces(data_offset, member.compressed_bytes) {
-            accept(self.window.get(&self.archive.source, offset, length, 0).map_err(Error::Io)?)?;
-        }
-        Ok(())
+        span: Range<u64>,
+        decryptor: Option<Decryptor>,
+    ) -> Result<Contents<'a>, Error> {
+        let data = Data::new(&self.archive.source, mem::take(&mut self.buffers.window), span, decryptor)?;
+        let unpacker = Unpacker::new(member, data, mem::take(&mut self.buffers));
+        Ok(Contents::new(member, unpacker.map_err(|error| explain(error, member.encryption))?))
     }
 
-    /// `None` if the member is large or in any way irregular: the piecewise path then has the last word.
-    fn inflate_whole(&mut self, member: &ZipMember, data_offset: u64) -> Result<Option<&[u8]>, Error> {
-        if member.entry.size_bytes.max(member.compressed_bytes) > WHOLE_BYTES {
-            return Ok(None);
-        }
-        let input =
-            self.window.get(&self.archive.source, data_offset, member.compressed_bytes as usize, 0)?;
-        let output = front(&mut self.output, member.entry.size_bytes as usize);
-        Ok(decompress_into(input, Format::Raw, output).ok().map(|produced| &output[..produced]))
-    }
-
-    fn inflate_pieces<E: From<Error>>(
+    fn drain<E: From<Error>>(
         &mut self,
-        member: &ZipMember,
-        data_offset: u64,
-        mut accept: impl FnMut(&[u8]) -> Result<(), E>,
+        mut contents: Contents<'a>,
+        deliver: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let decompressor = self.decompressor.get_or_insert_with(|| Decompressor::new(Format::Raw));
-        decompressor.reset();
-        let output = front(&mut self.output, PIECE_BYTES);
-        for (offset, length) in pieces(data_offset, member.compressed_bytes) {
-            let mut input = self.window.get(&self.archive.source, offset, length, 0).map_err(Error::Io)?;
-            loop {
-                let progress = decompressor.decompress(input, output).map_err(Error::Deflate)?;
-                input = &input[progress.consumed..];
-                accept(&output[..progress.produced])?;
-                match progress.status {
-                    Status::Finished => return Ok(()),
-                    Status::NeedsInput => break,
-                    Status::NeedsOutput => {}
-                }
-            }
-        }
-        Ok(decompressor.finish().map_err(Error::Deflate)?)
+        let result = contents.deliver_all(deliver);
+        self.buffers = contents.unpacker.into_buffers();
+        result
     }
-}
-
-/// Some writers use another code page or separator in the local header than in the central one.
-fn is_same_name(local_name: &[u8], member: &ZipMember) -> bool {
-    let skeleton = |name: &[u8]| -> Vec<u8> {
-        name.iter().copied().filter(|byte| byte.is_ascii() && !b"/\\".contains(byte)).collect()
-    };
-    crc32fast::hash(local_name) == member.name_crc32 || skeleton(local_name) == skeleton(&member.entry.name)
-}
-
-fn pieces(start: u64, total_bytes: u64) -> impl Iterator<Item = (u64, usize)> {
-    (0..total_bytes)
-        .step_by(PIECE_BYTES)
-        .map(move |done| (start + done, (total_bytes - done).min(PIECE_BYTES as u64) as usize))
-}
-
-/// The first `length` bytes of a buffer that only ever grows, and so is cleared only once.
-pub(super) fn front(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
-    if buffer.len() < length {
-        buffer.resize(length, 0);
-    }
-    &mut buffer[..length]
 }

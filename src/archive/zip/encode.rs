@@ -3,6 +3,7 @@
 use std::io;
 
 use super::ZipMethod;
+use super::crypto::aes;
 use super::records::{
     CENTRAL_SIGNATURE, DESCRIPTOR_SIGNATURE, END_SIGNATURE, END64_BYTES, END64_SIGNATURE, LOCAL_SIGNATURE,
     LOCATOR_SIGNATURE, SEE_ZIP64, attribute, extra, flag, host,
@@ -14,6 +15,7 @@ use crate::archive::{Entry, EntryKind, unix_seconds};
 const MADE_BY: u16 = (host::UNIX as u16) << 8 | 63;
 const NEEDS_DEFLATE: u16 = 20;
 const NEEDS_ZIP64: u16 = 45;
+const NEEDS_AES: u16 = 51;
 
 /// Appends integers, little-endian.
 macro_rules! put {
@@ -66,6 +68,26 @@ impl Record {
         })
     }
 
+    /// Declares the data encrypted with AES-256, in the form AE-2.
+    pub fn use_aes(&mut self) {
+        self.flags |= flag::ENCRYPTED;
+        self.has_local_zip64 = self.stored_bytes() >= SEE_ZIP64.into();
+    }
+
+    pub fn is_encrypted(&self) -> bool {
+        self.flags & flag::ENCRYPTED != 0
+    }
+
+    /// The length of the data if the contents are not compressed.
+    pub fn stored_bytes(&self) -> u64 {
+        self.size_bytes.saturating_add(if self.is_encrypted() { aes::OVERHEAD_BYTES } else { 0 })
+    }
+
+    /// AE-2 leaves the checksum out, because it would give away short contents.
+    fn shown_crc32(&self) -> u32 {
+        if self.is_encrypted() { 0 } else { self.crc32 }
+    }
+
     /// Moves the checksum and sizes from the local header to a descriptor after the data.
     pub fn use_descriptor(&mut self) {
         self.flags |= flag::DESCRIPTOR;
@@ -76,7 +98,7 @@ impl Record {
     /// 4.3.7
     pub fn put_local_header(&self, out: &mut Vec<u8>) {
         let (crc32, sizes) = match self.flags & flag::DESCRIPTOR {
-            0 => (self.crc32, [self.size_bytes, self.compressed_bytes]),
+            0 => (self.shown_crc32(), [self.size_bytes, self.compressed_bytes]),
             _ => (0, [0, 0]),
         };
         let (narrow, wide) = match self.has_local_zip64 {
@@ -91,9 +113,10 @@ impl Record {
     /// 4.3.9
     pub fn put_descriptor(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(DESCRIPTOR_SIGNATURE);
+        put!(out, self.shown_crc32());
         match (u32::try_from(self.compressed_bytes), u32::try_from(self.size_bytes)) {
-            (Ok(compressed), Ok(size)) if !self.has_local_zip64 => put!(out, self.crc32, compressed, size),
-            _ => put!(out, self.crc32, self.compressed_bytes, self.size_bytes),
+            (Ok(compressed), Ok(size)) if !self.has_local_zip64 => put!(out, compressed, size),
+            _ => put!(out, self.compressed_bytes, self.size_bytes),
         }
     }
 
@@ -107,7 +130,7 @@ impl Record {
         out.extend_from_slice(CENTRAL_SIGNATURE);
         put!(out, MADE_BY);
         let extra_length_at =
-            self.put_common(out, self.crc32, [size, compressed], is_zip64 || self.has_local_zip64);
+            self.put_common(out, self.shown_crc32(), [size, compressed], is_zip64 || self.has_local_zip64);
         // No comment, disk 0, no internal attributes.
         put!(out, 0u16, 0u16, 0u16, self.attributes, offset);
         self.put_name_and_extras(out, wide, extra_length_at);
@@ -121,8 +144,12 @@ impl Record {
         [size, compressed]: [u32; 2],
         is_zip64: bool,
     ) -> usize {
-        let version_needed = if is_zip64 { NEEDS_ZIP64 } else { NEEDS_DEFLATE };
-        put!(out, version_needed, self.flags, self.method.0, self.dos_time.time, self.dos_time.date);
+        let (version_needed, method) = match (self.is_encrypted(), is_zip64) {
+            (true, _) => (NEEDS_AES, ZipMethod::AES),
+            (false, true) => (NEEDS_ZIP64, self.method),
+            (false, false) => (NEEDS_DEFLATE, self.method),
+        };
+        put!(out, version_needed, self.flags, method.0, self.dos_time.time, self.dos_time.date);
         put!(out, crc32, compressed, size, self.name.len() as u16, 0u16);
         out.len() - 2
     }
@@ -144,6 +171,9 @@ impl Record {
         }
         if self.flags & flag::UTF8 == 0 && !self.name.is_ascii() {
             put!(out, extra::BYTE_NAME, 0u16);
+        }
+        if self.is_encrypted() {
+            put!(out, extra::AES, 7u16, aes::AE_2, aes::VENDOR, aes::WRITTEN_STRENGTH as u8, self.method.0);
         }
         let extra_bytes = (out.len() - start) as u16;
         out[extra_length_at..][..2].copy_from_slice(&extra_bytes.to_le_bytes());
@@ -196,7 +226,8 @@ mod tests {
                         header.common.extra_bytes > 0,
                         size.max(compressed).max(offset) >= 0xffff_ffff
                     );
-                    let member = ZipMember::new(&header, b"a", &bytes[CENTRAL_BYTES + 1..], 0).unwrap();
+                    let extras = &bytes[CENTRAL_BYTES + 1..];
+                    let member = ZipMember::new(&header, b"a", extras, &mut Default::default()).unwrap();
                     assert_eq!(
                         (member.entry.size_bytes, member.compressed_bytes, member.offset),
                         (size, compressed, offset)

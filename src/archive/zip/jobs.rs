@@ -1,12 +1,14 @@
 //! What the workers do when an archive is written.
 
 use std::io;
+use std::sync::Arc;
 
 use crc32fast::Hasher;
 
 use super::ZipMethod;
-use super::decode::front;
+use super::crypto::aes::Encryptor;
 use super::encode::Record;
+use super::front;
 use crate::Level;
 use crate::archive::source::{Contents, Incident, Source, fill};
 use crate::deflate::Deflater;
@@ -14,6 +16,7 @@ use crate::stream::pool::Job;
 
 pub(super) struct ZipJob<S> {
     pub level: Level,
+    pub password: Option<Arc<[u8]>>,
     pub task: Task<S>,
     pub buffers: Buffers,
 }
@@ -68,7 +71,7 @@ impl<S: Source> Job for ZipJob<S> {
         match &mut self.task {
             Task::Batch(entries) => {
                 for entry in entries {
-                    if let Err(error) = entry.encode(self.level, state, output) {
+                    if let Err(error) = entry.encode(self.level, self.password.as_deref(), state, output) {
                         entry.incident = Some(Incident::Unreadable(error));
                     }
                 }
@@ -88,8 +91,15 @@ impl<S: Source> Job for ZipJob<S> {
 
 impl<S: Source> SmallEntry<S> {
     /// Appends nothing if it fails.
-    fn encode(&mut self, level: Level, state: &mut WorkerState, output: &mut Vec<u8>) -> io::Result<()> {
+    fn encode(
+        &mut self,
+        level: Level,
+        password: Option<&[u8]>,
+        state: &mut WorkerState,
+        output: &mut Vec<u8>,
+    ) -> io::Result<()> {
         let record = &mut self.record;
+        let encryptor = password.filter(|_| record.is_encrypted()).map(Encryptor::new).transpose()?;
         let (data, may_deflate) = match &self.contents {
             // Not every reader inflates the target of a link.
             Contents::Bytes(bytes) => (&bytes[..], false),
@@ -105,9 +115,10 @@ impl<S: Source> SmallEntry<S> {
         };
         record.crc32 = crc32fast::hash(data);
         record.size_bytes = data.len() as u64;
-        record.compressed_bytes = record.size_bytes;
         self.output_offset = output.len();
         record.put_local_header(output);
+        let header_end = output.len();
+        output.extend(encryptor.iter().flat_map(Encryptor::preamble));
 
         let data_offset = output.len();
         if may_deflate {
@@ -115,14 +126,19 @@ impl<S: Source> SmallEntry<S> {
         }
         if may_deflate && output.len() - data_offset < data.len() {
             record.method = ZipMethod::DEFLATE;
-            record.compressed_bytes = (output.len() - data_offset) as u64;
-            state.header.clear();
-            record.put_local_header(&mut state.header);
-            output[self.output_offset..data_offset].copy_from_slice(&state.header);
         } else {
             output.truncate(data_offset);
             output.extend_from_slice(data);
         }
+        if let Some(mut encryptor) = encryptor {
+            encryptor.encrypt(&mut output[data_offset..]);
+            output.extend(encryptor.finish());
+        }
+
+        record.compressed_bytes = (output.len() - header_end) as u64;
+        state.header.clear();
+        record.put_local_header(&mut state.header);
+        output[self.output_offset..header_end].copy_from_slice(&state.header);
         Ok(())
     }
 }

@@ -4,88 +4,151 @@ use memchr::memmem;
 
 use super::records::{
     CENTRAL_SIGNATURE, END_BYTES, END_SIGNATURE, END64_BYTES, End, LOCAL_SIGNATURE, LOCATOR_BYTES,
-    parse_locator,
+    SPAN_MARKERS, parse_locator,
 };
 use crate::archive::{Error, ReadAt};
 
 /// The end record with the longest comment, and as much again of padding or junk after it.
 const SEARCHED_BYTES: u64 = END_BYTES as u64 + 2 * 65_536;
+/// If that holds none, and the file begins as an archive does.
+const FAR_SEARCHED_BYTES: u64 = 16 << 20;
+/// As many signatures as fit in the nearer search.
+const MAX_CANDIDATES: usize = SEARCHED_BYTES as usize / END_SIGNATURE.len();
+pub(super) const WRAP_BYTES: u64 = 1 << 32;
 
 pub(super) struct Directory {
     pub offset: u64,
+    /// Where the end records begin.
     pub end_offset: u64,
     pub entry_count: u64,
     pub is_zip64: bool,
-    /// Bytes before the archive that its offsets do not count.
-    pub prefix_bytes: u64,
+    pub is_split: bool,
+    /// What stated offsets lack: a prefix that they do not count or, if negative, one that is gone.
+    pub shift_bytes: i64,
+    /// How many times 4 GiB the directory's stated offset lacks besides, for want of ZIP64.
+    pub wrap_count: u64,
+    /// Where the first local header is, if the file begins with one.
+    pub first_header_offset: Option<u64>,
+}
+
+/// What a file is by itself, whatever its name says.
+pub(crate) enum Extent {
+    WholeArchive,
+    LastOfParts(u64),
+    Other,
+}
+
+pub(crate) fn extent(source: &impl ReadAt) -> Extent {
+    match find_directory(source) {
+        Ok(Directory { shift_bytes: 0, .. }) => Extent::WholeArchive,
+        Err(Error::Split { part_count }) => Extent::LastOfParts(part_count),
+        _ => Extent::Other,
+    }
 }
 
 pub(super) fn find_directory(source: &impl ReadAt) -> Result<Directory, Error> {
     let size_bytes = source.size_bytes()?;
-    let tail_offset = size_bytes.saturating_sub(SEARCHED_BYTES);
-    let mut tail = vec![0; (size_bytes - tail_offset) as usize];
-    source.read_exact_at(&mut tail, tail_offset)?;
-    let begins_as_zip = size_bytes >= 4 && &read(source, 0)? == LOCAL_SIGNATURE;
-
-    // The last end record that leads to a directory counts, unless it is in the comment of another.
-    let mut found: Option<(usize, Directory)> = None;
-    let mut last_failure = None;
-    for start in memmem::rfind_iter(&tail, END_SIGNATURE) {
-        let Some((end, record_bytes)) = End::parse(&tail[start..]) else { continue };
-        if found.as_ref().is_some_and(|(later, _)| start + record_bytes <= *later) {
-            continue;
-        }
-        match follow(source, end, tail_offset + start as u64) {
-            Ok(directory) => found = Some((start, directory)),
+    let first_header_offset = find_first_header(source, size_bytes)?;
+    let directory = match (search(source, size_bytes, SEARCHED_BYTES)?, first_header_offset) {
+        (Some(directory), _) => directory,
+        (None, None) => return Err(Error::NotAnArchive),
+        (None, Some(_)) => match search(source, size_bytes, FAR_SEARCHED_BYTES) {
+            Ok(Some(directory)) if directory.shift_bytes == 0 => directory,
             Err(error @ Error::Io(_)) => return Err(error),
-            Err(error) => _ = last_failure.get_or_insert(error),
-        }
+            _ => return Err(Error::Truncated),
+        },
+    };
+    // Reading on would pass off a stored inner archive, or one of two joined, as the whole.
+    if first_header_offset.is_some_and(|offset| directory.shift_bytes > offset as i64) {
+        return Err(unlisted_entries(&directory));
     }
-    match (found, last_failure) {
-        // Reading on would pass off a stored inner archive, or one of two joined, as the whole.
-        (Some((_, directory)), _) if begins_as_zip && directory.prefix_bytes > 0 => {
-            Err(Error::damaged(unlisted_entries_defect(&directory), directory.offset))
-        }
-        (Some((_, directory)), _) => Ok(directory),
-        (None, Some(error)) => Err(error),
-        (None, None) => Err(if begins_as_zip { Error::Truncated } else { Error::NotAnArchive }),
-    }
+    Ok(Directory { first_header_offset, ..directory })
 }
 
-fn unlisted_entries_defect(directory: &Directory) -> &'static str {
-    if directory.prefix_bytes.is_multiple_of(1 << 32) {
-        "the archive passes 4 GiB without ZIP64, so the offsets in its central directory have wrapped"
-    } else {
-        "the central directory does not cover the start of the archive, which is cut short, damaged or joined to another"
+pub(super) fn unlisted_entries(directory: &Directory) -> Error {
+    Error::damaged(
+        "the central directory does not cover the start of the archive, which is cut short, damaged or joined to another",
+        directory.offset,
+    )
+}
+
+fn find_first_header(source: &impl ReadAt, size_bytes: u64) -> Result<Option<u64>, Error> {
+    let start = &mut [0; 8][..size_bytes.min(8) as usize];
+    source.read_exact_at(start, 0)?;
+    let marked = SPAN_MARKERS.iter().find_map(|marker| start.strip_prefix(*marker));
+    Ok(marked.unwrap_or(start).starts_with(LOCAL_SIGNATURE).then_some(if marked.is_some() { 4 } else { 0 }))
+}
+
+/// The last end record counts, unless an earlier one shows it to be part of a comment or of junk.
+fn search(source: &impl ReadAt, size_bytes: u64, searched_bytes: u64) -> Result<Option<Directory>, Error> {
+    let tail_offset = size_bytes.saturating_sub(searched_bytes);
+    let mut tail = vec![0; (size_bytes - tail_offset) as usize];
+    source.read_exact_at(&mut tail, tail_offset)?;
+
+    let mut best: Option<(usize, Result<Directory, Error>)> = None;
+    for start in memmem::rfind_iter(&tail, END_SIGNATURE).take(MAX_CANDIDATES) {
+        let Some((end, record_bytes)) = End::parse(&tail[start..]) else { continue };
+        let encloses_best = best.as_ref().is_none_or(|(later, _)| start + record_bytes > *later);
+        let is_best_doubtful = best.as_ref().is_none_or(|(_, result)| match result {
+            Ok(directory) => directory.offset == directory.end_offset && directory.shift_bytes != 0,
+            Err(_) => true,
+        });
+        if !encloses_best && !is_best_doubtful {
+            continue;
+        }
+        let result = follow(source, end, tail_offset + start as u64);
+        let is_better = match &result {
+            Err(Error::Io(_)) => return result.map(Some),
+            // An archive with a prefix may be only a member of the one whose end record failed.
+            Ok(directory) => encloses_best || directory.shift_bytes == 0,
+            Err(_) => encloses_best && is_best_doubtful,
+        };
+        if is_better {
+            best = Some((start, result));
+        }
     }
+    best.map(|(_, result)| result).transpose()
 }
 
 fn follow(source: &impl ReadAt, end: End, end_offset: u64) -> Result<Directory, Error> {
     let zip64 = find_zip64_end(source, end_offset)?;
     let is_zip64 = zip64.is_some();
     let (end, end_offset) = zip64.unwrap_or((end, end_offset));
-    if end.disk != 0 {
-        return Err(Error::Split);
-    }
     let missing = || Error::damaged("the end record points to no central directory", end_offset);
-    let last_possible = end_offset.checked_sub(end.directory_bytes).ok_or_else(missing)?;
-    if end.directory_offset > last_possible {
-        return Err(missing());
+    let (is_split, part_count) = (end.disk > 0, u64::from(end.disk) + 1);
+    if is_split && source.part_offsets().len() as u64 != part_count {
+        return Err(if end.directory_disk <= end.disk { Error::Split { part_count } } else { missing() });
     }
-    // A directory that lies later than stated has been moved by a prefix. Or else a gap follows it.
-    for offset in [last_possible, end.directory_offset] {
-        if end.directory_bytes == 0 || &read(source, offset)? == CENTRAL_SIGNATURE {
+    let disk = if is_split { end.directory_disk } else { 0 };
+    let stated = in_source(source, disk, end.directory_offset).ok_or_else(missing)?;
+
+    // A directory that is not where it is stated to be has been moved. Or else a gap follows it.
+    let is_empty = end.directory_bytes == 0 && end.entry_count == 0;
+    for offset in end_offset.checked_sub(end.directory_bytes).into_iter().chain([stated]) {
+        if is_empty || offset < end_offset && &read(source, offset)? == CENTRAL_SIGNATURE {
+            let may_wrap = !is_zip64 && !is_split && !is_empty;
+            let wrap_count = if may_wrap { offset.saturating_sub(stated) / WRAP_BYTES } else { 0 };
+            // With no entries there are no offsets, and all that comes before is prefix.
+            let counted_bytes = if is_empty { 0 } else { stated + wrap_count * WRAP_BYTES };
+            let shift_bytes = i128::from(offset) - i128::from(counted_bytes);
             return Ok(Directory {
                 offset,
-                end_offset: offset + end.directory_bytes,
+                end_offset,
                 entry_count: end.entry_count,
                 is_zip64,
-                // With no entries there are no offsets, and all that comes before is prefix.
-                prefix_bytes: if end.directory_bytes == 0 { offset } else { offset - end.directory_offset },
+                is_split,
+                shift_bytes: shift_bytes.try_into().map_err(|_| missing())?,
+                wrap_count,
+                first_header_offset: None,
             });
         }
     }
     Err(missing())
+}
+
+/// The offsets of a split archive count from the start of a part.
+pub(super) fn in_source(source: &impl ReadAt, disk: u32, offset: u64) -> Option<u64> {
+    source.part_offsets().get(disk as usize)?.checked_add(offset)
 }
 
 fn find_zip64_end(source: &impl ReadAt, end_offset: u64) -> Result<Option<(End, u64)>, Error> {
@@ -93,7 +156,8 @@ fn find_zip64_end(source: &impl ReadAt, end_offset: u64) -> Result<Option<(End, 
         return Ok(None);
     };
     let locator = read::<LOCATOR_BYTES>(source, end_offset - LOCATOR_BYTES as u64)?;
-    let Some(stated) = parse_locator(&locator) else { return Ok(None) };
+    let Some((disk, stated)) = parse_locator(&locator) else { return Ok(None) };
+    let stated = in_source(source, disk, stated).unwrap_or(stated);
     // The stated offset is wrong after a prefix; the adjacent one if the record has extensible data.
     for offset in [adjacent, stated.min(adjacent)] {
         if let Some(end) = End::parse_zip64(&read::<END64_BYTES>(source, offset)?) {

@@ -1,7 +1,9 @@
 //! An entry as the central directory describes it.
 
-use super::records::{CentralHeader, attribute, flag, host, widen};
-use super::{ZipMethod, names, time};
+use super::crypto::Encryption;
+use super::names::NameDecoder;
+use super::records::{CentralHeader, attribute, host, widen};
+use super::{ZipMethod, time};
 use crate::archive::{Entry, EntryKind};
 
 /// An [`Entry`] together with how a ZIP archive stores it.
@@ -9,39 +11,43 @@ use crate::archive::{Entry, EntryKind};
 pub struct ZipMember {
     pub(super) entry: Entry,
     pub(super) method: ZipMethod,
-    flags: u16,
+    pub(super) encryption: Encryption,
+    pub(super) flags: u16,
     pub(super) crc32: u32,
     pub(super) compressed_bytes: u64,
     /// The CRC-32 of the undecoded name, for comparison with the local header's.
     pub(super) name_crc32: u32,
-    /// Where the local header is in the file, any prefix included.
+    /// Where the local header is in the source.
     pub(super) offset: u64,
     /// Where the next member or the directory begins. Nothing of this member may lie there or beyond.
     pub(super) limit: u64,
 }
 
 impl ZipMember {
-    /// `None` if the ZIP64 field is too short. The limit is left for the caller to set.
+    /// `None` if the ZIP64 field is too short. The offset is as stated, and the limit is not set.
     pub(super) fn new(
         header: &CentralHeader,
         raw_name: &[u8],
         extras: &[u8],
-        prefix_bytes: u64,
+        names: &mut NameDecoder,
     ) -> Option<Self> {
         let common = &header.common;
         let [size_bytes, compressed_bytes, offset] =
             widen([common.size_bytes, common.compressed_bytes, header.local_offset], extras)?;
-        let mut name = names::decode(header, raw_name, extras);
+        let mut name = names.decode(header, raw_name, extras);
         let (kind, mode) = kind_and_mode(header, name.ends_with(b"/"), size_bytes);
         while name.pop_if(|byte| *byte == b'/').is_some() {}
+        let (encryption, method) = Encryption::of(common, extras);
         Some(Self {
             entry: Entry { name, kind, size_bytes, modified: time::modified(common.dos_time, extras), mode },
-            method: common.method,
+            method,
+            // Some writers flag folders and empty files too, and store nothing for them.
+            encryption: if compressed_bytes == 0 { Encryption::None } else { encryption },
             flags: common.flags,
             crc32: common.crc32,
             compressed_bytes,
             name_crc32: crc32fast::hash(raw_name),
-            offset: offset.saturating_add(prefix_bytes),
+            offset,
             limit: 0,
         })
     }
@@ -61,26 +67,22 @@ impl ZipMember {
         self.compressed_bytes
     }
 
-    /// The recorded CRC-32 of the contents.
+    /// The recorded CRC-32 of the contents. Under AES encryption it is often left as zero.
     pub fn crc32(&self) -> u32 {
         self.crc32
     }
 
     /// Whether the contents need a password.
     pub fn is_encrypted(&self) -> bool {
-        self.encryption().is_some()
+        self.encryption != Encryption::None
     }
 
-    pub(super) fn encryption(&self) -> Option<&'static str> {
-        if self.flags & flag::ENCRYPTED == 0 {
-            None
-        } else if self.method == ZipMethod::AES {
-            Some("WinZip AES")
-        } else if self.flags & flag::STRONG_ENCRYPTION != 0 {
-            Some("PKWARE strong encryption")
-        } else {
-            Some("ZipCrypto")
+    /// Some writers use another code page or separator in the local header than in the central one.
+    pub(super) fn has_local_name(&self, local_name: &[u8]) -> bool {
+        fn skeleton(name: &[u8]) -> impl Iterator<Item = &u8> {
+            name.iter().filter(|byte| byte.is_ascii() && !b"/\\".contains(byte))
         }
+        crc32fast::hash(local_name) == self.name_crc32 || skeleton(local_name).eq(skeleton(&self.entry.name))
     }
 }
 

@@ -1,8 +1,14 @@
 //! ZIP, as `spec/zip.md` describes it. Section numbers in comments are those of PKWARE's APPNOTE 6.3.
 
+mod contents;
+mod crypto;
+mod data;
 mod decode;
+mod directory;
 mod encode;
+mod encoding;
 mod jobs;
+mod local;
 mod locate;
 mod member;
 mod method;
@@ -11,12 +17,26 @@ mod reader;
 mod records;
 mod sink;
 mod time;
+mod unpack;
+mod wrapped;
 mod writer;
 
-pub(crate) use decode::{Checks, MemberDecoder};
+pub use contents::ZipMemberReader;
+pub(crate) use decode::MemberDecoder;
+pub use encoding::{NameEncoding, UnknownEncoding};
+pub(crate) use local::Checks;
+pub(crate) use locate::{Extent, extent};
 pub use member::ZipMember;
 pub use method::ZipMethod;
-pub use reader::ZipArchive;
+pub use reader::{ZipArchive, ZipOptions};
 pub(crate) use sink::Access;
 pub(crate) use time::DosZone;
 pub(crate) use writer::ZipWriter;
+
+/// The first `length` bytes of a buffer that only ever grows, and so is cleared only once.
+fn front(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
+    if buffer.len() < length {
+        buffer.resize(length, 0);
+    }
+    &mut buffer[..length]
+}

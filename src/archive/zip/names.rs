@@ -1,39 +1,43 @@
 //! From the bytes of a name in a header to the name of an entry.
 
+use super::NameEncoding;
 use super::records::{CentralHeader, extra, find_extra, flag, host};
 
-/// Bytes 0x80 to 0xff of IBM code page 437, ZIP's original encoding (appendix D).
-#[rustfmt::skip]
-const CP437_HIGH: [char; 128] = [
-    'Ç', 'ü', 'é', 'â', 'ä', 'à', 'å', 'ç', 'ê', 'ë', 'è', 'ï', 'î', 'ì', 'Ä', 'Å',
-    'É', 'æ', 'Æ', 'ô', 'ö', 'ò', 'û', 'ù', 'ÿ', 'Ö', 'Ü', '¢', '£', '¥', '₧', 'ƒ',
-    'á', 'í', 'ó', 'ú', 'ñ', 'Ñ', 'ª', 'º', '¿', '⌐', '¬', '½', '¼', '¡', '«', '»',
-    '░', '▒', '▓', '│', '┤', '╡', '╢', '╖', '╕', '╣', '║', '╗', '╝', '╜', '╛', '┐',
-    '└', '┴', '┬', '├', '─', '┼', '╞', '╟', '╚', '╔', '╩', '╦', '╠', '═', '╬', '╧',
-    '╨', '╤', '╥', '╙', '╘', '╒', '╓', '╫', '╪', '┘', '┌', '█', '▄', '▌', '▐', '▀',
-    'α', 'ß', 'Γ', 'π', 'Σ', 'σ', 'µ', 'τ', 'Φ', 'Θ', 'Ω', 'δ', '∞', 'φ', 'ε', '∩',
-    '≡', '±', '≥', '≤', '⌠', '⌡', '÷', '≈', '°', '∙', '·', '√', 'ⁿ', '²', '■', '\u{a0}',
-];
+#[derive(Default)]
+pub(super) struct NameDecoder {
+    /// The user's choice, for names that do not declare theirs.
+    pub encoding: Option<NameEncoding>,
+    pub has_guessed: bool,
+}
 
-/// The decoded name, with `/` between components and any trailing `/` still there.
-pub(super) fn decode(header: &CentralHeader, raw: &[u8], extras: &[u8]) -> Vec<u8> {
-    let mut name = if header.common.flags & flag::UTF8 != 0 {
-        raw.to_vec()
-    } else if let Some(unicode) = unicode_path(raw, extras) {
-        unicode.to_vec()
-    } else if str::from_utf8(raw).is_ok() || find_extra(extras, extra::BYTE_NAME).is_some() {
-        // macOS and older Info-ZIP write UTF-8 without the flag.
-        raw.to_vec()
-    } else {
-        let character =
-            |&byte: &u8| if byte < 0x80 { char::from(byte) } else { CP437_HIGH[usize::from(byte - 0x80)] };
-        raw.iter().map(character).collect::<String>().into_bytes()
-    };
-    // PowerShell 5 and IZArc separate with backslashes. On Unix a backslash is part of a name.
-    if host::WITH_BACKSLASHES.contains(&header.host) {
-        name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+impl NameDecoder {
+    /// The decoded name, with `/` between components and any trailing `/` still there.
+    pub fn decode(&mut self, header: &CentralHeader, raw: &[u8], extras: &[u8]) -> Vec<u8> {
+        let mut name = self.decode_text(header.common.flags & flag::UTF8 != 0, raw, extras);
+        // PowerShell 5 and IZArc separate with backslashes. On Unix a backslash is part of a name.
+        // Before decoding, the same byte may be half of a character.
+        if host::WITH_BACKSLASHES.contains(&header.host) {
+            name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+        }
+        name
     }
-    name
+
+    fn decode_text(&mut self, is_flagged: bool, raw: &[u8], extras: &[u8]) -> Vec<u8> {
+        let is_utf8 = str::from_utf8(raw).is_ok();
+        if is_flagged && is_utf8 {
+            raw.to_vec()
+        } else if let Some(unicode) = unicode_path(raw, extras) {
+            unicode.to_vec()
+        } else if let Some(text) = self.encoding.and_then(|encoding| encoding.decode(raw)) {
+            text.into_bytes()
+        } else if is_utf8 || is_flagged || find_extra(extras, extra::BYTE_NAME).is_some() {
+            // macOS and older Info-ZIP write UTF-8 without the flag.
+            raw.to_vec()
+        } else {
+            self.has_guessed = true;
+            NameEncoding::CP437.decode(raw).map_or_else(|| raw.to_vec(), String::into_bytes)
+        }
+    }
 }
 
 /// Info-ZIP's Unicode path field (4.6.9), unless the entry was renamed after it was written.

@@ -1,83 +1,104 @@
-//! Reading the central directory.
+//! An open archive.
 
-use super::ZipMember;
-use super::locate::{Directory, find_directory};
-use super::records::{CENTRAL_BYTES, CentralHeader};
-use crate::archive::read_at::Window;
+use std::sync::OnceLock;
+
+use super::crypto::Password;
+use super::directory::{read_members, set_limits};
+use super::locate::find_directory;
+use super::names::NameDecoder;
+use super::{Checks, MemberDecoder, NameEncoding, ZipMember, ZipMemberReader, wrapped};
 use crate::archive::{Error, ReadAt};
 
-const READ_AHEAD_BYTES: u64 = 256 << 10;
+/// How [`ZipArchive::with_options`] reads. Start from `default()` and set what differs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ZipOptions {
+    /// The encoding of names that do not declare one. By default they are UTF-8 if valid as such, and
+    /// otherwise [guessed](ZipArchive::has_guessed_names) to be in code page 437.
+    pub name_encoding: Option<NameEncoding>,
+}
 
-/// A ZIP archive whose central directory has been read.
+/// A ZIP archive whose central directory has been read. Threads can share it, and read members at once.
 #[derive(Debug)]
 pub struct ZipArchive<R> {
     pub(super) source: R,
-    members: Vec<ZipMember>,
     pub(super) directory_offset: u64,
+    /// The headers hold only the low 32 bits of offsets and sizes.
+    pub(super) has_wrapped: bool,
+    pub(super) password: Option<Password>,
+    members: Vec<ZipMember>,
+    /// Indices of the members in the order of their names, made for the first search.
+    by_name: OnceLock<Vec<usize>>,
+    name_encoding: Option<NameEncoding>,
+    has_guessed_names: bool,
 }
 
 impl<R: ReadAt> ZipArchive<R> {
     /// Reads the central directory, and none of the entries' data.
+    ///
+    /// The source is a `File`, bytes in memory, or a [`SplitFile`](crate::files::SplitFile).
     pub fn new(source: R) -> Result<Self, Error> {
+        Self::with_options(source, &ZipOptions::default())
+    }
+
+    /// Like [`new`](Self::new), with other than the default options.
+    pub fn with_options(source: R, options: &ZipOptions) -> Result<Self, Error> {
         let directory = find_directory(&source)?;
-        let mut members = read_members(&source, &directory)?;
-        set_limits(&mut members, directory.offset);
-        Ok(Self { source, members, directory_offset: directory.offset })
+        let mut names = NameDecoder { encoding: options.name_encoding, has_guessed: false };
+        let mut members = read_members(&source, &directory, &mut names)?;
+        let has_wrapped = directory.wrap_count > 0;
+        if has_wrapped {
+            wrapped::unwrap(&source, &directory, &mut members)?;
+        } else {
+            set_limits(&mut members, directory.offset);
+        }
+        Ok(Self {
+            source,
+            directory_offset: directory.offset,
+            has_wrapped,
+            password: None,
+            members,
+            by_name: OnceLock::new(),
+            name_encoding: options.name_encoding,
+            has_guessed_names: names.has_guessed,
+        })
     }
 
     /// The members in the order of the central directory.
     pub fn members(&self) -> &[ZipMember] {
         &self.members
     }
-}
 
-fn read_members(source: &impl ReadAt, directory: &Directory) -> Result<Vec<ZipMember>, Error> {
-    let mut window = Window::default();
-    let mut members = Vec::new();
-    let mut offset = directory.offset;
-    while directory.end_offset - offset >= CENTRAL_BYTES as u64 {
-        let read_ahead_to = directory.end_offset.min(offset + READ_AHEAD_BYTES);
-        // A digital signature (4.3.13) may follow the last header. Damage shows in the count.
-        let Some(header) = CentralHeader::parse(window.get(source, offset, CENTRAL_BYTES, read_ahead_to)?)
-        else {
-            break;
-        };
-        let (name_bytes, extra_bytes) = (header.common.name_bytes, header.common.extra_bytes);
-        let record_bytes = CENTRAL_BYTES + name_bytes + extra_bytes + header.comment_bytes;
-        if record_bytes as u64 > directory.end_offset - offset {
-            return Err(Error::damaged("a header runs past the end of the central directory", offset));
-        }
-        let record = window.get(source, offset, record_bytes, read_ahead_to)?;
-        let (name, rest) = record[CENTRAL_BYTES..].split_at(name_bytes);
-        let member = ZipMember::new(&header, name, &rest[..extra_bytes], directory.prefix_bytes);
-        members.push(member.ok_or(Error::damaged("a ZIP64 field is too short", offset))?);
-        offset += record_bytes as u64;
+    /// The first member of this name. A folder's is given without `/` at the end.
+    pub fn find(&self, name: impl AsRef<[u8]>) -> Option<&ZipMember> {
+        let name_at = |index: usize| self.members[index].entry.name.as_slice();
+        let by_name = self.by_name.get_or_init(|| {
+            let mut indices: Vec<_> = (0..self.members.len()).collect();
+            indices.sort_by_key(|&index| name_at(index));
+            indices
+        });
+        let &index = by_name.get(by_name.partition_point(|&index| name_at(index) < name.as_ref()))?;
+        (name_at(index) == name.as_ref()).then(|| &self.members[index])
     }
-    let count = members.len() as u64;
-    // Writers without ZIP64 let the 16-bit count wrap, or stick at its maximum.
-    let has_overflowed = !directory.is_zip64
-        && offset == directory.end_offset
-        && count > 0xffff
-        && [count & 0xffff, 0xffff].contains(&directory.entry_count);
-    if count != directory.entry_count && !has_overflowed {
-        return Err(Error::damaged(
-            "the central directory does not hold the number of entries it declares",
-            offset,
-        ));
-    }
-    Ok(members)
-}
 
-/// Gives each member the bytes up to the next, so that no byte is decoded twice.
-fn set_limits(members: &mut [ZipMember], directory_offset: u64) {
-    let mut by_offset: Vec<&mut ZipMember> = members.iter_mut().collect();
-    by_offset.sort_by_key(|member| member.offset);
-    let mut limit = directory_offset;
-    for sharers in by_offset.chunk_by_mut(|left, right| left.offset == right.offset).rev() {
-        // Members that share a header keep a limit of zero.
-        if let [only] = sharers {
-            only.limit = limit;
-        }
-        limit = limit.min(sharers[0].offset);
+    /// Starts to read the contents of one of this archive's members. Those of a link are its target.
+    ///
+    /// # Errors
+    /// Among others [`Error::NeedsPassword`], [`Error::WrongPassword`] and [`Error::UnsupportedMethod`].
+    /// None of them affects other members.
+    pub fn open(&self, member: &ZipMember) -> Result<ZipMemberReader<'_>, Error> {
+        ZipMemberReader::new(MemberDecoder::new(self, Checks::Contents).open(member)?)
+    }
+
+    /// Sets the password for encrypted members. One that is UTF-8 and not ASCII is also tried in the
+    /// code pages that Windows archivers use, and in the encoding of the names.
+    pub fn set_password(&mut self, password: impl AsRef<[u8]>) {
+        self.password = Some(Password::new(password.as_ref(), self.name_encoding));
+    }
+
+    /// Whether some name declares no encoding, is neither UTF-8 nor in [`ZipOptions::name_encoding`],
+    /// and so was read as code page 437.
+    pub fn has_guessed_names(&self) -> bool {
+        self.has_guessed_names
     }
 }

@@ -11,6 +11,9 @@ pub(super) const END64_SIGNATURE: &[u8; 4] = b"PK\x06\x06";
 pub(super) const LOCATOR_SIGNATURE: &[u8; 4] = b"PK\x06\x07";
 pub(super) const END_SIGNATURE: &[u8; 4] = b"PK\x05\x06";
 
+/// What a split archive begins with, and one that turned out to fit in one part (8.5.3, 8.5.4).
+pub(super) const SPAN_MARKERS: [&[u8; 4]; 2] = [DESCRIPTOR_SIGNATURE, b"PK00"];
+
 pub(super) const LOCAL_BYTES: usize = 30;
 pub(super) const CENTRAL_BYTES: usize = 46;
 pub(super) const END64_BYTES: usize = 56;
@@ -36,6 +39,7 @@ pub(super) mod extra {
     pub const TIMESTAMP: u16 = 0x5455;
     pub const OLD_UNIX: u16 = 0x5855;
     pub const UNICODE_PATH: u16 = 0x7075;
+    pub const AES: u16 = 0x9901;
     /// Our own, and empty: the name is a file system's bytes, in no known encoding.
     pub const BYTE_NAME: u16 = 0x6c50;
 }
@@ -155,6 +159,7 @@ pub(super) struct CentralHeader {
     pub host: u8,
     pub common: Header,
     pub comment_bytes: usize,
+    pub disk: u16,
     pub attributes: u32,
     pub local_offset: u32,
 }
@@ -166,16 +171,26 @@ impl CentralHeader {
             host: fields.skip(1)?.u8()?,
             common: Header::parse(&mut fields)?,
             comment_bytes: fields.u16()?.into(),
-            // After the disk number and the internal attributes.
-            attributes: fields.skip(4)?.u32()?,
+            disk: fields.u16()?,
+            // After the internal attributes.
+            attributes: fields.skip(2)?.u32()?,
             local_offset: fields.u32()?,
         })
+    }
+
+    /// The part of a split archive in which the local header is.
+    pub fn wide_disk(&self, extras: &[u8]) -> u32 {
+        let values = [self.common.size_bytes, self.common.compressed_bytes, self.local_offset];
+        let skipped_bytes = 8 * values.iter().filter(|&&value| value == SEE_ZIP64).count();
+        let wide = || find_extra(extras, extra::ZIP64)?.skip(skipped_bytes)?.u32();
+        (self.disk == u16::MAX).then(wide).flatten().unwrap_or(self.disk.into())
     }
 }
 
 /// What either end record says of the central directory.
 pub(super) struct End {
     pub disk: u32,
+    pub directory_disk: u32,
     pub entry_count: u64,
     pub directory_bytes: u64,
     pub directory_offset: u64,
@@ -187,7 +202,8 @@ impl End {
         let mut fields = Fields::after_signature(bytes, END_SIGNATURE)?;
         let end = Self {
             disk: fields.u16()?.into(),
-            entry_count: fields.skip(4)?.u16()?.into(),
+            directory_disk: fields.u16()?.into(),
+            entry_count: fields.skip(2)?.u16()?.into(),
             directory_bytes: fields.u32()?.into(),
             directory_offset: fields.u32()?.into(),
         };
@@ -201,16 +217,18 @@ impl End {
         let mut fields = Fields::after_signature(bytes, END64_SIGNATURE)?;
         Some(Self {
             disk: fields.skip(12)?.u32()?,
-            entry_count: fields.skip(12)?.u64()?,
+            directory_disk: fields.u32()?,
+            entry_count: fields.skip(8)?.u64()?,
             directory_bytes: fields.u64()?,
             directory_offset: fields.u64()?,
         })
     }
 }
 
-/// The offset of the ZIP64 end record, from its locator (4.3.15).
-pub(super) fn parse_locator(bytes: &[u8]) -> Option<u64> {
-    Fields::after_signature(bytes, LOCATOR_SIGNATURE)?.skip(4)?.u64()
+/// The disk and offset of the ZIP64 end record, from its locator (4.3.15).
+pub(super) fn parse_locator(bytes: &[u8]) -> Option<(u32, u64)> {
+    let mut fields = Fields::after_signature(bytes, LOCATOR_SIGNATURE)?;
+    Some((fields.u32()?, fields.u64()?))
 }
 
 /// Whether `bytes` begin with a data descriptor (4.3.9) of these values, in any of its four forms.

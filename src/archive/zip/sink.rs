@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::mem;
+use std::sync::Arc;
 
 use crc32fast::Hasher;
 
 use super::ZipMethod;
-use super::decode::front;
+use super::crypto::aes::Encryptor;
 use super::encode::{Record, put_end};
+use super::front;
 use super::jobs::{Buffers, Piece, SmallEntry, Task};
 use crate::archive::printable;
 use crate::archive::source::{Incident, Source, fill};
@@ -31,12 +33,12 @@ pub(super) struct LargeEntry<S> {
 }
 
 /// What has been written of the large entry at the front of the queue.
-#[derive(Default)]
 struct Underway {
     header_offset: u64,
+    data_offset: u64,
+    encryptor: Option<Encryptor>,
     hasher: Hasher,
     size_bytes: u64,
-    compressed_bytes: u64,
 }
 
 pub(crate) struct Written {
@@ -50,6 +52,7 @@ pub(crate) struct Written {
 pub(super) struct Sink<W, S> {
     output: W,
     pub access: Access,
+    pub password: Option<Arc<[u8]>>,
     /// Entries whose pieces are with the workers or yet to be read, oldest first.
     pub large_entries: VecDeque<LargeEntry<S>>,
     underway: Option<Underway>,
@@ -63,6 +66,7 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
         Self {
             output,
             access,
+            password: None,
             large_entries: VecDeque::new(),
             underway: None,
             directory: Vec::new(),
@@ -103,18 +107,13 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
     fn write_piece(&mut self, piece: &Piece, buffers: &mut Buffers) -> io::Result<()> {
         let mut underway = match self.underway.take() {
             Some(underway) => underway,
-            None => {
-                let header_offset = self.written.archive_bytes;
-                self.write(&local_header(&self.large_entries[0].record))?;
-                Underway { header_offset, ..Underway::default() }
-            }
+            None => self.begin_large_entry(&local_header(&self.large_entries[0].record))?,
         };
-        let contents = &buffers.input[piece.history_bytes..piece.input_bytes];
-        let data = if piece.method == ZipMethod::STORED { contents } else { &buffers.output };
-        self.write(data)?;
+        let contents = &mut buffers.input[piece.history_bytes..piece.input_bytes];
         underway.hasher.combine(&piece.hasher);
         underway.size_bytes += contents.len() as u64;
-        underway.compressed_bytes += data.len() as u64;
+        let data = if piece.method == ZipMethod::STORED { contents } else { &mut buffers.output };
+        self.write_data(&mut underway, data)?;
         if piece.is_last {
             self.end_large_entry(underway, &mut buffers.input)
         } else {
@@ -123,19 +122,45 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
         }
     }
 
+    fn begin_large_entry(&mut self, header: &[u8]) -> io::Result<Underway> {
+        let header_offset = self.written.archive_bytes;
+        self.write(header)?;
+        let data_offset = self.written.archive_bytes;
+        let encryptor = self.password.as_deref().map(Encryptor::new).transpose()?;
+        if let Some(encryptor) = &encryptor {
+            self.write(&encryptor.preamble())?;
+        }
+        Ok(Underway { header_offset, data_offset, encryptor, hasher: Hasher::new(), size_bytes: 0 })
+    }
+
+    fn write_data(&mut self, underway: &mut Underway, data: &mut [u8]) -> io::Result<()> {
+        if let Some(encryptor) = &mut underway.encryptor {
+            encryptor.encrypt(data);
+        }
+        self.write(data)
+    }
+
+    fn end_data(&mut self, underway: Underway, record: &mut Record) -> io::Result<()> {
+        if let Some(encryptor) = underway.encryptor {
+            self.write(&encryptor.finish())?;
+        }
+        record.crc32 = underway.hasher.finalize();
+        record.size_bytes = underway.size_bytes;
+        record.compressed_bytes = self.written.archive_bytes - underway.data_offset;
+        Ok(())
+    }
+
     fn end_large_entry(&mut self, underway: Underway, buffer: &mut Vec<u8>) -> io::Result<()> {
         let mut entry = self.large_entries.pop_front().expect("a large entry is queued before its jobs");
-        let Underway { header_offset, hasher, size_bytes, compressed_bytes } = underway;
-        let record = &mut entry.record;
-        (record.crc32, record.size_bytes, record.compressed_bytes) =
-            (hasher.finalize(), size_bytes, compressed_bytes);
+        let (header_offset, record) = (underway.header_offset, &mut entry.record);
+        self.end_data(underway, record)?;
         if self.access == Access::Stream {
             let mut descriptor = Vec::new();
             record.put_descriptor(&mut descriptor);
             self.write(&descriptor)?;
         } else {
-            if record.method != ZipMethod::STORED && compressed_bytes >= size_bytes {
-                self.seek(self.written.archive_bytes - compressed_bytes)?;
+            if record.method != ZipMethod::STORED && record.compressed_bytes >= record.stored_bytes() {
+                self.seek(header_offset)?;
                 if let Err(error) = self.store(&mut entry, front(buffer, COPY_BYTES))? {
                     return self.abandon(entry.record, Some(header_offset), error);
                 }
@@ -152,29 +177,30 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
         Ok(())
     }
 
-    /// Reads the source again and writes it as it is. The outer error is the output's, the inner the source's.
+    /// Reads the source again and writes it as it is, if encrypted then with a new salt. The outer error
+    /// is the output's, the inner the source's.
     fn store(&mut self, entry: &mut LargeEntry<S>, buffer: &mut [u8]) -> io::Result<io::Result<()>> {
         let record = &mut entry.record;
         let mut reader = match entry.source.open() {
             Ok(reader) => io::Read::take(reader, record.size_bytes),
             Err(error) => return Ok(Err(error)),
         };
-        let mut hasher = Hasher::new();
+        record.method = ZipMethod::STORED;
+        let mut underway = self.begin_large_entry(&local_header(record))?;
         loop {
             match fill(&mut reader, buffer) {
                 Ok(0) => break,
                 Ok(count) => {
-                    hasher.update(&buffer[..count]);
-                    self.write(&buffer[..count])?;
+                    underway.hasher.update(&buffer[..count]);
+                    underway.size_bytes += count as u64;
+                    self.write_data(&mut underway, &mut buffer[..count])?;
                 }
                 Err(error) => return Ok(Err(error)),
             }
         }
-        let crc32 = hasher.finalize();
-        entry.has_changed |= crc32 != record.crc32 || reader.limit() > 0;
-        record.size_bytes -= reader.limit();
-        (record.method, record.crc32, record.compressed_bytes) =
-            (ZipMethod::STORED, crc32, record.size_bytes);
+        let first_crc32 = record.crc32;
+        self.end_data(underway, record)?;
+        entry.has_changed |= record.crc32 != first_crc32 || reader.limit() > 0;
         Ok(Ok(()))
     }
 

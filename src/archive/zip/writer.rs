@@ -6,14 +6,13 @@ use std::num::NonZeroUsize;
 
 use crc32fast::Hasher;
 
-use super::decode::front;
 use super::encode::Record;
 use super::jobs::{Buffers, Piece, SmallEntry, Task, ZipJob};
 use super::sink::{Access, LargeEntry, Sink, Written};
-use super::{DosZone, ZipMethod};
+use super::{DosZone, ZipMethod, front};
 use crate::Level;
-use crate::archive::Entry;
 use crate::archive::source::{Contents, Incident, Source, fill};
+use crate::archive::{Entry, EntryKind};
 use crate::deflate::WINDOW_BYTES;
 use crate::stream::pool::Pool;
 
@@ -39,6 +38,12 @@ impl<W: Write + Seek, S: Source> ZipWriter<W, S> {
         Self { sink, pool, level, zone, batch: Vec::new(), batch_bytes: 0, spare_buffers: Vec::new() }
     }
 
+    /// Encrypts every file with AES-256. Call it before the first `add`.
+    #[allow(dead_code)]
+    pub(crate) fn set_password(&mut self, password: &[u8]) {
+        self.sink.password = Some(password.into());
+    }
+
     /// An error means that the archive is lost. Trouble with one source is an incident in the result
     /// of `finish`. `advance` is told of the contents as they are handed to the workers.
     pub(crate) fn add(
@@ -47,13 +52,18 @@ impl<W: Write + Seek, S: Source> ZipWriter<W, S> {
         contents: Contents<S>,
         advance: impl Fn(u64),
     ) -> io::Result<()> {
-        let record = match Record::new(entry, self.zone) {
+        // A link's target stays as open as its name: bsdtar would take the encrypted bytes for the target.
+        let is_encrypted = self.sink.password.is_some() && entry.kind == EntryKind::File;
+        let mut record = match Record::new(entry, self.zone) {
             Ok(record) => record,
             Err((name, error)) => {
                 self.sink.written.incidents.push((name, Incident::Unreadable(error)));
                 return Ok(());
             }
         };
+        if is_encrypted {
+            record.use_aes();
+        }
         match contents {
             Contents::Source(source) if record.size_bytes > self.level.segment_bytes() as u64 => {
                 self.submit_batch()?;
@@ -131,7 +141,7 @@ impl<W: Write + Seek, S: Source> ZipWriter<W, S> {
     }
 
     fn submit(&mut self, task: Task<S>, buffers: Buffers) -> io::Result<()> {
-        self.pool.submit(ZipJob { level: self.level, task, buffers });
+        self.pool.submit(ZipJob { level: self.level, password: self.sink.password.clone(), task, buffers });
         self.write_jobs(Pool::take_due)
     }
 

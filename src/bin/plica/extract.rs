@@ -14,6 +14,7 @@ use crate::input::{self, Input};
 use crate::messages::{Outcome, counted, say, say_problems, shown};
 use crate::output::Output;
 use crate::patterns::Patterns;
+use crate::zip_input::ZipArguments;
 use crate::{progress, signals};
 
 /// Extract a ZIP archive, or some of its entries
@@ -54,6 +55,8 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
     #[command(flatten)]
+    zip: ZipArguments,
+    #[command(flatten)]
     threads: Threads,
 }
 
@@ -71,7 +74,11 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     options.threads = arguments.threads.count();
 
     let label = input::label(&arguments.archive);
-    let archive = Input::open_compressed(&arguments.archive)?.into_zip()?;
+    let mut archive =
+        Input::open_compressed(&arguments.archive)?.into_zip(&arguments.archive, &arguments.zip.names)?;
+    arguments.zip.unlock(&mut archive, &label, |entry| {
+        (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name)
+    })?;
     let mut selected_count = 0;
     let select = |entry: &Entry| {
         let is_selected =

@@ -5,11 +5,11 @@ use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use plica::archive::ZipArchive;
 use plica::files::Meter;
 
 use crate::arguments::StreamFormat;
 use crate::messages::{UsageError, shown};
+use crate::zip_input::{NameArguments, Zip};
 
 const READ_BYTES: usize = 256 << 10;
 /// A tar header has its magic at offset 257.
@@ -111,7 +111,7 @@ impl Input {
         }
     }
 
-    pub fn into_zip(mut self) -> Result<ZipArchive<File>> {
+    pub fn into_zip(mut self, path: &Path, names: &NameArguments) -> Result<Zip> {
         let label = self.label.clone();
         // These may hold a ZIP archive as plain bytes, which would pass for one with a prefix.
         if self.marked_format() == Some(StreamFormat::Gzip) {
@@ -127,7 +127,7 @@ impl Input {
         } else {
             self.spool().context("cannot keep a temporary copy of the archive (TMPDIR chooses where)")?
         };
-        ZipArchive::new(file).context(label)
+        names.open(file, Some(path).filter(|path| is_whole_file && !is_standard_stream(path)), &label)
     }
 
     /// A ZIP archive is read from its end, so one from a pipe is first copied to a file with no name.

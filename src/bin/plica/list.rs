@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use crate::input::Input;
 use crate::json;
 use crate::messages::Outcome;
+use crate::zip_input::NameArguments;
 
 /// Show the entries of a ZIP archive
 #[derive(Args)]
@@ -28,10 +29,13 @@ pub struct Arguments {
     /// Print a JSON array with an object for each entry
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    names: NameArguments,
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let archive = Input::open_compressed(&arguments.archive)?.into_zip()?;
+    let archive =
+        Input::open_compressed(&arguments.archive)?.into_zip(&arguments.archive, &arguments.names)?;
     let mut output = BufWriter::with_capacity(64 << 10, io::stdout().lock());
     if arguments.json {
         json::write_array(&mut output, archive.members().iter().map(to_json))

@@ -10,11 +10,13 @@ mod json;
 mod list;
 mod messages;
 mod output;
+mod password;
 mod patterns;
 mod progress;
 mod signals;
 mod tips;
 mod verify;
+mod zip_input;
 
 use std::process::ExitCode;
 

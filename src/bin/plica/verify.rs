@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use crate::arguments::Threads;
 use crate::input::{self, Input};
 use crate::messages::{Outcome, counted, say};
+use crate::zip_input::ZipArguments;
 use crate::{decompress, json, progress};
 
 /// Check ZIP, gzip, zlib and .deflate files without writing anything
@@ -27,6 +28,8 @@ pub struct Arguments {
     /// Print a JSON array with an object for each file
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    zip: ZipArguments,
     #[command(flatten)]
     threads: Threads,
 }
@@ -54,7 +57,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let mut are_all_sound = true;
     let mut verdicts = arguments.files.iter().map(|path| {
         let mut verdict = Verdict::default();
-        let result = progress::watch(false, |meter| check(path, &options, meter, &mut verdict));
+        let result =
+            progress::watch(false, |meter| check(path, &arguments.zip, &options, meter, &mut verdict));
         verdict.error = result.err().map(|error| format!("{error:#}"));
         are_all_sound &= verdict.is_sound();
         (path, verdict)
@@ -70,7 +74,13 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     Ok(Outcome::complete_if(are_all_sound))
 }
 
-fn check(path: &Path, options: &ExtractOptions, meter: &Meter, verdict: &mut Verdict) -> Result<()> {
+fn check(
+    path: &Path,
+    zip: &ZipArguments,
+    options: &ExtractOptions,
+    meter: &Meter,
+    verdict: &mut Verdict,
+) -> Result<()> {
     let mut input = Input::open_compressed(path)?;
     if let Some(format) = input.stream_format(path) {
         verdict.format = Some(format.name());
@@ -80,13 +90,14 @@ fn check(path: &Path, options: &ExtractOptions, meter: &Meter, verdict: &mut Ver
         });
     }
     verdict.format = input.begins_as_zip().then_some("zip");
-    let archive = match input.into_zip() {
+    let mut archive = match input.into_zip(path, &zip.names) {
         Err(error) if matches!(error.downcast_ref(), Some(archive::Error::NotAnArchive)) => {
             bail!("{}: not ZIP, gzip or zlib", input::label(path))
         }
         result => result?,
     };
     verdict.format = Some("zip");
+    zip.unlock(&mut archive, &input::label(path), |_| true)?;
     let mut options = options.clone();
     options.meter = meter.clone();
     let report = files::verify(&archive, &options)?;

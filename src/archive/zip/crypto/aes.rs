@@ -1,0 +1,129 @@
+//! WinZip's AES encryption (appendix E): a salt, a password verifier, the data under AES in counter
+//! mode, and the start of an HMAC-SHA1 of the encrypted data.
+
+use std::io;
+
+use aes::{Aes128, Aes192, Aes256};
+use ctr::Ctr128LE;
+use ctr::cipher::{KeyIvInit, StreamCipher};
+use hmac::{Hmac, KeyInit, Mac};
+use sha1::Sha1;
+
+pub const AE_1: u16 = 1;
+pub const AE_2: u16 = 2;
+pub const VENDOR: u16 = u16::from_le_bytes(*b"AE");
+pub const CODE_BYTES: usize = 10;
+pub const WRITTEN_STRENGTH: Strength = Strength::Bits256;
+/// How much longer the data that we encrypt becomes.
+pub const OVERHEAD_BYTES: u64 = (WRITTEN_STRENGTH.preamble_bytes() + CODE_BYTES) as u64;
+
+const VERIFIER_BYTES: usize = 2;
+const MAX_KEY_BYTES: usize = 32;
+const DERIVATION_ROUNDS: u32 = 1000;
+const FIRST_COUNTER: [u8; 16] = 1u128.to_le_bytes();
+
+/// The numbers are those of the extra field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strength {
+    Bits128 = 1,
+    Bits192 = 2,
+    Bits256 = 3,
+}
+
+impl Strength {
+    pub fn of_code(code: u8) -> Option<Self> {
+        [Self::Bits128, Self::Bits192, Self::Bits256].into_iter().find(|&strength| strength as u8 == code)
+    }
+
+    const fn key_bytes(self) -> usize {
+        8 + 8 * self as usize
+    }
+
+    const fn salt_bytes(self) -> usize {
+        self.key_bytes() / 2
+    }
+
+    pub const fn preamble_bytes(self) -> usize {
+        self.salt_bytes() + VERIFIER_BYTES
+    }
+}
+
+struct Keys {
+    stream: Box<dyn StreamCipher + Send + Sync>,
+    mac: Hmac<Sha1>,
+    verifier: [u8; VERIFIER_BYTES],
+}
+
+impl Keys {
+    fn derive(strength: Strength, password: &[u8], salt: &[u8]) -> Self {
+        const FITS: &str = "the key has the length that its algorithm takes";
+        let key_bytes = strength.key_bytes();
+        let derived = &mut [0; 2 * MAX_KEY_BYTES + VERIFIER_BYTES][..2 * key_bytes + VERIFIER_BYTES];
+        pbkdf2::pbkdf2_hmac::<Sha1>(password, salt, DERIVATION_ROUNDS, derived);
+        let (key, rest) = derived.split_at(key_bytes);
+        let (mac_key, verifier) = rest.split_at(key_bytes);
+        let stream: Box<dyn StreamCipher + Send + Sync> = match strength {
+            Strength::Bits128 => {
+                Box::new(Ctr128LE::<Aes128>::new_from_slices(key, &FIRST_COUNTER).expect(FITS))
+            }
+            Strength::Bits192 => {
+                Box::new(Ctr128LE::<Aes192>::new_from_slices(key, &FIRST_COUNTER).expect(FITS))
+            }
+            Strength::Bits256 => {
+                Box::new(Ctr128LE::<Aes256>::new_from_slices(key, &FIRST_COUNTER).expect(FITS))
+            }
+        };
+        Self { stream, mac: Hmac::new_from_slice(mac_key).expect(FITS), verifier: [verifier[0], verifier[1]] }
+    }
+}
+
+pub struct Decryptor(Keys);
+
+impl Decryptor {
+    /// `None` if the verifier shows the password to be wrong.
+    pub fn new(strength: Strength, password: &[u8], preamble: &[u8]) -> Option<Self> {
+        let (salt, verifier) = preamble.split_last_chunk::<VERIFIER_BYTES>()?;
+        let keys = Keys::derive(strength, password, salt);
+        (keys.verifier == *verifier).then_some(Self(keys))
+    }
+
+    pub fn decrypt(&mut self, bytes: &mut [u8]) {
+        self.0.mac.update(bytes);
+        self.0.stream.apply_keystream(bytes);
+    }
+
+    /// Whether `code` is that of all the bytes decrypted.
+    pub fn is_authentic(&self, code: &[u8]) -> bool {
+        self.0.mac.clone().verify_truncated_left(code).is_ok()
+    }
+}
+
+pub struct Encryptor {
+    keys: Keys,
+    salt: [u8; WRITTEN_STRENGTH.salt_bytes()],
+}
+
+impl Encryptor {
+    /// Draws a salt from the system. Every counter starts at one, so no salt may serve twice.
+    pub fn new(password: &[u8]) -> io::Result<Self> {
+        let mut salt = [0; WRITTEN_STRENGTH.salt_bytes()];
+        getrandom::fill(&mut salt)?;
+        Ok(Self { keys: Keys::derive(WRITTEN_STRENGTH, password, &salt), salt })
+    }
+
+    /// What goes before the data.
+    pub fn preamble(&self) -> Vec<u8> {
+        [&self.salt[..], &self.keys.verifier].concat()
+    }
+
+    pub fn encrypt(&mut self, bytes: &mut [u8]) {
+        self.keys.stream.apply_keystream(bytes);
+        self.keys.mac.update(bytes);
+    }
+
+    /// What goes after the data.
+    pub fn finish(self) -> [u8; CODE_BYTES] {
+        let digest = self.keys.mac.finalize().into_bytes();
+        std::array::from_fn(|index| digest[index])
+    }
+}

@@ -1,0 +1,46 @@
+//! A password in each of the encodings that an archiver may have used.
+
+use std::fmt;
+
+use super::super::NameEncoding;
+
+/// ZIP does not say how a password becomes bytes. Windows archivers use the system's ANSI or OEM code page.
+const CODE_PAGES: [u16; 24] = [
+    1252, 437, 850, 1251, 866, 936, 932, 949, 950, 1250, 852, 1253, 737, 1254, 857, 1255, 862, 1256, 720,
+    1257, 775, 1258, 874, 20866,
+];
+
+pub(in crate::archive::zip) struct Password {
+    /// All different. A password in ASCII has only one.
+    spellings: Vec<Vec<u8>>,
+}
+
+impl Password {
+    pub fn new(given: &[u8], name_encoding: Option<NameEncoding>) -> Self {
+        let mut spellings = vec![given.to_vec()];
+        let text = str::from_utf8(given).ok().map(String::from).or_else(|| name_encoding?.decode(given));
+        if let Some(text) = text.filter(|text| !text.is_ascii()) {
+            let encodings = name_encoding
+                .into_iter()
+                .chain(CODE_PAGES.into_iter().filter_map(NameEncoding::of_code_page));
+            for spelling in
+                encodings.filter_map(|encoding| encoding.encode(&text)).chain([text.clone().into()])
+            {
+                if !spellings.contains(&spelling) {
+                    spellings.push(spelling);
+                }
+            }
+        }
+        Self { spellings }
+    }
+
+    pub fn spellings(&self) -> impl Iterator<Item = &[u8]> {
+        self.spellings.iter().map(Vec::as_slice)
+    }
+}
+
+impl fmt::Debug for Password {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Password").finish_non_exhaustive()
+    }
+}

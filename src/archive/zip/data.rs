@@ -1,0 +1,86 @@
+//! A member's compressed data, fetched in pieces and decrypted.
+
+use std::ops::Range;
+
+use super::crypto::{Decryptor, aes};
+use crate::archive::read_at::Window;
+use crate::archive::{Error, ReadAt};
+
+/// Members up to this size are read and decoded in one step.
+pub(super) const WHOLE_BYTES: u64 = 1 << 20;
+/// Larger ones go in pieces that are still in the cache when they are summed and written.
+pub(super) const PIECE_BYTES: usize = 256 << 10;
+
+pub(super) struct Data<'a> {
+    source: &'a dyn ReadAt,
+    pub window: Window,
+    /// Offsets in the source: what is fetched and not consumed, and the end of all the data.
+    piece: Range<u64>,
+    end_offset: u64,
+    decryptor: Option<Decryptor>,
+    /// If there is a decryptor: all that was fetched last.
+    decrypted: Vec<u8>,
+}
+
+impl<'a> Data<'a> {
+    /// Fetches the first piece. Under AES an authentication code follows `span`.
+    pub fn new(
+        source: &'a dyn ReadAt,
+        window: Window,
+        span: Range<u64>,
+        decryptor: Option<Decryptor>,
+    ) -> Result<Self, Error> {
+        let (piece, end_offset) = (span.start..span.start, span.end);
+        let mut data = Self { source, window, piece, end_offset, decryptor, decrypted: Vec::new() };
+        data.fetch(if data.left_bytes() <= WHOLE_BYTES { WHOLE_BYTES } else { PIECE_BYTES as u64 })?;
+        Ok(data)
+    }
+
+    pub fn left_bytes(&self) -> u64 {
+        self.end_offset - self.piece.start
+    }
+
+    /// The next bytes, or none at the end.
+    pub fn peek(&mut self) -> Result<&[u8], Error> {
+        if self.piece.is_empty() && self.left_bytes() > 0 {
+            self.fetch(PIECE_BYTES as u64)?;
+        }
+        let length = (self.piece.end - self.piece.start) as usize;
+        Ok(match self.decryptor {
+            Some(_) => &self.decrypted[self.decrypted.len() - length..],
+            None if length == 0 => &[],
+            None => self.window.get(self.source, self.piece.start, length, 0)?,
+        })
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        self.piece.start = self.piece.end.min(self.piece.start + count as u64);
+    }
+
+    /// Authenticates the data, even if decoding did not need all of it.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        while matches!(self.decryptor, Some(Decryptor::Aes(_))) && self.piece.end < self.end_offset {
+            self.fetch(PIECE_BYTES as u64)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces the piece by the next. The last one is given out only if all the data is authentic.
+    fn fetch(&mut self, max_bytes: u64) -> Result<(), Error> {
+        let start = self.piece.end;
+        let end = self.end_offset.min(start + max_bytes);
+        self.piece.start = start;
+        let bytes = self.window.get(self.source, start, (end - start) as usize, 0)?;
+        if let Some(decryptor) = &mut self.decryptor {
+            bytes.clone_into(&mut self.decrypted);
+            decryptor.decrypt(&mut self.decrypted);
+            if let (Decryptor::Aes(aes), true) = (decryptor, end == self.end_offset)
+                && !aes.is_authentic(self.window.get(self.source, end, aes::CODE_BYTES, 0)?)
+            {
+                return Err(Error::Authentication);
+            }
+        }
+        self.piece.end = end;
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! Reading the central directory.
+
+use super::ZipMember;
+use super::locate::{Directory, in_source};
+use super::names::NameDecoder;
+use super::records::{CENTRAL_BYTES, CentralHeader};
+use crate::archive::read_at::Window;
+use crate::archive::{Error, ReadAt};
+
+const READ_AHEAD_BYTES: u64 = 256 << 10;
+const MAX_ENTRIES: u64 = 10_000_000;
+const MAX_DIRECTORY_BYTES: u64 = 2 << 30;
+
+/// The limits of the reader, which the writer keeps to as well.
+pub(super) fn check_limits(entry_count: u64, directory_bytes: u64) -> Result<(), Error> {
+    if entry_count > MAX_ENTRIES {
+        Err(Error::TooLarge("10,000,000 entries"))
+    } else if directory_bytes > MAX_DIRECTORY_BYTES {
+        Err(Error::TooLarge("2 GiB of central directory"))
+    } else {
+        Ok(())
+    }
+}
+
+/// The members, with offsets that count from the start of the source.
+pub(super) fn read_members(
+    source: &impl ReadAt,
+    directory: &Directory,
+    names: &mut NameDecoder,
+) -> Result<Vec<ZipMember>, Error> {
+    check_limits(directory.entry_count, directory.end_offset - directory.offset)?;
+    let mut window = Window::default();
+    let mut members = Vec::new();
+    let mut offset = directory.offset;
+    while directory.end_offset - offset >= CENTRAL_BYTES as u64 {
+        let read_ahead_to = directory.end_offset.min(offset + READ_AHEAD_BYTES);
+        // A digital signature (4.3.13) may follow the last header. Damage shows in the count.
+        let Some(header) = CentralHeader::parse(window.get(source, offset, CENTRAL_BYTES, read_ahead_to)?)
+        else {
+            break;
+        };
+        let (name_bytes, extra_bytes) = (header.common.name_bytes, header.common.extra_bytes);
+        let record_bytes = CENTRAL_BYTES + name_bytes + extra_bytes + header.comment_bytes;
+        if record_bytes as u64 > directory.end_offset - offset {
+            return Err(Error::damaged("a header runs past the end of the central directory", offset));
+        }
+        let record = window.get(source, offset, record_bytes, read_ahead_to)?;
+        let (name, rest) = record[CENTRAL_BYTES..].split_at(name_bytes);
+        let extras = &rest[..extra_bytes];
+        let mut member = ZipMember::new(&header, name, extras, names)
+            .ok_or(Error::damaged("a ZIP64 field is too short", offset))?;
+        let disk = if directory.is_split { header.wide_disk(extras) } else { 0 };
+        member.offset = in_source(source, disk, member.offset)
+            .and_then(|offset| offset.checked_add_signed(directory.shift_bytes))
+            .unwrap_or(u64::MAX);
+        members.push(member);
+        check_limits(members.len() as u64, 0)?;
+        offset += record_bytes as u64;
+    }
+    let count = members.len() as u64;
+    // Writers without ZIP64 let the 16-bit count wrap, or stick at its maximum.
+    let has_overflowed = !directory.is_zip64
+        && offset == directory.end_offset
+        && count > 0xffff
+        && [count & 0xffff, 0xffff].contains(&directory.entry_count);
+    if count != directory.entry_count && !has_overflowed {
+        return Err(Error::damaged(
+            "the central directory does not hold the number of entries it declares",
+            offset,
+        ));
+    }
+    Ok(members)
+}
+
+/// Gives each member the bytes up to the next, so that no byte is decoded twice.
+pub(super) fn set_limits(members: &mut [ZipMember], directory_offset: u64) {
+    let mut by_offset: Vec<&mut ZipMember> = members.iter_mut().collect();
+    by_offset.sort_by_key(|member| member.offset);
+    let mut limit = directory_offset;
+    for sharers in by_offset.chunk_by_mut(|left, right| left.offset == right.offset).rev() {
+        // Members that share a header keep a limit of zero.
+        if let [only] = sharers {
+            only.limit = limit;
+        }
+        limit = limit.min(sharers[0].offset);
+    }
+}

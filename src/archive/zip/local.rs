@@ -1,0 +1,77 @@
+//! Checking a member's local header against the central directory.
+
+use super::crypto::Encryption;
+use super::data::WHOLE_BYTES;
+use super::records::{Header, LOCAL_BYTES, flag, is_descriptor_of, widen};
+use super::{ZipArchive, ZipMember, ZipMethod};
+use crate::archive::read_at::Window;
+use crate::archive::{Error, ReadAt};
+
+/// One read of this size serves a run of tiny members.
+const MIN_READ_BYTES: u64 = 16 << 10;
+const MAX_DESCRIPTOR_BYTES: u64 = 24;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Checks {
+    /// All that the contents depend on.
+    Contents,
+    /// Also the local copies of the checksum and sizes, which only streaming readers use.
+    Everything,
+}
+
+/// The local header, and where the data after it begins. All the data lies within the member's limit.
+pub(super) fn read_local_header(
+    archive: &ZipArchive<impl ReadAt>,
+    member: &ZipMember,
+    checks: Checks,
+    window: &mut Window,
+) -> Result<(Header, u64), Error> {
+    let (source, offset) = (&archive.source, member.offset);
+    let damaged = |defect| Error::damaged(defect, offset);
+    if offset >= archive.directory_offset {
+        return Err(Error::damaged(
+            "its local header lies outside the archive's data",
+            archive.directory_offset,
+        ));
+    }
+    let room_bytes = member.limit.min(archive.directory_offset).saturating_sub(offset);
+    if room_bytes < member.compressed_bytes.saturating_add(LOCAL_BYTES as u64) {
+        return Err(Error::Overlap);
+    }
+    let ahead_bytes = if room_bytes <= WHOLE_BYTES { room_bytes.max(MIN_READ_BYTES) } else { MIN_READ_BYTES };
+    let read_ahead_to = archive.directory_offset.min(offset + ahead_bytes);
+    let header = Header::parse_local(window.get(source, offset, LOCAL_BYTES, read_ahead_to)?)
+        .ok_or_else(|| damaged("its local header is missing"))?;
+    let header_bytes = LOCAL_BYTES + header.name_bytes + header.extra_bytes;
+    let spare_bytes =
+        (room_bytes - member.compressed_bytes).checked_sub(header_bytes as u64).ok_or(Error::Overlap)?;
+    let record = window.get(source, offset, header_bytes, read_ahead_to)?;
+    let (name, extras) = record[LOCAL_BYTES..].split_at(header.name_bytes);
+    let is_same_method = match member.encryption {
+        Encryption::Aes { .. } => header.method == ZipMethod::AES,
+        _ => header.method == member.method || member.compressed_bytes == 0,
+    };
+    if !is_same_method || !member.has_local_name(name) {
+        return Err(damaged("its local header has another name or method than the central directory"));
+    }
+
+    let data_offset = offset + header_bytes as u64;
+    if checks == Checks::Everything {
+        let mut sizes = [member.entry.size_bytes, member.compressed_bytes];
+        if archive.has_wrapped {
+            sizes = sizes.map(|size| size & u64::from(u32::MAX));
+        }
+        let agrees = if header.flags & flag::DESCRIPTOR == 0 {
+            header.crc32 == member.crc32
+                && widen([header.size_bytes, header.compressed_bytes], extras) == Some(sizes)
+        } else {
+            let length = spare_bytes.min(MAX_DESCRIPTOR_BYTES) as usize;
+            let descriptor = window.get(source, data_offset + member.compressed_bytes, length, 0)?;
+            is_descriptor_of(descriptor, member.crc32, sizes[1], sizes[0])
+        };
+        if !agrees {
+            return Err(damaged("its local checksum or sizes differ from those in the central directory"));
+        }
+    }
+    Ok((header, data_offset))
+}

@@ -1,0 +1,120 @@
+//! Decompressing a member's data by its method.
+
+use std::mem;
+
+use super::data::{Data, WHOLE_BYTES};
+use super::{ZipMember, ZipMethod, front};
+use crate::archive::Error;
+use crate::archive::read_at::Window;
+use crate::{Decompressor, Format, Status, decompress_into};
+
+/// Memory that serves one member after another.
+#[derive(Default)]
+pub(super) struct Buffers {
+    pub window: Window,
+    output: Vec<u8>,
+    inflater: Option<Decompressor>,
+}
+
+/// Gives out decompressed bytes from buffers of its own, without copying them.
+pub(super) struct Unpacker<'a> {
+    state: State<'a>,
+    buffers: Buffers,
+}
+
+enum State<'a> {
+    Stored(Data<'a>),
+    /// All the contents are in the output buffer, and this range is left.
+    Inflated(Data<'a>, std::ops::Range<usize>),
+    Inflating(Data<'a>, Decompressor),
+    Inflating64(Data<'a>, Decompressor),
+}
+
+impl<'a> Unpacker<'a> {
+    pub fn check_method(member: &ZipMember) -> Result<(), Error> {
+        match member.method {
+            ZipMethod::STORED | ZipMethod::DEFLATE | ZipMethod::DEFLATE64 => Ok(()),
+            _ if member.compressed_bytes == 0 => Ok(()),
+            method => Err(Error::UnsupportedMethod(method)),
+        }
+    }
+
+    pub fn new(member: &ZipMember, mut data: Data<'a>, mut buffers: Buffers) -> Result<Self, Error> {
+        let state = match member.method {
+            // No data is no contents, whatever the method.
+            _ if data.left_bytes() == 0 => State::Stored(data),
+            ZipMethod::STORED => State::Stored(data),
+            ZipMethod::DEFLATE => {
+                match inflate_whole(&mut data, member.entry.size_bytes, &mut buffers.output)? {
+                    Some(produced) => State::Inflated(data, 0..produced),
+                    None => {
+                        let mut inflater =
+                            buffers.inflater.take().unwrap_or_else(|| Decompressor::new(Format::Raw));
+                        inflater.reset();
+                        State::Inflating(data, inflater)
+                    }
+                }
+            }
+            ZipMethod::DEFLATE64 => State::Inflating64(data, Decompressor::deflate64()),
+            method => return Err(Error::UnsupportedMethod(method)),
+        };
+        Ok(Self { state, buffers })
+    }
+
+    /// The next bytes, or none at the end of the stream.
+    pub fn peek(&mut self) -> Result<&[u8], Error> {
+        match &mut self.state {
+            State::Stored(data) => data.peek(),
+            State::Inflated(_, left) => Ok(&self.buffers.output[left.clone()]),
+            State::Inflating(data, inflater) | State::Inflating64(data, inflater) => {
+                inflate_piece(data, inflater)
+            }
+        }
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        match &mut self.state {
+            State::Stored(data) => data.consume(count),
+            State::Inflated(_, left) => left.start += count,
+            State::Inflating(_, inflater) | State::Inflating64(_, inflater) => inflater.mark_delivered(count),
+        }
+    }
+
+    pub fn data(&mut self) -> &mut Data<'a> {
+        match &mut self.state {
+            State::Stored(data)
+            | State::Inflated(data, _)
+            | State::Inflating(data, _)
+            | State::Inflating64(data, _) => data,
+        }
+    }
+
+    pub fn into_buffers(mut self) -> Buffers {
+        self.buffers.window = mem::take(&mut self.data().window);
+        if let State::Inflating(_, inflater) = self.state {
+            self.buffers.inflater = Some(inflater);
+        }
+        self.buffers
+    }
+}
+
+/// `None` if the member is large or in any way irregular: the piecewise path then has the last word.
+fn inflate_whole(data: &mut Data, size_bytes: u64, output: &mut Vec<u8>) -> Result<Option<usize>, Error> {
+    if size_bytes.max(data.left_bytes()) > WHOLE_BYTES {
+        return Ok(None);
+    }
+    Ok(decompress_into(data.peek()?, Format::Raw, front(output, size_bytes as usize)).ok())
+}
+
+fn inflate_piece<'a>(data: &mut Data, inflater: &'a mut Decompressor) -> Result<&'a [u8], Error> {
+    while inflater.pending().is_empty() {
+        let status = inflater.outcome().map_err(Error::Deflate)?;
+        if status == Status::Finished || status == Status::NeedsInput && data.left_bytes() == 0 {
+            inflater.finish().map_err(Error::Deflate)?;
+            break;
+        }
+        let consumed = inflater.decode(data.peek()?);
+        data.consume(consumed);
+    }
+    Ok(inflater.pending())
+}

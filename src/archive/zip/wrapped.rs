@@ -1,0 +1,83 @@
+//! Archives over 4 GiB without ZIP64, as macOS and Java 6 write them: every offset and size is cut to 32 bits.
+
+use super::directory::set_limits;
+use super::locate::{Directory, WRAP_BYTES, unlisted_entries};
+use super::records::{Header, LOCAL_BYTES};
+use super::{ZipMember, ZipMethod};
+use crate::archive::read_at::Window;
+use crate::archive::{Error, ReadAt};
+
+/// Each is a read. This allows a million entries in 64 GiB.
+const MAX_PROBES: u64 = 1 << 24;
+/// No DEFLATE encoder in use grows its input by more than one part in this many.
+const MAX_GROWTH_DIVISOR: u64 = 64;
+
+/// Gives each member its true offset, sizes and limit, or fails for the whole archive.
+pub(super) fn unwrap(
+    source: &impl ReadAt,
+    directory: &Directory,
+    members: &mut [ZipMember],
+) -> Result<(), Error> {
+    let unclear = || {
+        Error::damaged(
+            "the archive passes 4 GiB without ZIP64, and its wrapped offsets cannot be recovered",
+            directory.offset,
+        )
+    };
+    if (members.len() as u64).saturating_mul(directory.wrap_count + 1) > MAX_PROBES {
+        return Err(unclear());
+    }
+    let mut window = Window::default();
+    for member in members.iter_mut() {
+        let mut found = None;
+        for wraps in 0..=directory.wrap_count {
+            let offset = member.offset.saturating_add(wraps * WRAP_BYTES);
+            if is_header_of(member, source, offset, directory.offset, &mut window)?
+                && found.replace(offset).is_some()
+            {
+                return Err(unclear());
+            }
+        }
+        member.offset = found.ok_or_else(unclear)?;
+    }
+    if directory.first_header_offset.is_some_and(|first| members.iter().all(|member| member.offset != first))
+    {
+        return Err(unlisted_entries(directory));
+    }
+    set_limits(members, directory.offset);
+    members.iter_mut().for_each(unwrap_sizes);
+    Ok(())
+}
+
+fn is_header_of(
+    member: &ZipMember,
+    source: &impl ReadAt,
+    offset: u64,
+    limit: u64,
+    window: &mut Window,
+) -> Result<bool, Error> {
+    let room_bytes = limit.saturating_sub(offset);
+    if room_bytes < LOCAL_BYTES as u64 {
+        return Ok(false);
+    }
+    Ok(match Header::parse_local(window.get(source, offset, LOCAL_BYTES, 0)?) {
+        Some(header) if room_bytes >= (LOCAL_BYTES + header.name_bytes) as u64 => {
+            member.has_local_name(window.get(source, offset + LOCAL_BYTES as u64, header.name_bytes, 0)?)
+        }
+        _ => false,
+    })
+}
+
+/// Data fills the room up to the next member, and contents are hardly shorter than their data. The least
+/// size that fits is taken: if the true one is larger still, the member outgrows it and is refused.
+fn unwrap_sizes(member: &mut ZipMember) {
+    let spare_bytes = member.limit.saturating_sub(member.offset).saturating_sub(member.compressed_bytes);
+    member.compressed_bytes += spare_bytes / WRAP_BYTES * WRAP_BYTES;
+    if [ZipMethod::STORED, ZipMethod::DEFLATE].contains(&member.method)
+        && member.compressed_bytes > WRAP_BYTES / 2
+    {
+        let least_bytes = member.compressed_bytes - member.compressed_bytes / MAX_GROWTH_DIVISOR;
+        member.entry.size_bytes +=
+            least_bytes.saturating_sub(member.entry.size_bytes).next_multiple_of(WRAP_BYTES);
+    }
+}
