@@ -35,8 +35,8 @@ pub enum Error {
         /// How many parts there should be.
         part_count: u64,
     },
-    /// The ZIP archive passes the limit named.
-    #[error("the archive passes the limit of {0}")]
+    /// The ZIP archive, or the entry, passes the limit named.
+    #[error("passes the limit of {0}")]
     TooLarge(&'static str),
     /// The entry is compressed by a method that cannot be decoded.
     #[error("compression method {} ({}) is not supported", .0.number(), .0.name().unwrap_or("unknown"))]
@@ -62,6 +62,15 @@ pub enum Error {
     /// The entry's DEFLATE stream is invalid.
     #[error("damaged data: {0}")]
     Deflate(crate::Error),
+    /// The entry's data is not valid in its method, which is another than DEFLATE.
+    #[error("damaged {method} data: {reason}")]
+    #[non_exhaustive]
+    Undecodable {
+        /// How the entry is compressed.
+        method: ZipMethod,
+        /// What the decoder found, in words.
+        reason: String,
+    },
     /// The entry holds more than it declares.
     #[error("its data outgrows the declared size of {declared_bytes} bytes")]
     #[non_exhaustive]

@@ -6,6 +6,7 @@ use crc32fast::Hasher;
 
 use super::ZipMember;
 use super::crypto::Encryption;
+use super::data::Data;
 use super::unpack::Unpacker;
 use crate::archive::Error;
 
@@ -79,7 +80,7 @@ impl<'a> Contents<'a> {
         if !self.unpacker.peek()?.is_empty() {
             return Err(Error::TooLong { declared_bytes: self.declared_bytes });
         }
-        self.unpacker.data().finish()?;
+        self.unpacker.with_data(Data::finish)?;
         match self.hasher.clone().finalize() {
             actual if actual == self.declared_crc32 || !self.encryption.has_crc32() => Ok(()),
             actual => Err(Error::Checksum { declared: self.declared_crc32, actual }),
@@ -90,7 +91,7 @@ impl<'a> Contents<'a> {
 /// One wrong password in 256 passes ZipCrypto's check, and then looks like any damage.
 pub(super) fn explain(error: Error, encryption: Encryption) -> Error {
     match error {
-        Error::Io(_) => error,
+        Error::Io(_) | Error::TooLarge(_) => error,
         _ if encryption == Encryption::ZipCrypto => Error::WrongPasswordOrDamaged,
         _ => error,
     }

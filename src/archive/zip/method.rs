@@ -12,7 +12,7 @@ impl ZipMethod {
     /// DEFLATE.
     pub const DEFLATE: Self = Self(8);
     /// DEFLATE with a window of 64 KiB, as Windows Explorer writes large files.
-    pub const DEFLATE64: Self = Self(9);
+    pub(super) const DEFLATE64: Self = Self(9);
     /// Stands in for the real method of an entry under WinZip's encryption.
     pub(super) const AES: Self = Self(99);
 

@@ -12,6 +12,7 @@ mod local;
 mod locate;
 mod member;
 mod method;
+mod methods;
 mod names;
 mod reader;
 mod records;

@@ -26,6 +26,8 @@ pub(super) const SEE_ZIP64: u32 = u32::MAX;
 /// General purpose bits (4.4.4).
 pub(super) mod flag {
     pub const ENCRYPTED: u16 = 1;
+    pub const IMPLODE_8K_WINDOW: u16 = 1 << 1;
+    pub const IMPLODE_LITERAL_TREE: u16 = 1 << 2;
     pub const DESCRIPTOR: u16 = 1 << 3;
     pub const STRONG_ENCRYPTION: u16 = 1 << 6;
     pub const UTF8: u16 = 1 << 11;

@@ -1,8 +1,10 @@
 //! Decompressing a member's data by its method.
 
 use std::mem;
+use std::ops::Range;
 
-use super::data::{Data, WHOLE_BYTES};
+use super::data::{Data, PIECE_BYTES, WHOLE_BYTES};
+use super::methods::{self, Decoder};
 use super::{ZipMember, ZipMethod, front};
 use crate::archive::Error;
 use crate::archive::read_at::Window;
@@ -25,16 +27,18 @@ pub(super) struct Unpacker<'a> {
 enum State<'a> {
     Stored(Data<'a>),
     /// All the contents are in the output buffer, and this range is left.
-    Inflated(Data<'a>, std::ops::Range<usize>),
+    Inflated(Data<'a>, Range<usize>),
     Inflating(Data<'a>, Decompressor),
     Inflating64(Data<'a>, Decompressor),
+    /// Any other method. This range of the output buffer is left.
+    Decoding(Decoder<'a>, Range<usize>),
 }
 
 impl<'a> Unpacker<'a> {
     pub fn check_method(member: &ZipMember) -> Result<(), Error> {
         match member.method {
             ZipMethod::STORED | ZipMethod::DEFLATE | ZipMethod::DEFLATE64 => Ok(()),
-            _ if member.compressed_bytes == 0 => Ok(()),
+            method if methods::has_decoder(method) || member.compressed_bytes == 0 => Ok(()),
             method => Err(Error::UnsupportedMethod(method)),
         }
     }
@@ -56,7 +60,7 @@ impl<'a> Unpacker<'a> {
                 }
             }
             ZipMethod::DEFLATE64 => State::Inflating64(data, Decompressor::deflate64()),
-            method => return Err(Error::UnsupportedMethod(method)),
+            _ => State::Decoding(Decoder::new(member, data)?, 0..0),
         };
         Ok(Self { state, buffers })
     }
@@ -69,28 +73,35 @@ impl<'a> Unpacker<'a> {
             State::Inflating(data, inflater) | State::Inflating64(data, inflater) => {
                 inflate_piece(data, inflater)
             }
+            State::Decoding(decoder, left) => {
+                if left.start == left.end {
+                    *left = 0..decoder.read(front(&mut self.buffers.output, PIECE_BYTES))?;
+                }
+                Ok(&self.buffers.output[left.clone()])
+            }
         }
     }
 
     pub fn consume(&mut self, count: usize) {
         match &mut self.state {
             State::Stored(data) => data.consume(count),
-            State::Inflated(_, left) => left.start += count,
+            State::Inflated(_, left) | State::Decoding(_, left) => left.start += count,
             State::Inflating(_, inflater) | State::Inflating64(_, inflater) => inflater.mark_delivered(count),
         }
     }
 
-    pub fn data(&mut self) -> &mut Data<'a> {
+    pub fn with_data<T>(&mut self, action: impl FnOnce(&mut Data<'a>) -> T) -> T {
         match &mut self.state {
             State::Stored(data)
             | State::Inflated(data, _)
             | State::Inflating(data, _)
-            | State::Inflating64(data, _) => data,
+            | State::Inflating64(data, _) => action(data),
+            State::Decoding(decoder, _) => decoder.with_data(action),
         }
     }
 
     pub fn into_buffers(mut self) -> Buffers {
-        self.buffers.window = mem::take(&mut self.data().window);
+        self.buffers.window = self.with_data(|data| mem::take(&mut data.window));
         if let State::Inflating(_, inflater) = self.state {
             self.buffers.inflater = Some(inflater);
         }

@@ -1,0 +1,123 @@
+//! Methods other than DEFLATE. Each decoder is a `Read` over a `BufRead`, and knows nothing of archives.
+
+#[cfg(feature = "zip-methods")]
+mod borrowed;
+mod implode;
+mod legacy;
+mod reduce;
+mod shrink;
+#[cfg(feature = "zip-methods")]
+mod zstd;
+
+use std::io::{self, BufReader, Read};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::data::Data;
+use super::{ZipMember, ZipMethod};
+use crate::archive::{Error, printable};
+
+type Input<'a> = BufReader<Feed<'a>>;
+type Stream<'a> = Box<dyn Read + Send + 'a>;
+type Start = for<'a> fn(Input<'a>, &ZipMember) -> io::Result<Stream<'a>>;
+
+fn start_of(method: ZipMethod) -> Option<Start> {
+    Some(match method.0 {
+        1 => shrink::start,
+        2..=5 => reduce::start,
+        6 => implode::start,
+        #[cfg(feature = "zip-methods")]
+        12 => borrowed::start_bzip2,
+        #[cfg(feature = "zip-methods")]
+        14 => borrowed::start_lzma,
+        #[cfg(feature = "zip-methods")]
+        20 | 93 => zstd::start,
+        #[cfg(feature = "zip-methods")]
+        95 => borrowed::start_xz,
+        #[cfg(feature = "zip-methods")]
+        98 => borrowed::start_ppmd,
+        _ => return None,
+    })
+}
+
+pub(super) fn has_decoder(method: ZipMethod) -> bool {
+    start_of(method).is_some()
+}
+
+/// A decoder that can neither panic nor hide the true cause of a failure.
+pub(super) struct Decoder<'a> {
+    stream: Stream<'a>,
+    feed: Feed<'a>,
+    method: ZipMethod,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(member: &ZipMember, data: Data<'a>) -> Result<Self, Error> {
+        let method = member.method;
+        let start = start_of(method).ok_or(Error::UnsupportedMethod(method))?;
+        let feed = Feed(Arc::new(Mutex::new(Fed { data, failure: None })));
+        let stream = feed.guard(method, || start(BufReader::new(feed.clone()), member))?;
+        Ok(Self { stream, feed, method })
+    }
+
+    /// Zero only at the end. It is not called again after an error.
+    pub fn read(&mut self, output: &mut [u8]) -> Result<usize, Error> {
+        self.feed.guard(self.method, || self.stream.read(output))
+    }
+
+    pub fn with_data<T>(&mut self, action: impl FnOnce(&mut Data<'a>) -> T) -> T {
+        action(&mut self.feed.lock().data)
+    }
+}
+
+/// The data, shared with a decoder that insists on owning its input.
+#[derive(Clone)]
+struct Feed<'a>(Arc<Mutex<Fed<'a>>>);
+
+struct Fed<'a> {
+    data: Data<'a>,
+    /// Why the data could not be had. Decoders reword such errors, or take them for the end.
+    failure: Option<Error>,
+}
+
+impl<'a> Feed<'a> {
+    fn lock(&self) -> MutexGuard<'_, Fed<'a>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn guard<T>(&self, method: ZipMethod, step: impl FnOnce() -> io::Result<T>) -> Result<T, Error> {
+        let result = panic::catch_unwind(AssertUnwindSafe(step))
+            .unwrap_or_else(|_| Err(invalid("the decoder gave up")));
+        if let Some(failure) = self.lock().failure.take() {
+            return Err(failure);
+        }
+        result.map_err(|error| match error.downcast() {
+            Ok(error) => error,
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                Error::Undecodable { method, reason: "it is cut short".into() }
+            }
+            Err(error) => Error::Undecodable { method, reason: printable(error.to_string().as_bytes()) },
+        })
+    }
+}
+
+impl Read for Feed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Fed { data, failure } = &mut *self.lock();
+        if failure.is_none() {
+            match data.peek() {
+                Ok(mut piece) => {
+                    let count = piece.read(buffer)?;
+                    data.consume(count);
+                    return Ok(count);
+                }
+                Err(error) => *failure = Some(error),
+            }
+        }
+        Err(io::ErrorKind::Other.into())
+    }
+}
+
+fn invalid(reason: &'static str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, reason)
+}

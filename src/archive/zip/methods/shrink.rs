@@ -1,0 +1,144 @@
+//! Shrink (5.1): LZW in which the encoder says when codes widen, and when the table's leaves are freed.
+
+use std::io;
+
+use super::super::ZipMember;
+use super::legacy::{self, Bits, Method};
+use super::{Input, Stream, invalid};
+
+const MIN_CODE_BITS: u32 = 9;
+const MAX_CODE_BITS: u32 = 13;
+const CODE_COUNT: usize = 1 << MAX_CODE_BITS;
+/// Codes below this one are literals, and those above it are strings. It is followed by a command.
+const CONTROL: usize = 256;
+const WIDEN: usize = 1;
+const FREE_LEAVES: usize = 2;
+
+pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
+    let method = Shrink { table: Table::new(), code_bits: MIN_CODE_BITS, previous: None };
+    Ok(legacy::stream(method, Bits::new(input), member.entry.size_bytes))
+}
+
+struct Shrink {
+    table: Table,
+    code_bits: u32,
+    /// The last code, and the first byte of its string.
+    previous: Option<(usize, u8)>,
+}
+
+impl Shrink {
+    fn next_code(&mut self, bits: &mut Bits) -> io::Result<usize> {
+        loop {
+            match bits.take(self.code_bits)? {
+                CONTROL => match bits.take(self.code_bits)? {
+                    WIDEN if self.code_bits < MAX_CODE_BITS => self.code_bits += 1,
+                    FREE_LEAVES => self.table.free_leaves(),
+                    _ => return Err(invalid("an unknown control code")),
+                },
+                code => return Ok(code),
+            }
+        }
+    }
+}
+
+impl Method for Shrink {
+    fn step(&mut self, bits: &mut Bits, output: &mut Vec<u8>) -> io::Result<()> {
+        let code = self.next_code(bits)?;
+        // The new string is the previous one and the first byte of this one. It may be needed to spell
+        // this one, but then both begin with the same byte.
+        let added = self.previous.and_then(|(previous, first)| self.table.add(previous, first));
+        let start = output.len();
+        self.table.spell(code, output)?;
+        if let Some(added) = added {
+            self.table.nodes[added].last = output[start];
+        }
+        self.previous = Some((code, output[start]));
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    /// It may have been freed just before this node was added. What takes its place then counts.
+    parent: u16,
+    child_count: u16,
+    last: u8,
+}
+
+/// The sets have a bit for each code, so that a flood of commands to free leaves costs little.
+struct Table {
+    nodes: Vec<Node>,
+    free: [u64; CODE_COUNT / 64],
+    parents: [u64; CODE_COUNT / 64],
+    /// No word of `free` before this one has a bit set.
+    first_free_word: usize,
+}
+
+impl Table {
+    fn new() -> Self {
+        let mut table = Self {
+            nodes: vec![Node::default(); CODE_COUNT],
+            free: [u64::MAX; CODE_COUNT / 64],
+            parents: [0; CODE_COUNT / 64],
+            first_free_word: 0,
+        };
+        // A child that is never freed keeps these from being leaves.
+        for code in 0..=CONTROL {
+            table.free[code / 64] &= !bit(code);
+            table.add_child(code);
+        }
+        table
+    }
+
+    /// Takes the lowest free code, if there is one.
+    fn add(&mut self, parent: usize, last: u8) -> Option<usize> {
+        while *self.free.get(self.first_free_word)? == 0 {
+            self.first_free_word += 1;
+        }
+        let code = self.first_free_word * 64 + self.free[self.first_free_word].trailing_zeros() as usize;
+        self.free[code / 64] &= !bit(code);
+        self.nodes[code] = Node { parent: parent as u16, last, ..self.nodes[code] };
+        self.add_child(parent);
+        Some(code)
+    }
+
+    fn add_child(&mut self, parent: usize) {
+        self.nodes[parent].child_count += 1;
+        self.parents[parent / 64] |= bit(parent);
+    }
+
+    fn free_leaves(&mut self) {
+        for (word, parents) in self.parents.into_iter().enumerate() {
+            let mut leaves = !(self.free[word] | parents);
+            self.free[word] |= leaves;
+            while leaves != 0 {
+                let parent = usize::from(self.nodes[word * 64 + leaves.trailing_zeros() as usize].parent);
+                self.nodes[parent].child_count -= 1;
+                if self.nodes[parent].child_count == 0 {
+                    self.parents[parent / 64] &= !bit(parent);
+                }
+                leaves &= leaves - 1;
+            }
+        }
+        self.first_free_word = 0;
+    }
+
+    fn spell(&self, mut code: usize, output: &mut Vec<u8>) -> io::Result<()> {
+        let start = output.len();
+        while code > CONTROL {
+            // Reused codes can form a loop.
+            if self.free[code / 64] & bit(code) != 0 || output.len() - start == CODE_COUNT {
+                return Err(invalid("a code stands for no string"));
+            }
+            output.push(self.nodes[code].last);
+            code = self.nodes[code].parent.into();
+        }
+        output.push(code as u8);
+        output[start..].reverse();
+        Ok(())
+    }
+}
+
+fn bit(code: usize) -> u64 {
+    1 << (code % 64)
+}

@@ -1,0 +1,83 @@
+//! Zstandard (RFC 8878): any number of frames, each with a window no larger than the entry needs.
+
+use std::io::{self, BufRead, Read};
+
+use ruzstd::decoding::errors::FrameDecoderError;
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+
+use super::super::ZipMember;
+use super::borrowed::{MAX_HISTORY_BYTES, too_much_history};
+use super::{Input, Stream, invalid};
+use crate::archive::Error;
+
+const FRAME_MAGIC: u32 = 0xfd2f_b528;
+/// With any low four bits.
+const SKIPPABLE_MAGIC: u32 = 0x184d_2a50;
+/// In the frame header descriptor: there is no window descriptor, and the window is the frame's size.
+const SINGLE_SEGMENT: u8 = 1 << 5;
+/// A smaller window would also limit the size of blocks.
+const MIN_WINDOW_BYTES: u64 = 128 << 10;
+
+pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
+    Ok(Box::new(Frames { input, frame: None, size_bytes: member.entry.size_bytes }))
+}
+
+struct Frames<'a> {
+    input: Input<'a>,
+    frame: Option<FrameDecoder>,
+    size_bytes: u64,
+}
+
+impl Frames<'_> {
+    /// `None` for a skippable frame.
+    fn start_frame(&mut self) -> io::Result<Option<FrameDecoder>> {
+        let magic = u32::from_le_bytes(self.array()?);
+        if magic & !15 == SKIPPABLE_MAGIC {
+            let length = u32::from_le_bytes(self.array()?).into();
+            let skipped = io::copy(&mut (&mut self.input).take(length), &mut io::sink())?;
+            return if skipped == length { Ok(None) } else { Err(io::ErrorKind::UnexpectedEof.into()) };
+        } else if magic != FRAME_MAGIC {
+            return Err(invalid("a frame has no magic number"));
+        }
+
+        // The decoder fills its window before it gives anything out, and no match reaches before the start.
+        let useful_bytes = self.size_bytes.clamp(MIN_WINDOW_BYTES, 1 << 40).next_power_of_two();
+        let [descriptor, mut window] = self.array()?;
+        if descriptor & SINGLE_SEGMENT == 0 {
+            // 3.1.1.1.2: the high five bits are the exponent, less ten.
+            window = window.min((useful_bytes.ilog2() as u8 - 10) << 3);
+        }
+        let mut frame = FrameDecoder::new();
+        frame.set_max_window_size(useful_bytes.min(MAX_HISTORY_BYTES.into()));
+        match frame.init(magic.to_le_bytes().chain(&[descriptor, window][..]).chain(&mut self.input)) {
+            Ok(()) => Ok(Some(frame)),
+            Err(FrameDecoderError::WindowSizeTooBig { requested, .. }) if requested > useful_bytes => {
+                Err(Error::TooLong { declared_bytes: self.size_bytes }.into())
+            }
+            Err(FrameDecoderError::WindowSizeTooBig { .. }) => Err(too_much_history()),
+            Err(error) => Err(io::Error::other(error)),
+        }
+    }
+
+    fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.input.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+impl Read for Frames<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match &mut self.frame {
+                Some(frame) if frame.can_collect() > 0 => return frame.read(buffer),
+                Some(frame) if !frame.is_finished() => {
+                    let result = frame.decode_blocks(&mut self.input, BlockDecodingStrategy::UptoBlocks(1));
+                    result.map_err(io::Error::other)?;
+                }
+                _ if self.input.fill_buf()?.is_empty() => return Ok(0),
+                _ => self.frame = self.start_frame()?,
+            }
+        }
+    }
+}
