@@ -15,7 +15,7 @@
 //! | files and sockets | the encoders and decoders in `read`, `bufread` and `write` |
 //! | buffers that you drive yourself | [`Compressor`], [`Decompressor`] |
 //! | one stream on several threads | `write::ParallelEncoder` |
-//! | ZIP archives | `archive` to list, `files` to create, extract and verify |
+//! | ZIP, tar and tar.gz archives | `archive` for entries one by one, `files` to create, extract and verify |
 //!
 //! For a given version, level and format, all of them write the same bytes, on every CPU.
 //! Without default features the crate is the codec alone, `no_std` with `alloc`.

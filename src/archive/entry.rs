@@ -19,6 +19,32 @@ pub struct Entry {
     pub modified: Option<SystemTime>,
     /// Unix permission bits, `0o7777` at most, if the archive has them.
     pub mode: Option<u32>,
+    /// The numeric owner, which only tar records. Extraction does not restore it.
+    pub owner: Option<Owner>,
+}
+
+impl Entry {
+    /// An empty entry with no time, mode or owner.
+    pub fn new(name: impl Into<Vec<u8>>, kind: EntryKind) -> Self {
+        Self { name: name.into(), kind, size_bytes: 0, modified: None, mode: None, owner: None }
+    }
+}
+
+/// The Unix user and group of an [`Entry`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Owner {
+    /// The number of the user.
+    pub user_id: u32,
+    /// The number of the group.
+    pub group_id: u32,
+}
+
+impl Owner {
+    /// The owner with these numbers.
+    pub fn new(user_id: u32, group_id: u32) -> Self {
+        Self { user_id, group_id }
+    }
 }
 
 /// What an [`Entry`] stands for.
@@ -29,8 +55,12 @@ pub enum EntryKind {
     File,
     /// A directory.
     Folder,
-    /// A symbolic link.
+    /// A symbolic link. Its contents are its target.
     Symlink,
+    /// In tar, another name for a file. Its contents are the name of an earlier entry.
+    HardLink,
+    /// In tar, a device or FIFO. It is never extracted.
+    Special,
 }
 
 /// A name as text that is safe on a terminal: bytes that are not UTF-8, control characters and

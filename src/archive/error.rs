@@ -96,6 +96,42 @@ pub enum Error {
         /// The checksum of the data.
         actual: u32,
     },
+    /// The bytes are not tar, with or without gzip.
+    #[error("not a tar archive")]
+    NotTar,
+    /// A tar record is damaged or passes a limit, and its entry is lost. Later entries can still be read.
+    #[error("{defect} (at byte {offset} of the tar data, {})", place("after", last_name))]
+    #[non_exhaustive]
+    TarRecord {
+        /// What is wrong, in words.
+        defect: &'static str,
+        /// Where the record begins, in the uncompressed archive.
+        offset: u64,
+        /// The last good entry.
+        last_name: Option<Vec<u8>>,
+    },
+    /// A tar archive ends before its end marker.
+    #[error(
+        "the archive is cut short (at byte {offset} of the tar data, {})",
+        place("in or after", last_name)
+    )]
+    #[non_exhaustive]
+    TarCutShort {
+        /// The length of the uncompressed archive.
+        offset: u64,
+        /// The last entry that has a whole header.
+        last_name: Option<Vec<u8>>,
+    },
+    /// The gzip data around a tar archive is damaged or cut short.
+    #[error("gzip: {0}")]
+    Gzip(crate::Error),
+}
+
+fn place(relation: &str, last_name: &Option<Vec<u8>>) -> String {
+    match last_name {
+        Some(name) => format!("{relation} the entry {}", super::printable(name)),
+        None => "before any good entry".into(),
+    }
 }
 
 impl Error {

@@ -1,23 +1,35 @@
 //! Archives as lists of entries. Nothing here opens a file; for that see [`files`](crate::files).
 //!
-//! ```no_run
-//! use plica::archive::{ZipArchive, printable};
+//! Both formats describe what they hold as an [`Entry`], and give its contents through `Read`. A
+//! [`ZipArchive`] has all its entries at hand; a [`TarReader`] meets them one after another.
 //!
-//! let archive = ZipArchive::new(std::fs::File::open("photos.zip")?)?;
-//! for member in archive.members() {
+//! ```no_run
+//! use std::fs::File;
+//! use plica::archive::{TarReader, ZipArchive, printable};
+//!
+//! let zip = ZipArchive::new(File::open("photos.zip")?)?;
+//! for member in zip.members() {
 //!     println!("{} bytes: {}", member.entry().size_bytes, printable(&member.entry().name));
+//! }
+//! let mut tar = TarReader::new(File::open("photos.tar.gz")?)?;
+//! while let Some(entry) = tar.next_entry()? {
+//!     println!("{} bytes: {}", entry.size_bytes, printable(&entry.name));
 //! }
 //! # Ok::<(), plica::archive::Error>(())
 //! ```
 
 mod entry;
 mod error;
+mod notice;
 mod read_at;
 pub(crate) mod source;
+pub(crate) mod tar;
 pub(crate) mod zip;
 
 pub(crate) use entry::unix_seconds;
-pub use entry::{Entry, EntryKind, printable};
+pub use entry::{Entry, EntryKind, Owner, printable};
 pub use error::Error;
+pub use notice::Notice;
 pub use read_at::ReadAt;
+pub use tar::{TarReader, TarWriter, begins_as_tar};
 pub use zip::{NameEncoding, UnknownEncoding, ZipArchive, ZipMember, ZipMemberReader, ZipMethod, ZipOptions};

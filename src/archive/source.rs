@@ -26,6 +26,8 @@ pub(crate) enum Incident {
     Unreadable(io::Error),
     /// The entry holds the bytes that were read.
     Changed,
+    /// The entry ends in so many zeros, in place of bytes that could not be read.
+    Padded(u64, io::Error),
 }
 
 /// Reads until `buffer` is full or the input ends, and returns the count.

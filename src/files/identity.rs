@@ -1,8 +1,10 @@
-//! Telling whether two names lead to one file.
+//! What only some systems tell about a file: its identity, links, owner and mode.
 
 use std::fs::Metadata;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use crate::archive::Owner;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct FileId(u64, u64);
 
 impl FileId {
@@ -26,4 +28,23 @@ pub(super) fn mode_of(metadata: &Metadata) -> Option<u32> {
     return Some(std::os::unix::fs::MetadataExt::mode(metadata) & 0o7777);
     #[cfg(not(unix))]
     metadata.permissions().readonly().then_some(if metadata.is_dir() { 0o755 } else { 0o444 })
+}
+
+#[cfg_attr(not(unix), expect(unused_variables))]
+pub(super) fn owner_of(metadata: &Metadata) -> Option<Owner> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        Some(Owner::new(metadata.uid(), metadata.gid()))
+    }
+    #[cfg(not(unix))]
+    None
+}
+
+#[cfg_attr(not(unix), expect(unused_variables))]
+pub(super) fn has_other_links(metadata: &Metadata) -> bool {
+    #[cfg(unix)]
+    return std::os::unix::fs::MetadataExt::nlink(metadata) > 1;
+    #[cfg(not(unix))]
+    false
 }

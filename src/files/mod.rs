@@ -3,41 +3,47 @@
 //! Trouble with one file or entry does not stop the others, so `Ok` is not success: check
 //! [`Report::problems`].
 //!
-//! ```no_run
-//! use std::{fs::File, path::Path};
-//! use plica::archive::ZipArchive;
-//! use plica::files::{self, CreateOptions, ExtractOptions, OutputFile};
+//! ```
+//! use std::fs::{self, File};
+//! use plica::archive::{TarReader, ZipArchive};
+//! use plica::files::{self, ArchiveFormat, CreateOptions, ExtractOptions, OutputFile};
 //!
-//! let mut output = OutputFile::create_new(Path::new("photos.zip"))?;
-//! let report = files::create_zip(&mut output, &["photos"], &CreateOptions::default(), |_name| true)?;
-//! assert!(report.problems.is_empty());
-//! output.commit()?;
+//! # let scratch = tempfile::tempdir()?;
+//! # let home = scratch.path();
+//! # fs::create_dir(home.join("notes"))?;
+//! # fs::write(home.join("notes/today.txt"), "hello")?;
+//! for (name, format) in [("notes.zip", ArchiveFormat::Zip), ("notes.tar.gz", ArchiveFormat::TarGz)] {
+//!     let mut options = CreateOptions::default();
+//!     (options.format, options.base) = (format, home.into());
+//!     let mut output = OutputFile::create_new(&home.join(name))?;
+//!     assert!(files::create(&mut output, &["notes"], &options, |_name| true)?.problems.is_empty());
+//!     output.commit()?;
+//! }
 //!
-//! let archive = ZipArchive::new(File::open("photos.zip")?)?;
-//! let report = files::extract(&archive, Path::new("copy"), &ExtractOptions::default(), |_entry| true)?;
-//! assert!(report.problems.is_empty());
+//! let options = ExtractOptions::default();
+//! let zip = ZipArchive::new(File::open(home.join("notes.zip"))?)?;
+//! assert!(files::extract(&zip, &home.join("a"), &options, |_entry| true)?.problems.is_empty());
+//! let tar = TarReader::new(File::open(home.join("notes.tar.gz"))?)?;
+//! assert!(files::extract(tar, &home.join("b"), &options, |_entry| true)?.problems.is_empty());
+//! assert_eq!(fs::read(home.join("a/notes/today.txt"))?, fs::read(home.join("b/notes/today.txt"))?);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod create;
+mod cursor;
 mod destination;
 mod extract;
 mod folder;
 mod identity;
 mod output;
-mod plan;
 mod report;
 mod safe_path;
-mod schedule;
 mod split;
-mod tally;
 mod temporary;
-mod used_names;
-mod walk;
 
-pub use create::{CreateOptions, create_zip};
+pub use create::{ArchiveFormat, CreateOptions, create};
 pub use destination::Existing;
-pub use extract::{ExtractOptions, extract, extract_to_writer, verify};
+pub use extract::{Archive, ExtractOptions, extract, extract_to_writer, verify};
 pub use output::OutputFile;
 pub use report::{Cause, Meter, Problem, Report};
 pub use split::SplitFile;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, io};
 
-use crate::archive::{self, printable};
+use crate::archive::{self, Notice, printable};
 
 /// The outcome of creating, extracting or verifying an archive.
 #[derive(Debug, Default)]
@@ -16,27 +16,51 @@ pub struct Report {
     /// The sum of their sizes.
     pub content_bytes: u64,
     /// How many selected entries had nothing to extract: no name was left once components were
-    /// stripped or, for a writer, they were not files.
+    /// stripped or, for a writer, they were folders.
     pub passed_over_count: u64,
     /// All that failed or was left out unasked, in an order that does not depend on threads.
     pub problems: Vec<Problem>,
-    /// Whether any name lost a leading `/` or, on creation, leading components up to a `..`.
-    pub made_names_relative: bool,
+    /// What is worth telling, though nothing was lost.
+    pub notices: Vec<Notice>,
 }
 
-/// Trouble with one file or entry. It displays as the escaped name and the cause.
+impl Report {
+    pub(super) fn refusal(cause: Cause) -> Self {
+        Self { problems: vec![Problem { name: None, cause }], ..Self::default() }
+    }
+
+    pub(super) fn count(&mut self, size_bytes: u64) {
+        self.entry_count += 1;
+        self.content_bytes = self.content_bytes.saturating_add(size_bytes);
+    }
+
+    pub(super) fn add_problem(&mut self, name: Option<Vec<u8>>, cause: Cause) {
+        self.problems.push(Problem { name, cause });
+    }
+
+    pub(super) fn add_notice(&mut self, notice: Notice) {
+        if !self.notices.contains(&notice) {
+            self.notices.push(notice);
+        }
+    }
+}
+
+/// Trouble with one file or entry, or with the archive. It displays as the escaped name and the cause.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Problem {
-    /// The entry's name in the archive.
-    pub name: Vec<u8>,
+    /// The entry's name in the archive, or `None` for the archive as a whole.
+    pub name: Option<Vec<u8>>,
     /// What went wrong.
     pub cause: Cause,
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}: {}", printable(&self.name), self.cause)
+        match &self.name {
+            Some(name) => write!(formatter, "{}: {}", printable(name), self.cause),
+            None => self.cause.fmt(formatter),
+        }
     }
 }
 
@@ -63,14 +87,71 @@ pub enum Cause {
     #[error("{} is a file or symbolic link, not a folder", printable(.0))]
     NotAFolder(Vec<u8>),
     /// The file is a device, FIFO or socket.
-    #[error("left out: not a file, folder or symbolic link")]
+    #[error("left out: a device, FIFO or socket")]
     Special,
+    /// A link, device or FIFO was selected for a writer.
+    #[error("left out: not a regular file, so it has no contents to write")]
+    NotAFile,
+    /// The entry is a hard link to the name given, which is not among the files extracted before it.
+    #[error("refused: a hard link to {}, which is not among the files extracted before it", printable(.0))]
+    NoLinkTarget(Vec<u8>),
     /// The file changed while it was read. The archive holds the bytes that were read.
     #[error("changed while it was read, so the archive's copy may be incomplete")]
     Changed,
     /// Another file has been stored under the same name.
     #[error("left out: another file has the same name in the archive")]
     NameTaken,
+    /// The file shrank or failed after its tar header was written.
+    #[error("{error}; the archive's copy has zeros in place of the last {missing_bytes} bytes")]
+    #[non_exhaustive]
+    Padded {
+        /// How many bytes could not be read.
+        missing_bytes: u64,
+        /// Why not.
+        error: io::Error,
+    },
+    /// The selected entries hold more than [`max_bytes`](super::ExtractOptions::max_bytes).
+    #[error("the entries hold at least {total_bytes} bytes, more than the limit of {max_bytes}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The sum of the sizes that are known.
+        total_bytes: u64,
+        /// The limit.
+        max_bytes: u64,
+    },
+    /// There are more selected entries than this [limit](super::ExtractOptions::max_entries).
+    #[error("there are more entries than the limit of {0}")]
+    TooManyEntries(u64),
+    /// Extraction ended early, at a limit or a full disk.
+    #[error("extraction stopped there; the files finished before it remain")]
+    Stopped,
+    /// A tar.gz archive was not read as far as its checksum. What was extracted remains.
+    #[error(
+        "gzip's checksum was not reached, so {entry_count} of the extracted entries could not be checked"
+    )]
+    #[non_exhaustive]
+    Unchecked {
+        /// How many entries that is.
+        entry_count: u64,
+    },
+    /// The older file stays, since the entry is one of those that could not be checked.
+    #[error("not replaced, since the new contents could not be checked")]
+    NotReplaced,
+    /// The compressed data of a tar.gz archive is damaged, so what was made from it has been removed.
+    #[error(
+        "the damage could be in any entry since the last good checksum, so none of those {entry_count} was kept"
+    )]
+    #[non_exhaustive]
+    Withdrawn {
+        /// How many entries that is.
+        entry_count: u64,
+    },
+    /// The file is one of those that should have been removed.
+    #[error("may be damaged, but cannot be removed: {0}")]
+    NotRemoved(io::Error),
+    /// Extraction gives this as a notice; verification counts it as a fault.
+    #[error("{0}")]
+    Irregular(Notice),
 }
 
 /// Counts bytes of contents as work goes on, for another thread to watch. Clones share their counts.

@@ -1,6 +1,11 @@
 //! From an entry's name to a path that stays inside the destination.
 
+use std::borrow::Cow;
+use std::ffi::OsStr;
+
 use super::Cause;
+use super::folder::os_name;
+use super::temporary::Temporary;
 
 const MAX_NAME_BYTES: usize = 4096;
 const MAX_DEPTH: usize = 1024;
@@ -36,12 +41,22 @@ impl SafePath {
         &self.0
     }
 
-    /// The folder, which is empty at the top, and the last component.
-    pub fn split(&self) -> (&[u8], &[u8]) {
-        match memchr::memrchr(b'/', &self.0) {
-            Some(slash) => (&self.0[..slash], &self.0[slash + 1..]),
-            None => (&[], &self.0),
-        }
+    /// Empty at the top.
+    pub fn parent(&self) -> &[u8] {
+        &self.0[..self.name_start().saturating_sub(1)]
+    }
+
+    pub fn file_name(&self) -> Cow<'_, OsStr> {
+        os_name(&self.0[self.name_start()..])
+    }
+
+    /// The path of a temporary file in the same folder.
+    pub fn with_temporary_name(&self, temporary: &Temporary) -> Self {
+        Self([&self.0[..self.name_start()], temporary.name().as_encoded_bytes()].concat())
+    }
+
+    fn name_start(&self) -> usize {
+        memchr::memrchr(b'/', &self.0).map_or(0, |slash| slash + 1)
     }
 }
 

@@ -111,7 +111,7 @@ fn reproducible_archives_depend_on_names_and_contents_alone() {
 fn wrong_usage_is_status_2_and_writes_nothing() {
     let scratch = Scratch::new();
     scratch.write("file", "x");
-    scratch.plica("create a.tar.gz file").ends(2, "--format zip");
+    scratch.plica("create a.tar.xz file").ends(2, "--format");
     scratch.plica("create a.zip file --level 13").ends(2, "from 0 to 12");
     scratch.plica("create a.zip file -j 0").ends(2, "--threads");
     scratch.plica("create a.zip file --exclude [").ends(2, "unclosed");

@@ -64,7 +64,7 @@ fn no_changed_byte_gives_wrong_contents_without_a_complaint() {
             let Ok(archive) = ZipArchive::new(&bytes[..]) else { continue };
             let mut contents = Vec::new();
             let report = extract_to_writer(&archive, &mut contents, &options, |_| true).unwrap();
-            let is_verified = verify(&archive, &options).unwrap().problems.is_empty();
+            let is_verified = verify(&archive, &options).problems.is_empty();
             if is_verified || report.problems.is_empty() && report.entry_count == 2 {
                 assert_eq!(contents, [&text[..], b"stored"].concat(), "{value} at {position}");
             }
@@ -79,8 +79,8 @@ fn what_is_not_an_archive_is_named() {
     let mut miscounted = archive.clone();
     miscounted[archive.len() - 12] = 2;
     for (bytes, message) in [
-        (&b""[..], "not a ZIP archive"),
-        (b"some text", "not a ZIP archive"),
+        (&b""[..], "not a ZIP, tar or tar.gz archive"),
+        (b"some text", "not a ZIP, tar or tar.gz archive"),
         (&archive[..40], "cut short"),
         (&archive.repeat(2), "joined to another"),
         (&miscounted, "number of entries"),

@@ -46,11 +46,14 @@ fn verify_goes_on_after_a_failure() {
     let files = "text bad.zip text.gz text.zz good.zip";
     let lines = "text: FAILED\nbad.zip: FAILED\ntext.gz: OK (gzip, 5 bytes)\ntext.zz: OK (zlib, 5 bytes)\n\
                  good.zip: OK (zip, 1 entry, 5 bytes)\n";
-    assert_eq!(scratch.plica(&format!("verify {files}")).fails("text: not ZIP, gzip or zlib").text(), lines);
+    assert_eq!(
+        scratch.plica(&format!("verify {files}")).fails("text: not ZIP, tar, gzip or zlib").text(),
+        lines
+    );
 
     let results = scratch.plica(&format!("verify {files} --json")).fails("").json();
     let error = json!({"entry": "a", "message": "compression method 97 (wavpack) is not supported"});
-    assert_eq!(results[0]["errors"], json!([{"entry": null, "message": "text: not ZIP, gzip or zlib"}]));
+    assert_eq!(results[0]["errors"], json!([{"entry": null, "message": "text: not ZIP, tar, gzip or zlib"}]));
     assert_eq!(
         results[1],
         json!({"file": "bad.zip", "ok": false, "format": "zip", "entries": 1, "size": 2, "errors": [error]})

@@ -58,7 +58,13 @@ fn passing_over_every_chosen_entry_is_an_error() {
         .fails("nothing extracted: --strip-components 4");
     scratch.plica("extract a.zip p/srcs -C out --strip-components 2").fails("nothing extracted");
     assert!(scratch.names("out").is_empty());
-    assert!(scratch.plica("extract a.zip p/link --stdout").fails("only folders or links").stdout.is_empty());
+    assert!(
+        scratch
+            .plica("extract a.zip p/link --stdout")
+            .fails("p/link: left out: not a regular file")
+            .stdout
+            .is_empty()
+    );
     // The second run writes nothing either, but as asked.
     for _ in 0..2 {
         scratch.plica("extract a.zip -C out --strip-components 3 --skip-existing").ok();

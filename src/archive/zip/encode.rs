@@ -41,11 +41,20 @@ pub(super) struct Record {
 impl Record {
     /// Stored and without a checksum until the contents are known, which must not outgrow the entry.
     pub fn new(entry: Entry, zone: DosZone) -> Result<Self, (Vec<u8>, io::Error)> {
-        let Entry { mut name, kind, size_bytes, modified, mode } = entry;
+        let Entry { mut name, kind, size_bytes, modified, mode, .. } = entry;
         let (unix_type, default_mode, dos_attributes) = match kind {
             EntryKind::File => (attribute::FILE, 0o644, 0),
             EntryKind::Folder => (attribute::FOLDER, 0o755, attribute::DOS_FOLDER),
             EntryKind::Symlink => (attribute::SYMLINK, 0o777, 0),
+            EntryKind::HardLink | EntryKind::Special => {
+                return Err((
+                    name,
+                    io::Error::new(
+                        io::ErrorKind::InvalidInput,
+                        "ZIP holds only files, folders and symbolic links",
+                    ),
+                ));
+            }
         };
         if kind == EntryKind::Folder {
             name.push(b'/');
@@ -209,8 +218,7 @@ mod tests {
     const EDGES: [u64; 5] = [7, 0xffff_fffe, 0xffff_ffff, 0x1_0000_0000, 5 << 40];
 
     fn record(size_bytes: u64, compressed_bytes: u64) -> Record {
-        let entry =
-            Entry { name: b"a".to_vec(), kind: EntryKind::File, size_bytes, modified: None, mode: None };
+        let entry = Entry { size_bytes, ..Entry::new("a", EntryKind::File) };
         Record { compressed_bytes, ..Record::new(entry, DosZone::Utc).unwrap() }
     }
 

@@ -39,7 +39,14 @@ impl ZipMember {
         while name.pop_if(|byte| *byte == b'/').is_some() {}
         let (encryption, method) = Encryption::of(common, extras);
         Some(Self {
-            entry: Entry { name, kind, size_bytes, modified: time::modified(common.dos_time, extras), mode },
+            entry: Entry {
+                name,
+                kind,
+                size_bytes,
+                modified: time::modified(common.dos_time, extras),
+                mode,
+                owner: None,
+            },
             method,
             // Some writers flag folders and empty files too, and store nothing for them.
             encryption: if compressed_bytes == 0 { Encryption::None } else { encryption },

@@ -6,12 +6,13 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
-use plica::files::{self, CreateOptions};
+use plica::files::{self, ArchiveFormat, CreateOptions};
 
 use crate::arguments::{Effort, Threads};
 use crate::input::is_standard_stream;
-use crate::messages::{Outcome, UsageError, counted, say, say_problems, shown};
+use crate::messages::{Outcome, UsageError, counted, say, say_report, shown};
 use crate::output::Output;
+use crate::password::new_password;
 use crate::patterns::Patterns;
 use crate::progress;
 
@@ -22,13 +23,14 @@ const ZIP_EXTENSIONS: [&str; 20] = [
 /// 1980-01-01 00:00 UTC, the first time that ZIP can hold in every field.
 const REPRODUCIBLE_UNIX_SECONDS: u64 = 315_532_800;
 
-/// Make a ZIP archive of files and folders
+/// Make a ZIP, tar or tar.gz archive of files and folders
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   plica create photos.zip photos/
-  plica create site.zip -C public . --exclude '*.map'
-  plica create - src | ssh host 'cat > src.zip'")]
+  plica create site.tar.gz -C public . --exclude '*.map'
+  plica create secret.zip taxes/ --encrypt
+  plica create - src --format tar.gz | ssh host 'tar -xz'")]
 pub struct Arguments {
     /// The archive to write, or - for standard output
     archive: PathBuf,
@@ -40,15 +42,21 @@ pub struct Arguments {
     directory: Option<PathBuf>,
     #[command(flatten)]
     effort: Effort,
-    /// The format, when the archive's name does not tell it
+    /// The format [default: as the archive's name tells; zip for standard output]
     #[arg(long)]
-    format: Option<ArchiveFormat>,
+    format: Option<FormatName>,
     /// Leave out what matches, at any depth. May be repeated
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<OsString>,
-    /// Same tree, same bytes: plain modes, and every time set to SOURCE_DATE_EPOCH or 1980
+    /// Same tree, same bytes: plain modes, no owners, and every time set to SOURCE_DATE_EPOCH or 1980
     #[arg(long)]
     reproducible: bool,
+    /// Encrypt the contents of a ZIP archive with AES-256. The names stay readable
+    #[arg(long, conflicts_with = "reproducible")]
+    encrypt: bool,
+    /// Take the password from the first line of this file [default: $PLICA_PASSWORD, or ask]
+    #[arg(long, value_name = "FILE", requires = "encrypt")]
+    password_file: Option<PathBuf>,
     /// Replace an existing archive, or write to a terminal
     #[arg(short, long)]
     force: bool,
@@ -57,32 +65,43 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum ArchiveFormat {
+enum FormatName {
     Zip,
+    Tar,
+    #[value(name = "tar.gz", alias = "tgz")]
+    TarGz,
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let ArchiveFormat::Zip = arguments.format.map_or_else(|| format_from_name(&arguments.archive), Ok)?;
     let mut excluded = Patterns::to_exclude(&arguments.exclude)?;
     let mut options = CreateOptions::default();
+    options.format = match arguments.format {
+        Some(FormatName::Zip) => ArchiveFormat::Zip,
+        Some(FormatName::Tar) => ArchiveFormat::Tar,
+        Some(FormatName::TarGz) => ArchiveFormat::TarGz,
+        None => format_from_name(&arguments.archive)?,
+    };
     options.base = arguments.directory.unwrap_or_default();
     options.level = arguments.effort.level;
     options.threads = arguments.threads.count();
     options.reproducible_at = arguments.reproducible.then(reproducible_time).transpose()?;
+    if arguments.encrypt {
+        if options.format != ArchiveFormat::Zip {
+            bail!(UsageError("--encrypt is for ZIP archives; tar has no encryption".into()));
+        }
+        options.password = Some(new_password(arguments.password_file.as_deref())?);
+    }
 
     let mut output = Output::open(&arguments.archive, arguments.force)?;
     output.refuse_terminal(arguments.force)?;
     let label = output.label.clone();
     let report = progress::watch(output.file.is_terminal(), |meter| {
         options.meter = meter.clone();
-        files::create_zip(&mut output.file, &arguments.paths, &options, |name| !excluded.matches(name))
+        files::create(&mut output.file, &arguments.paths, &options, |name| !excluded.matches(name))
     })
     .with_context(|| format!("cannot write {label}"))?;
 
-    if report.made_names_relative {
-        say(format_args!("{label}: leading \"/\" and \"..\" are left out of the names"));
-    }
-    say_problems(&label, &report);
+    say_report(&label, &report);
     if report.entry_count == 0 {
         let reason = match (report.problems.is_empty(), excluded.is_empty()) {
             (false, _) => "everything was left out",
@@ -104,17 +123,22 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
 /// Being strict here also catches a forgotten archive name, as in `plica create a.txt b.txt`.
 fn format_from_name(archive: &Path) -> Result<ArchiveFormat> {
-    let is_zip = archive
-        .extension()
-        .is_some_and(|found| ZIP_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)));
+    let name = archive.as_os_str().as_encoded_bytes().to_ascii_lowercase();
+    let ends_in =
+        |extension: &str| name.strip_suffix(extension.as_bytes()).is_some_and(|stem| stem.ends_with(b"."));
     let is_device = archive.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
-    if !(is_zip || is_device || is_standard_stream(archive)) {
+    if ends_in("tar") {
+        Ok(ArchiveFormat::Tar)
+    } else if ends_in("tar.gz") || ends_in("tgz") {
+        Ok(ArchiveFormat::TarGz)
+    } else if ZIP_EXTENSIONS.into_iter().any(ends_in) || is_device || is_standard_stream(archive) {
+        Ok(ArchiveFormat::Zip)
+    } else {
         bail!(UsageError(format!(
-            "{}: not the name of a ZIP archive, which comes first; end it in .zip, or use --format zip",
+            "{}: not the name of an archive, which comes first; end it in .zip, .tar.gz or .tar, or use --format",
             shown(archive)
-        )));
+        )))
     }
-    Ok(ArchiveFormat::Zip)
 }
 
 fn reproducible_time() -> Result<SystemTime> {

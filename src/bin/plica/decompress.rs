@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
+use plica::archive::begins_as_tar;
 use plica::files::Meter;
 use plica::{Decompressor, Status};
 
@@ -111,6 +112,9 @@ fn detect_format(input: &Input, path: &Path) -> Result<StreamFormat> {
         Some(format) => Ok(format),
         None if input.is_empty() => bail!("{}: is empty", input.label),
         None if input.begins_as_zip() => bail!("{}: is a ZIP archive; `plica extract` reads it", input.label),
+        None if begins_as_tar(input.head()) => {
+            bail!("{}: is a tar archive; `plica extract` reads it", input.label)
+        }
         None => bail!("{}: not gzip or zlib; raw DEFLATE needs --format raw", input.label),
     }
 }

@@ -1,31 +1,31 @@
 //! `plica extract`
 
 use std::ffi::OsString;
-use std::io::{BufWriter, ErrorKind};
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use plica::archive::Entry;
-use plica::files::{self, Existing, ExtractOptions};
+use plica::files::{self, Existing, ExtractOptions, Report};
 
+use crate::archive::Archive;
 use crate::arguments::{Threads, parse_size};
 use crate::input::{self, Input};
-use crate::messages::{Outcome, counted, say, say_problems, shown};
+use crate::messages::{Outcome, counted, say, say_report, shown};
 use crate::output::Output;
 use crate::patterns::Patterns;
 use crate::zip_input::ZipArguments;
 use crate::{progress, signals};
 
-/// Extract a ZIP archive, or some of its entries
+/// Extract a ZIP, tar or tar.gz archive, or some of its entries
 #[derive(Args)]
 #[command(after_help = "\
-Nothing is written outside the folder or through a symbolic link, and a file gets its name only once \
-its checksum has passed.
+Nothing is written outside the folder or through a symbolic link, and a damaged entry leaves no file.
 
 Examples:
   plica extract photos.zip -C copy
-  plica extract source.zip '*.md' --strip-components 1
+  plica extract source.tar.gz '*.md' --strip-components 1
   plica extract app.jar META-INF/MANIFEST.MF --stdout")]
 pub struct Arguments {
     /// The archive to read, or - for standard input
@@ -51,7 +51,7 @@ pub struct Arguments {
     /// Drop this many leading folders from each name
     #[arg(long, value_name = "N")]
     strip_components: Option<usize>,
-    /// Extract nothing if the entries hold more than this, such as 500M or 2G
+    /// Fail rather than extract more than this, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
     #[command(flatten)]
@@ -74,24 +74,61 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     options.threads = arguments.threads.count();
 
     let label = input::label(&arguments.archive);
-    let mut archive =
-        Input::open_compressed(&arguments.archive)?.into_zip(&arguments.archive, &arguments.zip.names)?;
-    arguments.zip.unlock(&mut archive, &label, |entry| {
-        (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name)
-    })?;
+    let input = Input::open_compressed(&arguments.archive)?;
+    let mut archive = Archive::open(input, &arguments.archive, &arguments.zip.names)?;
+    let mut is_selected =
+        |entry: &Entry| (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
+    if let Archive::Zip(zip) = &mut archive {
+        arguments.zip.unlock(zip, &label, &mut is_selected)?;
+    }
     let mut selected_count = 0;
-    let select = |entry: &Entry| {
-        let is_selected =
-            (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
-        selected_count += u64::from(is_selected);
-        is_selected
-    };
+    let mut select = |entry: &Entry| is_selected(entry).then(|| selected_count += 1).is_some();
+    let report = match archive {
+        Archive::Zip(zip) => extract(&zip, &arguments, options, &mut select),
+        Archive::Tar(tar) => extract(*tar, &arguments, options, &mut select),
+    }?;
+
+    say_report(&label, &report);
+    // A pattern may be for a part of the archive that was not reached.
+    let is_whole_archive_sound = report.problems.iter().all(|problem| problem.name.is_some());
+    let scope = if is_whole_archive_sound { "" } else { " that was read" };
+    for number in wanted.unmatched() {
+        say(format_args!(
+            "{label}: no entry{scope} matches {}; `plica list` shows the names",
+            shown(&arguments.patterns[number])
+        ));
+    }
+    if !report.problems.is_empty() {
+        let extracted = counted(report.entry_count, "entry", "entries");
+        match is_whole_archive_sound {
+            true => say(format_args!("{label}: {extracted} extracted, {} failed", report.problems.len())),
+            false => say(format_args!("{label}: {extracted} extracted")),
+        }
+    }
+    if selected_count > 0 && report.passed_over_count == selected_count {
+        if arguments.stdout {
+            bail!("{label}: nothing extracted: --stdout writes files, and only folders were chosen");
+        }
+        // With nothing stripped, only an entry for the destination itself is passed over.
+        if let Some(count @ 1..) = arguments.strip_components {
+            bail!("{label}: nothing extracted: --strip-components {count} leaves nothing of any chosen name");
+        }
+    }
+    Ok(Outcome::complete_if(report.problems.is_empty() && wanted.unmatched().next().is_none()))
+}
+
+fn extract(
+    archive: impl files::Archive,
+    arguments: &Arguments,
+    mut options: ExtractOptions,
+    select: &mut dyn FnMut(&Entry) -> bool,
+) -> Result<Report> {
     let (target_label, result) = if arguments.stdout {
         let output = Output::open(Path::new("-"), false)?;
         let result = progress::watch(output.file.is_terminal(), |meter| {
             options.meter = meter.clone();
             files::extract_to_writer(
-                &archive,
+                archive,
                 BufWriter::with_capacity(64 << 10, output.file),
                 &options,
                 select,
@@ -103,42 +140,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         let folder = arguments.directory.as_deref().unwrap_or(Path::new("."));
         let result = progress::watch(false, |meter| {
             options.meter = meter.clone();
-            files::extract(&archive, folder, &options, select)
+            files::extract(archive, folder, &options, select)
         });
         (shown(folder), result)
     };
-    let report = result.map_err(|error| match error.kind() {
-        ErrorKind::FileTooLarge if error.raw_os_error().is_none() => {
-            anyhow!("{label}: {error} set by --max-size")
-        }
-        ErrorKind::StorageFull if !arguments.stdout => {
-            anyhow!("{label}: {error}; the files finished before it remain")
-        }
-        _ => anyhow::Error::new(error).context(format!("cannot extract {label} to {target_label}")),
-    })?;
-
-    if report.made_names_relative {
-        say(format_args!("{label}: leading \"/\" is left out of the names"));
-    }
-    say_problems(&label, &report);
-    for number in wanted.unmatched() {
-        say(format_args!(
-            "{label}: no entry matches {}; `plica list` shows the names",
-            shown(&arguments.patterns[number])
-        ));
-    }
-    if !report.problems.is_empty() {
-        let extracted = counted(report.entry_count, "entry", "entries");
-        say(format_args!("{label}: {extracted} extracted, {} failed", report.problems.len()));
-    }
-    if selected_count > 0 && report.passed_over_count == selected_count {
-        if arguments.stdout {
-            bail!("{label}: nothing extracted: --stdout writes files, and only folders or links were chosen");
-        }
-        // With nothing stripped, only an entry for the destination itself is passed over.
-        if let count @ 1.. = options.strip_components {
-            bail!("{label}: nothing extracted: --strip-components {count} leaves nothing of any chosen name");
-        }
-    }
-    Ok(Outcome::complete_if(report.problems.is_empty() && wanted.unmatched().next().is_none()))
+    result.with_context(|| format!("cannot extract {} to {target_label}", input::label(&arguments.archive)))
 }

@@ -1,19 +1,22 @@
 //! Opening what is to be read, and telling its format from its first bytes.
 
 use std::fs::{File, Metadata};
-use std::io::{self, IsTerminal, Read, Seek, Write};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use plica::archive::begins_as_tar;
 use plica::files::Meter;
+use plica::{Decompressor, Format};
 
 use crate::arguments::StreamFormat;
 use crate::messages::{UsageError, shown};
-use crate::zip_input::{NameArguments, Zip};
 
 const READ_BYTES: usize = 256 << 10;
-/// A tar header has its magic at offset 257.
-const HEAD_BYTES: u64 = 262;
+/// One tar header.
+const HEAD_BYTES: usize = 512;
+/// How much gzip data is searched for its first bytes of contents. Its own header can take 64 KiB and more.
+const MAX_HEAD_BYTES: usize = 1 << 20;
 /// A local header, the two end records of an empty archive, and the two span markers (APPNOTE 8.5.3, 8.5.4).
 const ZIP_STARTS: [&[u8; 4]; 5] = [b"PK\x03\x04", b"PK\x05\x06", b"PK\x06\x06", b"PK\x07\x08", b"PK00"];
 
@@ -53,8 +56,30 @@ impl Input {
                 "compressed data is not read from a terminal; name a file, or use a pipe".into()
             ));
         }
-        (&input.file).take(HEAD_BYTES).read_to_end(&mut input.head).context(input.label.clone())?;
+        input.extend_head()?;
         Ok(input)
+    }
+
+    fn extend_head(&mut self) -> Result<usize> {
+        (&self.file).take(HEAD_BYTES as u64).read_to_end(&mut self.head).context(self.label.clone())
+    }
+
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// Whether this is gzip whose contents begin with a tar header.
+    pub fn holds_tar(&mut self) -> Result<bool> {
+        let mut decompressor = Decompressor::new(Format::Gzip);
+        let (mut block, mut filled, mut used_bytes) = ([0; HEAD_BYTES], 0, 0);
+        while let Ok(progress) = decompressor.decompress(&self.head[used_bytes..], &mut block[filled..]) {
+            used_bytes += progress.consumed;
+            filled += progress.produced;
+            if filled == HEAD_BYTES || self.head.len() >= MAX_HEAD_BYTES || self.extend_head()? == 0 {
+                break;
+            }
+        }
+        Ok(begins_as_tar(&block[..filled]))
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -76,7 +101,7 @@ impl Input {
         self.marked_format().or((is_named_raw && !self.begins_as_zip()).then_some(StreamFormat::Raw))
     }
 
-    fn marked_format(&self) -> Option<StreamFormat> {
+    pub fn marked_format(&self) -> Option<StreamFormat> {
         match self.head[..] {
             [0x1f, 0x8b, ..] => Some(StreamFormat::Gzip),
             // RFC 1950, 2.2: method 8, a window of at most 32 KiB, and check bits.
@@ -111,30 +136,56 @@ impl Input {
         }
     }
 
-    pub fn into_zip(mut self, path: &Path, names: &NameArguments) -> Result<Zip> {
-        let label = self.label.clone();
-        // These may hold a ZIP archive as plain bytes, which would pass for one with a prefix.
-        if self.marked_format() == Some(StreamFormat::Gzip) {
-            bail!("{label}: is gzip, not a ZIP archive; `plica decompress` reads it");
-        }
-        if self.head.get(257..) == Some(b"ustar") && !self.begins_as_zip() {
-            bail!("{label}: is a tar archive, which is not supported");
-        }
-        let is_whole_file =
-            self.metadata.is_file() && self.file.stream_position().ok() == Some(self.head.len() as u64);
-        let file = if is_whole_file {
-            self.file
-        } else {
-            self.spool().context("cannot keep a temporary copy of the archive (TMPDIR chooses where)")?
-        };
-        names.open(file, Some(path).filter(|path| is_whole_file && !is_standard_stream(path)), &label)
+    /// The input from its first byte, and whether that is a file that can be sought in.
+    pub fn into_reader(mut self) -> io::Result<(Rejoined, bool)> {
+        let is_whole_file = self.rewind()?;
+        Ok((Rejoined(io::Cursor::new(self.head).chain(self.file)), is_whole_file))
     }
 
-    /// A ZIP archive is read from its end, so one from a pipe is first copied to a file with no name.
-    fn spool(&mut self) -> Result<File> {
-        let mut copy = tempfile::tempfile()?;
-        self.for_each_piece(&Meter::default(), |piece| Ok(copy.write_all(piece)?))?;
-        Ok(copy)
+    /// The input as a file, and whether that is the original. A pipe is copied to a file with no name.
+    pub fn into_file(mut self) -> Result<(File, bool)> {
+        if self.rewind().context(self.label.clone())? {
+            return Ok((self.file, true));
+        }
+        let mut spool = || -> Result<File> {
+            let mut copy = tempfile::tempfile()?;
+            self.for_each_piece(&Meter::default(), |piece| Ok(copy.write_all(piece)?))?;
+            Ok(copy)
+        };
+        Ok((spool().context("cannot keep a temporary copy of the archive (TMPDIR chooses where)")?, false))
+    }
+
+    /// Standard input may be a file of which the start belongs to someone else.
+    fn rewind(&mut self) -> io::Result<bool> {
+        let is_whole_file =
+            self.metadata.is_file() && self.file.stream_position().ok() == Some(self.head.len() as u64);
+        if is_whole_file {
+            self.file.rewind()?;
+            self.head.clear();
+        }
+        Ok(is_whole_file)
+    }
+}
+
+/// What was read to tell the format, and then the rest. It can seek if there is nothing of the former.
+pub struct Rejoined(io::Chain<io::Cursor<Vec<u8>>, File>);
+
+impl Rejoined {
+    pub fn whole(mut file: File) -> io::Result<Self> {
+        file.rewind()?;
+        Ok(Self(io::Cursor::new(Vec::new()).chain(file)))
+    }
+}
+
+impl Read for Rejoined {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl Seek for Rejoined {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.0.get_mut().1.seek(position)
     }
 }
 

@@ -1,28 +1,30 @@
 //! `plica list`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use plica::archive::{Entry, EntryKind, ZipMember, printable};
+use plica::archive::{Entry, EntryKind, Error, ZipMember, printable};
 use serde_json::{Value, json};
 
-use crate::input::Input;
+use crate::archive::{Archive, Tar};
+use crate::input::{self, Input};
 use crate::json;
-use crate::messages::Outcome;
+use crate::messages::{Outcome, say};
 use crate::zip_input::NameArguments;
 
-/// Show the entries of a ZIP archive
+/// Show the entries of a ZIP, tar or tar.gz archive
 #[derive(Args)]
 #[command(after_help = "\
-Each line has the kind and mode, the size, the size as stored, the method, the local time and the name.
+Each line has the kind and mode, the size, the local time and the name; for ZIP also the size as stored \
+and the method, and for tar the target of a link.
 
 Examples:
   plica list photos.zip
-  plica list photos.zip --json | jq -r '.[].name'")]
+  plica list source.tar.gz --json | jq -r '.[].name'")]
 pub struct Arguments {
     /// The archive to read, or - for standard input
     archive: PathBuf,
@@ -35,53 +37,125 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let archive =
-        Input::open_compressed(&arguments.archive)?.into_zip(&arguments.archive, &arguments.names)?;
+        Archive::open(Input::open_compressed(&arguments.archive)?, &arguments.archive, &arguments.names)?;
     let mut output = BufWriter::with_capacity(64 << 10, io::stdout().lock());
-    if arguments.json {
-        json::write_array(&mut output, archive.members().iter().map(to_json))
-    } else {
-        write_table(&mut output, archive.members())
+    let (label, mut outcome) = (input::label(&arguments.archive), Outcome::Complete);
+    let mut notices = Vec::new();
+    match archive {
+        Archive::Zip(zip) if arguments.json => {
+            json::write_array(&mut output, zip.members().iter().map(zip_json))
+        }
+        Archive::Zip(zip) => write_zip_table(&mut output, zip.members()),
+        Archive::Tar(mut tar) => {
+            let rows = tar_rows(&mut tar, |error| {
+                say(format_args!("{label}: {error}"));
+                outcome = Outcome::Incomplete;
+            });
+            let result = match arguments.json {
+                true => json::write_array(&mut output, rows.map(tar_json)),
+                false => write_tar_table(&mut output, rows),
+            };
+            notices.extend_from_slice(tar.notices());
+            result
+        }
     }
     .and_then(|()| output.flush())
     .context("standard output")?;
-    Ok(Outcome::Complete)
+    notices.iter().for_each(|notice| say(format_args!("{label}: {notice}")));
+    Ok(outcome)
 }
 
-fn write_table(output: &mut impl Write, members: &[ZipMember]) -> io::Result<()> {
+/// An entry and, for a link, its target.
+type TarRow = (Entry, Option<Vec<u8>>);
+
+fn tar_rows(tar: &mut Tar, mut complain: impl FnMut(&Error)) -> impl Iterator<Item = TarRow> {
+    let mut next_row = || -> Result<Option<TarRow>, Error> {
+        let Some(entry) = tar.next_entry()? else { return Ok(None) };
+        let mut target = matches!(entry.kind, EntryKind::Symlink | EntryKind::HardLink).then(Vec::new);
+        target.as_mut().map(|target| tar.read_to_end(target)).transpose()?;
+        Ok(Some((entry, target)))
+    };
+    std::iter::from_fn(move || {
+        loop {
+            match next_row().inspect_err(&mut complain) {
+                Err(Error::TarRecord { .. }) => {}
+                result => return result.ok()?,
+            }
+        }
+    })
+}
+
+fn write_zip_table(output: &mut impl Write, members: &[ZipMember]) -> io::Result<()> {
     let zone = TimeZone::system();
     let largest = members.iter().map(|member| member.entry().size_bytes.max(member.compressed_bytes())).max();
     let width = largest.unwrap_or(0).to_string().len();
     for member in members {
         let entry = member.entry();
-        let time = modified(entry).map(|time| zone.to_datetime(time).strftime("%Y-%m-%d %H:%M").to_string());
         writeln!(
             output,
-            "{}  {:width$}  {:width$}  {:7}  {:16}  {}{}{}",
+            "{}  {:width$}  {:width$}  {:7}  {}{}",
             mode_text(entry),
             entry.size_bytes,
             member.compressed_bytes(),
             member.method(),
-            time.as_deref().unwrap_or("-"),
-            printable(&entry.name),
-            if entry.kind == EntryKind::Folder { "/" } else { "" },
+            time_and_name(entry, &zone),
             if member.is_encrypted() { "  (encrypted)" } else { "" },
         )?;
     }
     Ok(())
 }
 
-fn to_json(member: &ZipMember) -> Value {
-    let entry = member.entry();
+fn write_tar_table(output: &mut impl Write, rows: impl Iterator<Item = TarRow>) -> io::Result<()> {
+    let zone = TimeZone::system();
+    for (entry, target) in rows {
+        let arrow = if entry.kind == EntryKind::HardLink { "=>" } else { "->" };
+        let link = target.map(|target| format!(" {arrow} {}", printable(&target))).unwrap_or_default();
+        writeln!(
+            output,
+            "{}  {:10}  {}{link}",
+            mode_text(&entry),
+            entry.size_bytes,
+            time_and_name(&entry, &zone)
+        )?;
+    }
+    Ok(())
+}
+
+fn time_and_name(entry: &Entry, zone: &TimeZone) -> String {
+    let time = modified(entry).map(|time| zone.to_datetime(time).strftime("%Y-%m-%d %H:%M").to_string());
+    let slash = if entry.kind == EntryKind::Folder { "/" } else { "" };
+    format!("{:16}  {}{slash}", time.as_deref().unwrap_or("-"), printable(&entry.name))
+}
+
+fn zip_json(member: &ZipMember) -> Value {
     let object = json!({
-        "type": kind_names(entry.kind).1,
-        "size": entry.size_bytes,
         "compressed_size": member.compressed_bytes(),
         "method": member.method().to_string(),
         "crc32": format!("{:08x}", member.crc32()),
         "encrypted": member.is_encrypted(),
-        "mode": entry.mode.map(|mode| format!("{mode:04o}")),
-        "modified": modified(entry).map(|time| time.to_string()),
     });
+    with_entry(object, member.entry())
+}
+
+fn tar_json((entry, target): TarRow) -> Value {
+    let object = json!({
+        "uid": entry.owner.map(|owner| owner.user_id),
+        "gid": entry.owner.map(|owner| owner.group_id),
+        "target": null,
+    });
+    let object = with_entry(object, &entry);
+    match target {
+        Some(target) => json::with_name(object, "target", &target),
+        None => object,
+    }
+}
+
+/// Adds the fields that every format has.
+fn with_entry(mut object: Value, entry: &Entry) -> Value {
+    object["type"] = kind_names(entry.kind).1.into();
+    object["size"] = entry.size_bytes.into();
+    object["mode"] = entry.mode.map(|mode| format!("{mode:04o}")).into();
+    object["modified"] = modified(entry).map(|time| time.to_string()).into();
     json::with_name(object, "name", &entry.name)
 }
 
@@ -94,6 +168,7 @@ fn kind_names(kind: EntryKind) -> (char, &'static str) {
         EntryKind::File => ('-', "file"),
         EntryKind::Folder => ('d', "directory"),
         EntryKind::Symlink => ('l', "symlink"),
+        EntryKind::HardLink => ('h', "hardlink"),
         _ => ('?', "other"),
     }
 }

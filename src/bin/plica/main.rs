@@ -1,5 +1,6 @@
 //! The `plica` command.
 
+mod archive;
 mod arguments;
 mod compress;
 mod create;
@@ -24,7 +25,7 @@ use clap::{Parser, Subcommand};
 
 use messages::{Outcome, UsageError};
 
-/// Create and extract ZIP archives; compress and decompress gzip, zlib and raw DEFLATE.
+/// Create and extract ZIP, tar and tar.gz archives; compress and decompress gzip, zlib and raw DEFLATE.
 #[derive(Parser)]
 #[command(
     name = "plica",
@@ -33,7 +34,7 @@ use messages::{Outcome, UsageError};
     after_help = "\
 Examples:
   plica create photos.zip photos/
-  plica extract photos.zip -C copy
+  plica extract source.tar.gz -C copy
   plica compress server.log
 
 Exit status: 0 all done, 1 something failed or was left out, 2 wrong usage."

@@ -40,7 +40,6 @@ pub fn ask(prompt: &str) -> Result<String> {
 }
 
 /// The password for a new archive. A person is asked twice.
-#[expect(dead_code)]
 pub fn new_password(file: Option<&Path>) -> Result<String> {
     match given(file)? {
         Some(bytes) => checked(String::from_utf8(bytes).map_err(|_| {

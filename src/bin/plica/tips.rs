@@ -1,4 +1,4 @@
-//! Answers to the options that people bring from gzip, zip and unzip.
+//! Answers to the options that people bring from gzip, tar, zip and unzip.
 
 use clap::error::{ContextKind, ContextValue, Error, ErrorKind};
 use plica::Level;
@@ -29,7 +29,11 @@ fn tip(command: &str, option: &str, words: &[String]) -> Option<String> {
         ("compress" | "decompress", "-k" | "--keep") => "the input is always kept",
         ("compress", "-d" | "--decompress") => "to decompress, use 'plica decompress'",
         ("create", "-r") => "folders are always stored with all that is below them",
-        ("extract", "-c" | "-p") => "to write to standard output, use '--stdout'",
+        ("create", "-z") => "to compress a tar archive, end its name in '.tar.gz' or use '--format tar.gz'",
+        ("create", "-e") => "to encrypt, use '--encrypt'",
+        ("extract" | "list", "-z") => "gzip is recognised without being asked for",
+        ("extract", "-k") => "existing files are always kept; '--skip-existing' keeps them quietly",
+        ("extract", "-O" | "-c" | "-p") => "to write to standard output, use '--stdout'",
         ("extract", "-d") => "to choose the folder, use '-C DIR'",
         _ => return None,
     };

@@ -5,17 +5,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::archive;
+use plica::archive::begins_as_tar;
 use plica::files::{self, ExtractOptions, Meter, Problem};
 use serde_json::{Value, json};
 
+use crate::archive::{Archive, Unrecognised};
 use crate::arguments::Threads;
 use crate::input::{self, Input};
 use crate::messages::{Outcome, counted, say};
-use crate::zip_input::ZipArguments;
+use crate::zip_input::{ZipArguments, is_named_as_part};
 use crate::{decompress, json, progress};
 
-/// Check ZIP, gzip, zlib and .deflate files without writing anything
+/// Check ZIP, tar, tar.gz, gzip, zlib and .deflate files without writing anything
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -82,7 +83,9 @@ fn check(
     verdict: &mut Verdict,
 ) -> Result<()> {
     let mut input = Input::open_compressed(path)?;
-    if let Some(format) = input.stream_format(path) {
+    if let Some(format) = input.stream_format(path)
+        && !(is_named_as_part(path) || begins_as_tar(input.head()) || input.holds_tar()?)
+    {
         verdict.format = Some(format.name());
         return decompress::decode(&mut input, format, meter, |piece| {
             verdict.content_bytes += piece.len() as u64;
@@ -90,17 +93,21 @@ fn check(
         });
     }
     verdict.format = input.begins_as_zip().then_some("zip");
-    let mut archive = match input.into_zip(path, &zip.names) {
-        Err(error) if matches!(error.downcast_ref(), Some(archive::Error::NotAnArchive)) => {
-            bail!("{}: not ZIP, gzip or zlib", input::label(path))
-        }
+    let label = input.label.clone();
+    let archive = match Archive::open(input, path, &zip.names) {
+        Err(error) if error.is::<Unrecognised>() => bail!("{label}: not ZIP, tar, gzip or zlib"),
         result => result?,
     };
-    verdict.format = Some("zip");
-    zip.unlock(&mut archive, &input::label(path), |_| true)?;
+    verdict.format = Some(archive.format_name());
     let mut options = options.clone();
     options.meter = meter.clone();
-    let report = files::verify(&archive, &options)?;
+    let report = match archive {
+        Archive::Zip(mut archive) => {
+            zip.unlock(&mut archive, &label, |_| true)?;
+            files::verify(&archive, &options)
+        }
+        Archive::Tar(archive) => files::verify(*archive, &options),
+    };
     (verdict.entry_count, verdict.content_bytes) = (Some(report.entry_count), report.content_bytes);
     verdict.problems = report.problems;
     Ok(())
@@ -122,7 +129,9 @@ fn print(label: &str, verdict: &Verdict) -> io::Result<()> {
 
 fn to_json(path: &Path, verdict: &Verdict) -> Value {
     let of_entries = verdict.problems.iter().map(|problem| {
-        json::with_name(json!({ "message": problem.cause.to_string() }), "entry", &problem.name)
+        let mut object = json!({ "message": problem.cause.to_string(), "entry": null });
+        problem.name.iter().for_each(|name| object = json::with_name(object.take(), "entry", name));
+        object
     });
     let of_file = verdict.error.iter().map(|message| json!({ "message": message, "entry": null }));
     let object = json!({

@@ -20,9 +20,9 @@ pub type Zip = ZipArchive<SplitFile>;
 
 #[derive(Args)]
 pub struct NameArguments {
-    /// The encoding of ZIP names that declare none, such as cp866, cp932, gbk or cp1252
+    /// The encoding of names that declare none, such as cp866, cp932, gbk or cp1252
     #[arg(long, value_name = "NAME")]
-    encoding: Option<NameEncoding>,
+    pub encoding: Option<NameEncoding>,
 }
 
 #[derive(Args)]
@@ -38,7 +38,6 @@ pub struct ZipArguments {
 }
 
 /// Such a file is ZIP, whatever its first bytes look like.
-#[allow(dead_code)]
 pub fn is_named_as_part(path: &Path) -> bool {
     SplitFile::is_part(path)
 }

@@ -61,6 +61,10 @@ impl Folder {
         Err(no_symlinks())
     }
 
+    pub fn make_hard_link(&self, name: &OsStr, source: &Self, original: &OsStr) -> io::Result<()> {
+        fs::hard_link(source.0.join(original), self.0.join(name))
+    }
+
     pub fn set_symlink_time(&self, _name: &OsStr, _modified: SystemTime) -> io::Result<()> {
         Err(no_symlinks())
     }
@@ -79,6 +83,10 @@ impl Folder {
 
     pub fn remove(&self, name: &OsStr) -> io::Result<()> {
         fs::remove_file(self.0.join(name))
+    }
+
+    pub fn remove_folder(&self, name: &OsStr) -> io::Result<()> {
+        fs::remove_dir(self.0.join(name))
     }
 
     pub fn rename_over(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {

@@ -8,7 +8,7 @@ use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::time::SystemTime;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, Timespec, Timestamps};
 use rustix::io::Errno;
@@ -70,10 +70,19 @@ impl Folder {
         Ok(fs::symlinkat(target, &self.0, name)?)
     }
 
+    /// If the original is a symbolic link, so is the new name.
+    pub fn make_hard_link(&self, name: &OsStr, source: &Self, original: &OsStr) -> io::Result<()> {
+        Ok(fs::linkat(&source.0, original, &self.0, name, AtFlags::empty())?)
+    }
+
     pub fn set_symlink_time(&self, name: &OsStr, modified: SystemTime) -> io::Result<()> {
+        let nanoseconds = match modified.duration_since(UNIX_EPOCH) {
+            Ok(after) => after.subsec_nanos(),
+            Err(before) => (1_000_000_000 - before.duration().subsec_nanos()) % 1_000_000_000,
+        };
         let times = Timestamps {
             last_access: Timespec { tv_sec: 0, tv_nsec: fs::UTIME_OMIT },
-            last_modification: Timespec { tv_sec: unix_seconds(modified), tv_nsec: 0 },
+            last_modification: Timespec { tv_sec: unix_seconds(modified), tv_nsec: nanoseconds as _ },
         };
         unless_unsupported(
             fs::utimensat(&self.0, name, &times, AtFlags::SYMLINK_NOFOLLOW).map_err(Into::into),
@@ -87,6 +96,11 @@ impl Folder {
 
     pub fn remove(&self, name: &OsStr) -> io::Result<()> {
         Ok(fs::unlinkat(&self.0, name, AtFlags::empty())?)
+    }
+
+    /// Fails unless it is empty.
+    pub fn remove_folder(&self, name: &OsStr) -> io::Result<()> {
+        Ok(fs::unlinkat(&self.0, name, AtFlags::REMOVEDIR)?)
     }
 
     pub fn rename_over(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {

@@ -56,6 +56,7 @@ fn write_around(
             size_bytes: size as u64,
             modified: None,
             mode: None,
+            owner: None,
         };
         writer.add(entry, Contents::Source(source), |_| ())?;
     }

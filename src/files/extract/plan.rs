@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 
-use super::Existing;
-use super::safe_path::SafePath;
 use crate::archive::EntryKind;
+use crate::files::safe_path::SafePath;
 
 /// An entry to extract, and where to.
 pub(super) struct Item {
@@ -63,17 +62,6 @@ impl Plan {
         plan.folders.sort_by(|left, right| left.path.as_bytes().cmp(right.path.as_bytes()));
         plan
     }
-}
-
-/// The order in which folders get their modes and times: children before their parents. Of two entries
-/// for one folder the first counts, or the last if overwriting.
-pub(super) fn finishing_order(mut folders: Vec<&Item>, existing: Existing) -> Vec<&Item> {
-    if existing == Existing::Overwrite {
-        folders.reverse();
-    }
-    folders.sort_by(|left, right| right.path.as_bytes().cmp(left.path.as_bytes()));
-    folders.dedup_by(|left, right| left.path == right.path);
-    folders
 }
 
 /// A key for each leading part of the path. Case is ignored, as the destination may ignore it.

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::fs::Metadata;
 
-use super::Cause;
-use super::identity::FileId;
+use crate::files::Cause;
+use crate::files::identity::FileId;
 
 /// All the names above one that is held are held too, as folders.
 #[derive(Default)]

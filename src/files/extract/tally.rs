@@ -1,8 +1,8 @@
-//! What became of each entry, gathered on any thread in any order.
+//! What became of each ZIP entry, gathered on any thread in any order.
 
-use super::destination::Outcome;
-use super::{Cause, Problem, Report};
-use crate::archive::ZipMember;
+use crate::archive::{Notice, ZipMember};
+use crate::files::cursor::Outcome;
+use crate::files::{Cause, Problem, Report};
 
 /// Entries are known by their index in the archive.
 #[derive(Default)]
@@ -10,7 +10,7 @@ pub(super) struct Tally {
     done: Vec<usize>,
     failed: Vec<(usize, Cause)>,
     pub passed_over_count: u64,
-    pub made_names_relative: bool,
+    pub has_absolute_names: bool,
 }
 
 impl Tally {
@@ -26,7 +26,7 @@ impl Tally {
         self.done.extend(other.done);
         self.failed.extend(other.failed);
         self.passed_over_count += other.passed_over_count;
-        self.made_names_relative |= other.made_names_relative;
+        self.has_absolute_names |= other.has_absolute_names;
     }
 
     pub fn done_flags(&self, entry_count: usize) -> Vec<bool> {
@@ -37,14 +37,16 @@ impl Tally {
 
     pub fn into_report(mut self, members: &[ZipMember]) -> Report {
         self.failed.sort_by_key(|&(index, _)| index);
-        let problem =
-            |(index, cause): (usize, Cause)| Problem { name: members[index].entry().name.clone(), cause };
+        let problem = |(index, cause): (usize, Cause)| Problem {
+            name: Some(members[index].entry().name.clone()),
+            cause,
+        };
         Report {
             entry_count: self.done.len() as u64,
             content_bytes: self.done.iter().map(|&index| members[index].entry().size_bytes).sum(),
             passed_over_count: self.passed_over_count,
             problems: self.failed.into_iter().map(problem).collect(),
-            made_names_relative: self.made_names_relative,
+            notices: self.has_absolute_names.then_some(Notice::AbsoluteNames).into_iter().collect(),
         }
     }
 }

@@ -1,0 +1,53 @@
+//! Judging what follows a block of zeros.
+
+use super::Defect;
+use super::header::{BLOCK_BYTES, Block, Header, RECORD_BYTES, is_zero};
+use crate::archive::Notice;
+
+pub const END_MARKER_BYTES: u64 = 2 * BLOCK_BYTES as u64;
+
+pub struct Tail {
+    /// Of the first block of zeros.
+    start: u64,
+    end: u64,
+    /// From the first block that is not zeros to the end of the last.
+    data: Option<(u64, u64)>,
+    has_header: bool,
+}
+
+impl Tail {
+    pub fn new(start: u64) -> Self {
+        Self { start, end: start + BLOCK_BYTES as u64, data: None, has_header: false }
+    }
+
+    /// The last block may be short, and is then filled with zeros.
+    pub fn push(&mut self, block: &Block, length: usize) {
+        let offset = self.end;
+        self.end += length as u64;
+        if !is_zero(block) {
+            self.has_header = self.has_header || Header(block).is_sound();
+            self.data = Some((self.data.map_or(offset, |(start, _)| start), self.end));
+        }
+    }
+
+    /// Whether this is all of the input, and nothing in it suggests tar.
+    pub fn is_something_else(&self) -> bool {
+        self.start == 0 && !self.has_header && (self.data.is_some() || self.end < END_MARKER_BYTES)
+    }
+
+    /// AIX leaves stray bytes in the rest of the marker's record, and mail programs add some after it.
+    /// But a header, or other data and then a second marker, shows that the zeros were not the end.
+    pub fn verdict(&self) -> Result<Option<Notice>, Defect> {
+        let marker_end = self.start + END_MARKER_BYTES;
+        let Some((data_start, data_end)) = self.data else {
+            return Ok((self.end < marker_end).then_some(Notice::NoEndMarker));
+        };
+        let is_in_padding = data_start >= marker_end && data_end <= marker_end.next_multiple_of(RECORD_BYTES);
+        if self.has_header || !is_in_padding && self.end - data_end >= END_MARKER_BYTES {
+            return Err(
+                "entries after an end marker are left out: archives were joined, or a header is blank",
+            );
+        }
+        Ok(Some(Notice::TrailingData))
+    }
+}

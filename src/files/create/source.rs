@@ -1,0 +1,59 @@
+//! A file as the contents of an entry.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use crate::archive::source::Source;
+use crate::files::identity::{FileId, has_other_links};
+
+pub(super) struct FileSource {
+    path: PathBuf,
+    version: Version,
+    /// Only of a file that has other names too.
+    pub shared_id: Option<FileId>,
+}
+
+impl FileSource {
+    pub fn new(path: PathBuf, metadata: &Metadata) -> Self {
+        let version = Version::of(metadata);
+        Self { path, shared_id: version.id.filter(|_| has_other_links(metadata)), version }
+    }
+}
+
+#[derive(PartialEq, Eq)]
+struct Version {
+    id: Option<FileId>,
+    size_bytes: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Version {
+    fn of(metadata: &Metadata) -> Self {
+        Self { id: FileId::of(metadata), size_bytes: metadata.len(), modified: metadata.modified().ok() }
+    }
+}
+
+impl Source for FileSource {
+    type Reader = File;
+
+    /// The file may have become a link or a FIFO since the walk saw it: neither follow nor wait.
+    #[cfg(unix)]
+    fn open(&self) -> io::Result<File> {
+        use rustix::fs::{Mode, OFlags};
+        let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+        Ok(rustix::fs::open(&self.path, flags, Mode::empty())?.into())
+    }
+
+    #[cfg(not(unix))]
+    fn open(&self) -> io::Result<File> {
+        File::open(&self.path)
+    }
+
+    fn has_changed(&self, file: &mut File) -> bool {
+        // Files in /proc have contents but a size of zero.
+        !file.metadata().is_ok_and(|metadata| Version::of(&metadata) == self.version)
+            || self.version.size_bytes == 0 && !matches!(file.read(&mut [0]), Ok(0))
+    }
+}

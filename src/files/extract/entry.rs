@@ -1,0 +1,149 @@
+//! What is done with one entry, whatever the format.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+
+use super::ExtractOptions;
+use crate::archive::tar::Piece;
+use crate::archive::{Entry, EntryKind};
+use crate::files::Cause;
+use crate::files::cursor::{Cursor, Outcome};
+use crate::files::safe_path::SafePath;
+
+const MAX_LINK_TARGET_BYTES: u64 = 4095;
+
+/// An entry's contents, or a link's target.
+pub(super) trait Contents {
+    /// Delivers no more than the entry's size. Trouble with the archive is `Cause::Archive`.
+    fn for_each_piece(&mut self, deliver: impl FnMut(Piece) -> Result<(), Cause>) -> Result<(), Cause>;
+}
+
+/// The entries that a hard link may lead to.
+pub(super) trait Originals {
+    /// Where the last entry that was extracted to `path` is now.
+    fn locate(&mut self, path: &SafePath) -> Option<SafePath>;
+}
+
+/// For a format without hard links.
+impl Originals for () {
+    fn locate(&mut self, _: &SafePath) -> Option<SafePath> {
+        None
+    }
+}
+
+/// `None` if the entry stands for the destination itself, or is stripped away.
+pub(super) fn path_of(entry: &Entry, strip_components: usize) -> Result<Option<SafePath>, Cause> {
+    match SafePath::new(&entry.name, strip_components)? {
+        _ if entry.kind == EntryKind::Folder && entry.size_bytes > 0 => {
+            Err(Cause::Refused("the entry is a folder but has contents"))
+        }
+        None if strip_components == 0 && entry.kind != EntryKind::Folder => {
+            Err(Cause::Refused("the entry has no name"))
+        }
+        path => Ok(path),
+    }
+}
+
+/// After this there is no use in trying other entries.
+pub(super) fn is_disk_full(cause: &Cause) -> bool {
+    matches!(cause, Cause::Io(error) if matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded))
+}
+
+pub(super) struct OpenEntry<'a, C> {
+    pub entry: &'a Entry,
+    pub contents: C,
+    pub options: &'a ExtractOptions,
+}
+
+impl<C: Contents> OpenEntry<'_, C> {
+    pub fn put(
+        mut self,
+        cursor: &mut Cursor,
+        path: &SafePath,
+        originals: &mut impl Originals,
+    ) -> Result<Outcome, Cause> {
+        let entry = self.entry;
+        match entry.kind {
+            EntryKind::File => cursor.put_file(path, entry, |file| self.fill(file)),
+            EntryKind::Folder => cursor.put_folder(path, entry),
+            EntryKind::Symlink => cursor.put_symlink(path, entry, &self.link_target()?),
+            EntryKind::HardLink => {
+                let target = self.link_target()?;
+                let target_path = hard_link_path(&target, self.options.strip_components)?;
+                match target_path.as_ref().and_then(|path| originals.locate(path)) {
+                    // GNU tar stores a file that it is given twice as a link to itself.
+                    Some(_) if target_path.as_ref() == Some(path) => Ok(Outcome::Skipped),
+                    original => cursor.put_hard_link(path, original.ok_or(Cause::NoLinkTarget(target))),
+                }
+            }
+            EntryKind::Special => Err(Cause::Special),
+        }
+    }
+
+    /// Finds what `put` would, short of the file system's objections.
+    pub fn check(mut self, originals: &mut impl Originals) -> Result<Option<SafePath>, Cause> {
+        let path = path_of(self.entry, 0)?;
+        match self.entry.kind {
+            EntryKind::Symlink => drop(self.link_target()?),
+            EntryKind::HardLink => {
+                let target = self.link_target()?;
+                let original = hard_link_path(&target, 0)?.and_then(|path| originals.locate(&path));
+                original.ok_or(Cause::NoLinkTarget(target))?;
+            }
+            _ => self.for_each_piece(|_| Ok(()))?,
+        }
+        Ok(path)
+    }
+
+    /// Trouble with the output is `Cause::Io`. No name is used as a path, so none is refused.
+    pub fn write_out(mut self, output: &mut (impl Write + ?Sized)) -> Result<Outcome, Cause> {
+        if self.entry.kind != EntryKind::File {
+            return Err(Cause::NotAFile);
+        }
+        self.copy(output).map(|()| Outcome::Done)
+    }
+
+    fn for_each_piece(&mut self, mut deliver: impl FnMut(Piece) -> io::Result<()>) -> Result<(), Cause> {
+        self.contents.for_each_piece(|piece| {
+            self.options.meter.advance(piece.size_bytes());
+            Ok(deliver(piece)?)
+        })
+    }
+
+    fn copy(&mut self, output: &mut (impl Write + ?Sized)) -> Result<(), Cause> {
+        self.for_each_piece(|piece| match piece {
+            Piece::Data(bytes) => output.write_all(bytes),
+            Piece::Hole(size_bytes) => io::copy(&mut io::repeat(0).take(size_bytes), output).map(drop),
+        })
+    }
+
+    /// Holes stay holes.
+    fn fill(&mut self, file: &mut File) -> Result<(), Cause> {
+        let (size_bytes, mut position) = (self.entry.size_bytes, 0);
+        self.for_each_piece(|piece| {
+            position += piece.size_bytes();
+            match piece {
+                Piece::Data(bytes) => file.write_all(bytes),
+                Piece::Hole(_) if position == size_bytes => file.set_len(size_bytes),
+                Piece::Hole(_) => file.seek(SeekFrom::Start(position)).map(drop),
+            }
+        })
+    }
+
+    fn link_target(&mut self) -> Result<Vec<u8>, Cause> {
+        if self.entry.size_bytes > MAX_LINK_TARGET_BYTES {
+            return Err(Cause::Refused("the link's target is longer than 4095 bytes"));
+        }
+        let mut target = Vec::new();
+        self.copy(&mut target)?;
+        if target.is_empty() || target.contains(&0) {
+            return Err(Cause::Refused("the link's target is empty or contains a NUL byte"));
+        }
+        Ok(target)
+    }
+}
+
+fn hard_link_path(target: &[u8], strip_components: usize) -> Result<Option<SafePath>, Cause> {
+    SafePath::new(target, strip_components)
+        .map_err(|_| Cause::Refused("the hard link's target is outside the destination"))
+}

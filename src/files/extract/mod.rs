@@ -1,0 +1,109 @@
+//! Extracting and verifying. `entry` does what is the same for every format; `zip` and `tar` decide the order.
+
+mod entry;
+mod journal;
+mod plan;
+mod quota;
+mod schedule;
+mod tally;
+mod tar;
+mod zip;
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::Path;
+
+use super::{Existing, Meter, Report, all_cores};
+use crate::archive::Entry;
+
+/// How [`extract`], [`extract_to_writer`] and [`verify`] work. Start from `default()` and set what differs.
+///
+/// At a limit a ZIP archive is refused before anything is done, and a tar archive, whose entries are not
+/// known in advance, at the entry that would pass it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExtractOptions {
+    /// What to do about names that are taken. A name that an earlier entry took counts too.
+    pub existing: Existing,
+    /// How many leading components each name, and each hard link's target, loses. Entries that have no
+    /// more are passed over.
+    pub strip_components: usize,
+    /// The most that the selected entries may hold, the holes of sparse files included.
+    pub max_bytes: Option<u64>,
+    /// The most entries that may be selected; by default 50 million.
+    pub max_entries: u64,
+    /// How many threads work; by default one for each core. The result does not depend on it.
+    pub threads: NonZeroUsize,
+    /// Counts the bytes decoded.
+    pub meter: Meter,
+}
+
+impl Default for ExtractOptions {
+    fn default() -> Self {
+        let (existing, meter, max_entries) = (Existing::default(), Meter::default(), 50_000_000);
+        Self { existing, strip_components: 0, max_bytes: None, max_entries, threads: all_cores(), meter }
+    }
+}
+
+/// What can be extracted: a [`&ZipArchive`](crate::archive::ZipArchive) or a
+/// [`TarReader`](crate::archive::TarReader).
+pub trait Archive: sealed::Sealed {}
+
+impl<T: sealed::Sealed> Archive for T {}
+
+type Select<'a> = &'a mut dyn FnMut(&Entry) -> bool;
+
+mod sealed {
+    use super::{ExtractOptions, Path, Report, Select, Write, io};
+
+    pub trait Sealed {
+        fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report>;
+
+        fn write_out(
+            self,
+            output: &mut dyn Write,
+            options: &ExtractOptions,
+            select: Select,
+        ) -> io::Result<Report>;
+
+        fn verify(self, options: &ExtractOptions) -> Report;
+    }
+}
+
+/// Extracts the entries that `select` accepts into `destination`, which is created if need be.
+///
+/// Nothing is written outside that folder or through a symbolic link, and a file gets its name only once
+/// it is complete. An error means that the folder cannot be opened; all else is in [`Report::problems`].
+///
+/// A ZIP entry has passed its checksum by then. A tar.gz archive has one checksum, at its end. Until that
+/// has passed no older file is replaced, and if the compressed data proves damaged, what was made from it
+/// is removed again.
+pub fn extract(
+    archive: impl Archive,
+    destination: &Path,
+    options: &ExtractOptions,
+    mut select: impl FnMut(&Entry) -> bool,
+) -> io::Result<Report> {
+    archive.extract(destination, options, &mut select)
+}
+
+/// Writes the contents of the files that `select` accepts to `output`, in archive order. Folders are
+/// passed over; a link is a problem.
+///
+/// The start of a damaged file may be written before the damage is found. An error is the writer's.
+pub fn extract_to_writer(
+    archive: impl Archive,
+    mut output: impl Write,
+    options: &ExtractOptions,
+    mut select: impl FnMut(&Entry) -> bool,
+) -> io::Result<Report> {
+    let report = archive.write_out(&mut output, options, &mut select)?;
+    output.flush()?;
+    Ok(report)
+}
+
+/// Decodes and checks every entry without writing anything. Besides what [`extract`] would find, it
+/// reports ZIP headers that disagree with the central directory, and an irregular end of a tar archive.
+pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
+    archive.verify(options)
+}

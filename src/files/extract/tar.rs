@@ -1,0 +1,191 @@
+//! tar: entries come one after another, and gzip vouches for them only later.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use super::entry::{Contents, OpenEntry, is_disk_full, path_of};
+use super::journal::Journal;
+use super::quota::Quota;
+use super::sealed::Sealed;
+use super::{ExtractOptions, Select};
+use crate::ErrorKind;
+use crate::archive::tar::Piece;
+use crate::archive::{Entry, EntryKind, Error, Notice, TarReader};
+use crate::files::cursor::{Outcome, Traces};
+use crate::files::destination::Destination;
+use crate::files::{Cause, Report};
+
+impl<R: Read> Contents for &mut TarReader<R> {
+    fn for_each_piece(&mut self, deliver: impl FnMut(Piece) -> Result<(), Cause>) -> Result<(), Cause> {
+        TarReader::for_each_piece(self, deliver)
+    }
+}
+
+impl<R: Read + Send> Sealed for TarReader<R> {
+    fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
+        let destination = Destination::open(destination, options.existing, self.is_gzip())?;
+        Ok(Pass::run(self, options, select, |mut pass| {
+            let (mut cursor, mut journal) = (destination.cursor(), Journal::default());
+            while let Some(entry) = pass.next_selected() {
+                journal.settle(pass.reader.checked_bytes(), &mut pass.report);
+                let result = path_of(&entry, options.strip_components).and_then(|path| {
+                    let Some(path) = path else {
+                        pass.report.passed_over_count += 1;
+                        return Ok(());
+                    };
+                    if entry.name.starts_with(b"/") {
+                        pass.report.add_notice(Notice::AbsoluteNames);
+                    }
+                    let result = pass.open(&entry).put(&mut cursor, &path, &mut journal);
+                    let is_done = matches!(result, Ok(Outcome::Done));
+                    journal.add(path, &entry, is_done, cursor.take_traces(), pass.reader.offset());
+                    result.map(drop)
+                });
+                pass.note(entry, result);
+            }
+            journal.settle(pass.reader.checked_bytes(), &mut pass.report);
+            if pass.ending == Some(Ending::Stopped) {
+                pass.report.add_problem(None, Cause::Stopped);
+            }
+            if pass.ending == Some(Ending::Corrupt) {
+                journal.withdraw_unchecked(&mut cursor, &mut pass.report);
+            } else {
+                journal.keep_unchecked(&mut pass.report);
+            }
+            journal.finish_folders(&mut cursor, &mut pass.report);
+            pass.report
+        }))
+    }
+
+    fn write_out(
+        self,
+        output: &mut dyn Write,
+        options: &ExtractOptions,
+        select: Select,
+    ) -> io::Result<Report> {
+        Pass::run(self, options, select, |mut pass| {
+            while let Some(entry) = pass.next_selected() {
+                if entry.kind == EntryKind::Folder {
+                    pass.report.passed_over_count += 1;
+                    continue;
+                }
+                match pass.open(&entry).write_out(output) {
+                    Ok(_) => pass.report.count(entry.size_bytes),
+                    Err(Cause::Io(error)) => return Err(error),
+                    Err(cause) => pass.note(entry, Err(cause)),
+                }
+            }
+            Ok(pass.report)
+        })
+    }
+
+    fn verify(self, options: &ExtractOptions) -> Report {
+        Pass::run(self, options, &mut |_| true, |mut pass| {
+            let mut journal = Journal::default();
+            while let Some(entry) = pass.next_selected() {
+                let result = pass.open(&entry).check(&mut journal).map(|path| match path {
+                    Some(path) => journal.add(path, &entry, true, Traces::default(), pass.reader.offset()),
+                    None => pass.report.count(0),
+                });
+                pass.note(entry, result);
+            }
+            journal.settle(pass.reader.checked_bytes(), &mut pass.report);
+            for notice in std::mem::take(&mut pass.report.notices) {
+                pass.report.add_problem(None, Cause::Irregular(notice));
+            }
+            pass.report
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    Complete,
+    /// The input ended or failed. Nothing speaks against what came before.
+    Cut,
+    /// The compressed data is wrong somewhere since the last checksum.
+    Corrupt,
+    /// By a limit or a full disk.
+    Stopped,
+}
+
+/// One way through an archive.
+struct Pass<'a, R> {
+    reader: &'a mut TarReader<R>,
+    options: &'a ExtractOptions,
+    select: Select<'a>,
+    quota: Quota,
+    report: Report,
+    ending: Option<Ending>,
+}
+
+impl<R: Read + Send> Pass<'_, R> {
+    fn run<T>(
+        mut reader: TarReader<R>,
+        options: &ExtractOptions,
+        select: Select,
+        work: impl FnOnce(Pass<R>) -> T,
+    ) -> T {
+        options.meter.start(None);
+        let (quota, report) = Default::default();
+        let work =
+            |reader: &mut TarReader<R>| work(Pass { reader, options, select, quota, report, ending: None });
+        if options.threads.get() > 1 { reader.inflating_ahead(work) } else { work(&mut reader) }
+    }
+
+    fn next_selected(&mut self) -> Option<Entry> {
+        while self.ending.is_none() {
+            match self.reader.next_entry() {
+                Ok(None) => {
+                    self.report.notices.extend(self.reader.notices());
+                    self.ending = Some(Ending::Complete);
+                }
+                Ok(Some(entry)) if !(self.select)(&entry) => {}
+                Ok(Some(entry)) => {
+                    if self.admit(&entry) {
+                        return Some(entry);
+                    }
+                }
+                Err(error) => {
+                    // Reports of damage take memory as entries do.
+                    if let Error::TarRecord { last_name, .. } = &error {
+                        self.admit(&Entry::new(last_name.clone().unwrap_or_default(), EntryKind::File));
+                    }
+                    self.fail(None, error.into());
+                }
+            }
+        }
+        None
+    }
+
+    fn admit(&mut self, entry: &Entry) -> bool {
+        self.quota.add(entry);
+        if let Err(cause) = self.quota.check(self.options) {
+            self.report.add_problem(None, cause);
+            self.ending = Some(Ending::Stopped);
+        }
+        self.ending.is_none()
+    }
+
+    fn open<'a>(&'a mut self, entry: &'a Entry) -> OpenEntry<'a, &'a mut TarReader<R>> {
+        OpenEntry { entry, contents: self.reader, options: self.options }
+    }
+
+    fn note(&mut self, entry: Entry, result: Result<(), Cause>) {
+        if let Err(cause) = result {
+            self.fail(Some(entry.name), cause);
+        }
+    }
+
+    fn fail(&mut self, name: Option<Vec<u8>>, cause: Cause) {
+        self.ending = self.ending.or(match &cause {
+            Cause::Archive(Error::TarRecord { .. }) => None,
+            Cause::Archive(Error::Gzip(error)) if error.kind() != ErrorKind::Truncated => {
+                Some(Ending::Corrupt)
+            }
+            Cause::Archive(_) => Some(Ending::Cut),
+            cause => is_disk_full(cause).then_some(Ending::Stopped),
+        });
+        self.report.add_problem(name, cause);
+    }
+}
