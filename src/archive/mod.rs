@@ -32,4 +32,6 @@ pub use error::Error;
 pub use notice::Notice;
 pub use read_at::ReadAt;
 pub use tar::{TarReader, TarWriter, begins_as_tar};
-pub use zip::{NameEncoding, UnknownEncoding, ZipArchive, ZipMember, ZipMemberReader, ZipMethod, ZipOptions};
+pub use zip::{
+    NameEncoding, UnknownEncoding, ZipArchive, ZipMember, ZipMemberReader, ZipMethod, ZipOptions, ZipWriter,
+};

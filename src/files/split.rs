@@ -67,10 +67,10 @@ impl SplitFile {
             Some(Naming::Spanned { numbered, .. }) => format!("{numbered}01"),
             None => return false,
         };
-        let (first, mut start) = (path.with_extension(first), [0; 2]);
+        let (first, mut start) = (path.with_extension(first), [0; 4]);
         first.is_file()
             && File::open(first).is_ok_and(|file| file.read_exact_at(&mut start, 0).is_ok())
-            && &start == b"PK"
+            && [b"PK\x03\x04", b"PK\x07\x08", b"PK00"].contains(&&start)
     }
 }
 

@@ -16,6 +16,7 @@ const MADE_BY: u16 = (host::UNIX as u16) << 8 | 63;
 const NEEDS_DEFLATE: u16 = 20;
 const NEEDS_ZIP64: u16 = 45;
 const NEEDS_AES: u16 = 51;
+const GROWTH_HINT_SIGNATURE: u16 = 0xa028;
 
 /// Appends integers, little-endian.
 macro_rules! put {
@@ -36,6 +37,8 @@ pub(super) struct Record {
     attributes: u32,
     /// Fixed before the data is written, so that rewriting the local header keeps its length.
     has_local_zip64: bool,
+    /// The local header has padding that becomes a ZIP64 field if need be.
+    has_room_for_zip64: bool,
 }
 
 impl Record {
@@ -74,13 +77,17 @@ impl Record {
             modified_unix_seconds,
             attributes: (unix_type | mode.unwrap_or(default_mode)) << 16 | dos_attributes,
             has_local_zip64: size_bytes >= SEE_ZIP64.into(),
+            has_room_for_zip64: false,
         })
     }
 
-    /// Declares the data encrypted with AES-256, in the form AE-2.
+    /// Declares a file's data encrypted with AES-256, in the form AE-2. A link's target stays as open as
+    /// its name: bsdtar would take the encrypted bytes for the target.
     pub fn use_aes(&mut self) {
-        self.flags |= flag::ENCRYPTED;
-        self.has_local_zip64 = self.stored_bytes() >= SEE_ZIP64.into();
+        if self.is_file() {
+            self.flags |= flag::ENCRYPTED;
+            self.has_local_zip64 = self.stored_bytes() >= SEE_ZIP64.into();
+        }
     }
 
     pub fn is_encrypted(&self) -> bool {
@@ -104,19 +111,30 @@ impl Record {
         self.has_local_zip64 = self.size_bytes > u32::MAX.into();
     }
 
+    /// For contents of unknown size, whose local header will be rewritten.
+    pub fn keep_room_for_zip64(&mut self) {
+        self.has_room_for_zip64 = true;
+    }
+
+    pub fn is_file(&self) -> bool {
+        self.attributes >> 16 & attribute::TYPE_MASK == attribute::FILE
+    }
+
     /// 4.3.7
     pub fn put_local_header(&self, out: &mut Vec<u8>) {
         let (crc32, sizes) = match self.flags & flag::DESCRIPTOR {
             0 => (self.shown_crc32(), [self.size_bytes, self.compressed_bytes]),
             _ => (0, [0, 0]),
         };
-        let (narrow, wide) = match self.has_local_zip64 {
+        let is_zip64 = self.has_local_zip64
+            || self.has_room_for_zip64 && sizes.iter().any(|&size| size >= SEE_ZIP64.into());
+        let (narrow, wide) = match is_zip64 {
             true => ([SEE_ZIP64; 2], &sizes[..]),
             false => (sizes.map(narrow), &[][..]),
         };
         out.extend_from_slice(LOCAL_SIGNATURE);
-        let extra_length_at = self.put_common(out, crc32, narrow, self.has_local_zip64);
-        self.put_name_and_extras(out, wide, extra_length_at);
+        let extra_length_at = self.put_common(out, crc32, narrow, is_zip64);
+        self.put_name_and_extras(out, wide, self.has_room_for_zip64, extra_length_at);
     }
 
     /// 4.3.9
@@ -142,7 +160,7 @@ impl Record {
             self.put_common(out, self.shown_crc32(), [size, compressed], is_zip64 || self.has_local_zip64);
         // No comment, disk 0, no internal attributes.
         put!(out, 0u16, 0u16, 0u16, self.attributes, offset);
-        self.put_name_and_extras(out, wide, extra_length_at);
+        self.put_name_and_extras(out, wide, false, extra_length_at);
     }
 
     /// Returns where the length of the extra fields goes.
@@ -163,12 +181,20 @@ impl Record {
         out.len() - 2
     }
 
-    fn put_name_and_extras(&self, out: &mut Vec<u8>, zip64_values: &[u64], extra_length_at: usize) {
+    fn put_name_and_extras(
+        &self,
+        out: &mut Vec<u8>,
+        zip64_values: &[u64],
+        keeps_room: bool,
+        extra_length_at: usize,
+    ) {
         out.extend_from_slice(&self.name);
         let start = out.len();
         if !zip64_values.is_empty() {
             put!(out, extra::ZIP64, size_of_val(zip64_values) as u16);
             zip64_values.iter().for_each(|value| put!(out, value));
+        } else if keeps_room {
+            put!(out, extra::GROWTH_HINT, 16u16, GROWTH_HINT_SIGNATURE, 12u16, 0u32, 0u64);
         }
         if let Some(seconds) = self.modified_unix_seconds {
             if let Ok(seconds) = i32::try_from(seconds) {
@@ -254,6 +280,21 @@ mod tests {
             let sizes = widen([header.size_bytes, header.compressed_bytes], &bytes[LOCAL_BYTES + 1..]);
             assert_eq!(sizes, Some([size, size - 1]));
         }
+    }
+
+    #[test]
+    fn room_kept_in_a_local_header_takes_any_sizes() {
+        let lengths = EDGES.map(|size| {
+            let (mut record, mut bytes) = (record(0, 0), Vec::new());
+            record.keep_room_for_zip64();
+            (record.size_bytes, record.compressed_bytes) = (size - 1, size);
+            record.put_local_header(&mut bytes);
+            let header = Header::parse_local(&bytes).unwrap();
+            let sizes = widen([header.size_bytes, header.compressed_bytes], &bytes[LOCAL_BYTES + 1..]);
+            assert_eq!(sizes, Some([size - 1, size]));
+            bytes.len()
+        });
+        assert_eq!(lengths, [LOCAL_BYTES + 21; 5]);
     }
 
     #[test]

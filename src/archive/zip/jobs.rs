@@ -100,9 +100,8 @@ impl<S: Source> SmallEntry<S> {
     ) -> io::Result<()> {
         let record = &mut self.record;
         let encryptor = password.filter(|_| record.is_encrypted()).map(Encryptor::new).transpose()?;
-        let (data, may_deflate) = match &self.contents {
-            // Not every reader inflates the target of a link.
-            Contents::Bytes(bytes) => (&bytes[..], false),
+        let data = match &self.contents {
+            Contents::Bytes(bytes) => bytes,
             Contents::Source(source) => {
                 let buffer = front(&mut state.contents, record.size_bytes as usize);
                 let mut reader = source.open()?;
@@ -110,9 +109,11 @@ impl<S: Source> SmallEntry<S> {
                 if read_bytes < buffer.len() || source.has_changed(&mut reader) {
                     self.incident = Some(Incident::Changed);
                 }
-                (&buffer[..read_bytes], level.get() > 0 && read_bytes > 0)
+                &buffer[..read_bytes]
             }
         };
+        // Not every reader inflates the target of a link.
+        let may_deflate = record.is_file() && level.get() > 0 && !data.is_empty();
         record.crc32 = crc32fast::hash(data);
         record.size_bytes = data.len() as u64;
         self.output_offset = output.len();

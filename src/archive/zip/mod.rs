@@ -14,6 +14,8 @@ mod member;
 mod method;
 mod methods;
 mod names;
+mod output;
+mod pipeline;
 mod reader;
 mod records;
 mod sink;
@@ -29,10 +31,11 @@ pub(crate) use local::Checks;
 pub(crate) use locate::{Extent, extent};
 pub use member::ZipMember;
 pub use method::ZipMethod;
+pub(crate) use pipeline::ZipPipeline;
 pub use reader::{ZipArchive, ZipOptions};
 pub(crate) use sink::Access;
 pub(crate) use time::DosZone;
-pub(crate) use writer::ZipWriter;
+pub use writer::ZipWriter;
 
 /// The first `length` bytes of a buffer that only ever grows, and so is cleared only once.
 fn front(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {

@@ -42,6 +42,8 @@ pub(super) mod extra {
     pub const OLD_UNIX: u16 = 0x5855;
     pub const UNICODE_PATH: u16 = 0x7075;
     pub const AES: u16 = 0x9901;
+    /// Padding (4.6.10).
+    pub const GROWTH_HINT: u16 = 0xa220;
     /// Our own, and empty: the name is a file system's bytes, in no known encoding.
     pub const BYTE_NAME: u16 = 0x6c50;
 }

@@ -9,9 +9,11 @@ use crc32fast::Hasher;
 
 use super::ZipMethod;
 use super::crypto::aes::Encryptor;
+use super::directory::check_limits;
 use super::encode::{Record, put_end};
 use super::front;
 use super::jobs::{Buffers, Piece, SmallEntry, Task};
+use crate::Level;
 use crate::archive::printable;
 use crate::archive::source::{Incident, Source, fill};
 
@@ -19,7 +21,7 @@ const COPY_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Access {
-    /// The archive begins at offset 0, and what was written can be written over.
+    /// What was written can be written over.
     Seekable,
     /// The output is never asked to seek.
     Stream,
@@ -28,7 +30,8 @@ pub(crate) enum Access {
 /// An entry of several segments.
 pub(super) struct LargeEntry<S> {
     pub record: Record,
-    pub source: S,
+    /// If the contents can be read again.
+    pub source: Option<S>,
     pub has_changed: bool,
 }
 
@@ -50,7 +53,7 @@ pub(crate) struct Written {
 }
 
 pub(super) struct Sink<W, S> {
-    output: W,
+    pub output: W,
     pub access: Access,
     pub password: Option<Arc<[u8]>>,
     /// Entries whose pieces are with the workers or yet to be read, oldest first.
@@ -74,24 +77,34 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
         }
     }
 
+    pub fn prepare_large_entry(&self, record: &mut Record, level: Level) {
+        let is_stream = self.access == Access::Stream;
+        if is_stream {
+            record.use_descriptor();
+        }
+        // A streaming reader cannot find the end of stored data whose size comes after it.
+        record.method = if level.get() > 0 || is_stream { ZipMethod::DEFLATE } else { ZipMethod::STORED };
+    }
+
     pub fn accept(&mut self, task: Task<S>, buffers: &mut Buffers) -> io::Result<()> {
         match task {
-            Task::Batch(entries) => self.write_batch(entries, &buffers.output),
-            Task::Piece(piece) => self.write_piece(&piece, buffers),
+            Task::Batch(entries) => self.write_batch(entries, &buffers.output)?,
+            Task::Piece(piece) => self.write_piece(&piece, buffers)?,
             Task::Abandon(error) => {
                 let entry = self.large_entries.pop_front().expect("a large entry is queued before its jobs");
                 let header_offset = self.underway.take().map(|underway| underway.header_offset);
-                self.abandon(entry.record, header_offset, error)
+                self.abandon(entry.record, header_offset, error)?;
             }
         }
+        Ok(check_limits(self.written.entry_count, self.directory.len() as u64)?)
     }
 
-    pub fn finish(mut self) -> io::Result<Written> {
+    pub fn finish(mut self) -> io::Result<(W, Written)> {
         let mut directory = mem::take(&mut self.directory);
         put_end(&mut directory, self.written.entry_count, self.written.archive_bytes);
         self.write(&directory)?;
         self.output.flush()?;
-        Ok(self.written)
+        Ok((self.output, self.written))
     }
 
     fn write_batch(&mut self, entries: Vec<SmallEntry<S>>, bytes: &[u8]) -> io::Result<()> {
@@ -159,9 +172,11 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
             record.put_descriptor(&mut descriptor);
             self.write(&descriptor)?;
         } else {
-            if record.method != ZipMethod::STORED && record.compressed_bytes >= record.stored_bytes() {
+            let has_grown =
+                record.method != ZipMethod::STORED && record.compressed_bytes >= record.stored_bytes();
+            if has_grown && let Some(source) = entry.source.take() {
                 self.seek(header_offset)?;
-                if let Err(error) = self.store(&mut entry, front(buffer, COPY_BYTES))? {
+                if let Err(error) = self.store(&mut entry, &source, front(buffer, COPY_BYTES))? {
                     return self.abandon(entry.record, Some(header_offset), error);
                 }
             }
@@ -179,9 +194,14 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
 
     /// Reads the source again and writes it as it is, if encrypted then with a new salt. The outer error
     /// is the output's, the inner the source's.
-    fn store(&mut self, entry: &mut LargeEntry<S>, buffer: &mut [u8]) -> io::Result<io::Result<()>> {
+    fn store(
+        &mut self,
+        entry: &mut LargeEntry<S>,
+        source: &S,
+        buffer: &mut [u8],
+    ) -> io::Result<io::Result<()>> {
         let record = &mut entry.record;
-        let mut reader = match entry.source.open() {
+        let mut reader = match source.open() {
             Ok(reader) => io::Read::take(reader, record.size_bytes),
             Err(error) => return Ok(Err(error)),
         };
@@ -228,7 +248,10 @@ impl<W: Write + Seek, S: Source> Sink<W, S> {
     }
 
     fn seek(&mut self, offset: u64) -> io::Result<()> {
-        self.written.archive_bytes = offset;
+        // In a file opened for appending, the last write went to the end whatever the position was.
+        if self.output.stream_position()? != mem::replace(&mut self.written.archive_bytes, offset) {
+            return Err(io::Error::other("the output does not write where it is told to"));
+        }
         self.output.seek(SeekFrom::Start(offset)).map(drop)
     }
 }

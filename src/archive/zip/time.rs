@@ -99,9 +99,11 @@ fn ntfs_modified(extras: &[u8]) -> Option<SystemTime> {
 }
 
 fn unix_modified(extras: &[u8]) -> Option<u32> {
-    if let Some(mut field) = find_extra(extras, extra::TIMESTAMP) {
-        let has_modified = field.u8()? & 1 != 0;
-        return field.u32().filter(|_| has_modified);
+    if let Some(mut field) = find_extra(extras, extra::TIMESTAMP)
+        && field.u8().is_some_and(|flags| flags & 1 != 0)
+        && let Some(seconds) = field.u32()
+    {
+        return Some(seconds);
     }
     // Both begin with the time of last access.
     find_extra(extras, extra::OLD_UNIX).or_else(|| find_extra(extras, extra::PKWARE_UNIX))?.skip(4)?.u32()

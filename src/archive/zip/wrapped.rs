@@ -9,6 +9,8 @@ use crate::archive::{Error, ReadAt};
 
 /// Each is a read. This allows a million entries in 64 GiB.
 const MAX_PROBES: u64 = 1 << 24;
+/// A local header with its name and extra fields, and a descriptor. More than this around data is a gap.
+const MAX_FRAME_BYTES: u64 = LOCAL_BYTES as u64 + 2 * 65_535 + 24;
 /// No DEFLATE encoder in use grows its input by more than one part in this many.
 const MAX_GROWTH_DIVISOR: u64 = 64;
 
@@ -72,7 +74,9 @@ fn is_header_of(
 /// size that fits is taken: if the true one is larger still, the member outgrows it and is refused.
 fn unwrap_sizes(member: &mut ZipMember) {
     let spare_bytes = member.limit.saturating_sub(member.offset).saturating_sub(member.compressed_bytes);
-    member.compressed_bytes += spare_bytes / WRAP_BYTES * WRAP_BYTES;
+    if spare_bytes % WRAP_BYTES <= MAX_FRAME_BYTES {
+        member.compressed_bytes += spare_bytes - spare_bytes % WRAP_BYTES;
+    }
     if [ZipMethod::STORED, ZipMethod::DEFLATE].contains(&member.method)
         && member.compressed_bytes > WRAP_BYTES / 2
     {

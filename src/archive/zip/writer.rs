@@ -1,160 +1,292 @@
-//! Cutting entries into jobs: many small entries to a job, or many jobs to a large entry.
+//! Writing an archive from contents that the caller hands over, of any size and unknown in advance.
 
-use std::io::{self, Seek, Write};
-use std::mem;
-use std::num::NonZeroUsize;
+use std::collections::HashSet;
+use std::convert::Infallible;
+use std::io::{self, Read, Seek, Write};
+use std::sync::Arc;
+use std::{fmt, mem};
 
 use crc32fast::Hasher;
 
+use super::DosZone;
 use super::encode::Record;
-use super::jobs::{Buffers, Piece, SmallEntry, Task, ZipJob};
-use super::sink::{Access, LargeEntry, Sink, Written};
-use super::{DosZone, ZipMethod, front};
+use super::jobs::{Buffers, Piece, SmallEntry, Task, WorkerState, ZipJob};
+use super::output::Output;
+use super::sink::{Access, LargeEntry, Sink};
 use crate::Level;
-use crate::archive::source::{Contents, Incident, Source, fill};
-use crate::archive::{Entry, EntryKind};
+use crate::archive::source::{Contents, Incident, Source};
+use crate::archive::{Entry, EntryKind, printable};
 use crate::deflate::WINDOW_BYTES;
-use crate::stream::pool::Pool;
+use crate::stream::pool::Job;
 
-/// A batch is closed at this weight: enough to hide the cost of a job and of a write.
-const BATCH_BYTES: u64 = 256 << 10;
-/// What an entry weighs besides its contents, so that empty files are shared out too.
-const ENTRY_WEIGHT_BYTES: u64 = 1 << 10;
+const MAX_LINK_TARGET_BYTES: usize = 4095;
 
-/// Writes entries in the order given. The bytes do not depend on the number of threads.
-pub(crate) struct ZipWriter<W, S: Source> {
-    sink: Sink<W, S>,
-    pool: Pool<ZipJob<S>>,
+/// Writes a ZIP archive, one entry after another, on the calling thread. ZIP64 is used where it is needed.
+///
+/// There is no archive until [`finish`](Self::finish) has returned. After a failure of the output, or in
+/// the midst of an entry, every call fails. To archive a tree on all cores, see [`files`](crate::files).
+///
+/// ```
+/// use std::io::{self, Write};
+/// use plica::archive::{Entry, EntryKind, ZipArchive, ZipWriter};
+///
+/// let mut writer = ZipWriter::new(Vec::new());
+/// writer.add(&Entry::new("notes", EntryKind::Folder), io::empty())?;
+/// writer.add(&Entry::new("latest", EntryKind::Symlink), &b"notes/today.txt"[..])?;
+/// writer.start(&Entry::new("notes/today.txt", EntryKind::File))?;
+/// writeln!(writer, "{} folds", 3)?;
+///
+/// let archive = ZipArchive::new(writer.finish()?)?;
+/// let member = archive.find("notes/today.txt").unwrap();
+/// assert_eq!(io::read_to_string(archive.open(member)?)?, "3 folds\n");
+/// # Ok::<(), plica::archive::Error>(())
+/// ```
+pub struct ZipWriter<W> {
+    sink: Sink<Output<W>, Infallible>,
+    /// For the entries to come.
     level: Level,
-    zone: DosZone,
-    batch: Vec<SmallEntry<S>>,
-    batch_bytes: u64,
-    spare_buffers: Vec<Buffers>,
+    password: Option<Arc<[u8]>>,
+    names: HashSet<Vec<u8>>,
+    current: Option<Current>,
+    /// The input is the current entry's history, and then what has not been compressed yet.
+    buffers: Buffers,
+    worker: (Level, WorkerState),
+    has_failed: bool,
 }
 
-impl<W: Write + Seek, S: Source> ZipWriter<W, S> {
-    pub(crate) fn new(output: W, access: Access, level: Level, zone: DosZone, threads: NonZeroUsize) -> Self {
-        let (sink, pool) = (Sink::new(output, access), Pool::new(threads));
-        Self { sink, pool, level, zone, batch: Vec::new(), batch_bytes: 0, spare_buffers: Vec::new() }
+struct Current {
+    /// Passes to the sink with the first piece of a large entry.
+    record: Option<Record>,
+    kind: EntryKind,
+    history_bytes: usize,
+}
+
+impl<W: Write + Seek> ZipWriter<W> {
+    /// Starts an archive at the output's position, and goes back to complete the headers of large entries.
+    /// That suits a few more readers than [`new`](Self::new) does.
+    pub fn seekable(mut output: W) -> io::Result<Self> {
+        let offset = output.stream_position()?;
+        let mut writer = Self::with_output(Output::seekable(output), Access::Seekable);
+        writer.sink.written.archive_bytes = offset;
+        Ok(writer)
+    }
+}
+
+impl<W: Write> ZipWriter<W> {
+    /// Starts an archive on any output, such as a pipe. The sizes of large entries follow their data.
+    pub fn new(output: W) -> Self {
+        Self::with_output(Output::stream(output), Access::Stream)
     }
 
-    /// Encrypts every file with AES-256. Call it before the first `add`.
-    #[allow(dead_code)]
-    pub(crate) fn set_password(&mut self, password: &[u8]) {
-        self.sink.password = Some(password.into());
+    fn with_output(output: Output<W>, access: Access) -> Self {
+        let (level, password, names, current, buffers, worker) = Default::default();
+        Self {
+            sink: Sink::new(output, access),
+            level,
+            password,
+            names,
+            current,
+            buffers,
+            worker,
+            has_failed: false,
+        }
     }
 
-    /// An error means that the archive is lost. Trouble with one source is an incident in the result
-    /// of `finish`. `advance` is told of the contents as they are handed to the workers.
-    pub(crate) fn add(
-        &mut self,
-        entry: Entry,
-        contents: Contents<S>,
-        advance: impl Fn(u64),
-    ) -> io::Result<()> {
-        // A link's target stays as open as its name: bsdtar would take the encrypted bytes for the target.
-        let is_encrypted = self.sink.password.is_some() && entry.kind == EntryKind::File;
-        let mut record = match Record::new(entry, self.zone) {
-            Ok(record) => record,
-            Err((name, error)) => {
-                self.sink.written.incidents.push((name, Incident::Unreadable(error)));
-                return Ok(());
-            }
-        };
-        if is_encrypted {
+    /// Sets the level of the entries that are started from now on; 0 stores. At first it is the default.
+    pub fn set_level(&mut self, level: Level) {
+        self.level = level;
+    }
+
+    /// Encrypts the files that are started from now on with AES-256, as WinZip and 7-Zip do. Names, sizes,
+    /// times and the targets of links stay readable. 7-Zip takes no password over 99 bytes.
+    ///
+    /// ```
+    /// use plica::archive::{Entry, EntryKind, Error, ZipArchive, ZipWriter};
+    ///
+    /// let mut writer = ZipWriter::new(Vec::new());
+    /// writer.set_password("open sesame");
+    /// writer.add(&Entry::new("map", EntryKind::File), &b"under the palm"[..])?;
+    ///
+    /// let mut archive = ZipArchive::new(writer.finish()?)?;
+    /// assert!(matches!(archive.open(&archive.members()[0]), Err(Error::NeedsPassword)));
+    /// archive.set_password("open sesame");
+    /// assert_eq!(std::io::read_to_string(archive.open(&archive.members()[0])?)?, "under the palm");
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn set_password(&mut self, password: impl AsRef<[u8]>) {
+        self.password = Some(password.as_ref().into());
+    }
+
+    /// Adds an entry with all that `contents` gives: nothing for a folder, and its target for a link.
+    ///
+    /// # Errors
+    /// Those of [`start`](Self::start), and of `contents` and the output.
+    pub fn add(&mut self, entry: &Entry, mut contents: impl Read) -> io::Result<()> {
+        self.start(entry)?;
+        self.attempt(|writer| io::copy(&mut contents, writer).map(drop))?;
+        self.attempt(Self::end_entry)
+    }
+
+    /// Starts an entry, whose contents are what is written to `self` until the next one or the end.
+    ///
+    /// [`Entry::size_bytes`] need not be set. If it is, and is over 4 GiB, readers that cannot seek are
+    /// warned of that in time.
+    ///
+    /// # Errors
+    /// [`InvalidInput`](io::ErrorKind::InvalidInput), with the archive still sound, if the name is empty,
+    /// taken, absolute or over 65,535 bytes, or holds `..` or a zero byte, or if ZIP has no such kind.
+    pub fn start(&mut self, entry: &Entry) -> io::Result<()> {
+        self.attempt(Self::end_entry)?;
+        let mut entry = entry.clone();
+        let kind = entry.kind;
+        entry.name.pop_if(|byte| kind == EntryKind::Folder && *byte == b'/');
+        let name = entry.name.clone();
+        if let Some(defect) = name_defect(&name).or(self.names.contains(&name).then_some("the name is taken"))
+        {
+            return Err(refusal(&name, defect));
+        }
+        let mut record = Record::new(entry, DosZone::Local).map_err(|(_, error)| refusal(&name, error))?;
+        self.names.insert(name);
+        self.sink.password = self.password.clone();
+        if self.password.is_some() {
             record.use_aes();
         }
-        match contents {
-            Contents::Source(source) if record.size_bytes > self.level.segment_bytes() as u64 => {
-                self.submit_batch()?;
-                self.add_large(record, source, advance)
-            }
-            contents => {
-                advance(record.size_bytes);
-                self.batch_bytes += record.size_bytes + ENTRY_WEIGHT_BYTES;
-                self.batch.push(SmallEntry { record, contents, output_offset: 0, incident: None });
-                if self.batch_bytes >= BATCH_BYTES { self.submit_batch() } else { Ok(()) }
-            }
+        if self.worker.0 != self.level {
+            self.worker = (self.level, WorkerState::default());
         }
-    }
-
-    pub(crate) fn finish(mut self) -> io::Result<Written> {
-        self.submit_batch()?;
-        self.write_jobs(Pool::take)?;
-        self.sink.finish()
-    }
-
-    /// Reads on this thread, each byte once. Workers that read their own history would disagree about
-    /// a file that is changing, and the stream would not decode to what was summed.
-    fn add_large(&mut self, mut record: Record, source: S, advance: impl Fn(u64)) -> io::Result<()> {
-        let is_stream = self.sink.access == Access::Stream;
-        if is_stream {
-            record.use_descriptor();
-        }
-        // A streaming reader cannot find the end of stored data whose size comes after it.
-        let method = if self.level.get() > 0 || is_stream { ZipMethod::DEFLATE } else { ZipMethod::STORED };
-        record.method = method;
-        let mut left_bytes = record.size_bytes;
-        let reader = source.open();
-        self.sink.large_entries.push_back(LargeEntry { record, source, has_changed: false });
-        let mut reader = match reader {
-            Ok(reader) => reader,
-            Err(error) => return self.submit(Task::Abandon(error), Buffers::default()),
-        };
-
-        let mut history = Vec::with_capacity(WINDOW_BYTES);
-        loop {
-            let mut buffers = self.spare_buffers.pop().unwrap_or_default();
-            let wanted_bytes = left_bytes.min(self.level.segment_bytes() as u64) as usize;
-            let history_bytes = history.len();
-            let input = front(&mut buffers.input, history_bytes + wanted_bytes);
-            input[..history_bytes].copy_from_slice(&history);
-            let read_bytes = match fill(&mut reader, &mut input[history_bytes..]) {
-                Ok(count) => count,
-                Err(error) => return self.submit(Task::Abandon(error), buffers),
-            };
-            advance(read_bytes as u64);
-            left_bytes -= read_bytes as u64;
-            let input_bytes = history_bytes + read_bytes;
-            let is_last = left_bytes == 0 || read_bytes < wanted_bytes;
-            let task =
-                Task::Piece(Piece { method, history_bytes, input_bytes, is_last, hasher: Hasher::new() });
-            if is_last {
-                let entry =
-                    self.sink.large_entries.back_mut().expect("the entry is queued until its last piece");
-                entry.has_changed = left_bytes > 0 || entry.source.has_changed(&mut reader);
-                return self.submit(task, buffers);
-            }
-            history.clear();
-            history.extend_from_slice(&input[input_bytes.saturating_sub(WINDOW_BYTES)..]);
-            self.submit(task, buffers)?;
-        }
-    }
-
-    fn submit_batch(&mut self) -> io::Result<()> {
-        if self.batch.is_empty() {
-            return Ok(());
-        }
-        self.batch_bytes = 0;
-        let (batch, buffers) = (mem::take(&mut self.batch), self.spare_buffers.pop().unwrap_or_default());
-        self.submit(Task::Batch(batch), buffers)
-    }
-
-    fn submit(&mut self, task: Task<S>, buffers: Buffers) -> io::Result<()> {
-        self.pool.submit(ZipJob { level: self.level, password: self.sink.password.clone(), task, buffers });
-        self.write_jobs(Pool::take_due)
-    }
-
-    fn write_jobs(&mut self, take: fn(&mut Pool<ZipJob<S>>) -> Option<ZipJob<S>>) -> io::Result<()> {
-        while let Some(ZipJob { task, mut buffers, .. }) = take(&mut self.pool) {
-            self.sink.accept(task, &mut buffers)?;
-            if buffers.input.capacity() + buffers.output.capacity() > 0 {
-                self.spare_buffers.push(buffers);
-            }
-        }
+        self.current = Some(Current { record: Some(record), kind, history_bytes: 0 });
         Ok(())
+    }
+
+    /// Ends the last entry, writes the central directory, flushes the output and returns it.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.attempt(Self::end_entry)?;
+        Ok(self.sink.finish()?.0.inner)
+    }
+
+    fn attempt<T>(&mut self, step: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
+        if self.has_failed {
+            return Err(io::Error::other("the archive is incomplete after an earlier failure"));
+        }
+        step(self).inspect_err(|_| self.has_failed = true)
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Some(current) = &mut self.current else {
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, "no entry has been started"));
+        };
+        let total_bytes = self.buffers.input.len() + bytes.len();
+        match (current.kind, &current.record) {
+            (EntryKind::Folder, Some(record)) => {
+                return Err(refusal(&record.name, "a folder has no contents"));
+            }
+            (EntryKind::Symlink, Some(record)) if total_bytes > MAX_LINK_TARGET_BYTES => {
+                return Err(refusal(&record.name, "the link's target is longer than 4095 bytes"));
+            }
+            _ => {}
+        }
+        // A full segment waits until more comes, since the last one is compressed differently.
+        let segment_bytes = self.worker.0.segment_bytes();
+        let mut waiting_bytes = self.buffers.input.len() - current.history_bytes;
+        if waiting_bytes == segment_bytes {
+            let (record, history_bytes) =
+                (current.record.take(), mem::replace(&mut current.history_bytes, WINDOW_BYTES));
+            self.write_piece(record, history_bytes, false)?;
+            self.buffers.input.drain(..self.buffers.input.len() - WINDOW_BYTES);
+            waiting_bytes = 0;
+        }
+        let count = bytes.len().min(segment_bytes - waiting_bytes);
+        self.buffers.input.extend_from_slice(&bytes[..count]);
+        Ok(count)
+    }
+
+    fn end_entry(&mut self) -> io::Result<()> {
+        match self.current.take() {
+            None => {}
+            Some(Current { record: Some(record), kind: EntryKind::Symlink, .. })
+                if self.buffers.input.is_empty() =>
+            {
+                return Err(refusal(&record.name, "the link has no target"));
+            }
+            Some(Current { record: Some(record), .. }) => {
+                let contents = Contents::Bytes(mem::take(&mut self.buffers.input));
+                self.run(Task::Batch(vec![SmallEntry {
+                    record,
+                    contents,
+                    output_offset: 0,
+                    incident: None,
+                }]))?;
+            }
+            Some(Current { record: None, history_bytes, .. }) => {
+                self.write_piece(None, history_bytes, true)?
+            }
+        }
+        self.buffers.input.clear();
+        Ok(())
+    }
+
+    fn write_piece(&mut self, record: Option<Record>, history_bytes: usize, is_last: bool) -> io::Result<()> {
+        if let Some(mut record) = record {
+            self.sink.prepare_large_entry(&mut record, self.worker.0);
+            if self.sink.access == Access::Seekable {
+                record.keep_room_for_zip64();
+            }
+            self.sink.large_entries.push_back(LargeEntry { record, source: None, has_changed: false });
+        }
+        let (method, input_bytes) = (self.sink.large_entries[0].record.method, self.buffers.input.len());
+        self.run(Task::Piece(Piece { method, history_bytes, input_bytes, is_last, hasher: Hasher::new() }))
+    }
+
+    fn run(&mut self, task: Task<Infallible>) -> io::Result<()> {
+        let (level, state) = &mut self.worker;
+        let buffers = mem::take(&mut self.buffers);
+        let mut job = ZipJob { level: *level, password: self.sink.password.clone(), task, buffers };
+        job.run(state);
+        self.buffers = job.buffers;
+        self.sink.accept(job.task, &mut self.buffers)?;
+        match self.sink.written.incidents.pop() {
+            Some((_, Incident::Unreadable(error))) => Err(error),
+            _ => Ok(()),
+        }
     }
 }
 
-#[cfg(test)]
-mod tests;
+impl<W: Write> Write for ZipWriter<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if bytes.is_empty() { Ok(0) } else { self.attempt(|writer| writer.append(bytes)) }
+    }
+
+    /// Flushes the output. Up to 1 MiB of the current entry stays behind, to be compressed with what follows.
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|writer| writer.sink.output.flush())
+    }
+}
+
+impl<W> fmt::Debug for ZipWriter<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("ZipWriter").field("level", &self.level).finish_non_exhaustive()
+    }
+}
+
+fn name_defect(name: &[u8]) -> Option<&'static str> {
+    let is_odd = |component: &[u8]| component.is_empty() || component == b".." || component.contains(&0);
+    let defect = "a name must be relative, with no empty component, \"..\" or zero byte";
+    name.split(|&byte| byte == b'/').any(is_odd).then_some(defect)
+}
+
+fn refusal(name: &[u8], defect: impl fmt::Display) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, format!("{}: {defect}", printable(name)))
+}
+
+/// Contents that are handed over have no source to go back to.
+impl Source for Infallible {
+    type Reader = io::Empty;
+
+    fn open(&self) -> io::Result<io::Empty> {
+        match *self {}
+    }
+
+    fn has_changed(&self, _: &mut io::Empty) -> bool {
+        match *self {}
+    }
+}

@@ -19,7 +19,7 @@ use super::identity::{mode_of, owner_of};
 use super::safe_path::SafePath;
 use super::{Cause, Meter, OutputFile, Report, all_cores, not_a_folder};
 use crate::archive::source::{Contents, Incident};
-use crate::archive::zip::{Access, DosZone, ZipWriter};
+use crate::archive::zip::{Access, DosZone, ZipPipeline};
 use crate::archive::{Entry, EntryKind, Notice, printable};
 use crate::write::ParallelEncoder;
 use crate::{Format, Level};
@@ -115,7 +115,7 @@ fn write_zip(output: &OutputFile, gatherer: Gatherer) -> io::Result<Report> {
     let options = gatherer.options;
     let access = if output.is_fresh() { Access::Seekable } else { Access::Stream };
     let zone = if options.reproducible_at.is_some() { DosZone::Utc } else { DosZone::Local };
-    let mut writer = ZipWriter::new(&output.file, access, options.level, zone, options.threads);
+    let mut writer = ZipPipeline::new(&output.file, access, options.level, zone, options.threads);
     if let Some(password) = &options.password {
         writer.set_password(password.as_bytes());
     }

@@ -45,7 +45,7 @@ fn write_around(
 ) -> io::Result<(Vec<u64>, Vec<Incident>)> {
     let mut output = Cursor::new(Vec::new());
     let threads = NonZeroUsize::new(2).unwrap();
-    let mut writer = ZipWriter::new(&mut output, access, Level::default(), DosZone::Utc, threads);
+    let mut writer = ZipPipeline::new(&mut output, access, Level::default(), DosZone::Utc, threads);
     let sound = Faulty { good_bytes: 10, fails: false };
     for (name, size, source) in
         [("before", 10, sound), ("faulty", declared_bytes, faulty), ("after", 10, sound)]

@@ -1,0 +1,154 @@
+//! Cutting entries into jobs: many small entries to a job, or many jobs to a large entry.
+
+use std::io::{self, Seek, Write};
+use std::mem;
+use std::num::NonZeroUsize;
+
+use crc32fast::Hasher;
+
+use super::encode::Record;
+use super::jobs::{Buffers, Piece, SmallEntry, Task, ZipJob};
+use super::sink::{Access, LargeEntry, Sink, Written};
+use super::{DosZone, front};
+use crate::Level;
+use crate::archive::Entry;
+use crate::archive::source::{Contents, Incident, Source, fill};
+use crate::deflate::WINDOW_BYTES;
+use crate::stream::pool::Pool;
+
+/// A batch is closed at this weight: enough to hide the cost of a job and of a write.
+const BATCH_BYTES: u64 = 256 << 10;
+/// What an entry weighs besides its contents, so that empty files are shared out too.
+const ENTRY_WEIGHT_BYTES: u64 = 1 << 10;
+
+/// Writes entries in the order given. The bytes do not depend on the number of threads.
+pub(crate) struct ZipPipeline<W, S: Source> {
+    sink: Sink<W, S>,
+    pool: Pool<ZipJob<S>>,
+    level: Level,
+    zone: DosZone,
+    batch: Vec<SmallEntry<S>>,
+    batch_bytes: u64,
+    spare_buffers: Vec<Buffers>,
+}
+
+impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
+    pub(crate) fn new(output: W, access: Access, level: Level, zone: DosZone, threads: NonZeroUsize) -> Self {
+        let (sink, pool) = (Sink::new(output, access), Pool::new(threads));
+        Self { sink, pool, level, zone, batch: Vec::new(), batch_bytes: 0, spare_buffers: Vec::new() }
+    }
+
+    /// Encrypts every file with AES-256. Call it before the first `add`.
+    #[allow(dead_code)]
+    pub(crate) fn set_password(&mut self, password: &[u8]) {
+        self.sink.password = Some(password.into());
+    }
+
+    /// An error means that the archive is lost. Trouble with one source is an incident in the result
+    /// of `finish`. `advance` is told of the contents as they are handed to the workers.
+    pub(crate) fn add(
+        &mut self,
+        entry: Entry,
+        contents: Contents<S>,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
+        let mut record = match Record::new(entry, self.zone) {
+            Ok(record) => record,
+            Err((name, error)) => {
+                self.sink.written.incidents.push((name, Incident::Unreadable(error)));
+                return Ok(());
+            }
+        };
+        if self.sink.password.is_some() {
+            record.use_aes();
+        }
+        match contents {
+            Contents::Source(source) if record.size_bytes > self.level.segment_bytes() as u64 => {
+                self.submit_batch()?;
+                self.add_large(record, source, advance)
+            }
+            contents => {
+                advance(record.size_bytes);
+                self.batch_bytes += record.size_bytes + ENTRY_WEIGHT_BYTES;
+                self.batch.push(SmallEntry { record, contents, output_offset: 0, incident: None });
+                if self.batch_bytes >= BATCH_BYTES { self.submit_batch() } else { Ok(()) }
+            }
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<Written> {
+        self.submit_batch()?;
+        self.write_jobs(Pool::take)?;
+        self.sink.finish().map(|(_, written)| written)
+    }
+
+    /// Reads on this thread, each byte once. Workers that read their own history would disagree about
+    /// a file that is changing, and the stream would not decode to what was summed.
+    fn add_large(&mut self, mut record: Record, source: S, advance: impl Fn(u64)) -> io::Result<()> {
+        self.sink.prepare_large_entry(&mut record, self.level);
+        let method = record.method;
+        let mut left_bytes = record.size_bytes;
+        let reader = source.open();
+        self.sink.large_entries.push_back(LargeEntry { record, source: Some(source), has_changed: false });
+        let mut reader = match reader {
+            Ok(reader) => reader,
+            Err(error) => return self.submit(Task::Abandon(error), Buffers::default()),
+        };
+
+        let mut history = Vec::with_capacity(WINDOW_BYTES);
+        loop {
+            let mut buffers = self.spare_buffers.pop().unwrap_or_default();
+            let wanted_bytes = left_bytes.min(self.level.segment_bytes() as u64) as usize;
+            let history_bytes = history.len();
+            let input = front(&mut buffers.input, history_bytes + wanted_bytes);
+            input[..history_bytes].copy_from_slice(&history);
+            let read_bytes = match fill(&mut reader, &mut input[history_bytes..]) {
+                Ok(count) => count,
+                Err(error) => return self.submit(Task::Abandon(error), buffers),
+            };
+            advance(read_bytes as u64);
+            left_bytes -= read_bytes as u64;
+            let input_bytes = history_bytes + read_bytes;
+            let is_last = left_bytes == 0 || read_bytes < wanted_bytes;
+            let task =
+                Task::Piece(Piece { method, history_bytes, input_bytes, is_last, hasher: Hasher::new() });
+            if is_last {
+                let entry =
+                    self.sink.large_entries.back_mut().expect("the entry is queued until its last piece");
+                entry.has_changed = left_bytes > 0
+                    || entry.source.as_ref().is_some_and(|source| source.has_changed(&mut reader));
+                return self.submit(task, buffers);
+            }
+            history.clear();
+            history.extend_from_slice(&input[input_bytes.saturating_sub(WINDOW_BYTES)..]);
+            self.submit(task, buffers)?;
+        }
+    }
+
+    fn submit_batch(&mut self) -> io::Result<()> {
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        self.batch_bytes = 0;
+        let (batch, buffers) = (mem::take(&mut self.batch), self.spare_buffers.pop().unwrap_or_default());
+        self.submit(Task::Batch(batch), buffers)
+    }
+
+    fn submit(&mut self, task: Task<S>, buffers: Buffers) -> io::Result<()> {
+        self.pool.submit(ZipJob { level: self.level, password: self.sink.password.clone(), task, buffers });
+        self.write_jobs(Pool::take_due)
+    }
+
+    fn write_jobs(&mut self, take: fn(&mut Pool<ZipJob<S>>) -> Option<ZipJob<S>>) -> io::Result<()> {
+        while let Some(ZipJob { task, mut buffers, .. }) = take(&mut self.pool) {
+            self.sink.accept(task, &mut buffers)?;
+            if buffers.input.capacity() + buffers.output.capacity() > 0 {
+                self.spare_buffers.push(buffers);
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,192 @@
+//! Archives put together field by field, and ways to see what the library makes of them.
+
+use std::io::Read;
+
+use plica::archive::{Error, ReadAt, ZipArchive, ZipMember};
+use plica::files::{self, ExtractOptions};
+use plica::{Format, Level};
+
+pub const DOS: u8 = 0;
+pub const ENCRYPTED: u16 = 1;
+pub const DESCRIPTOR: u16 = 1 << 3;
+pub const UTF8: u16 = 1 << 11;
+const SEE_ZIP64: u64 = 0xffff_ffff;
+
+#[derive(Clone)]
+pub struct Member {
+    pub name: Vec<u8>,
+    pub host: u8,
+    pub flags: u16,
+    pub method: u16,
+    /// The date in the high half.
+    pub dos_time: u32,
+    pub crc32: u32,
+    pub size: u64,
+    pub attributes: u32,
+    pub extra: Vec<u8>,
+    pub data: Vec<u8>,
+    /// Bytes after the data, such as a descriptor.
+    pub trailer: Vec<u8>,
+}
+
+/// Stored, from Unix, and dated 2001-09-09 01:46:40.
+pub fn file(name: impl AsRef<[u8]>, contents: impl AsRef<[u8]>) -> Member {
+    let contents = contents.as_ref();
+    Member {
+        name: name.as_ref().to_vec(),
+        host: 3,
+        flags: 0,
+        method: 0,
+        dos_time: 0x2b29_0dd4,
+        crc32: crc32fast::hash(contents),
+        size: contents.len() as u64,
+        attributes: 0o100_644 << 16,
+        extra: Vec::new(),
+        data: contents.to_vec(),
+        trailer: Vec::new(),
+    }
+}
+
+pub fn packed(method: u16, contents: &[u8], data: Vec<u8>) -> Member {
+    Member { method, data, ..file("a", contents) }
+}
+
+pub fn deflated(contents: &[u8]) -> Member {
+    packed(8, contents, plica::compress(contents, Format::Raw, Level::default()))
+}
+
+/// Little-endian fields, each with its width in bytes. A value that is too wide wraps.
+pub fn fields(values: &[(usize, u64)]) -> Vec<u8> {
+    values.iter().flat_map(|&(width, value)| value.to_le_bytes().into_iter().take(width)).collect()
+}
+
+pub fn extra(id: u16, body: &[u8]) -> Vec<u8> {
+    [&fields(&[(2, id.into()), (2, body.len() as u64)]), body].concat()
+}
+
+impl Member {
+    /// The first member of an archive that a tool wrote to a file.
+    pub fn first_of(archive: &[u8]) -> Self {
+        let field = |at: usize, width| {
+            archive[at..][..width].iter().rfold(0, |sum, &byte| sum << 8 | usize::from(byte))
+        };
+        let (name, rest) = archive[30..].split_at(field(26, 2));
+        let (extra, rest) = rest.split_at(field(28, 2));
+        Self {
+            flags: field(6, 2) as u16,
+            method: field(8, 2) as u16,
+            dos_time: field(10, 4) as u32,
+            crc32: field(14, 4) as u32,
+            size: field(22, 4) as u64,
+            extra: extra.to_vec(),
+            ..file(name, &rest[..field(18, 4)])
+        }
+    }
+
+    fn shared_fields(&self, [crc32, compressed, size]: [u64; 3], extra: &[u8]) -> Vec<u8> {
+        let start = [(2, 20), (2, self.flags.into()), (2, self.method.into()), (4, self.dos_time.into())];
+        let rest =
+            [(4, crc32), (4, compressed), (4, size), (2, self.name.len() as u64), (2, extra.len() as u64)];
+        [fields(&start), fields(&rest)].concat()
+    }
+
+    pub fn local_header(&self, compressed: u64) -> Vec<u8> {
+        let values =
+            if self.flags & DESCRIPTOR == 0 { [self.crc32.into(), compressed, self.size] } else { [0; 3] };
+        [b"PK\x03\x04", &self.shared_fields(values, &self.extra)[..], &self.name, &self.extra].concat()
+    }
+
+    pub fn central_header(&self, compressed: u64, (disk, offset): (u64, u64), is_zip64: bool) -> Vec<u8> {
+        let (mut values, mut extras) = ([self.size, compressed, offset, disk], self.extra.clone());
+        if is_zip64 {
+            extras.extend(extra(1, &fields(&[(8, self.size), (8, compressed), (8, offset), (4, disk)])));
+            values = [SEE_ZIP64; 4];
+        }
+        let [size, compressed, offset, disk] = values;
+        let shared = self.shared_fields([self.crc32.into(), compressed, size], &extras);
+        let rest = fields(&[(2, 0), (2, disk), (2, 0), (4, self.attributes.into()), (4, offset)]);
+        [b"PK\x01\x02", &[20, self.host][..], &shared, &rest, &self.name, &extras].concat()
+    }
+}
+
+/// All of an archive that is not its members.
+#[derive(Clone, Default)]
+pub struct Layout {
+    /// Counted in the offsets.
+    pub prefix: Vec<u8>,
+    pub is_zip64: bool,
+    pub before_directory: Vec<u8>,
+    /// Counted in the directory's size.
+    pub after_headers: Vec<u8>,
+    pub zip64_extension: Vec<u8>,
+    pub comment: Vec<u8>,
+    /// Offsets count from the last multiple of this, which is where a part of a split archive begins.
+    pub part_bytes: Option<u64>,
+}
+
+impl Layout {
+    pub fn zip(&self, members: &[Member]) -> Vec<u8> {
+        let part_bytes = self.part_bytes.unwrap_or(u64::MAX);
+        let place = |bytes: &[u8]| (bytes.len() as u64 / part_bytes, bytes.len() as u64 % part_bytes);
+        let (mut bytes, mut directory) = (self.prefix.clone(), Vec::new());
+        for member in members {
+            let compressed = member.data.len() as u64;
+            directory.extend(member.central_header(compressed, place(&bytes), self.is_zip64));
+            bytes.extend([&member.local_header(compressed)[..], &member.data, &member.trailer].concat());
+        }
+        directory.extend(&self.after_headers);
+        bytes.extend(&self.before_directory);
+        let (first_disk, offset) = place(&bytes);
+        bytes.extend(&directory);
+
+        let ((disk, end_offset), count) = (place(&bytes), members.len() as u64);
+        let mut values = [disk, first_disk, count, count, directory.len() as u64, offset];
+        let with_widths =
+            |widths: [usize; 6], values| fields(&widths.into_iter().zip(values).collect::<Vec<_>>());
+        if self.is_zip64 {
+            let start = fields(&[(8, 44 + self.zip64_extension.len() as u64), (2, 45), (2, 45)]);
+            let (end, locator) = (
+                with_widths([4, 4, 8, 8, 8, 8], values),
+                fields(&[(4, disk), (8, end_offset), (4, disk + 1)]),
+            );
+            bytes.extend(
+                [b"PK\x06\x06", &start[..], &end, &self.zip64_extension, b"PK\x06\x07", &locator].concat(),
+            );
+            values[2..].fill(SEE_ZIP64);
+        }
+        let comment_length = fields(&[(2, self.comment.len() as u64)]);
+        [&bytes[..], b"PK\x05\x06", &with_widths([2, 2, 2, 2, 4, 4], values), &comment_length, &self.comment]
+            .concat()
+    }
+}
+
+pub fn zip(members: &[Member]) -> Vec<u8> {
+    Layout::default().zip(members)
+}
+
+pub fn contents_of(archive: &ZipArchive<impl ReadAt>, member: &ZipMember) -> Result<Vec<u8>, Error> {
+    let mut contents = Vec::new();
+    let result = archive.open(member)?.read_to_end(&mut contents);
+    result.map_err(|error| error.downcast().unwrap_or_else(Error::Io))?;
+    Ok(contents)
+}
+
+/// What an archive of this member alone holds.
+pub fn decode(member: &Member, password: impl AsRef<[u8]>) -> Result<Vec<u8>, Error> {
+    let mut archive =
+        ZipArchive::new(Layout { is_zip64: true, ..Layout::default() }.zip(std::slice::from_ref(member)))?;
+    archive.set_password(password);
+    contents_of(&archive, &archive.members()[0])
+}
+
+/// The contents of every member of an archive that passes verification.
+#[track_caller]
+pub fn all_contents(archive: &ZipArchive<impl ReadAt>) -> Vec<Vec<u8>> {
+    let report = files::verify(archive, &ExtractOptions::default());
+    assert!(report.problems.is_empty(), "{:?}", report.problems);
+    archive.members().iter().map(|member| contents_of(archive, member).unwrap()).collect()
+}
+
+pub fn names(archive: &ZipArchive<impl ReadAt>) -> Vec<String> {
+    archive.members().iter().map(|member| String::from_utf8(member.entry().name.clone()).unwrap()).collect()
+}

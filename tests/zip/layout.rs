@@ -1,0 +1,129 @@
+//! Where the records are, and what surrounds them.
+
+use plica::archive::{Error, ZipArchive};
+
+use crate::builder::{
+    DESCRIPTOR, Layout, Member, all_contents, contents_of, deflated, extra, fields, file, zip,
+};
+use crate::support::{noise, prose};
+
+fn members() -> [Member; 2] {
+    [file("one", "first"), file("two", "second")]
+}
+
+fn plain_and_zip64() -> [Layout; 2] {
+    [false, true].map(|is_zip64| Layout { is_zip64, ..Layout::default() })
+}
+
+#[track_caller]
+fn assert_holds_members(bytes: Vec<u8>) {
+    assert_eq!(all_contents(&ZipArchive::new(bytes).unwrap()), [&b"first"[..], b"second"]);
+}
+
+#[test]
+fn a_prefix_may_be_counted_or_not_or_gone() {
+    let prefixes = [b"#!/bin/sh\n".to_vec(), noise(200_000, 1), b"PK00".to_vec(), b"PK\x07\x08".to_vec()];
+    for layout in plain_and_zip64() {
+        for prefix in &prefixes {
+            let counted = Layout { prefix: prefix.clone(), ..layout.clone() }.zip(&members());
+            assert_holds_members(counted[prefix.len()..].to_vec());
+            assert_holds_members(counted);
+            assert_holds_members([&prefix[..], &layout.zip(&members())].concat());
+        }
+    }
+}
+
+#[test]
+fn anything_may_follow_the_archive() {
+    let stray_end = [&b"junk PK\x05\x06"[..], &[0; 18]].concat();
+    let stray_last_part = [&b"PK\x05\x06\x02"[..], &[0; 17]].concat();
+    for layout in plain_and_zip64() {
+        for suffix in
+            [vec![0; 1], noise(60_000, 1), vec![0; 3 << 20], stray_end.clone(), stray_last_part.clone()]
+        {
+            assert_holds_members([layout.zip(&members()), suffix].concat());
+        }
+    }
+}
+
+#[test]
+fn a_comment_may_hold_anything() {
+    let other = zip(&[file("decoy", "no")]);
+    let fake_end = [&b"PK\x05\x06"[..], &[0; 18]].concat();
+    for comment in [noise(65_535, 1), b"PK\x05\x06".repeat(16_000), fake_end.repeat(2000), other] {
+        for layout in plain_and_zip64() {
+            let bytes = Layout { comment: comment.clone(), ..layout }.zip(&members());
+            assert_holds_members([b"stub", &bytes[..]].concat());
+            assert_holds_members(bytes);
+        }
+    }
+}
+
+#[test]
+fn signatures_and_extensions_are_passed_over() {
+    for layout in plain_and_zip64() {
+        let signature = [&b"PK\x05\x05\x40\x00"[..], &noise(64, 1)].concat();
+        let signing_block = [&noise(4000, 2)[..], b"APK Sig Block 42"].concat();
+        assert_holds_members(Layout { after_headers: signature, ..layout.clone() }.zip(&members()));
+        assert_holds_members(Layout { before_directory: signing_block, ..layout.clone() }.zip(&members()));
+        assert_holds_members(Layout { zip64_extension: noise(300, 3), ..layout }.zip(&members()));
+    }
+}
+
+#[test]
+fn a_wrong_directory_size_is_survived() {
+    for size in [0, 7, 1 << 20] {
+        let mut bytes = zip(&members());
+        let at = bytes.len() - 10;
+        bytes[at..at + 4].copy_from_slice(&u32::to_le_bytes(size));
+        assert_holds_members(bytes);
+    }
+}
+
+#[test]
+fn descriptors_of_all_four_forms() {
+    let text = prose(3000, 1);
+    for member in [file("a", &text), deflated(&text)] {
+        for signature in [&b"PK\x07\x08"[..], b""] {
+            for width in [4, 8] {
+                let values =
+                    [(4, member.crc32.into()), (width, member.data.len() as u64), (width, member.size)];
+                let extra = if width == 8 { extra(1, &[0; 16]) } else { Vec::new() };
+                let trailer = [signature, &fields(&values)].concat();
+                let first = Member { flags: DESCRIPTOR, trailer, extra, ..member.clone() };
+                let second = Member { name: b"b".to_vec(), ..first.clone() };
+                assert_eq!(all_contents(&ZipArchive::new(zip(&[first, second])).unwrap()), [&text[..]; 2]);
+            }
+        }
+    }
+}
+
+#[test]
+fn an_inner_archive_never_passes_for_the_outer() {
+    for prefix in [&b""[..], b"PK00", b"PK\x07\x08"] {
+        let layout = Layout { prefix: prefix.to_vec(), ..Layout::default() };
+        let outer = layout.zip(&[file("inner.zip", zip(&members())), file("last", "x")]);
+        for length in 0..outer.len() {
+            assert!(ZipArchive::new(&outer[..length]).is_err(), "{length}");
+        }
+    }
+    // Nor where a prefix hides that the file begins as an archive, and the outer directory is lost.
+    let mut outer = [b"stub", &zip(&[file("inner.zip", zip(&members()))])[..]].concat();
+    let directory = outer.len() - 22 - 46 - "inner.zip".len();
+    outer[directory] = 0;
+    assert!(matches!(ZipArchive::new(outer), Err(Error::Damaged { .. })));
+}
+
+#[test]
+fn joined_archives_are_refused() {
+    let error = ZipArchive::new([zip(&members()), zip(&[file("other", "x")])].concat()).unwrap_err();
+    assert!(error.to_string().contains("does not cover the start"), "{error}");
+}
+
+#[test]
+fn members_whose_bytes_are_gone_fail_alone() {
+    let bytes = zip(&members());
+    let archive = ZipArchive::new(&bytes[10..]).unwrap();
+    assert!(matches!(contents_of(&archive, &archive.members()[0]), Err(Error::Damaged { .. })));
+    assert_eq!(contents_of(&archive, &archive.members()[1]).unwrap(), b"second");
+}
