@@ -1,6 +1,7 @@
 //! What `create` stores, leaves out and refuses.
 
 use crate::support::{LARGE_BYTES, Scratch, noise, prose};
+use crate::tar_builder::EXTENSIONS;
 
 #[test]
 fn entries_are_sorted_and_those_that_do_not_shrink_are_stored() {
@@ -22,54 +23,69 @@ fn entries_are_sorted_and_those_that_do_not_shrink_are_stored() {
 
 #[test]
 fn the_archive_never_includes_itself() {
-    let scratch = Scratch::new();
-    scratch.write("sub/a.zip", "only the same name");
-    for script in ["plica create a.zip .", "plica create a.zip . --force", "plica create - . > a.zip"] {
-        scratch.shell(script).ok();
-        assert_eq!(scratch.listed("a.zip", "name"), ["sub", "sub/a.zip"]);
+    for format in EXTENSIONS {
+        let scratch = Scratch::new();
+        scratch.write("sub/a", "only the same name");
+        for arguments in ["a .", "a . --force", "- . > a"] {
+            scratch.shell(&format!("plica create --format {format} {arguments}")).ok();
+            assert_eq!(scratch.listed("a", "name"), ["sub", "sub/a"]);
+        }
     }
 }
 
 #[test]
 fn an_older_archive_survives_all_but_a_forced_success() {
-    let scratch = Scratch::new();
-    scratch.write("file", "x");
-    scratch.write("a.zip", "older");
-    scratch.set_mode("a.zip", 0o640);
-    scratch.plica("create a.zip file").fails("a.zip: already exists; --force");
-    scratch.plica("create a.zip file missing --force").fails("missing: No such file");
-    assert_eq!(scratch.read("a.zip"), b"older");
-    assert_eq!(scratch.names("."), ["a.zip", "file"]);
-    scratch.plica("create a.zip file --force").ok();
-    assert_eq!(scratch.listed("a.zip", "name"), ["file"]);
-    assert_eq!(scratch.mode("a.zip"), 0o640);
+    for extension in EXTENSIONS {
+        let scratch = Scratch::new();
+        scratch.write("file", "x");
+        scratch.write(format!("a.{extension}"), "older");
+        scratch.set_mode(&format!("a.{extension}"), 0o640);
+        scratch
+            .plica(&format!("create a.{extension} file"))
+            .fails(&format!("a.{extension}: already exists; --force"));
+        scratch.plica(&format!("create a.{extension} file missing --force")).fails("missing: No such file");
+        assert_eq!(scratch.read(format!("a.{extension}")), b"older");
+        assert_eq!(scratch.names("."), [&format!("a.{extension}"), "file"]);
+        scratch.plica(&format!("create a.{extension} file --force")).ok();
+        assert_eq!(scratch.listed(&format!("a.{extension}"), "name"), ["file"]);
+        assert_eq!(scratch.mode(&format!("a.{extension}")), 0o640);
+    }
 }
 
 #[test]
 fn special_and_unreadable_files_are_reported_and_the_rest_stored() {
-    let scratch = Scratch::new();
-    scratch.write("t/closed/file", "x");
-    scratch.write("t/large", prose(LARGE_BYTES, 1));
-    scratch.write("t/open", "x");
-    scratch.write("t/small", "x");
-    scratch.shell("mkfifo t/fifo; chmod -R a+rX t; chmod 0 t/closed t/large t/small").ok();
-    let run = scratch.plica_unprivileged("create a.zip t").fails("t/fifo: left out");
-    for name in ["closed", "large", "small"] {
-        assert!(run.stderr.contains(&format!("t/{name}: Permission denied")), "{}", run.stderr);
+    for extension in EXTENSIONS {
+        let scratch = Scratch::new();
+        scratch.write("t/closed/file", "x");
+        scratch.write("t/large", prose(LARGE_BYTES, 1));
+        scratch.write("t/open", "x");
+        scratch.write("t/small", "x");
+        scratch.shell("mkfifo t/fifo; chmod -R a+rX t; chmod 0 t/closed t/large t/small").ok();
+        let run = scratch.plica_unprivileged(&format!("create a.{extension} t")).fails("t/fifo: left out");
+        for name in ["closed", "large", "small"] {
+            assert!(run.stderr.contains(&format!("t/{name}: Permission denied")), "{}", run.stderr);
+        }
+        assert_eq!(scratch.listed(&format!("a.{extension}"), "name"), ["t", "t/open"]);
+        scratch.plica(&format!("verify a.{extension}")).ok();
     }
-    assert_eq!(scratch.listed("a.zip", "name"), ["t", "t/open"]);
-    scratch.plica("verify a.zip").ok();
 }
 
 #[test]
 fn a_file_that_grows_while_it_is_read_is_reported() {
-    let scratch = Scratch::new();
-    scratch.write("log", noise(2 * LARGE_BYTES, 1));
-    // The full pipe holds the one thread inside the file until the reader has changed it.
-    let script = "{ plica create - log -j 1 || echo status $? >&2; } | { dd bs=1 count=1 2>/dev/null; echo more >> log; cat; } > a.zip";
-    let run = scratch.shell(script).ends(0, "log: changed while it was read");
-    assert!(run.stderr.contains("status 1"));
-    assert!(scratch.plica("extract a.zip --stdout").ok().stdout == noise(2 * LARGE_BYTES, 1));
+    for extension in EXTENSIONS {
+        let scratch = Scratch::new();
+        scratch.write("log", noise(2 * LARGE_BYTES, 1));
+        // The full pipe holds the one thread inside the file until the reader has changed it.
+        let script = &format!(
+            "{{ plica create - log --format {extension} -j 1 || echo status $? >&2; }} | {{ dd bs=1 count=1 2>/dev/null; echo more >> log; cat; }} > a.{extension}"
+        );
+        let run = scratch.shell(script).ends(0, "log: changed while it was read");
+        assert!(run.stderr.contains("status 1"));
+        assert!(
+            scratch.plica(&format!("extract a.{extension} --stdout")).ok().stdout
+                == noise(2 * LARGE_BYTES, 1)
+        );
+    }
 }
 
 #[test]
@@ -88,23 +104,29 @@ fn names_are_relative_and_unique() {
 
 #[test]
 fn reproducible_archives_depend_on_names_and_contents_alone() {
-    let scratch = Scratch::new();
-    for (tree, time, mode) in [("one", 1_000_000_000, 0o700), ("two", 1_500_000_000, 0o775)] {
-        scratch.write(format!("{tree}/sub/run"), "x");
-        scratch.write(format!("{tree}/text"), "y");
-        scratch.set_time(&format!("{tree}/sub/run"), time);
-        scratch.set_mode(&format!("{tree}/sub/run"), mode);
-        scratch.set_mode(&format!("{tree}/text"), mode & 0o666);
+    for extension in EXTENSIONS {
+        let scratch = Scratch::new();
+        for (tree, time, mode) in [("one", 1_000_000_000, 0o700), ("two", 1_500_000_000, 0o775)] {
+            scratch.write(format!("{tree}/sub/run"), "x");
+            scratch.write(format!("{tree}/text"), "y");
+            scratch.set_time(&format!("{tree}/sub/run"), time);
+            scratch.set_mode(&format!("{tree}/sub/run"), mode);
+            scratch.set_mode(&format!("{tree}/text"), mode & 0o666);
+        }
+        // Only root can give a file away.
+        let _ = std::os::unix::fs::chown(scratch.path("two/text"), Some(1234), Some(1234));
+        scratch.shell(&format!("TZ=JST-9 \"$PLICA\" create 1.{extension} -C one . --reproducible")).ok();
+        scratch.shell(&format!("TZ=EST5 \"$PLICA\" create 2.{extension} -C two . --reproducible")).ok();
+        assert_eq!(scratch.read(format!("1.{extension}")), scratch.read(format!("2.{extension}")));
+        assert_eq!(scratch.listed(&format!("1.{extension}"), "mode"), ["0755", "0755", "0644"]);
+        scratch
+            .shell(&format!("SOURCE_DATE_EPOCH=1 \"$PLICA\" create 3.{extension} one/text --reproducible"))
+            .ok();
+        assert_eq!(scratch.listed(&format!("3.{extension}"), "modified"), ["1970-01-01T00:00:01Z"]);
+        scratch
+            .shell(&format!("SOURCE_DATE_EPOCH=soon \"$PLICA\" create 4.{extension} one --reproducible"))
+            .ends(2, "SOURCE_DATE_EPOCH");
     }
-    scratch.shell("TZ=JST-9 \"$PLICA\" create 1.zip -C one . --reproducible").ok();
-    scratch.shell("TZ=EST5 \"$PLICA\" create 2.zip -C two . --reproducible").ok();
-    assert_eq!(scratch.read("1.zip"), scratch.read("2.zip"));
-    assert_eq!(scratch.listed("1.zip", "mode"), ["0755", "0755", "0644"]);
-    scratch.shell("SOURCE_DATE_EPOCH=1 \"$PLICA\" create 3.zip one/text --reproducible").ok();
-    assert_eq!(scratch.listed("3.zip", "modified"), ["1970-01-01T00:00:01Z"]);
-    scratch
-        .shell("SOURCE_DATE_EPOCH=soon \"$PLICA\" create 4.zip one --reproducible")
-        .ends(2, "SOURCE_DATE_EPOCH");
 }
 
 #[test]
@@ -175,4 +197,21 @@ fn what_extraction_would_refuse_is_reported_and_left_out() {
         assert_eq!(scratch.listed("a.zip", "name"), names);
         scratch.shell("plica verify a.zip; plica extract a.zip -C out; rm -r out").ok();
     }
+}
+
+#[test]
+fn encryption_is_for_zip_and_needs_a_password() {
+    let scratch = Scratch::new();
+    scratch.write("file", "top secret");
+    scratch.write("key", "sesame\n");
+    scratch.plica("create a.tar.gz file --encrypt --password-file key").ends(2, "tar has no encryption");
+    scratch
+        .plica("create a.zip file --encrypt --password-file key --reproducible")
+        .ends(2, "cannot be used with");
+    scratch.plica("create a.zip file --password-file key").ends(2, "--encrypt");
+    scratch.plica("create a.zip file --encrypt").ends(2, "needs a password");
+    scratch.plica("create a.zip file --encrypt --password-file key").ok();
+    assert!(!scratch.read("a.zip").windows(6).any(|bytes| bytes == b"secret"));
+    scratch.plica("extract a.zip --stdout").fails("needs a password");
+    assert_eq!(scratch.plica("extract a.zip --stdout --password-file key").ok().text(), "top secret");
 }

@@ -1,5 +1,6 @@
 //! Long work: its progress, and signals, failing writes and closed pipes that cut it short.
 
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
@@ -7,6 +8,7 @@ use plica::{Compressor, Flush, Format, Level};
 
 use crate::builder::{Member, file, zip};
 use crate::support::{LARGE_BYTES, PLICA, Scratch, has, noise};
+use crate::tar_builder::{EXTENSIONS, PACKERS, gzip, regular};
 
 fn wait_for_temporary_file(scratch: &Scratch, child: &mut Child) {
     let is_temporary =
@@ -19,7 +21,9 @@ fn wait_for_temporary_file(scratch: &Scratch, child: &mut Child) {
 
 #[test]
 fn a_signal_removes_the_unfinished_file_and_spares_the_old() {
-    for arguments in ["compress -fo old.zip", "create -f old.zip endless"] {
+    for arguments in
+        ["compress -fo old.zip", "create -f old.zip endless", "create -f old.zip endless --format tar.gz"]
+    {
         let scratch = Scratch::new();
         scratch.write("old.zip", "old");
         std::fs::File::create(scratch.path("endless")).unwrap().set_len(1 << 38).unwrap();
@@ -57,6 +61,52 @@ fn a_signal_during_extraction_leaves_no_partial_file() {
 }
 
 #[test]
+fn a_signal_during_tar_extraction_leaves_whole_files_and_replaces_nothing_unchecked() {
+    let archive =
+        [regular("d/old", "new"), regular("d/new", "new"), regular("long", noise(200_000, 1))].concat();
+    let compressed = gzip(&archive);
+    for (bytes, old_contents) in [(&archive, "new"), (&compressed, "old")] {
+        let scratch = Scratch::new();
+        scratch.write("d/old", "old");
+        scratch.write("long", "old");
+        let mut command = scratch.command(PLICA);
+        let mut child = command.args(["extract", "-", "--overwrite"]).stdin(Stdio::piped()).spawn().unwrap();
+        let mut input = child.stdin.take().unwrap();
+        input.write_all(&bytes[..150_000]).unwrap();
+        wait_for_temporary_file(&scratch, &mut child);
+        scratch.shell(&format!("kill -TERM {}", child.id())).ok();
+        assert_eq!(child.wait().unwrap().signal(), Some(15));
+        assert_eq!(scratch.names("."), ["d", "d/new", "d/old", "long"]);
+        assert_eq!((scratch.read("d/old"), scratch.read("long")), (old_contents.into(), b"old".to_vec()));
+    }
+}
+
+#[test]
+fn a_full_disk_leaves_no_partial_file_and_harms_no_old_one() {
+    // A small file system that only the script can see.
+    let on_small_disk = |script: &str| {
+        format!("mkdir disk; unshare -rm sh -ec 'mount -t tmpfs -o size=1m none disk; cd disk; {script}'")
+    };
+    if Scratch::new().shell(&on_small_disk("true")).status != Some(0) {
+        let _ = writeln!(std::io::stderr(), "skipped: a file system cannot be mounted here");
+        return;
+    }
+    let large = noise(LARGE_BYTES, 1);
+    for (pack, format) in PACKERS.into_iter().zip(EXTENSIONS) {
+        for (command, names) in [
+            ("extract ../archive --overwrite -j 1".to_owned(), "first\nlarge\n"),
+            (format!("create -f large ../archive --format {format}"), "large\n"),
+        ] {
+            let scratch = Scratch::new();
+            scratch.write("archive", pack(&[file("first", "1"), file("large", &large), file("last", "2")]));
+            let script = format!("echo old > large; \"$PLICA\" {command} || echo $?; ls -A; cat large");
+            let run = scratch.shell(&on_small_disk(&script)).ends(0, "No space left");
+            assert_eq!(run.text(), format!("1\n{names}old\n"));
+        }
+    }
+}
+
+#[test]
 fn a_file_that_appears_meanwhile_is_not_replaced() {
     let scratch = Scratch::new();
     let mut command = scratch.command(PLICA);
@@ -73,10 +123,12 @@ fn a_file_that_appears_meanwhile_is_not_replaced() {
 fn a_failing_write_leaves_no_partial_file() {
     let scratch = Scratch::new();
     scratch.write("large", noise(LARGE_BYTES, 1));
-    scratch.shell("plica create a.zip large; plica compress large").ok();
+    scratch.shell("plica create a.zip large; plica create a.tgz large; plica compress large").ok();
     let before = scratch.snapshot(".");
     for command in [
         "create -f a.zip large -j 2",
+        "create -f a.tgz large -j 2",
+        "extract a.tgz --overwrite -j 2",
         "compress -f large -j 2",
         "decompress -f large.gz",
         "extract a.zip --overwrite",
@@ -90,16 +142,18 @@ fn a_failing_write_leaves_no_partial_file() {
 fn a_closed_pipe_ends_the_command_in_silence() {
     let scratch = Scratch::new();
     scratch.write("large", noise(LARGE_BYTES, 1));
-    scratch.write(
-        "a.zip",
-        zip(&(0..5000).map(|number| file(format!("{number:0100}"), [0; 100])).collect::<Vec<_>>()),
-    );
+    let members: Vec<_> = (0..5000).map(|number| file(format!("{number:0100}"), [0; 100])).collect();
+    scratch.write("a.zip", zip(&members));
+    scratch.write("a.tgz", PACKERS[2](&members));
     scratch.plica("compress large").ok();
     for command in [
         "list a.zip",
         "list a.zip --json",
         "extract a.zip --stdout",
+        "list a.tgz",
+        "extract a.tgz --stdout",
         "create - large",
+        "create - large --format tar.gz",
         "compress large -o -",
         "decompress large.gz -o -",
     ] {

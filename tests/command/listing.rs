@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::builder::{Member, file, folder, zip};
 use crate::support::Scratch;
+use crate::tar_builder::{Header, hard_link, regular, tar, typed};
 
 fn with_archive() -> Scratch {
     let scratch = Scratch::new();
@@ -35,6 +36,27 @@ fn the_json_of_list() {
     assert_eq!(scratch.shell("TZ=JST-9 \"$PLICA\" list a.zip --json").ok().json(), expected);
     scratch.write("empty.zip", zip(&[]));
     assert_eq!(scratch.plica("list empty.zip --json").ok().json(), json!([]));
+}
+
+#[test]
+fn the_table_and_json_of_tar() {
+    let scratch = Scratch::new();
+    let link = Header::new("s", b'2', 0).with(108, "0001750").with(157, b"\x1b\xff").and("");
+    scratch.write(
+        "a",
+        tar(&[typed("d/", b'5', ""), regular("f", "abc"), hard_link("h", "f"), link, typed("p", b'6', "")]),
+    );
+    let lines = [
+        "drw-r--r--           0  2001-09-09 10:46  d/",
+        "-rw-r--r--           3  2001-09-09 10:46  f",
+        "hrw-r--r--           1  2001-09-09 10:46  h => f",
+        "lrw-r--r--           2  2001-09-09 10:46  s -> \\u{1b}\\xff",
+        "?rw-r--r--           0  2001-09-09 10:46  p",
+    ];
+    assert_eq!(scratch.shell("TZ=JST-9 \"$PLICA\" list a").ok().text().lines().collect::<Vec<_>>(), lines);
+    let expected = json!({"name": "s", "type": "symlink", "size": 2, "mode": "0644", "modified": "2001-09-09T01:46:40Z",
+                          "uid": 1000, "gid": 0, "target": "\x1b\u{fffd}", "target_hex": "1bff"});
+    assert_eq!(scratch.plica("list a --json").ok().json()[3], expected);
 }
 
 #[test]

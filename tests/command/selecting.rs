@@ -1,81 +1,94 @@
 //! Patterns, `--exclude`, `--strip-components` and `--stdout`.
 
 use crate::support::Scratch;
+use crate::tar_builder::EXTENSIONS;
 
-fn project() -> Scratch {
+fn project(format: &str) -> Scratch {
     let scratch = Scratch::new();
     for name in ["p/[x].xml", "p/readme.md", "p/src/a.rs", "p/src/notes.md", "p/src/target/out", "p/srcs"] {
         scratch.write(name, format!("<{name}>"));
     }
-    scratch.plica("create a.zip p").ok();
+    scratch.plica(&format!("create a p --format {format}")).ok();
     scratch
 }
 
 #[test]
 fn patterns_are_names_folders_or_globs() {
-    let scratch = project();
-    for (arguments, contents) in [
-        ("p/srcs ./p/readme.md", "<p/readme.md><p/srcs>"),
-        ("p/src/", "<p/src/a.rs><p/src/notes.md><p/src/target/out>"),
-        ("*.md", "<p/readme.md><p/src/notes.md>"),
-        ("p/[x].xml", "<p/[x].xml>"),
-        ("p/s?c --exclude target --exclude *.md", "<p/src/a.rs>"),
-    ] {
-        assert_eq!(scratch.plica(&format!("extract a.zip --stdout {arguments}")).ok().text(), contents);
+    for format in EXTENSIONS {
+        let scratch = project(format);
+        for (arguments, contents) in [
+            ("p/srcs ./p/readme.md", "<p/readme.md><p/srcs>"),
+            ("p/src/", "<p/src/a.rs><p/src/notes.md><p/src/target/out>"),
+            ("*.md", "<p/readme.md><p/src/notes.md>"),
+            ("p/[x].xml", "<p/[x].xml>"),
+            ("p/s?c --exclude target --exclude *.md", "<p/src/a.rs>"),
+        ] {
+            assert_eq!(scratch.plica(&format!("extract a --stdout {arguments}")).ok().text(), contents);
+        }
     }
 }
 
 #[test]
 fn a_pattern_that_matches_nothing_is_an_error() {
-    let scratch = project();
-    scratch.plica("extract a.zip -C out a.rs p/srcs").fails("no entry matches a.rs");
-    assert_eq!(scratch.names("out"), ["p", "p/srcs"]);
+    for format in EXTENSIONS {
+        let scratch = project(format);
+        scratch.plica("extract a -C out a.rs p/srcs").fails("no entry matches a.rs");
+        assert_eq!(scratch.names("out"), ["p", "p/srcs"]);
+    }
 }
 
 #[test]
 fn leading_components_are_stripped() {
-    let scratch = project();
-    scratch.plica("extract a.zip -C out --strip-components 2").ok();
-    assert_eq!(scratch.names("out"), ["a.rs", "notes.md", "target", "target/out"]);
+    for format in EXTENSIONS {
+        let scratch = project(format);
+        scratch.plica("extract a -C out --strip-components 2").ok();
+        assert_eq!(scratch.names("out"), ["a.rs", "notes.md", "target", "target/out"]);
+    }
 }
 
 #[test]
 fn exclusions_apply_at_any_depth_when_creating() {
-    let scratch = project();
-    scratch.plica("create b.zip p --exclude src/target/ --exclude *.md --exclude rcs --exclude ./src").ok();
-    assert_eq!(scratch.listed("b.zip", "name"), ["p", "p/[x].xml", "p/src", "p/src/a.rs", "p/srcs"]);
-    scratch.plica("create c.zip p --exclude ./p/s*").ok();
-    assert_eq!(scratch.listed("c.zip", "name"), ["p", "p/[x].xml", "p/readme.md"]);
+    for format in EXTENSIONS {
+        let scratch = project(format);
+        scratch.plica(&format!("create b --format {format} p --exclude src/target/ --exclude *.md --exclude rcs --exclude ./src")).ok();
+        assert_eq!(scratch.listed("b", "name"), ["p", "p/[x].xml", "p/src", "p/src/a.rs", "p/srcs"]);
+        scratch.plica(&format!("create c --format {format} p --exclude ./p/s*")).ok();
+        assert_eq!(scratch.listed("c", "name"), ["p", "p/[x].xml", "p/readme.md"]);
+    }
 }
 
 #[test]
 fn passing_over_every_chosen_entry_is_an_error() {
-    let scratch = project();
-    scratch.link("p/link", "srcs");
-    scratch.plica("create -f a.zip p").ok();
-    scratch
-        .plica("extract a.zip -C out --strip-components 4")
-        .fails("nothing extracted: --strip-components 4");
-    scratch.plica("extract a.zip p/srcs -C out --strip-components 2").fails("nothing extracted");
-    assert!(scratch.names("out").is_empty());
-    assert!(
+    for format in EXTENSIONS {
+        let scratch = project(format);
+        scratch.link("p/link", "srcs");
+        scratch.plica(&format!("create -f a p --format {format}")).ok();
         scratch
-            .plica("extract a.zip p/link --stdout")
-            .fails("p/link: left out: not a regular file")
-            .stdout
-            .is_empty()
-    );
-    // The second run writes nothing either, but as asked.
-    for _ in 0..2 {
-        scratch.plica("extract a.zip -C out --strip-components 3 --skip-existing").ok();
-        assert_eq!(scratch.names("out"), ["out"]);
+            .plica("extract a -C out --strip-components 4")
+            .fails("nothing extracted: --strip-components 4");
+        scratch.plica("extract a p/srcs -C out --strip-components 2").fails("nothing extracted");
+        assert!(scratch.names("out").is_empty());
+        assert!(
+            scratch
+                .plica("extract a p/link --stdout")
+                .fails("p/link: left out: not a regular file")
+                .stdout
+                .is_empty()
+        );
+        // The second run writes nothing either, but as asked.
+        for _ in 0..2 {
+            scratch.plica("extract a -C out --strip-components 3 --skip-existing").ok();
+            assert_eq!(scratch.names("out"), ["out"]);
+        }
     }
 }
 
 #[test]
 fn a_directory_option_that_names_a_file_is_explained() {
-    let scratch = project();
-    scratch.plica("extract a.zip -C p/srcs").fails("p/srcs: not a folder");
-    scratch.plica("extract a.zip -C p/srcs/below").fails("p/srcs/below: not a folder");
-    scratch.plica("create b.zip -C p/srcs .").fails("p/srcs: not a folder");
+    for format in EXTENSIONS {
+        let scratch = project(format);
+        scratch.plica("extract a -C p/srcs").fails("p/srcs: not a folder");
+        scratch.plica("extract a -C p/srcs/below").fails("p/srcs/below: not a folder");
+        scratch.plica(&format!("create b --format {format} -C p/srcs .")).fails("p/srcs: not a folder");
+    }
 }

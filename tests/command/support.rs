@@ -155,6 +155,7 @@ impl Scratch {
             .current_dir(self.0.path())
             .stdin(Stdio::null())
             .env("PLICA", PLICA)
+            .env_remove("PLICA_PASSWORD")
             .env_remove("SOURCE_DATE_EPOCH");
         command.env("LC_ALL", if cfg!(target_os = "macos") { "en_US.UTF-8" } else { "C.UTF-8" });
         command

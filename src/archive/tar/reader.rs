@@ -56,6 +56,8 @@ pub struct TarReader<R> {
     contents: Contents,
     /// The name of the last entry that was returned.
     last_name: Option<Vec<u8>>,
+    /// Where the last record that was found wrong begins.
+    damage_offset: Option<u64>,
     notices: Vec<Notice>,
 }
 
@@ -101,6 +103,7 @@ impl<R: Read> TarReader<R> {
             name_encoding: None,
             contents: Contents::default(),
             last_name: None,
+            damage_offset: None,
             notices: Vec::new(),
         })
     }
@@ -206,6 +209,9 @@ impl<R: Read> TarReader<R> {
         let mut tail = Tail::new(offset);
         while let (block, length @ 1..) = self.read_block()? {
             tail.push(&block, length);
+            if !tail.is_usual() {
+                self.damage_offset = Some(offset);
+            }
         }
         if tail.is_something_else() {
             return Err(Error::NotTar);
@@ -352,7 +358,14 @@ impl<R> TarReader<R> {
         self.input.checked_bytes()
     }
 
-    fn damaged(&self, defect: Defect, offset: u64) -> Error {
+    /// Whether the records give reason to doubt the bytes that gzip has not vouched for. Damaged DEFLATE
+    /// data, such as the zeros of an unfinished download, can decode until the input ends, and pass for a cut.
+    pub(crate) fn has_unchecked_damage(&self) -> bool {
+        self.damage_offset.is_some_and(|offset| offset >= self.checked_bytes())
+    }
+
+    fn damaged(&mut self, defect: Defect, offset: u64) -> Error {
+        self.damage_offset = Some(offset);
         Error::TarRecord { defect, offset, last_name: self.last_name.clone() }
     }
 

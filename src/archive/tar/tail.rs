@@ -30,6 +30,11 @@ impl Tail {
         }
     }
 
+    /// Whether this is no more than an end marker and its padding.
+    pub fn is_usual(&self) -> bool {
+        self.data.is_none() && self.end - self.start <= END_MARKER_BYTES + RECORD_BYTES
+    }
+
     /// Whether this is all of the input, and nothing in it suggests tar.
     pub fn is_something_else(&self) -> bool {
         self.start == 0 && !self.has_header && (self.data.is_some() || self.end < END_MARKER_BYTES)

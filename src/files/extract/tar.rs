@@ -47,7 +47,7 @@ impl<R: Read + Send> Sealed for TarReader<R> {
             if pass.ending == Some(Ending::Stopped) {
                 pass.report.add_problem(None, Cause::Stopped);
             }
-            if pass.ending == Some(Ending::Corrupt) {
+            if pass.ending == Some(Ending::Corrupt) || pass.reader.has_unchecked_damage() {
                 journal.withdraw_unchecked(&mut cursor, &mut pass.report);
             } else {
                 journal.keep_unchecked(&mut pass.report);
@@ -101,7 +101,7 @@ impl<R: Read + Send> Sealed for TarReader<R> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ending {
     Complete,
-    /// The input ended or failed. Nothing speaks against what came before.
+    /// The input ended or failed.
     Cut,
     /// The compressed data is wrong somewhere since the last checksum.
     Corrupt,
