@@ -1,5 +1,6 @@
 //! Putting entries on disk, whatever archive they come from, without leaving one folder.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::mem;
@@ -75,21 +76,25 @@ impl<'a> Cursor<'a> {
             return Ok(outcome);
         }
         let mode = entry.mode.unwrap_or(0o666) & RESTORED_MODE_BITS;
-        let (temporary, mut file) = Temporary::new(folder, |name| folder.make_file(name, mode))?;
-        fill(&mut file)?;
-        restore_metadata(&file, entry)?;
-        drop(file);
-        self.commit(temporary, path)
+        self.put(
+            path,
+            |folder, name| folder.make_file(name, mode),
+            |mut file, _, _| {
+                fill(&mut file)?;
+                Ok(restore_metadata(&file, entry)?)
+            },
+        )
     }
 
     pub fn put_symlink(&mut self, path: &SafePath, entry: &Entry, target: &[u8]) -> Result<Outcome, Cause> {
         self.go_to(path.parent())?;
-        let folder = &self.folder;
-        let (temporary, ()) = Temporary::new(folder, |name| folder.make_symlink(name, target))?;
-        if let Some(modified) = entry.modified {
-            folder.set_symlink_time(temporary.name(), modified)?;
-        }
-        self.commit(temporary, path)
+        self.put(
+            path,
+            |folder, name| folder.make_symlink(name, target),
+            |(), folder, temporary| {
+                Ok(entry.modified.map_or(Ok(()), |time| folder.set_symlink_time(temporary.name(), time))?)
+            },
+        )
     }
 
     /// A name that is taken counts before an original that is missing, which it often explains.
@@ -108,10 +113,14 @@ impl<'a> Cursor<'a> {
         };
         let source = Folder::descend(&destination.root, original.parent())?;
         self.go_to(path.parent())?;
-        let folder = &self.folder;
-        let (temporary, ()) =
-            Temporary::new(folder, |name| folder.make_hard_link(name, &source, &original.file_name()))?;
-        self.commit(temporary.of_hard_link(), path)
+        self.put(
+            path,
+            |folder, name| folder.make_hard_link(name, &source, &original.file_name()),
+            |(), _, temporary| {
+                temporary.mark_as_hard_link();
+                Ok(())
+            },
+        )
     }
 
     /// The folder stays open to its owner until `finish_folders`, but is closed to others from the start.
@@ -176,8 +185,20 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn commit(&mut self, mut temporary: Temporary, path: &SafePath) -> Result<Outcome, Cause> {
-        let (destination, name) = (self.destination, path.file_name());
+    /// Makes something in the current folder under a temporary name, completes it, and names it.
+    fn put<T>(
+        &mut self,
+        path: &SafePath,
+        make: impl FnOnce(&Folder, &OsStr) -> io::Result<T>,
+        complete: impl FnOnce(T, &Folder, &mut Temporary) -> Result<(), Cause>,
+    ) -> Result<Outcome, Cause> {
+        let (destination, folder, name) = (self.destination, &self.folder, path.file_name());
+        let (mut temporary, made) = match Temporary::new(folder, |name| make(folder, name)) {
+            Ok(both) => both,
+            // A name that is taken counts before a folder that is read-only.
+            Err(error) => return destination.conflict(folder, &name)?.ok_or(error.into()),
+        };
+        complete(made, folder, &mut temporary)?;
         let is_overwriting = destination.existing == Existing::Overwrite;
         let Err(error) = temporary.try_rename(&name, is_overwriting && !destination.checks_come_late) else {
             return Ok(Outcome::Done);

@@ -15,22 +15,24 @@ const MAX_DEPTH: usize = 1024;
 pub(super) struct SafePath(Vec<u8>);
 
 impl SafePath {
-    /// `None` if nothing is left once `.`, empty components and `strip_components` others are dropped.
+    /// `None` if nothing is left once `strip_components` components are dropped, and then every `.`.
+    /// As in GNU tar and bsdtar, a `.` counts among those that are stripped.
     pub fn new(name: &[u8], strip_components: usize) -> Result<Option<Self>, Cause> {
         if name.len() > MAX_NAME_BYTES {
             return Err(Cause::Refused("the name is longer than 4096 bytes"));
         }
         let mut path = Vec::with_capacity(name.len());
-        let components =
-            name.split(|&byte| byte == b'/').filter(|component| !matches!(*component, b"" | b"."));
-        for (depth, component) in components.enumerate() {
+        let (components, mut depth) =
+            (name.split(|&byte| byte == b'/').filter(|component| !component.is_empty()), 0);
+        for (number, component) in components.enumerate().filter(|(_, component)| *component != b".") {
             if let Some(reason) = objection(component, depth) {
                 return Err(Cause::Refused(reason));
             }
-            if depth > strip_components {
+            depth += 1;
+            if !path.is_empty() {
                 path.push(b'/');
             }
-            if depth >= strip_components {
+            if number >= strip_components {
                 path.extend_from_slice(component);
             }
         }
@@ -57,6 +59,28 @@ impl SafePath {
 
     fn name_start(&self) -> usize {
         memchr::memrchr(b'/', &self.0).map_or(0, |slash| slash + 1)
+    }
+}
+
+/// Paths end to end. A million small allocations would take twice the memory.
+#[derive(Default)]
+pub(super) struct PathList {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl PathList {
+    pub fn push(&mut self, path: &SafePath) {
+        self.bytes.extend_from_slice(&path.0);
+        self.ends.push(self.bytes.len());
+    }
+
+    pub fn bytes(&self, number: usize) -> &[u8] {
+        &self.bytes[number.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[number]]
+    }
+
+    pub fn get(&self, number: usize) -> SafePath {
+        SafePath(self.bytes(number).to_vec())
     }
 }
 
@@ -95,10 +119,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn names_are_normalised_before_components_are_stripped() {
+    fn names_are_normalised_and_stripped() {
         let path = |name: &str, strip| SafePath::new(name.as_bytes(), strip).unwrap().map(|path| path.0);
         assert_eq!(path("//a/./b//c", 0).unwrap(), b"a/b/c");
-        assert_eq!(path("./a/b/c", 1).unwrap(), b"b/c");
+        assert_eq!(path("./a/b/c", 1).unwrap(), b"a/b/c");
+        assert_eq!(path("//a//b/c", 1).unwrap(), b"b/c");
         assert_eq!(path("a/b", 2), None);
         assert_eq!(path("..a/b..c", 0).unwrap(), b"..a/b..c");
         assert!(SafePath::new(b"../a", 1).is_err());

@@ -76,9 +76,8 @@ impl Temporary {
     }
 
     /// Renaming one name of a file over another succeeds and leaves both, so this one is removed afterwards.
-    pub fn of_hard_link(mut self) -> Self {
+    pub fn mark_as_hard_link(&mut self) {
         self.is_hard_link = true;
-        self
     }
 
     pub fn name(&self) -> &OsStr {

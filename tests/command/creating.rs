@@ -213,5 +213,8 @@ fn encryption_is_for_zip_and_needs_a_password() {
     scratch.plica("create a.zip file --encrypt --password-file key").ok();
     assert!(!scratch.read("a.zip").windows(6).any(|bytes| bytes == b"secret"));
     scratch.plica("extract a.zip --stdout").fails("needs a password");
+    for command in ["extract", "verify"] {
+        scratch.shell(&format!("plica {command} - --password-file - < a.zip")).ends(2, "more than once");
+    }
     assert_eq!(scratch.plica("extract a.zip --stdout --password-file key").ok().text(), "top secret");
 }

@@ -76,12 +76,22 @@ fn a_link_to_a_symbolic_link_does_not_follow_it() {
 
 #[test]
 fn targets_are_stripped_and_selected_as_names_are() {
-    with_archive(&[regular("./top/d/a", "x"), hard_link("top/b", "/top/d//a")], |scratch| {
+    with_archive(&[regular("top/./d/a", "x"), hard_link("top/b", "/top/d//a")], |scratch| {
         scratch.plica("extract a -C out --strip-components 1").ok();
         assert_eq!(inode(scratch, "out/b"), inode(scratch, "out/d/a"));
         scratch.plica("extract a -C alone top/b").fails("top/b: refused: a hard link to /top/d//a");
         assert!(scratch.names("alone").is_empty());
         assert_eq!(scratch.plica("extract a --stdout").fails("top/b: left out").text(), "x");
+    });
+}
+
+#[test]
+fn a_stripped_name_may_begin_with_what_a_whole_name_may_not() {
+    with_archive(&[regular("top/c:/a", "x"), hard_link("top/c:/b", "top/c:/a")], |scratch| {
+        for _ in 0..2 {
+            scratch.plica("extract a -C out --strip-components 1 --overwrite").ok();
+            assert_eq!(inode(scratch, "out/c:/a"), inode(scratch, "out/c:/b"));
+        }
     });
 }
 

@@ -106,6 +106,7 @@ fn read_only_folders_are_filled_before_they_are_closed() {
     for extension in EXTENSIONS {
         let scratch = Scratch::new();
         scratch.write("tree/outer/inner/file", "inside");
+        scratch.link("tree/outer/inner/link", "file");
         for (name, mode) in
             [("tree/outer/inner/file", 0o444), ("tree/outer/inner", 0o555), ("tree/outer", 0o500)]
         {
@@ -113,7 +114,7 @@ fn read_only_folders_are_filled_before_they_are_closed() {
         }
         scratch.plica(&format!("create a.{extension} tree")).ok();
         scratch.set_mode(&format!("a.{extension}"), 0o644);
-        for flags in ["", "--overwrite"] {
+        for flags in ["", "--skip-existing", "--overwrite"] {
             scratch.plica_unprivileged(&format!("extract a.{extension} -C out {flags}")).ok();
             assert_eq!(scratch.snapshot("out/tree"), scratch.snapshot("tree"));
         }

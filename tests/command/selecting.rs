@@ -1,7 +1,8 @@
 //! Patterns, `--exclude`, `--strip-components` and `--stdout`.
 
+use crate::builder::{file, folder};
 use crate::support::Scratch;
-use crate::tar_builder::EXTENSIONS;
+use crate::tar_builder::{EXTENSIONS, PACKERS};
 
 fn project(format: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -43,6 +44,16 @@ fn leading_components_are_stripped() {
         let scratch = project(format);
         scratch.plica("extract a -C out --strip-components 2").ok();
         assert_eq!(scratch.names("out"), ["a.rs", "notes.md", "target", "target/out"]);
+    }
+}
+
+#[test]
+fn a_leading_dot_is_a_component_as_it_is_for_tar() {
+    for pack in PACKERS {
+        let scratch = Scratch::new();
+        scratch.write("a", pack(&[folder(".", 0o755), file("./top", ""), file("./d/below", "")]));
+        scratch.plica("extract a -C out --strip-components 1").ok();
+        assert_eq!(scratch.names("out"), ["d", "d/below", "top"]);
     }
 }
 

@@ -61,6 +61,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
+    input::refuse_shared_input(arguments.zip.password_file.iter().chain([&arguments.archive]))?;
     let mut wanted = Patterns::to_select(&arguments.patterns)?;
     let mut excluded = Patterns::to_exclude(&arguments.exclude)?;
     let mut options = ExtractOptions::default();

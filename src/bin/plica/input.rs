@@ -2,7 +2,7 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use plica::archive::begins_as_tar;
@@ -26,6 +26,14 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 pub fn label(path: &Path) -> String {
     if is_standard_stream(path) { "standard input".into() } else { shown(path) }
+}
+
+/// Standard input can serve only one reader.
+pub fn refuse_shared_input<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+    if paths.filter(|path| is_standard_stream(path)).count() > 1 {
+        bail!(UsageError("standard input (-) is named more than once, and can be read only once".into()));
+    }
+    Ok(())
 }
 
 pub struct Input {

@@ -70,9 +70,13 @@ type TarRow = (Entry, Option<Vec<u8>>);
 
 fn tar_rows(tar: &mut Tar, mut complain: impl FnMut(&Error)) -> impl Iterator<Item = TarRow> {
     let mut next_row = || -> Result<Option<TarRow>, Error> {
-        let Some(entry) = tar.next_entry()? else { return Ok(None) };
+        let Some(mut entry) = tar.next_entry()? else { return Ok(None) };
         let mut target = matches!(entry.kind, EntryKind::Symlink | EntryKind::HardLink).then(Vec::new);
         target.as_mut().map(|target| tar.read_to_end(target)).transpose()?;
+        if entry.kind == EntryKind::HardLink {
+            // The length of the target would pass for that of the file.
+            entry.size_bytes = 0;
+        }
         Ok(Some((entry, target)))
     };
     std::iter::from_fn(move || {

@@ -53,6 +53,7 @@ impl Verdict {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
+    input::refuse_shared_input(arguments.zip.password_file.iter().chain(&arguments.files))?;
     let mut options = ExtractOptions::default();
     options.threads = arguments.threads.count();
     let mut are_all_sound = true;

@@ -31,7 +31,7 @@ pub struct ZipArguments {
     pub names: NameArguments,
     /// Take a ZIP password from the first line of this file [default: $PLICA_PASSWORD, or ask]
     #[arg(long, value_name = "FILE")]
-    password_file: Option<PathBuf>,
+    pub password_file: Option<PathBuf>,
     /// Kept for the next archive, since the file may be a pipe.
     #[arg(skip)]
     given_password: OnceCell<Option<Vec<u8>>>,

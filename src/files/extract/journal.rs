@@ -7,14 +7,14 @@ use std::ops::Range;
 use super::entry::Originals;
 use crate::archive::{Entry, EntryKind};
 use crate::files::cursor::{Cursor, Traces};
-use crate::files::safe_path::SafePath;
+use crate::files::safe_path::{PathList, SafePath};
 use crate::files::temporary::Temporary;
 use crate::files::{Cause, Report};
 
 #[derive(Default)]
 pub(super) struct Journal {
-    /// The paths of the records, end to end. A million small allocations would take twice the memory.
-    paths: Vec<u8>,
+    /// One for each record.
+    paths: PathList,
     records: Vec<Record>,
     /// So many records have passed gzip's check, and are counted in the report.
     settled_count: usize,
@@ -26,7 +26,6 @@ pub(super) struct Journal {
 }
 
 struct Record {
-    path_end: usize,
     size_bytes: u64,
     /// Where the entry ends in the uncompressed archive.
     end_offset: u64,
@@ -49,7 +48,7 @@ impl Journal {
         if !is_done && made_folders.is_empty() {
             return;
         }
-        self.paths.extend_from_slice(path.as_bytes());
+        self.paths.push(&path);
         if is_done && entry.kind == EntryKind::Folder {
             self.folders.push(FolderEntry {
                 record: self.records.len(),
@@ -59,7 +58,6 @@ impl Journal {
             });
         }
         self.records.push(Record {
-            path_end: self.paths.len(),
             size_bytes: entry.size_bytes,
             end_offset,
             kind: is_done.then_some(entry.kind),
@@ -74,10 +72,10 @@ impl Journal {
             let number = self.settled_count;
             self.settled_count += 1;
             if let Some(replacement) = self.records[number].replacement.take()
-                && let Err(error) = replacement.rename(&self.path(number).file_name(), true)
+                && let Err(error) = replacement.rename(&self.paths.get(number).file_name(), true)
             {
                 self.records[number].kind = None;
-                report.add_problem(Some(self.path_bytes(number).to_vec()), error.into());
+                report.add_problem(Some(self.paths.bytes(number).to_vec()), error.into());
             }
             if let Record { kind: Some(_), size_bytes, .. } = self.records[number] {
                 report.count(size_bytes);
@@ -90,7 +88,7 @@ impl Journal {
         let mut entry_count = 0;
         for number in self.settled_count..self.records.len() {
             if self.records[number].replacement.take().is_some() {
-                report.add_problem(Some(self.path_bytes(number).to_vec()), Cause::NotReplaced);
+                report.add_problem(Some(self.paths.bytes(number).to_vec()), Cause::NotReplaced);
             } else if let Record { kind: Some(_), size_bytes, .. } = self.records[number] {
                 report.count(size_bytes);
                 entry_count += 1;
@@ -105,7 +103,7 @@ impl Journal {
     pub fn withdraw_unchecked(&mut self, cursor: &mut Cursor, report: &mut Report) {
         let mut entry_count = 0;
         for number in (self.settled_count..self.records.len()).rev() {
-            let (path, record) = (self.path(number), &mut self.records[number]);
+            let (path, record) = (self.paths.get(number), &mut self.records[number]);
             let was_waiting = record.replacement.take().is_some();
             let is_leaf = record.kind.is_some_and(|kind| kind != EntryKind::Folder);
             match if is_leaf && !was_waiting { cursor.remove(&path) } else { Ok(()) } {
@@ -131,28 +129,19 @@ impl Journal {
             .problems
             .extend(cursor.finish_folders(self.folders.iter().map(|folder| (&folder.path, &folder.entry))));
     }
-
-    fn path_bytes(&self, number: usize) -> &[u8] {
-        let start = number.checked_sub(1).map_or(0, |previous| self.records[previous].path_end);
-        &self.paths[start..self.records[number].path_end]
-    }
-
-    fn path(&self, number: usize) -> SafePath {
-        SafePath::new(self.path_bytes(number), 0).ok().flatten().expect("it was a safe path before")
-    }
 }
 
 impl Originals for Journal {
     fn locate(&mut self, path: &SafePath) -> Option<SafePath> {
         for number in self.indexed_count..self.records.len() {
             if self.records[number].kind.is_some_and(|kind| kind != EntryKind::Folder) {
-                self.index.insert(self.hasher.hash_one(self.path_bytes(number)), number);
+                self.index.insert(self.hasher.hash_one(self.paths.bytes(number)), number);
             }
         }
         self.indexed_count = self.records.len();
         let &number = self.index.get(&self.hasher.hash_one(path.as_bytes()))?;
         let record = &self.records[number];
-        (record.kind.is_some() && self.path_bytes(number) == path.as_bytes()).then(|| {
+        (record.kind.is_some() && self.paths.bytes(number) == path.as_bytes()).then(|| {
             match &record.replacement {
                 Some(replacement) => path.with_temporary_name(replacement),
                 None => path.clone(),

@@ -1,7 +1,7 @@
 //! The limits on all the selected entries together.
 
 use super::ExtractOptions;
-use crate::archive::Entry;
+use crate::archive::{Entry, EntryKind};
 use crate::files::Cause;
 
 /// Names are held until the end, and compress a thousandfold.
@@ -18,7 +18,8 @@ pub(super) struct Quota {
 impl Quota {
     pub fn add(&mut self, entry: &Entry) {
         self.entry_count += 1;
-        self.name_bytes += entry.name.len() as u64;
+        let target_bytes = if entry.kind == EntryKind::HardLink { entry.size_bytes } else { 0 };
+        self.name_bytes += entry.name.len() as u64 + target_bytes;
         self.content_bytes = self.content_bytes.saturating_add(entry.size_bytes);
     }
 
@@ -39,7 +40,6 @@ impl Quota {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::archive::EntryKind;
 
     #[test]
     fn names_are_limited_in_total() {
