@@ -153,6 +153,7 @@ fn a_password_is_tried_in_the_code_pages_of_windows() {
     ] {
         assert_eq!(decode(&under_aes(b"text", used), typed).unwrap(), b"text");
         assert_eq!(decode(&under_aes(b"text", used), used).unwrap(), b"text");
+        assert_eq!(decode(&under_aes(b"text", typed.as_bytes()), used).unwrap(), b"text");
         // So many that wrong spellings pass the check of some.
         let members: Vec<_> =
             (0..1000).map(|seed| with_crc32_check(file(seed.to_string(), "text"), used, seed)).collect();

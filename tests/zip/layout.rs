@@ -118,6 +118,11 @@ fn an_inner_archive_never_passes_for_the_outer() {
 fn joined_archives_are_refused() {
     let error = ZipArchive::new([zip(&members()), zip(&[file("other", "x")])].concat()).unwrap_err();
     assert!(error.to_string().contains("does not cover the start"), "{error}");
+    for length in [40, 300_000] {
+        let second = zip(&[file("other", noise(length, 1))]);
+        let cut = [&zip(&members()), &second[..length]].concat();
+        assert!(matches!(ZipArchive::new(cut), Err(Error::Truncated)));
+    }
 }
 
 #[test]

@@ -41,10 +41,10 @@ fn with_archive(password: &str) -> Scratch {
 
 #[test]
 fn a_file_as_any_editor_saves_it() {
-    let password = " pä ß𝄞 ";
+    let password = "pä ß𝄞";
     let scratch = with_archive(password);
     for mark in ["", "\u{feff}"] {
-        for ending in ["", "\n", "\r\n", "\r", "\r\n\r\nmore\r\n"] {
+        for ending in ["", "\n", "\r\n", " \r\n", "\r", "\r\n\r\nmore\r\n"] {
             let text = format!("{mark}{password}{ending}");
             let utf16 =
                 |to_bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(to_bytes).collect::<Vec<_>>();
@@ -57,6 +57,15 @@ fn a_file_as_any_editor_saves_it() {
             }
         }
     }
+}
+
+#[test]
+fn spaces_at_the_ends_count_and_are_pointed_out() {
+    let scratch = with_archive("secret");
+    scratch.write("password", " secret \n");
+    scratch.plica("create b.zip locked --encrypt --password-file password").ends(0, "ends with a space");
+    scratch.plica("verify b.zip --password-file password").ok();
+    scratch.shell("PLICA_PASSWORD=' secret' plica verify b.zip").fails("b.zip: locked: ");
 }
 
 #[test]

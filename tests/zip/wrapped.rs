@@ -94,6 +94,21 @@ fn offsets_and_sizes_are_recovered() {
 }
 
 #[test]
+fn a_deflated_size_is_the_least_that_its_data_allows() {
+    for (data_bytes, stated, expected) in [
+        (GIB, GIB / 2, 4 * GIB + GIB / 2),
+        (5 * GIB, GIB - 9, 5 * GIB - 9),
+        (GIB, GIB - GIB / 10, GIB - GIB / 10),
+        (9, 0, 0),
+    ] {
+        let mut archive =
+            wrapped(0, &[Member { method: 8, ..zeros("a", data_bytes) }, zeros("b", 4 * GIB)], 0);
+        archive.stretches.last_mut().unwrap().1[24..28].copy_from_slice(&fields(&[(4, stated)]));
+        assert_eq!(ZipArchive::new(archive).unwrap().members()[0].entry().size_bytes, expected);
+    }
+}
+
+#[test]
 fn a_gap_of_4_gib_is_not_data() {
     let mut archive = wrapped(0, &[file("a", "1"), zeros("gap", 5 * GIB), file("b", "2")], 0);
     let (_, records) = archive.stretches.last_mut().unwrap();

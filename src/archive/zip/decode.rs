@@ -4,8 +4,8 @@ use std::mem;
 use std::ops::Range;
 
 use super::contents::{Contents, explain};
-use super::crypto::{Decryptor, Lock};
-use super::data::Data;
+use super::crypto::{Decryptor, Encryption, Lock};
+use super::data::{Data, WHOLE_BYTES};
 use super::local::{Checks, read_local_header};
 use super::records::flag;
 use super::unpack::{Buffers, Unpacker};
@@ -58,27 +58,40 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
                 if is_streamed { (header.dos_time.time >> 8) as u8 } else { crc32_byte },
             ],
         };
-        let decryptor = self.unlock(member, &span, &lock)?;
-        self.start(member, span, Some(decryptor))
+        self.unlock(member, &span, &lock)
     }
 
     /// Finds the spelling of the password that the member was encrypted with. Nothing is remembered from
     /// other members, whose order would then decide the result.
-    fn unlock(&mut self, member: &ZipMember, span: &Range<u64>, lock: &Lock) -> Result<Decryptor, Error> {
+    fn unlock(&mut self, member: &ZipMember, span: &Range<u64>, lock: &Lock) -> Result<Contents<'a>, Error> {
         let spellings = self.archive.password.as_ref().ok_or(Error::NeedsPassword)?.spellings();
-        let mut fitting: Vec<_> =
-            spellings.filter_map(|spelling| Some((spelling, lock.open(spelling)?))).collect();
-        let (_, last) = fitting.pop().ok_or(Error::WrongPassword)?;
+        let fitting = spellings.filter_map(|spelling| Some((spelling, lock.open(spelling)?)));
+        // Each AES key takes long to derive, and short data is authenticated as soon as it is fetched.
+        if matches!(member.encryption, Encryption::Aes { .. }) && span.end - span.start <= WHOLE_BYTES {
+            let mut failure = Error::WrongPassword;
+            for (_, decryptor) in fitting {
+                match self.start(member, span.clone(), Some(decryptor)) {
+                    Err(error @ Error::Authentication) => failure = error,
+                    result => return result,
+                }
+            }
+            return Err(failure);
+        }
         // Where several pass the check, only decoding tells the right one.
+        let mut fitting: Vec<_> = fitting.collect();
+        let (_, mut chosen) = fitting.pop().ok_or(Error::WrongPassword)?;
         for (spelling, decryptor) in fitting {
             let trial = self.start(member, span.clone(), Some(decryptor));
             match trial.and_then(|contents| self.drain(contents, |_| Ok(()))) {
-                Ok(()) => return lock.open(spelling).ok_or(Error::WrongPassword),
+                Ok(()) => {
+                    chosen = lock.open(spelling).ok_or(Error::WrongPassword)?;
+                    break;
+                }
                 Err(error @ Error::Io(_)) => return Err(error),
                 Err(_) => {}
             }
         }
-        Ok(last)
+        self.start(member, span.clone(), Some(chosen))
     }
 
     fn start(

@@ -57,13 +57,12 @@ pub(super) fn read_local_header(
 
     let data_offset = offset + header_bytes as u64;
     if checks == Checks::Everything {
-        let mut sizes = [member.entry.size_bytes, member.compressed_bytes];
-        if archive.has_wrapped {
-            sizes = sizes.map(|size| size & u64::from(u32::MAX));
-        }
+        let mask = if archive.has_wrapped { u32::MAX.into() } else { u64::MAX };
+        let sizes = [member.entry.size_bytes & mask, member.compressed_bytes & mask];
         let agrees = if header.flags & flag::DESCRIPTOR == 0 {
+            let local_sizes = widen([header.size_bytes, header.compressed_bytes], extras);
             header.crc32 == member.crc32
-                && widen([header.size_bytes, header.compressed_bytes], extras) == Some(sizes)
+                && local_sizes.map(|pair| pair.map(|size| size & mask)) == Some(sizes)
         } else {
             let length = spare_bytes.min(MAX_DESCRIPTOR_BYTES) as usize;
             let descriptor = window.get(source, data_offset + member.compressed_bytes, length, 0)?;

@@ -107,7 +107,13 @@ fn search(source: &impl ReadAt, size_bytes: u64, searched_bytes: u64) -> Result<
             best = Some((start, result));
         }
     }
-    best.map(|(_, result)| result).transpose()
+    let Some((start, result)) = best else { return Ok(None) };
+    let after = End::parse(&tail[start..]).map_or(tail.len(), |(_, record_bytes)| start + record_bytes);
+    // Entries were added after this directory, and the one that lists them is lost.
+    if result.is_ok() && tail[after..].starts_with(LOCAL_SIGNATURE) {
+        return Err(Error::Truncated);
+    }
+    result.map(Some)
 }
 
 fn follow(source: &impl ReadAt, end: End, end_offset: u64) -> Result<Directory, Error> {

@@ -90,8 +90,8 @@ impl<R: ReadAt> ZipArchive<R> {
         ZipMemberReader::new(MemberDecoder::new(self, Checks::Contents).open(member)?)
     }
 
-    /// Sets the password for encrypted members. One that is UTF-8 and not ASCII is also tried in the
-    /// code pages that Windows archivers use, and in the encoding of the names.
+    /// Sets the password for encrypted members. Unless it is ASCII, it is also tried converted
+    /// between UTF-8 and the code pages of Windows, or the encoding of the names.
     pub fn set_password(&mut self, password: impl AsRef<[u8]>) {
         self.password = Some(Password::new(password.as_ref(), self.name_encoding));
     }

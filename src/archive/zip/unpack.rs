@@ -15,7 +15,7 @@ use crate::{Decompressor, Format, Status, decompress_into};
 pub(super) struct Buffers {
     pub window: Window,
     output: Vec<u8>,
-    inflater: Option<Decompressor>,
+    inflater: Option<Box<Decompressor>>,
 }
 
 /// Gives out decompressed bytes from buffers of its own, without copying them.
@@ -28,8 +28,8 @@ enum State<'a> {
     Stored(Data<'a>),
     /// All the contents are in the output buffer, and this range is left.
     Inflated(Data<'a>, Range<usize>),
-    Inflating(Data<'a>, Decompressor),
-    Inflating64(Data<'a>, Decompressor),
+    Inflating(Data<'a>, Box<Decompressor>),
+    Inflating64(Data<'a>, Box<Decompressor>),
     /// Any other method. This range of the output buffer is left.
     Decoding(Decoder<'a>, Range<usize>),
 }
@@ -52,14 +52,16 @@ impl<'a> Unpacker<'a> {
                 match inflate_whole(&mut data, member.entry.size_bytes, &mut buffers.output)? {
                     Some(produced) => State::Inflated(data, 0..produced),
                     None => {
-                        let mut inflater =
-                            buffers.inflater.take().unwrap_or_else(|| Decompressor::new(Format::Raw));
+                        let mut inflater = buffers
+                            .inflater
+                            .take()
+                            .unwrap_or_else(|| Box::new(Decompressor::new(Format::Raw)));
                         inflater.reset();
                         State::Inflating(data, inflater)
                     }
                 }
             }
-            ZipMethod::DEFLATE64 => State::Inflating64(data, Decompressor::deflate64()),
+            ZipMethod::DEFLATE64 => State::Inflating64(data, Box::new(Decompressor::deflate64())),
             _ => State::Decoding(Decoder::new(member, data)?, 0..0),
         };
         Ok(Self { state, buffers })

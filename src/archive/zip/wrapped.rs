@@ -11,8 +11,8 @@ use crate::archive::{Error, ReadAt};
 const MAX_PROBES: u64 = 1 << 24;
 /// A local header with its name and extra fields, and a descriptor. More than this around data is a gap.
 const MAX_FRAME_BYTES: u64 = LOCAL_BYTES as u64 + 2 * 65_535 + 24;
-/// No DEFLATE encoder in use grows its input by more than one part in this many.
-const MAX_GROWTH_DIVISOR: u64 = 64;
+/// The writers in question use zlib, which grows its input by far less than one part in this many.
+const USUAL_GROWTH_DIVISOR: u64 = 64;
 
 /// Gives each member its true offset, sizes and limit, or fails for the whole archive.
 pub(super) fn unwrap(
@@ -73,15 +73,19 @@ fn is_header_of(
 /// Data fills the room up to the next member, and contents are hardly shorter than their data. The least
 /// size that fits is taken: if the true one is larger still, the member outgrows it and is refused.
 fn unwrap_sizes(member: &mut ZipMember) {
+    // A size from a ZIP64 field has not wrapped.
+    if member.compressed_bytes.max(member.entry.size_bytes) >= WRAP_BYTES {
+        return;
+    }
     let spare_bytes = member.limit.saturating_sub(member.offset).saturating_sub(member.compressed_bytes);
     if spare_bytes % WRAP_BYTES <= MAX_FRAME_BYTES {
         member.compressed_bytes += spare_bytes - spare_bytes % WRAP_BYTES;
     }
-    if [ZipMethod::STORED, ZipMethod::DEFLATE].contains(&member.method)
-        && member.compressed_bytes > WRAP_BYTES / 2
-    {
-        let least_bytes = member.compressed_bytes - member.compressed_bytes / MAX_GROWTH_DIVISOR;
-        member.entry.size_bytes +=
-            least_bytes.saturating_sub(member.entry.size_bytes).next_multiple_of(WRAP_BYTES);
+    let (data_bytes, size_bytes) = (member.compressed_bytes, &mut member.entry.size_bytes);
+    // At worst DEFLATE spends nine bits on a byte.
+    let is_too_small = *size_bytes + *size_bytes / 8 + MAX_FRAME_BYTES < data_bytes;
+    if is_too_small && [ZipMethod::STORED, ZipMethod::DEFLATE].contains(&member.method) {
+        let least_bytes = data_bytes - data_bytes / USUAL_GROWTH_DIVISOR;
+        *size_bytes += least_bytes.saturating_sub(*size_bytes).next_multiple_of(WRAP_BYTES);
     }
 }

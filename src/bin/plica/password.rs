@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use crate::messages::{UsageError, shown};
+use crate::messages::{UsageError, say, shown};
 
 const VARIABLE: &str = "PLICA_PASSWORD";
 pub const HOW_TO_GIVE: &str =
@@ -59,7 +59,12 @@ pub fn new_password(file: Option<&Path>) -> Result<String> {
 fn checked(password: String) -> Result<String> {
     match password.len() {
         0 => bail!("the password is empty"),
-        1..=MAX_NEW_BYTES => Ok(password),
+        1..=MAX_NEW_BYTES => {
+            if password.trim() != password {
+                say("the password begins or ends with a space, which is part of it");
+            }
+            Ok(password)
+        }
         _ => bail!("the password is longer than the {MAX_NEW_BYTES} bytes that other archivers accept"),
     }
 }

@@ -2,19 +2,21 @@
 
 use std::cell::OnceCell;
 use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::archive::{self, Entry, NameEncoding, ZipArchive, ZipOptions};
+use plica::archive::{Entry, Error, NameEncoding, ZipArchive, ZipOptions};
 use plica::files::SplitFile;
 
 use crate::messages::say;
 use crate::password;
 
 const MAX_PROMPTS: usize = 3;
-/// A typed password is asked for again if it opens none of this many entries.
+/// A password is taken for wrong if it opens none of this many entries, each read this far.
 const TRIED_ENTRIES: usize = 8;
+const TRIED_BYTES: u64 = 64 << 10;
 
 pub type Zip = ZipArchive<SplitFile>;
 
@@ -82,7 +84,11 @@ impl ZipArguments {
             return Ok(());
         }
         if let Some(password) = self.given_password()? {
-            zip.set_password(password);
+            // `echo secret > file` on Windows leaves a space at the end.
+            let trimmed = password.trim_ascii_end();
+            if trimmed == password || opens_any(zip, &tried, password) || !opens_any(zip, &tried, trimmed) {
+                zip.set_password(password);
+            }
             return Ok(());
         }
         if !password::can_ask() {
@@ -95,8 +101,7 @@ impl ZipArguments {
             if password.is_empty() {
                 return Ok(());
             }
-            zip.set_password(password);
-            if tried.iter().any(|&index| !is_refused(zip, index)) {
+            if opens_any(zip, &tried, password.as_bytes()) {
                 return Ok(());
             }
             prompt = "Wrong password. Try again: ".into();
@@ -112,12 +117,17 @@ impl ZipArguments {
     }
 }
 
+/// Leaves the password set.
+fn opens_any(zip: &mut Zip, indices: &[usize], password: &[u8]) -> bool {
+    zip.set_password(password);
+    indices.iter().any(|&index| !is_refused(zip, index))
+}
+
 /// The start of the contents is read too, since ZipCrypto's own check lets one wrong password in 256 pass.
 fn is_refused(zip: &Zip, index: usize) -> bool {
-    use archive::Error::{WrongPassword, WrongPasswordOrDamaged};
-    use std::io::{self, Read};
-
     let result = zip.open(&zip.members()[index]).map_err(io::Error::from);
-    let result = result.and_then(|contents| io::copy(&mut contents.take(64 << 10), &mut io::sink()));
-    result.is_err_and(|error| matches!(error.downcast(), Ok(WrongPassword | WrongPasswordOrDamaged)))
+    let result = result.and_then(|contents| io::copy(&mut contents.take(TRIED_BYTES), &mut io::sink()));
+    result.is_err_and(|error| {
+        matches!(error.downcast(), Ok(Error::WrongPassword | Error::WrongPasswordOrDamaged))
+    })
 }

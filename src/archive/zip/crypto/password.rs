@@ -17,18 +17,18 @@ pub(in crate::archive::zip) struct Password {
 
 impl Password {
     pub fn new(given: &[u8], name_encoding: Option<NameEncoding>) -> Self {
+        let code_pages = CODE_PAGES.into_iter().filter_map(NameEncoding::of_code_page);
+        let encodings = name_encoding.into_iter().chain(code_pages);
+        let others: Vec<_> = match str::from_utf8(given) {
+            Ok(text) => encodings.filter_map(|encoding| encoding.encode(text)).collect(),
+            Err(_) => {
+                encodings.filter_map(|encoding| encoding.decode(given)).map(String::into_bytes).collect()
+            }
+        };
         let mut spellings = vec![given.to_vec()];
-        let text = str::from_utf8(given).ok().map(String::from).or_else(|| name_encoding?.decode(given));
-        if let Some(text) = text.filter(|text| !text.is_ascii()) {
-            let encodings = name_encoding
-                .into_iter()
-                .chain(CODE_PAGES.into_iter().filter_map(NameEncoding::of_code_page));
-            for spelling in
-                encodings.filter_map(|encoding| encoding.encode(&text)).chain([text.clone().into()])
-            {
-                if !spellings.contains(&spelling) {
-                    spellings.push(spelling);
-                }
+        for spelling in others {
+            if !spellings.contains(&spelling) {
+                spellings.push(spelling);
             }
         }
         Self { spellings }

@@ -87,6 +87,7 @@ pub fn start_ppmd<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<St
     match Ppmd8Decoder::new(input, order, model_bytes, restoration) {
         Ok(decoder) => Ok(Box::new(Ppmd { decoder, left_bytes: size_bytes })),
         Err(ppmd_rust::Error::IoError(error)) => Err(error),
+        Err(ppmd_rust::Error::MemoryAllocation) => Err(io::ErrorKind::OutOfMemory.into()),
         Err(error) => Err(io::Error::other(error)),
     }
 }

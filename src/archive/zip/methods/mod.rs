@@ -44,7 +44,7 @@ pub(super) fn has_decoder(method: ZipMethod) -> bool {
     start_of(method).is_some()
 }
 
-/// A decoder that can neither panic nor hide the true cause of a failure.
+/// A decoder that fails in place of panicking, and cannot hide the true cause of a failure.
 pub(super) struct Decoder<'a> {
     stream: Stream<'a>,
     feed: Feed<'a>,
@@ -93,6 +93,7 @@ impl<'a> Feed<'a> {
         }
         result.map_err(|error| match error.downcast() {
             Ok(error) => error,
+            Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Error::Io(error),
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
                 Error::Undecodable { method, reason: "it is cut short".into() }
             }
