@@ -4,7 +4,8 @@ use crate::support::{Run, Scratch, has};
 
 /// Runs a shell command on a terminal, types the other arguments at its prompts, and prints the screen.
 const TERMINAL: &str = r#"
-import os, pty, sys, termios, time
+import os, pty, signal, sys, termios, time
+signal.alarm(120)
 pid, terminal = pty.fork()
 if pid == 0:
     os.execvp("sh", ["sh", "-c", "exec " + sys.argv[1]])
