@@ -41,6 +41,8 @@ fn anything_may_follow_the_archive() {
         for suffix in
             [vec![0; 1], noise(60_000, 1), vec![0; 3 << 20], stray_end.clone(), stray_last_part.clone()]
         {
+            let prefixed = Layout { prefix: b"stub".to_vec(), ..layout.clone() };
+            assert_holds_members([&prefixed.zip(&members())[..], &suffix].concat());
             assert_holds_members([layout.zip(&members()), suffix].concat());
         }
     }
@@ -78,6 +80,14 @@ fn a_wrong_directory_size_is_survived() {
         bytes[at..at + 4].copy_from_slice(&u32::to_le_bytes(size));
         assert_holds_members(bytes);
     }
+}
+
+#[test]
+fn a_directory_offset_that_refers_to_no_zip64_record_is_survived() {
+    let mut bytes = zip(&members());
+    let at = bytes.len() - 6;
+    bytes[at..at + 4].fill(0xff);
+    assert_holds_members(bytes);
 }
 
 #[test]

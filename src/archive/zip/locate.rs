@@ -3,14 +3,14 @@
 use memchr::memmem;
 
 use super::records::{
-    CENTRAL_SIGNATURE, END_BYTES, END_SIGNATURE, END64_BYTES, End, LOCAL_SIGNATURE, LOCATOR_BYTES,
+    CENTRAL_SIGNATURE, END_BYTES, END_SIGNATURE, END64_BYTES, End, LOCAL_SIGNATURE, LOCATOR_BYTES, SEE_ZIP64,
     SPAN_MARKERS, parse_locator,
 };
 use crate::archive::{Error, ReadAt};
 
 /// The end record with the longest comment, and as much again of padding or junk after it.
 const SEARCHED_BYTES: u64 = END_BYTES as u64 + 2 * 65_536;
-/// If that holds none, and the file begins as an archive does.
+/// If that holds none. What is found this far in counts only if its offsets are those of the whole file.
 const FAR_SEARCHED_BYTES: u64 = 16 << 20;
 /// As many signatures as fit in the nearer search.
 const MAX_CANDIDATES: usize = SEARCHED_BYTES as usize / END_SIGNATURE.len();
@@ -49,13 +49,13 @@ pub(crate) fn extent(source: &impl ReadAt) -> Extent {
 pub(super) fn find_directory(source: &impl ReadAt) -> Result<Directory, Error> {
     let size_bytes = source.size_bytes()?;
     let first_header_offset = find_first_header(source, size_bytes)?;
-    let directory = match (search(source, size_bytes, SEARCHED_BYTES)?, first_header_offset) {
-        (Some(directory), _) => directory,
-        (None, None) => return Err(Error::NotAnArchive),
-        (None, Some(_)) => match search(source, size_bytes, FAR_SEARCHED_BYTES) {
+    let directory = match search(source, size_bytes, SEARCHED_BYTES)? {
+        Some(directory) => directory,
+        None => match search(source, size_bytes, FAR_SEARCHED_BYTES) {
             Ok(Some(directory)) if directory.shift_bytes == 0 => directory,
             Err(error @ Error::Io(_)) => return Err(error),
-            _ => return Err(Error::Truncated),
+            _ if first_header_offset.is_some() => return Err(Error::Truncated),
+            _ => return Err(Error::NotAnArchive),
         },
     };
     // Reading on would pass off a stored inner archive, or one of two joined, as the whole.
@@ -134,8 +134,15 @@ fn follow(source: &impl ReadAt, end: End, end_offset: u64) -> Result<Directory, 
         if is_empty || offset < end_offset && &read(source, offset)? == CENTRAL_SIGNATURE {
             let may_wrap = !is_zip64 && !is_split && !is_empty;
             let wrap_count = if may_wrap { offset.saturating_sub(stated) / WRAP_BYTES } else { 0 };
-            // With no entries there are no offsets, and all that comes before is prefix.
-            let counted_bytes = if is_empty { 0 } else { stated + wrap_count * WRAP_BYTES };
+            let counted_bytes = if is_empty {
+                // With no entries there are no offsets, and all that comes before is prefix.
+                0
+            } else if may_wrap && stated == SEE_ZIP64.into() && offset < stated {
+                // `zip -fz` with descriptors refers to a ZIP64 end record, and then writes none.
+                offset
+            } else {
+                stated + wrap_count * WRAP_BYTES
+            };
             let shift_bytes = i128::from(offset) - i128::from(counted_bytes);
             return Ok(Directory {
                 offset,

@@ -39,7 +39,6 @@ impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
     }
 
     /// Encrypts every file with AES-256. Call it before the first `add`.
-    #[allow(dead_code)]
     pub(crate) fn set_password(&mut self, password: &[u8]) {
         self.sink.password = Some(password.into());
     }
