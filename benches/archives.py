@@ -132,9 +132,10 @@ def entries(arguments):
     made = 0
     for count in [100_000, 1_000_000]:
         for number in range(made, count):
+            folder = f"tree/{number // 100_000}/{number // 1000}"
             if number % 1000 == 0:
-                os.makedirs(f"tree/{number // 1000}")
-            Path(f"tree/{number // 1000}/{number}.txt").write_text(f"This is file number {number}.\n")
+                os.makedirs(folder)
+            Path(folder, f"{number}.txt").write_text(f"This is file number {number}.\n")
         made = count
         for name in ["a.zip", "a.tar.gz"]:
             rounds = []

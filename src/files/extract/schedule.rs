@@ -27,23 +27,28 @@ pub(super) fn share_out<T: Sync, S: Send>(
     for (index, item) in items.iter().enumerate() {
         weight_bytes = weight_bytes.saturating_add(size_bytes(item)).saturating_add(ENTRY_WEIGHT_BYTES);
         if weight_bytes >= RUN_BYTES || index + 1 == items.len() {
-            runs.push((weight_bytes, &items[start..=index]));
+            runs.push((weight_bytes, runs.len(), &items[start..=index]));
             (start, weight_bytes) = (index + 1, 0);
         }
     }
-    runs.sort_by_key(|&(weight_bytes, _)| Reverse(weight_bytes.max(HEAVY_BYTES)));
+    let thread_count = threads.get().min(runs.len()).clamp(1, MAX_THREADS);
+    // Runs that follow each other come from distant parts of the archive: threads in one folder wait for its lock.
+    let part_length = runs.len().div_ceil(thread_count);
+    runs.sort_by_key(|&(weight_bytes, number, _)| {
+        (Reverse(weight_bytes.max(HEAVY_BYTES)), number % part_length)
+    });
 
     let next_run = AtomicUsize::new(0);
     let take_runs = || {
         let mut state = new_state();
-        while let Some((_, run)) = runs.get(next_run.fetch_add(1, Ordering::Relaxed)) {
+        while let Some((_, _, run)) = runs.get(next_run.fetch_add(1, Ordering::Relaxed)) {
             run.iter().for_each(|item| work(&mut state, item));
         }
         state
     };
     thread::scope(|scope| {
         // The caller works too, and so a thread that cannot start costs only time.
-        let others: Vec<_> = (1..threads.get().min(runs.len()).min(MAX_THREADS))
+        let others: Vec<_> = (1..thread_count)
             .map_while(|_| thread::Builder::new().spawn_scoped(scope, take_runs).ok())
             .collect();
         let mut states = vec![take_runs()];
