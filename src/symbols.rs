@@ -87,12 +87,23 @@ pub const LENGTH_SLOTS: [u8; MAX_MATCH_BYTES + 1] = {
     slots
 };
 
-/// The symbol of a distance from 1 to [`WINDOW_BYTES`], and the value of its extra bits.
+/// The symbol of a distance from 1 to [`WINDOW_BYTES`], and its extra bits at the top of a word.
 #[inline(always)]
 pub fn split_distance(distance: usize) -> (u32, u32) {
     let offset = (distance as u32).wrapping_sub(1);
     let extra_bits = (offset | 2).ilog2() - 1;
-    (2 * extra_bits + (offset >> extra_bits), offset & !(u32::MAX << extra_bits))
+    (2 * extra_bits + (offset >> extra_bits), (u64::from(offset) << 32 >> extra_bits) as u32)
+}
+
+/// The same for a vectorised loop, which cannot count zeros: a float's exponent and first fraction bit count as
+/// distance symbols do, and the rest of its fraction is the extra bits.
+#[inline(always)]
+pub fn split_distance_in_bulk(distance: u32) -> (u32, u32) {
+    let offset = distance.wrapping_sub(1) as i32 as f32;
+    // The first two symbols stand for 1 and 1.5.
+    let low = offset * 0.5 + 1.0;
+    let bits = if offset > low { offset } else { low }.to_bits();
+    ((bits >> 22).wrapping_sub(2 * 127), bits << 10)
 }
 
 #[inline(always)]
@@ -132,7 +143,7 @@ mod tests {
             (symbol, distance - DISTANCE_SPANS[symbol].base as usize)
         });
         assert_eq!(coded, [(4, 1), (8, 4), (26, 2)]);
-        assert_eq!([6, 21, 8195].map(split_distance), [(4, 1), (8, 4), (26, 2)]);
+        assert_eq!([6, 21, 8195].map(split_distance), [(4, 1 << 31), (8, 4 << 29), (26, 2 << 20)]);
     }
 
     #[test]
@@ -140,6 +151,7 @@ mod tests {
         for distance in 1..=WINDOW_BYTES {
             let span = DISTANCE_SPANS[distance_symbol(distance)];
             assert!(distance - (span.base as usize) < 1 << span.extra_bits);
+            assert_eq!(split_distance_in_bulk(distance as u32), split_distance(distance));
         }
     }
 }

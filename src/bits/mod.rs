@@ -4,7 +4,7 @@ mod reader;
 mod writer;
 
 pub use reader::{BitReader, Carry};
-pub use writer::{BitWriter, Burst};
+pub use writer::{BitWriter, Burst, Code};
 
 /// The low `count` bits of `bits`; `count` is below 64.
 #[inline(always)]

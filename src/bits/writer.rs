@@ -1,66 +1,107 @@
 use alloc::vec::Vec;
 
+use crate::cpu::rarely;
+
 /// Appends bits to a vector.
 pub struct BitWriter<'a> {
     /// Longer than `next_byte` until [`finish`](Self::finish) cuts it.
     output: &'a mut Vec<u8>,
     next_byte: usize,
-    bits: u64,
+    /// Its top `count` bits belong to `output[next_byte]`.
+    recent: u64,
     count: u32,
+}
+
+/// Up to 32 bits at the top of a word, and their number at its bottom: so one load serves the shift, the merge
+/// and the count.
+#[derive(Clone, Copy, Default)]
+pub struct Code(u64);
+
+impl Code {
+    /// `value` has no bit set above its low `count`.
+    #[inline(always)]
+    pub fn new(value: u32, count: u32) -> Self {
+        debug_assert!(count <= 32 && u64::from(value) >> count == 0);
+        Self(u64::from(value).rotate_right(count) | u64::from(count))
+    }
+
+    /// Replaces its last bits, which are zeros, by those at the top of `bits`.
+    #[inline(always)]
+    pub fn ending_in(self, bits: u32) -> Self {
+        Self(self.0 | u64::from(bits) << 32)
+    }
 }
 
 /// Writes into room that [`BitWriter::burst`] has set aside. It lives in registers.
 pub struct Burst<'a> {
     output: &'a mut [u8],
-    /// Narrow, so that adding to it needs no check for overflow.
-    next_byte: u32,
-    /// The low `count` bits, fewer than 8, belong to `output[next_byte]`.
-    bits: u64,
-    count: u32,
+    /// The latest bits at the top, and junk in the six at the bottom.
+    recent: u64,
+    end_bits: u32,
 }
 
 impl Burst<'_> {
-    /// The most that one [`put`](Self::put) takes.
-    pub const MAX_PUT_BITS: u32 = 56;
+    /// What is left of a word beside the junk and an unfinished byte.
+    const MAX_STORE_BITS: u32 = 64 - 6 - 7;
 
-    /// Appends `value`, which has no bit set above its low `count`.
     #[inline(always)]
-    pub fn put(&mut self, value: u64, count: u32) {
-        debug_assert!(count <= Self::MAX_PUT_BITS && value >> count == 0);
-        self.bits |= value << self.count;
-        self.count += count;
-        let start = self.next_byte as usize;
-        self.output[start..start + 8].copy_from_slice(&self.bits.to_le_bytes());
-        self.next_byte += self.count / 8;
-        self.bits >>= self.count & 56;
-        self.count %= 8;
+    pub fn put(&mut self, value: u32, count: u32) {
+        self.store([Code::new(value, count)], count);
+    }
+
+    #[inline(always)]
+    pub fn put_all<const N: usize>(&mut self, codes: [Code; N]) {
+        let mut total_bits = 0;
+        for code in codes {
+            total_bits += code.0 as u32;
+        }
+        if total_bits <= Self::MAX_STORE_BITS {
+            self.store(codes, total_bits);
+        } else {
+            rarely();
+            for code in codes {
+                self.store([code], code.0 as u32);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn store<const N: usize>(&mut self, codes: [Code; N], total_bits: u32) {
+        for code in codes {
+            self.recent = self.recent.wrapping_shr(code.0 as u32) | code.0;
+        }
+        let (start, start_bits) = (self.end_bits as usize / 8, self.end_bits & !7);
+        self.end_bits += total_bits;
+        let word = self.recent.wrapping_shr(start_bits.wrapping_sub(self.end_bits));
+        assert!(start <= self.output.len() - 8);
+        self.output[start..start + 8].copy_from_slice(&word.to_le_bytes());
     }
 }
 
 impl<'a> BitWriter<'a> {
     pub fn new(output: &'a mut Vec<u8>) -> Self {
-        Self { next_byte: output.len(), output, bits: 0, count: 0 }
+        Self { next_byte: output.len(), output, recent: 0, count: 0 }
     }
 
     /// Lets `write` append exactly `total_bits` bits.
     #[inline(always)]
     pub fn burst(&mut self, total_bits: usize, write: impl FnOnce(&mut Burst<'_>)) {
-        let end_bits = self.count as usize + total_bits;
-        self.output.resize(self.next_byte + end_bits / 8 + 8, 0);
-        let mut burst = Burst {
-            output: &mut self.output[self.next_byte..],
-            next_byte: 0,
-            bits: self.bits,
-            count: self.count,
-        };
+        let room_bytes = (self.count as usize + total_bits) / 8 + 8;
+        if self.output.len() < self.next_byte + room_bytes {
+            self.output.resize(self.next_byte + room_bytes, 0);
+        }
+        let output = &mut self.output[self.next_byte..];
+        // Said once here, it leaves each store one comparison.
+        assert!(output.len() >= 8);
+        let mut burst = Burst { output, recent: self.recent, end_bits: self.count };
         write(&mut burst);
-        debug_assert_eq!((burst.next_byte * 8 + burst.count) as usize, end_bits);
-        (self.next_byte, self.bits, self.count) =
-            (self.next_byte + burst.next_byte as usize, burst.bits, burst.count);
+        debug_assert_eq!(burst.end_bits as usize, self.count as usize + total_bits);
+        (self.recent, self.count) = (burst.recent, burst.end_bits % 8);
+        self.next_byte += burst.end_bits as usize / 8;
     }
 
     pub fn put(&mut self, value: u32, count: u32) {
-        self.burst(count as usize, |burst| burst.put(value.into(), count));
+        self.burst(count as usize, |burst| burst.put(value, count));
     }
 
     /// Bits written since the last byte boundary.

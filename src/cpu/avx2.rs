@@ -107,15 +107,9 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn widen<const SHIFT: i32>(self, bytes: &[u8; 8], low: u32) -> [u32; 8] {
-        // SAFETY: `self` proves the features; integer arrays accept every bit pattern.
-        unsafe {
-            let wide = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*bytes)));
-            transmute::<__m256i, [u32; 8]>(_mm256_or_si256(
-                _mm256_slli_epi32::<SHIFT>(wide),
-                _mm256_set1_epi32(low as i32),
-            ))
-        }
+    fn bit_field(self, value: u64, place: u16) -> usize {
+        // SAFETY: `self` proves the features.
+        unsafe { _bextr2_u64(value, place.into()) as usize }
     }
 
     #[inline(always)]

@@ -36,8 +36,8 @@ pub trait Cpu: Copy {
     /// The first `period` bytes of `pattern`, from 1 to 16, repeated.
     fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector;
 
-    /// Each byte shifted left by `SHIFT`, with the bits of `low` below it.
-    fn widen<const SHIFT: i32>(self, bytes: &[u8; 8], low: u32) -> [u32; 8];
+    /// Some bits of `value`: the low byte of `place` is where they start, the high one how many. Both are below 64.
+    fn bit_field(self, value: u64, place: u16) -> usize;
 
     /// Lowers `row[i]` to `value` wherever `i + 3 <= length`, which is below 128.
     fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16];
@@ -61,6 +61,10 @@ pub trait Cpu: Copy {
         prices: &[u8; 32],
     ) -> u32;
 }
+
+/// Tells the compiler that the branch it is in is seldom taken.
+#[cold]
+pub fn rarely() {}
 
 static FORCE_PORTABLE: AtomicBool = AtomicBool::new(false);
 

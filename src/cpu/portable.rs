@@ -39,8 +39,8 @@ impl Cpu for Portable {
     }
 
     #[inline(always)]
-    fn widen<const SHIFT: i32>(self, bytes: &[u8; 8], low: u32) -> [u32; 8] {
-        bytes.map(|byte| u32::from(byte) << SHIFT | low)
+    fn bit_field(self, value: u64, place: u16) -> usize {
+        (value.wrapping_shr(place.into()) & !u64::MAX.wrapping_shl(u32::from(place >> 8))) as usize
     }
 
     #[inline(always)]

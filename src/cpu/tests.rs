@@ -1,6 +1,6 @@
 //! Each AVX2 operation against its portable twin.
 
-use proptest::array::{uniform8, uniform16, uniform32};
+use proptest::array::{uniform16, uniform32};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -33,9 +33,10 @@ fn repeat() {
 }
 
 #[test]
-fn widen() {
-    compare((uniform8(any::<u8>()), 0..32u32), |avx2, (bytes, low)| {
-        assert_eq!(avx2.widen::<5>(&bytes, low), Portable.widen::<5>(&bytes, low));
+fn bit_field() {
+    compare((any::<u64>(), 0..64u16, 0..64u16), |avx2, (value, start, count)| {
+        let place = count << 8 | start;
+        assert_eq!(avx2.bit_field(value, place), Portable.bit_field(value, place));
     });
 }
 

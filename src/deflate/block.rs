@@ -1,9 +1,12 @@
 //! Writes a block as stored, fixed or dynamic, whichever takes the fewest bits.
 
+use super::code_lengths::Header;
 use super::plan::Plan;
-use crate::bits::{BitWriter, Burst};
-use crate::cpu::dispatch;
+use crate::bits::{BitWriter, Burst, Code};
+use crate::cpu::{Cpu, dispatch};
 use crate::huffman::assign_codes;
+use crate::lz77::lanes::runs::Run;
+use crate::lz77::lanes::step::Step;
 use crate::lz77::token::Token;
 use crate::symbols::{
     BLOCK_TYPE_BITS, DISTANCE_SPANS, DYNAMIC_BLOCK, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_BLOCK,
@@ -31,103 +34,145 @@ pub fn write_stored(mut bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>)
     }
 }
 
-/// Writes the `tokens` that `plan` is for, or the `bytes` that they stand for if that is no longer.
-pub fn write(plan: &Plan, bytes: &[u8], tokens: &[Token], is_last: bool, writer: &mut BitWriter<'_>) {
+/// The tokens of a block.
+#[derive(Clone, Copy)]
+pub enum Body<'a> {
+    Tokens(&'a [Token]),
+    Runs(&'a [Run]),
+}
+
+impl Body<'_> {
+    /// Splits off the first `count` tokens or steps.
+    pub fn take(&mut self, count: usize) -> Self {
+        match self {
+            Self::Tokens(tokens) => Self::Tokens(tokens.split_off(..count).expect("blocks count the tokens")),
+            Self::Runs(runs) => {
+                let mut total = 0;
+                let ends = runs.iter().take_while(|run| {
+                    total += run.steps.len();
+                    total <= count
+                });
+                Self::Runs(runs.split_off(..ends.count()).expect("no more than there are"))
+            }
+        }
+    }
+}
+
+/// Writes the `body` that `plan` is for, or the `bytes` that it stands for if that is no longer.
+pub fn write(plan: &Plan, bytes: &[u8], body: Body<'_>, is_last: bool, writer: &mut BitWriter<'_>) {
     if stored_bits(bytes.len(), writer.partial_bits()) <= plan.bits {
         return write_stored(bytes, is_last, writer);
     }
     let codes = TokenCodes::new(&plan.litlen_lengths, &plan.distance_lengths);
     let block_type = if plan.header.is_some() { DYNAMIC_BLOCK } else { FIXED_BLOCK };
+    let header_bits = plan.header.as_ref().map_or(0, Header::bits) + BLOCK_TYPE_BITS as usize;
     dispatch!(|_cpu| writer.burst(
-        plan.bits,
+        header_bits,
         #[inline(always)]
         |burst| {
-            burst.put((block_type << 1 | u32::from(is_last)).into(), BLOCK_TYPE_BITS);
+            burst.put(block_type << 1 | u32::from(is_last), BLOCK_TYPE_BITS);
             if let Some(header) = &plan.header {
                 header.write(burst);
             }
-            codes.write(tokens, burst);
-            burst.put(codes.end_of_block.into(), plan.litlen_lengths[END_OF_BLOCK].into());
         }
     ));
+    // Each loop gets a function, and so the registers, to itself.
+    let body_bits = plan.bits - header_bits;
+    match body {
+        Body::Tokens(tokens) => {
+            dispatch!(|_cpu| writer.burst(
+                body_bits,
+                #[inline(always)]
+                |burst| codes.write_tokens(tokens, burst)
+            ));
+        }
+        Body::Runs(runs) => {
+            dispatch!(|cpu| writer.burst(
+                body_bits,
+                #[inline(always)]
+                |burst| codes.write_runs(cpu, runs, burst)
+            ));
+        }
+    }
 }
 
-/// The bits of each field of a [`Token`]. A literal's distance takes none.
+/// The code for each field of a [`Step`]. What is absent takes no bits.
 struct TokenCodes {
-    /// Lengths come with their extra bits.
-    values: [u64; Token::VALUES],
-    value_bits: [u32; Token::VALUES],
-    /// Indexed by a token's low byte, which needs no masking.
-    distances: [u32; 256],
-    /// What the extra bits are multiplied by, to land after the code.
-    distance_scales: [u32; 256],
-    distance_bits: [u32; 256],
-    end_of_block: u16,
+    /// Lengths come with their extra bits, distances with zeros for theirs.
+    fields: [Code; Step::FIELDS],
+    end_of_block: Code,
 }
 
 impl TokenCodes {
     fn new(litlen_lengths: &[u8; 288], distance_lengths: &[u8; 32]) -> Self {
         let litlen_codes = assign_codes(litlen_lengths);
-        let mut codes = Self {
-            values: [0; Token::VALUES],
-            value_bits: [0; Token::VALUES],
-            distances: [0; 256],
-            distance_scales: [0; 256],
-            distance_bits: [0; 256],
-            end_of_block: litlen_codes[END_OF_BLOCK],
+        let litlen = |symbol: usize, extra_bits: u8| {
+            Code::new(litlen_codes[symbol].into(), (litlen_lengths[symbol] + extra_bits).into())
         };
+        let mut codes =
+            Self { fields: [Code::default(); Step::FIELDS], end_of_block: litlen(END_OF_BLOCK, 0) };
+        let (values, distances) = codes.fields.split_at_mut(Step::FIRST_LOW_BYTE);
         for literal in 0..Token::FIRST_MATCH_VALUE {
-            (codes.values[literal], codes.value_bits[literal]) =
-                (litlen_codes[literal].into(), litlen_lengths[literal].into());
+            values[literal] = litlen(literal, 0);
         }
         // The last symbol comes last, and so takes length 258 from the span before it.
         for (symbol, span) in (FIRST_LENGTH_SYMBOL..).zip(&LENGTH_SPANS) {
-            let (code, code_bits) = (u64::from(litlen_codes[symbol]), litlen_lengths[symbol]);
+            let code = litlen(symbol, span.extra_bits);
             let first = Token::FIRST_MATCH_VALUE + usize::from(span.base) - MIN_MATCH_BYTES;
-            let values = first..first + (1 << span.extra_bits);
-            codes.value_bits[values.clone()].fill((code_bits + span.extra_bits).into());
-            codes.values[values]
-                .iter_mut()
-                .zip(0..)
-                .for_each(|(value, extra)| *value = code | extra << code_bits);
+            for (value, extra) in values[first..first + (1 << span.extra_bits)].iter_mut().zip(0u32..) {
+                *value = code.ending_in(extra.rotate_right(span.extra_bits.into()));
+            }
         }
         let distance_codes = assign_codes(distance_lengths);
         for (symbol, span) in DISTANCE_SPANS.iter().enumerate() {
-            codes.distances[symbol] = distance_codes[symbol].into();
-            codes.distance_scales[symbol] = 1 << distance_lengths[symbol];
-            codes.distance_bits[symbol] = (distance_lengths[symbol] + span.extra_bits).into();
+            distances[symbol] =
+                Code::new(distance_codes[symbol].into(), (distance_lengths[symbol] + span.extra_bits).into());
         }
-        for copy in (32..256).step_by(32) {
-            codes.distances.copy_within(..32, copy);
-            codes.distance_scales.copy_within(..32, copy);
-            codes.distance_bits.copy_within(..32, copy);
-        }
+        (32..256).step_by(32).for_each(|copy| distances.copy_within(..32, copy));
         codes
     }
 
     #[inline(always)]
-    fn code(&self, token: Token) -> (u64, u32) {
-        let (value, symbol) = (token.value(), token.low_byte());
-        let distance = self.distances[symbol] | (token.distance_extra() * self.distance_scales[symbol]);
-        let value_bits = self.value_bits[value];
-        (self.values[value] | u64::from(distance) << value_bits, value_bits + self.distance_bits[symbol])
+    fn of(&self, token: &Token) -> [Code; 2] {
+        let distance = self.fields[Step::FIRST_LOW_BYTE + token.low_byte()];
+        [self.fields[token.value()], distance.ending_in(token.distance_extra())]
     }
 
     #[inline(always)]
-    fn write(&self, tokens: &[Token], burst: &mut Burst<'_>) {
+    fn write_tokens(&self, tokens: &[Token], burst: &mut Burst<'_>) {
         let (pairs, rest) = tokens.as_chunks();
-        for &[first, second] in pairs {
-            let ((first, first_bits), (second, second_bits)) = (self.code(first), self.code(second));
-            if first_bits + second_bits <= Burst::MAX_PUT_BITS {
-                burst.put(first | second << first_bits, first_bits + second_bits);
-            } else {
-                burst.put(first, first_bits);
-                burst.put(second, second_bits);
+        for [first, second] in pairs {
+            let ([a, b], [c, d]) = (self.of(first), self.of(second));
+            burst.put_all([a, b, c, d]);
+        }
+        for token in rest {
+            burst.put_all(self.of(token));
+        }
+        burst.put_all([self.end_of_block]);
+    }
+
+    #[inline(always)]
+    fn write_runs(&self, cpu: impl Cpu, runs: &[Run], burst: &mut Burst<'_>) {
+        for run in runs {
+            let (pairs, rest) = run.steps.as_chunks();
+            for [first, second] in pairs {
+                self.write_step(cpu, first, burst);
+                self.write_step(cpu, second, burst);
+            }
+            if let [last] = rest {
+                self.write_step(cpu, last, burst);
             }
         }
-        for &token in rest {
-            let (code, bits) = self.code(token);
-            burst.put(code, bits);
-        }
+        burst.put_all([self.end_of_block]);
+    }
+
+    #[inline(always)]
+    fn write_step(&self, cpu: impl Cpu, step: &Step, burst: &mut Burst<'_>) {
+        let [lead, value, distance] = [step.field(cpu, 0), step.field(cpu, 1), step.field(cpu, 2)];
+        burst.put_all([
+            self.fields[lead],
+            self.fields[value],
+            self.fields[distance].ending_in(step.distance_extra()),
+        ]);
     }
 }

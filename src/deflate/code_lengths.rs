@@ -154,9 +154,9 @@ impl Header {
 
     #[inline(always)]
     pub fn write(&self, burst: &mut Burst<'_>) {
-        burst.put((self.litlen_count - FIRST_LENGTH_SYMBOL) as u64, 5);
-        burst.put(self.distance_count as u64 - 1, 5);
-        burst.put(self.precode_count as u64 - 4, 4);
+        burst.put((self.litlen_count - FIRST_LENGTH_SYMBOL) as u32, 5);
+        burst.put(self.distance_count as u32 - 1, 5);
+        burst.put(self.precode_count as u32 - 4, 4);
         for &symbol in &PRECODE_ORDER[..self.precode_count] {
             burst.put(self.precode_lengths[usize::from(symbol)].into(), 3);
         }
@@ -164,9 +164,9 @@ impl Header {
         let extra_bits: [u8; PRECODE_SYMBOLS] =
             core::array::from_fn(|symbol| precode_span(symbol).extra_bits);
         for &(symbol, extra) in self.items.as_slice() {
-            let (symbol, extra) = (usize::from(symbol), u64::from(extra));
+            let (symbol, extra) = (usize::from(symbol), u32::from(extra));
             let code_bits = self.precode_lengths[symbol];
-            burst.put(u64::from(codes[symbol]) | extra << code_bits, (code_bits + extra_bits[symbol]).into());
+            burst.put(u32::from(codes[symbol]) | extra << code_bits, (code_bits + extra_bits[symbol]).into());
         }
     }
 }

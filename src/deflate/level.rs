@@ -5,7 +5,7 @@ use core::fmt;
 use super::polish;
 use crate::error::{Error, ErrorKind};
 use crate::lz77::optimal::Nearer;
-use crate::lz77::{MAX_PIECE_BYTES, lazy, optimal};
+use crate::lz77::{lazy, optimal};
 
 /// How hard to compress: 0 stores, 1 is the fastest, 12 the smallest, and 6 the default.
 ///
@@ -19,8 +19,8 @@ pub struct Level(u8);
 
 pub enum Method {
     Store,
-    Sparse,
-    Dense,
+    OneWay,
+    TwoWays,
     Lazy(lazy::Effort),
     Optimal(optimal::Effort),
     Polished(optimal::Effort, polish::Effort),
@@ -35,27 +35,26 @@ impl Level {
         self.0
     }
 
-    /// Each segment costs a new start of the match finder and the end of a block; at level 1 it matters more
-    /// that it stays in the cache. It is a multiple of the window, so that the bound on growth holds for each
-    /// segment alone.
+    /// Each segment costs a new start of the match finder and the end of a block. It is a multiple of the
+    /// window, so that the bound on growth holds for each segment alone.
     pub(crate) fn segment_bytes(self) -> usize {
-        if self.0 <= 1 { 256 * 1024 } else { 1024 * 1024 }
-    }
-
-    /// Parsers revise their costs, and blocks may end, after each piece.
-    pub(crate) fn piece_bytes(self) -> usize {
-        if self.0 <= 2 { MAX_PIECE_BYTES } else { 8 * 1024 }
+        if self.0 == 0 { 256 * 1024 } else { 1024 * 1024 }
     }
 
     pub(crate) fn method(self) -> Method {
         let lazy = |depth, lazy_depth| Method::Lazy(lazy::Effort { depth, lazy_depth });
         let find = |tail_depth, nearer| optimal::Effort { tail_depth, nearer };
         let walks = |short_depth, long_depth| Nearer::Walks { short_depth, long_depth };
-        let polish = |rounds, passes, exact_passes| polish::Effort { rounds, passes, exact_passes };
+        let polish = |rounds, passes, fresh_passes, exact_passes| polish::Effort {
+            rounds,
+            passes,
+            fresh_passes,
+            exact_passes,
+        };
         match self.0 {
             0 => Method::Store,
-            1 => Method::Sparse,
-            2 => Method::Dense,
+            1 => Method::OneWay,
+            2 => Method::TwoWays,
             3 => lazy(3, 0),
             4 => lazy(1, 1),
             5 => lazy(2, 1),
@@ -63,9 +62,9 @@ impl Level {
             7 => lazy(6, 6),
             8 => lazy(32, 24),
             9 => Method::Optimal(find(5, Nearer::Heads)),
-            10 => Method::Polished(find(24, Nearer::Hops), polish(1, 1, 1)),
-            11 => Method::Polished(find(64, walks(4, 12)), polish(2, 1, 2)),
-            _ => Method::Polished(find(256, walks(16, 96)), polish(3, 2, 3)),
+            10 => Method::Polished(find(24, Nearer::Hops), polish(1, 1, 0, 1)),
+            11 => Method::Polished(find(64, walks(4, 12)), polish(2, 1, 2, 2)),
+            _ => Method::Polished(find(256, walks(16, 96)), polish(3, 2, 3, 3)),
         }
     }
 }

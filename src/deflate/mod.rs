@@ -14,18 +14,22 @@ mod split;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use self::block::Body;
 pub use self::level::Level;
 use self::level::Method;
 use self::plan::{Care, Plan};
 use self::polish::Polisher;
 use self::split::Splitter;
 use crate::bits::BitWriter;
-use crate::lz77::fast::{DenseParser, SparseParser};
+use crate::lz77::lanes::{LaneParser, RunParser};
 use crate::lz77::lazy::LazyParser;
 use crate::lz77::optimal::{DeepParser, QuickParser};
 use crate::lz77::token::Tokens;
 use crate::lz77::{Parser, Piece};
 pub use crate::symbols::WINDOW_BYTES;
+
+/// Parsers that price their tokens revise the prices, and blocks may end, after each piece.
+const PIECE_BYTES: usize = 8 * 1024;
 
 /// How a segment's output reaches a byte boundary.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,6 +44,7 @@ pub enum SegmentEnd {
 
 enum Engine {
     Store,
+    Lanes(Box<dyn RunParser + Send + Sync>),
     OnePass(Box<dyn Parser + Send + Sync>),
     Polished(Box<Polisher>),
 }
@@ -56,8 +61,8 @@ impl Deflater {
     pub fn new(level: Level) -> Self {
         let engine = match level.method() {
             Method::Store => Engine::Store,
-            Method::Sparse => Engine::OnePass(Box::new(SparseParser::new())),
-            Method::Dense => Engine::OnePass(Box::new(DenseParser::new())),
+            Method::OneWay => Engine::Lanes(Box::new(LaneParser::<1>::new())),
+            Method::TwoWays => Engine::Lanes(Box::new(LaneParser::<2>::new())),
             Method::Lazy(effort) => Engine::OnePass(Box::new(LazyParser::new(effort))),
             Method::Optimal(effort) => Engine::OnePass(Box::new(QuickParser::new(effort))),
             Method::Polished(effort, polish) => {
@@ -101,15 +106,14 @@ impl Deflater {
         {
             return store(segment, end, writer);
         }
-        self.make_blocks(data, history_bytes);
         let care = if matches!(self.engine, Engine::Polished(_)) { Care::Thorough } else { Care::Quick };
-        let (mut bytes, mut tokens) = (segment, self.tokens.as_slice());
-        for block in &self.blocks {
-            let (block_bytes, block_tokens);
-            (block_bytes, bytes) = bytes.split_at(block.byte_count);
-            (block_tokens, tokens) = tokens.split_at(block.token_count);
+        let (blocks, mut body) = self.make_blocks(data, history_bytes);
+        let mut bytes = segment;
+        for (index, block) in blocks.iter().enumerate() {
+            let block_bytes = bytes.split_off(..block.byte_count).expect("blocks count the bytes");
             let plan = Plan::new(&block.histogram, care);
-            block::write(&plan, block_bytes, block_tokens, is_last && bytes.is_empty(), &mut writer);
+            let is_last_block = is_last && index + 1 == blocks.len();
+            block::write(&plan, block_bytes, body.take(block.token_count), is_last_block, &mut writer);
         }
         if end == SegmentEnd::Marked || (end == SegmentEnd::Aligned && writer.partial_bits() != 0) {
             block::write_stored(&[], false, &mut writer);
@@ -123,29 +127,37 @@ impl Deflater {
         }
     }
 
-    /// Fills the tokens and the blocks; there is at least one block.
-    fn make_blocks(&mut self, data: &[u8], start: usize) {
+    /// At least one block, and the tokens of all.
+    fn make_blocks(&mut self, data: &[u8], start: usize) -> (&[Piece], Body<'_>) {
         self.tokens.truncate(0);
         self.blocks.clear();
-        let parser: &mut dyn Parser = match &mut self.engine {
-            Engine::Store => return,
-            Engine::OnePass(parser) => &mut **parser,
-            Engine::Polished(polisher) => polisher.parser(),
-        };
-        parser.restart(data, start);
-        let mut position = start;
-        while position < data.len() || self.blocks.is_empty() {
-            let range = position..data.len().min(position + self.level.piece_bytes());
-            let piece = parser.parse(data, range, &mut self.tokens);
-            position += piece.byte_count;
-            self.blocks.push(piece);
-        }
-        match &mut self.engine {
-            Engine::Polished(polisher) if start < data.len() => {
-                polisher.polish(data, start, &mut self.tokens, &mut self.blocks)
+        let mut parse = |parser: &mut dyn Parser| {
+            parser.restart(data, start);
+            let mut position = start;
+            while position < data.len() || self.blocks.is_empty() {
+                let piece =
+                    parser.parse(data, position..data.len().min(position + PIECE_BYTES), &mut self.tokens);
+                position += piece.byte_count;
+                self.blocks.push(piece);
             }
-            _ => self.splitter.merge(&mut self.blocks, split::estimate_bits),
-        }
+        };
+        let body = match &mut self.engine {
+            Engine::Store => unreachable!("stored data has no tokens"),
+            Engine::Lanes(parser) => Body::Runs(parser.parse(data, start, &mut self.blocks)),
+            Engine::OnePass(parser) => {
+                parse(&mut **parser);
+                Body::Tokens(self.tokens.as_slice())
+            }
+            Engine::Polished(polisher) => {
+                parse(polisher.parser());
+                if start < data.len() {
+                    polisher.polish(data, start, &mut self.tokens, &mut self.blocks);
+                }
+                return (&self.blocks, Body::Tokens(self.tokens.as_slice()));
+            }
+        };
+        self.splitter.merge(&mut self.blocks, split::estimate_bits);
+        (&self.blocks, body)
     }
 }
 

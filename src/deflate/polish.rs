@@ -9,6 +9,7 @@ use crate::lz77::Piece;
 use crate::lz77::costs::{BIT, Costs};
 use crate::lz77::optimal::{DeepParser, LongLengths, Pricing};
 use crate::lz77::token::{Token, Tokens};
+use crate::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
 
 /// Blocks are merged from pieces of this many tokens.
 const PIECE_TOKENS: usize = 256;
@@ -19,6 +20,9 @@ pub struct Effort {
     pub rounds: usize,
     /// Parses of each block in a round, priced by symbol counts. These settle on which symbols to use.
     pub passes: usize,
+    /// Further parses in the round before the last, which start from the fixed codes. Repeated parsing only finds
+    /// the nearest optimum, and for tables in executables a much better one can lie elsewhere.
+    pub fresh_passes: usize,
     /// Further parses in the last round, priced by the real code lengths.
     pub exact_passes: usize,
 }
@@ -49,9 +53,10 @@ impl Polisher {
 
     /// Replaces the `tokens` of `data[start..]`, which is not empty, by better ones, and cuts them into `blocks`.
     pub fn polish(&mut self, data: &[u8], start: usize, tokens: &mut Tokens, blocks: &mut Vec<Piece>) {
-        for rounds_left in (0..self.effort.rounds).rev() {
+        for round in 1..=self.effort.rounds {
             self.cut(tokens.as_slice(), blocks);
-            let exact_passes = if rounds_left == 0 { self.effort.exact_passes } else { 0 };
+            let fresh_passes = if round + 1 == self.effort.rounds { self.effort.fresh_passes } else { 0 };
+            let exact_passes = if round == self.effort.rounds { self.effort.exact_passes } else { 0 };
             self.polished.truncate(0);
             let (mut position, mut end) = (start, start);
             blocks.retain_mut(|block| {
@@ -59,7 +64,7 @@ impl Polisher {
                 // The last match of the block before may have swallowed this one.
                 let is_left = position < end;
                 if is_left {
-                    *block = self.polish_block(data, position..end, block, exact_passes);
+                    *block = self.polish_block(data, position..end, block, [fresh_passes, exact_passes]);
                     position += block.byte_count;
                 }
                 is_left
@@ -86,14 +91,17 @@ impl Polisher {
         data: &[u8],
         range: Range<usize>,
         guide: &Piece,
-        exact_passes: usize,
+        [fresh_passes, exact_passes]: [usize; 2],
     ) -> Piece {
         let first_token = self.polished.len();
         let mut costs = Costs::from_counts(&guide.histogram);
         let byte_cost = costs.per_byte(guide);
         let mut best: Option<(i64, Piece, Plan)> = None;
-        for pass in 0..self.effort.passes + exact_passes {
-            let is_exact = pass >= self.effort.passes;
+        for pass in 0..self.effort.passes + fresh_passes + exact_passes {
+            let is_exact = pass >= self.effort.passes + fresh_passes;
+            if pass == self.effort.passes && !is_exact {
+                costs = Costs::from_code_lengths(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS);
+            }
             if let Some((_, _, plan)) = best.as_ref().filter(|_| is_exact) {
                 costs = Costs::from_code_lengths(&plan.litlen_lengths, &plan.distance_lengths);
             }

@@ -37,9 +37,19 @@ pub enum Status {
 pub struct Output<'a> {
     pub bytes: &'a mut [u8],
     pub filled: usize,
+    /// Decoding may pause with less room than this left: filling a buffer to the brim is slow.
+    pub spare_bytes: usize,
 }
 
-impl Output<'_> {
+impl<'a> Output<'a> {
+    pub fn new(bytes: &'a mut [u8], filled: usize) -> Self {
+        Self { bytes, filled, spare_bytes: 0 }
+    }
+
+    fn has_enough(&self) -> bool {
+        self.room_bytes() < self.spare_bytes
+    }
+
     fn room_bytes(&self) -> usize {
         self.bytes.len() - self.filled
     }
@@ -172,6 +182,7 @@ impl Inflater {
                 self.pacer.start_block(self.position_bits(reader), false);
                 Ok(State::Tokens)
             }
+            State::Tokens if output.has_enough() => Err(NEEDS_OUTPUT),
             State::Tokens => {
                 self.pacer.run(&self.codes, self.position_bits(reader), reader, output);
                 dispatch!(|_cpu| loop {

@@ -18,7 +18,7 @@ const MIN_LANE_STEPS: usize = 64;
 /// Steps by which a lane is meant to run into the next one.
 const OVERLAP_STEPS: usize = 16;
 /// While steps give less than this, few matches are over 16 bytes, and the narrower copy is faster.
-const NARROW_COPY_STEP_BYTES: usize = 9;
+const NARROW_COPY_STEP_BYTES: usize = 10;
 /// Averages are kept in sixteenths.
 const FRACTION: usize = 16;
 
@@ -88,7 +88,7 @@ impl Pacer {
         let (input, start_bits) = (reader.input(), reader.position_bits() as usize);
         let mut position_bits = start_bits;
         let mut goes_on = true;
-        while goes_on {
+        while goes_on && !output.has_enough() {
             let stream_bits = stream_bits + (position_bits - start_bits) as u64;
             goes_on = self.run_stretch(codes, stream_bits, input, &mut position_bits, output);
         }
@@ -154,7 +154,7 @@ impl Pacer {
         lane_steps: usize,
         output: &mut Output<'_>,
     ) -> bool {
-        let steps = self.steps.get_or_insert_with(|| Box::new([[Step::default(); LANE_STEPS]; LANES]));
+        let steps = self.steps.get_or_insert_with(lanes::new_steps);
         let tables = (&*self.tables, codes);
         let spacing_bits = (lane_steps - OVERLAP_STEPS) * self.step_bits / FRACTION;
         let starts: [usize; LANES] = core::array::from_fn(|lane| *position_bits + lane * spacing_bits);

@@ -10,8 +10,8 @@
 //! | 1 | literals: 0 or 1 | literals: 0 or 1 |
 //! | 2 | match length, or 0 | |
 //! | 3 | first literal | |
-//! | 4 | | second literal |
-//! | 5 | | bits before the distance's extra bits |
+//! | 4 | | second literal, or bits before the distance's extra bits |
+//! | 5 | | number of extra bits |
 //! | 6–7 | | base of the distance |
 
 use super::header::Codes;
@@ -32,7 +32,8 @@ pub const LENGTH_SHIFT: u32 = 16;
 pub const LENGTH_MASK: u32 = 0xff << LENGTH_SHIFT;
 pub const LITERAL_SHIFT: u32 = 24;
 const SECOND_LITERAL_SHIFT: u32 = 32;
-pub const CODE_BITS_SHIFT: u32 = 40;
+pub const CODE_BITS_SHIFT: u32 = 32;
+pub const EXTRA_BITS_SHIFT: u32 = 40;
 pub const DISTANCE_SHIFT: u32 = 48;
 
 /// The distance of a step without a match, which copies zero bytes. It is far enough back for the load not
@@ -64,7 +65,8 @@ impl Width {
     }
 }
 
-#[repr(C, align(64))]
+/// The assembly relies on the alignment.
+#[repr(C, align(256))]
 pub struct Tables {
     pub root: [u32; 1 << WIDE_ROOT_BITS],
     pub distances: [u64; 1 << WIDE_SECOND_BITS],
@@ -121,7 +123,10 @@ pub fn literal_entry(literal: usize, code_bits: u32) -> u32 {
 #[inline(always)]
 pub fn distance_entry(span: Span, code_bits: u32) -> u64 {
     let used_bits = code_bits + u32::from(span.extra_bits);
-    u64::from(span.base) << DISTANCE_SHIFT | u64::from(code_bits) << CODE_BITS_SHIFT | u64::from(used_bits)
+    u64::from(span.base) << DISTANCE_SHIFT
+        | u64::from(span.extra_bits) << EXTRA_BITS_SHIFT
+        | u64::from(code_bits) << CODE_BITS_SHIFT
+        | u64::from(used_bits)
 }
 
 impl Tables {
@@ -223,8 +228,7 @@ impl Tables {
         self.second_literals[0] = NOTHING;
         for bits in 1..=self.width.second_bits() {
             double(&mut self.second_literals, bits);
-            let common =
-                NOTHING | u64::from(bits) << CODE_BITS_SHIFT | 1 << LITERAL_COUNT_SHIFT | u64::from(bits);
+            let common = NOTHING | 1 << LITERAL_COUNT_SHIFT | u64::from(bits);
             for (symbol, code) in codes.litlen.codes(bits).take_while(|&(symbol, _)| symbol < END_OF_BLOCK) {
                 self.second_literals[code] = common | (symbol as u64) << SECOND_LITERAL_SHIFT;
             }

@@ -62,9 +62,6 @@ impl<'a, const N: usize> Index<'a, N> {
 }
 
 impl<const N: usize> Chains<N> {
-    /// A lone chain serves a fast level, where a table of half the size gains more time than it loses matches.
-    const FULL_HASH_BITS: u32 = if N == 1 { MAX_HASH_BITS - 1 } else { MAX_HASH_BITS };
-
     pub fn new() -> Self {
         Self {
             window: Window::new(),
@@ -79,7 +76,7 @@ impl<const N: usize> Chains<N> {
 
     pub fn restart(&mut self, data: &[u8], start: usize, hashed_bytes: [usize; N]) {
         self.window.restart();
-        self.hash_bits = Self::FULL_HASH_BITS.min(data.len().max(64).ilog2() + 2);
+        self.hash_bits = MAX_HASH_BITS.min(data.len().max(64).ilog2() + 2);
         self.clear(0, hashed_bytes);
         self.reach(data, start);
     }
@@ -112,8 +109,8 @@ impl<const N: usize> Chains<N> {
             }
             let stop = end.min(self.aged_at + AGEING_INTERVAL);
             // A constant shift spares masking the hash.
-            if self.hash_bits == Self::FULL_HASH_BITS {
-                dispatch!(|_cpu| self.link(stop, Self::FULL_HASH_BITS));
+            if self.hash_bits == MAX_HASH_BITS {
+                dispatch!(|_cpu| self.link(stop, MAX_HASH_BITS));
             } else {
                 dispatch!(|_cpu| self.link(stop, self.hash_bits));
             }

@@ -10,6 +10,9 @@ use crate::symbols::{
 
 /// Costs are in eighths of a bit: so a distance's cost fits in a byte.
 pub const BIT: u32 = 8;
+/// Two common letters cannot both have one bit while anything else needs a code. Priced so, they would make every
+/// match look dear.
+const MIN_LITLEN_BITS: f32 = 1.75;
 
 /// Extra bits included.
 #[derive(Clone)]
@@ -22,12 +25,12 @@ pub struct Costs {
 
 /// The information in each symbol, as far as a prefix code can follow it.
 #[inline(always)]
-fn information<const N: usize>(counts: &[u32; N]) -> [u16; N] {
+fn information<const N: usize>(counts: &[u32; N], min_bits: f32) -> [u16; N] {
     // An unseen symbol counts as half of one.
     let total = log2(counts.iter().sum::<u32>() as f32 + 16.0);
     let mut costs = [0; N];
     for (cost, &count) in costs.iter_mut().zip(counts) {
-        let bits = (total - log2(count as i32 as f32 + 0.5)).clamp(1.0, 14.0);
+        let bits = (total - log2(count as i32 as f32 + 0.5)).clamp(min_bits, 14.0);
         // Adding 2²³ leaves the rounded value in the low bits.
         *cost = (bits * BIT as f32 + 8_388_608.0).to_bits() as u16;
     }
@@ -37,8 +40,8 @@ fn information<const N: usize>(counts: &[u32; N]) -> [u16; N] {
 impl Costs {
     pub fn from_counts(histogram: &Histogram) -> Self {
         dispatch!(|_cpu| Self::from_symbol_costs(
-            &information(&histogram.litlen),
-            &information(&histogram.distance)
+            &information(&histogram.litlen, MIN_LITLEN_BITS),
+            &information(&histogram.distance, 1.0)
         ))
     }
 

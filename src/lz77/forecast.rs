@@ -28,11 +28,11 @@ impl Forecast {
     pub fn new(data: &[u8]) -> Self {
         let sample = &data[..data.len().min(SAMPLE_BYTES)];
         let mut counts = count_bytes(sample);
-        // Four letters and the line ends make up the sample, and none is most of it, as zeros would be.
+        // Up to four letters and the line ends make up the sample, and none is most of it, as zeros would be.
         let common = counts
             .iter()
             .filter(|&&count| count as usize > sample.len() / 16 && count as usize <= sample.len() * 2 / 3);
-        let has_few_letters = (3..=4).contains(&common.clone().count())
+        let has_few_letters = (2..=4).contains(&common.clone().count())
             && common.sum::<u32>() as usize > sample.len() * 15 / 16;
         if !has_few_letters {
             // Frequent bytes mostly end up inside matches.

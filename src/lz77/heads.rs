@@ -5,7 +5,7 @@
 use super::token::Match;
 use super::window::View;
 use crate::cpu::Cpu;
-use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES};
+use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance_in_bulk};
 
 /// Batches start at its multiples, and so never wrap around the ring.
 pub const BATCH: usize = 256;
@@ -62,10 +62,7 @@ impl Column {
         for offset in 0..BATCH {
             let found = self.matches[offset];
             self.short_lengths[offset] = (found.length() as u32).min(127) as u8;
-            // A float's exponent and first fraction bit count as distance symbols do, from the third on.
-            let above_one = found.distance() as i32 - 1;
-            let symbol = ((above_one as f32).to_bits() as i32 >> 22) - 254;
-            self.symbols[offset] = (if above_one < 2 { above_one } else { symbol } & 31) as u8;
+            self.symbols[offset] = (split_distance_in_bulk(found.distance() as u32).0 % 32) as u8;
         }
     }
 }

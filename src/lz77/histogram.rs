@@ -14,14 +14,17 @@ impl Histogram {
     pub const EMPTY: Self = Self { litlen: [0; 288], distance: [0; 32] };
 
     pub fn of(tokens: &[Token]) -> Self {
-        let mut values = [0u32; Token::VALUES];
-        // The low byte is the distance symbol and three bits of the value, which spreads literals over eight
-        // counters: increments of a single one would wait for each other.
-        let mut low_bytes = [0u32; 256];
+        let (mut values, mut low_bytes) = ([0; Token::VALUES], [0; 256]);
         for token in tokens {
             values[token.value()] += 1;
             low_bytes[token.low_byte()] += 1;
         }
+        Self::of_fields(&values, &low_bytes)
+    }
+
+    /// A token's low byte is the distance symbol and three bits of the value, which spreads literals over eight
+    /// counters: increments of a single one would wait for each other.
+    pub fn of_fields(values: &[u32; Token::VALUES], low_bytes: &[u32; 256]) -> Self {
         let mut histogram = Self::EMPTY;
         let (literals, lengths) = values.split_at(Token::FIRST_MATCH_VALUE);
         histogram.litlen[..literals.len()].copy_from_slice(literals);

@@ -2,11 +2,11 @@
 
 mod chain;
 pub mod costs;
-pub mod fast;
 mod finder;
 mod forecast;
 mod heads;
 pub mod histogram;
+pub mod lanes;
 pub mod lazy;
 mod matches;
 pub mod optimal;
@@ -20,9 +20,6 @@ use core::ops::Range;
 
 use self::histogram::Histogram;
 use self::token::{Token, Tokens};
-
-/// The most that [`Parser::parse`] takes at once.
-pub const MAX_PIECE_BYTES: usize = 16 * 1024;
 
 /// A run of tokens.
 #[derive(Clone)]

@@ -4,10 +4,9 @@ use alloc::vec::Vec;
 
 use super::Piece;
 use super::histogram::Histogram;
-use crate::cpu::Cpu;
-use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance};
+use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance, split_distance_in_bulk};
 
-/// Bits 0–4 hold the distance symbol, 5–13 the [value](Token::value), and 16–28 the distance's extra bits.
+/// Bits 0–4 hold the distance symbol, 5–13 the [value](Token::value), and the top ones the distance's extra bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Token(u32);
 
@@ -23,16 +22,23 @@ impl Token {
     }
 
     #[inline(always)]
-    pub fn literals(cpu: impl Cpu, bytes: &[u8; 8]) -> [Self; 8] {
-        cpu.widen::<5>(bytes, Self::NO_DISTANCE as u32).map(Self)
-    }
-
-    #[inline(always)]
     pub fn matched(length: usize, distance: usize) -> Self {
         debug_assert!((1..=WINDOW_BYTES).contains(&distance));
         let (symbol, extra) = split_distance(distance);
-        let value = (Self::FIRST_MATCH_VALUE - MIN_MATCH_BYTES + length) as u32;
-        Self(extra << 16 | value << 5 | symbol)
+        Self::from_parts(length as u32, symbol, extra)
+    }
+
+    /// The same, in a way that suits a vectorised loop.
+    #[inline(always)]
+    pub fn matched_in_bulk(length: u32, distance: u32) -> Self {
+        let (symbol, extra) = split_distance_in_bulk(distance);
+        Self::from_parts(length, symbol, extra)
+    }
+
+    #[inline(always)]
+    fn from_parts(length: u32, distance_symbol: u32, distance_extra: u32) -> Self {
+        let value = (Self::FIRST_MATCH_VALUE - MIN_MATCH_BYTES) as u32 + length;
+        Self(distance_extra | value << 5 | distance_symbol)
     }
 
     /// A literal's byte, or a match's length counted from [`FIRST_MATCH_VALUE`](Self::FIRST_MATCH_VALUE).
@@ -47,9 +53,10 @@ impl Token {
         usize::from(self.0 as u8)
     }
 
+    /// At the top of the word.
     #[inline(always)]
     pub fn distance_extra(self) -> u32 {
-        self.0 >> 16
+        self.0 & 0xffff_0000
     }
 
     /// The number of bytes that it stands for.

@@ -13,7 +13,7 @@ const FIRST_BUFFER_BYTES: usize = 16 * 1024;
 /// Small enough to stay in the level 2 cache, large enough that moving the window to its front is rare.
 const MAX_BUFFER_BYTES: usize = 256 * 1024;
 
-/// A decompression stream that the caller feeds and drains, in about 330 KiB at most.
+/// A decompression stream that the caller feeds and drains, in about 350 KiB at most.
 ///
 /// It decodes ahead into a buffer of its own, so it may take input before it has delivered the output. All
 /// bytes before a defect are delivered before the error is; they are checked only once the stream is complete.
@@ -149,8 +149,9 @@ impl Decompressor {
         if self.buffer.len() - self.filled <= self.buffer.len() / 4 {
             self.make_room();
         }
+        let spare_bytes = self.buffer.len() / 8;
         let mut rest = input;
-        let mut output = Output { bytes: &mut self.buffer, filled: self.filled };
+        let mut output = Output { bytes: &mut self.buffer, filled: self.filled, spare_bytes };
         self.outcome = self.unframer.decode(&mut rest, &mut output);
         self.filled = output.filled;
         input.len() - rest.len()

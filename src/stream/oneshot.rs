@@ -85,7 +85,7 @@ pub fn decompress(data: &[u8], format: Format, max_bytes: usize) -> Result<Vec<u
         let mut bytes = vec![0; data.len().saturating_mul(4).saturating_add(1024).min(max_bytes)];
         let mut filled = 0;
         loop {
-            let mut output = Output { bytes: &mut bytes, filled };
+            let mut output = Output::new(&mut bytes, filled);
             let is_complete = decode_to_end(unframer, &mut input, &mut output)?;
             filled = output.filled;
             if is_complete {
@@ -107,7 +107,7 @@ pub fn decompress(data: &[u8], format: Format, max_bytes: usize) -> Result<Vec<u
 /// # Errors
 /// [`ErrorKind::OutputFull`] if the result does not fit, or the defect in `data`.
 pub fn decompress_into(mut data: &[u8], format: Format, output: &mut [u8]) -> Result<usize, Error> {
-    let mut output = Output { bytes: output, filled: 0 };
+    let mut output = Output::new(output, 0);
     let is_complete = with_unframer(format, |unframer| decode_to_end(unframer, &mut data, &mut output))?;
     is_complete.then_some(output.filled).ok_or(Error::new(ErrorKind::OutputFull, 0))
 }

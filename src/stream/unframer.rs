@@ -128,8 +128,11 @@ impl Unframer {
 
     fn decode_body(&mut self, input: &mut &[u8], output: &mut Output<'_>) -> Result<Status, Error> {
         let history_bytes = self.member_output_bytes.min(output.filled);
-        let mut member =
-            Output { bytes: &mut output.bytes[output.filled - history_bytes..], filled: history_bytes };
+        let mut member = Output {
+            bytes: &mut output.bytes[output.filled - history_bytes..],
+            filled: history_bytes,
+            ..*output
+        };
         let (used_bytes, result) = self.inflater.inflate(input, &mut member);
         let fresh = &member.bytes[history_bytes..member.filled];
         self.checksum.update(fresh);

@@ -145,7 +145,7 @@ impl Gzip {
         chunk.end = chunk.start;
         chunk.bytes[..chunk.start].copy_from_slice(&self.history);
         loop {
-            let mut output = Output { bytes: &mut chunk.bytes, filled: chunk.end };
+            let mut output = Output::new(&mut chunk.bytes, chunk.end);
             let (used_bytes, result) =
                 self.inflater.inflate(&input.bytes[input.start..input.end], &mut output);
             chunk.end = output.filled;

@@ -1,8 +1,10 @@
 //! Kernel: turns recorded steps into bytes, without a branch on their kind.
 
+use core::hint::black_box;
+
 use super::copy::{OVERRUN_BYTES, copy_match, copy_short};
 use super::step::Step;
-use crate::cpu::{Cpu, VECTOR_BYTES};
+use crate::cpu::{Cpu, VECTOR_BYTES, rarely};
 use crate::inflate::Output;
 use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
@@ -43,28 +45,36 @@ fn replay_batch<const WIDTH: usize, const NEAR_START: bool>(
     let long_limit = start
         .wrapping_add(output.bytes.len().saturating_sub(steps.len() * SHORT_STEP_BYTES + LONG_STEP_BYTES));
     let mut out = start.wrapping_add(output.filled);
+    let mut rest = steps;
     // SAFETY: there is room for all remaining steps if they are short: asserted above, and checked again
     // before each long one. A step has at most two literals and a distance of at most `WINDOW_BYTES`, which
     // is not 0 if it has a match; that many bytes are there, or the distance is checked.
-    let done = steps.iter().position(|step| unsafe {
-        let (mut length, distance) = (step.length(), step.distance());
-        debug_assert!(step.literal_count() <= 2 && distance <= WINDOW_BYTES);
-        out.cast::<[u8; 4]>().write(step.literals());
-        let target = out.add(step.literal_count());
-        if NEAR_START && distance > target.offset_from_unsigned(start) {
-            return true;
+    unsafe {
+        'steps: loop {
+            // Unrolled, it takes one jump for two steps.
+            for _ in 0..2 {
+                let Some((step, later)) = rest.split_first() else { break 'steps };
+                let (mut length, distance) = (step.length(), step.distance());
+                debug_assert!(step.literal_count() <= 2 && distance <= WINDOW_BYTES);
+                out.cast::<[u8; 4]>().write(step.literals());
+                out = out.add(step.literal_count());
+                let is_too_far = NEAR_START && distance > out.offset_from_unsigned(start);
+                // Two branches are cheaper than the minimum that the compiler would make of them.
+                if !is_too_far && length <= WIDTH && (black_box(()), length <= distance).1 {
+                    copy_short::<WIDTH>(out, out.sub(distance));
+                } else {
+                    rarely();
+                    if is_too_far || step.is_stop() || out >= long_limit {
+                        out = out.sub(step.literal_count());
+                        break 'steps;
+                    }
+                    length = step.full_length();
+                    copy_match(cpu, out, length, distance);
+                }
+                (out, rest) = (out.add(length), later);
+            }
         }
-        if length <= distance.min(WIDTH) {
-            copy_short::<WIDTH>(target, target.sub(distance));
-        } else if step.is_stop() || out >= long_limit {
-            return true;
-        } else {
-            length = step.full_length();
-            copy_match(cpu, target, length, distance);
-        }
-        out = target.add(length);
-        false
-    });
+    }
     output.filled = out.addr() - start.addr();
-    done.unwrap_or(steps.len())
+    steps.len() - rest.len()
 }

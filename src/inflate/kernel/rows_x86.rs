@@ -1,6 +1,8 @@
 //! Kernel: [`lanes::plain_rows`](super::lanes::plain_rows) for x86-64 with BMI2.
 //!
-//! Four lanes need every register, and the compiler spills some or moves them to vectors.
+//! Four lanes need every register, and the compiler spills some or moves them to vectors. BMI2 takes
+//! its counts from registers, and spares a move each time; so `rdi`, the address of the tables plus 3, also serves as
+//! the count 3.
 
 use core::arch::asm;
 use core::mem::offset_of;
@@ -8,9 +10,9 @@ use core::ops::Range;
 
 use super::lanes::{LANE_STEPS, LANES, Steps};
 use crate::cpu::Avx2;
-use crate::inflate::tables::{LENGTH_MASK, Tables, Width};
+use crate::inflate::tables::{CODE_BITS_SHIFT, LENGTH_MASK, Tables, Width};
 
-const _: () = assert!(offset_of!(Tables, root) == 0 && LANES == 4);
+const _: () = assert!(offset_of!(Tables, root) == 0 && align_of::<Tables>() == 256 && LANES == 4);
 const _: () = assert!(
     offset_of!(Tables, second_literals)
         == offset_of!(Tables, distances) + 8 * (Width::Wide.second_mask() + 1)
@@ -19,13 +21,11 @@ const _: () = assert!(
 /// Loads the bits at a position, which is an address times eight.
 #[rustfmt::skip]
 macro_rules! load_bits {
-    ($bits:literal, $position:literal, $scratch:literal) => {
+    ($bits:literal, $position:literal) => {
         concat!(
-            "mov ", $bits, ", ", $position, "\n",
-            "sar ", $bits, ", 3\n",
-            "mov ", $scratch, ", ", $position, "\n",
-            "and ", $scratch, ", 7\n",
-            "shrx ", $bits, ", [", $bits, "], ", $scratch, "\n",
+            "sarx ", $bits, ", ", $position, ", rdi\n",
+            "bzhi rdx, ", $position, ", rdi\n",
+            "shrx ", $bits, ", [", $bits, "], rdx\n",
         )
     };
 }
@@ -35,9 +35,8 @@ macro_rules! load_bits {
 macro_rules! root_entry {
     ($bits:literal, $entry:literal, $entry32:literal) => {
         concat!(
-            "mov ", $entry, ", ", $bits, "\n",
-            "and ", $entry32, ", {root_mask}\n",
-            "mov ", $entry32, ", [rdi + 4 * ", $entry, "]\n",
+            "bzhi ", $entry, ", ", $bits, ", rbp\n",
+            "mov ", $entry32, ", [rdi - 3 + 4 * ", $entry, "]\n",
             "shrx ", $bits, ", ", $bits, ", ", $entry, "\n",
         )
     };
@@ -48,18 +47,16 @@ macro_rules! root_entry {
 macro_rules! finish_step {
     ($lane:literal, $position:literal, $bits:literal, $entry:literal, $entry32:literal, $entry8:literal) => {
         concat!(
-            "mov rdx, ", $bits, "\n",
-            "and edx, {second_mask}\n",
             "test ", $entry32, ", {length_mask}\n",
-            "lea rbx, [rdx + {second_mask} + 1]\n",
-            "cmovz edx, ebx\n",
-            "mov rdx, [rdi + {seconds} + 8 * rdx]\n",
+            "lea rbx, [rdi + 8 * {second_entries}]\n",
+            "cmovnz rbx, rdi\n",
+            "bzhi rdx, ", $bits, ", r15\n",
+            "mov rdx, [rbx - 3 + {seconds} + 8 * rdx]\n",
             "add ", $entry, ", rdx\n",
             "movzx ebx, ", $entry8, "\n",
             "add ", $position, ", rbx\n",
-            "bzhi ", $bits, ", ", $bits, ", rdx\n",
-            "shr rdx, 40\n",
-            "shrx ", $bits, ", ", $bits, ", rdx\n",
+            "shr rdx, {code_bits_shift}\n",
+            "bextr ", $bits, ", ", $bits, ", rdx\n",
             "shl ", $bits, ", 48\n",
             "add ", $bits, ", ", $entry, "\n",
             "mov [rsi + ", $lane, " * {lane_bytes}], ", $bits, "\n",
@@ -87,27 +84,29 @@ pub unsafe fn plain_rows(
     let mut next = first.wrapping_add(rows.start);
     // SAFETY: the token proves BMI2. Both lookups are masked to their tables. A row ends the loop if any of
     // its tags is 64 or more; all others are at most `MAX_STEP_BITS`, so each load is within the caller's
-    // bound. The stores go to rows within `rows`. `rbx`, which cannot be named as an operand, is restored.
+    // bound. The stores go to rows within `rows`. `rbx` and `rbp`, which cannot be operands, are restored.
     unsafe {
         asm!(
             "push rbx",
+            "push rbp",
             "push rax",
+            "mov ebp, {root_bits}",
             ".p2align 4",
             "2:",
-            load_bits!("r12", "r8", "rax"),
-            load_bits!("r13", "r9", "rax"),
-            load_bits!("r14", "r10", "rax"),
-            load_bits!("r15", "r11", "rax"),
+            load_bits!("r12", "r8"),
+            load_bits!("r13", "r9"),
+            load_bits!("r14", "r10"),
             root_entry!("r12", "rax", "eax"),
             root_entry!("r13", "rcx", "ecx"),
             finish_step!("0", "r8", "r12", "rax", "eax", "al"),
             root_entry!("r14", "rax", "eax"),
             finish_step!("1", "r9", "r13", "rcx", "ecx", "cl"),
-            root_entry!("r15", "rcx", "ecx"),
+            load_bits!("r13", "r11"),
+            "or r12d, ecx",
+            root_entry!("r13", "rcx", "ecx"),
             finish_step!("2", "r10", "r14", "rax", "eax", "al"),
-            "or r12d, r13d",
             "or r12d, eax",
-            finish_step!("3", "r11", "r15", "rcx", "ecx", "cl"),
+            finish_step!("3", "r11", "r13", "rcx", "ecx", "cl"),
             "or ecx, r12d",
             "add rsi, 8",
             "test cl, 0xc0",
@@ -116,20 +115,23 @@ pub unsafe fn plain_rows(
             "jne 2b",
             "3:",
             "pop rax",
+            "pop rbp",
             "pop rbx",
-            root_mask = const Width::Wide.root_mask(),
-            second_mask = const Width::Wide.second_mask(),
+            root_bits = const Width::Wide.root_bits(),
+            second_entries = const Width::Wide.second_mask() + 1,
+            code_bits_shift = const CODE_BITS_SHIFT,
             length_mask = const LENGTH_MASK,
             seconds = const offset_of!(Tables, distances),
             lane_bytes = const 8 * LANE_STEPS,
-            in("rdi") tables,
+            in("rdi") core::ptr::from_ref(tables).wrapping_byte_add(3),
+            in("r15") u64::from(Width::Wide.second_bits()),
             inout("rsi") next,
             inout("rax") first.wrapping_add(rows.end) => _,
             inout("r8") positions[0],
             inout("r9") positions[1],
             inout("r10") positions[2],
             inout("r11") positions[3],
-            out("rcx") _, out("rdx") _, out("r12") _, out("r13") _, out("r14") _, out("r15") _,
+            out("rcx") _, out("rdx") _, out("r12") _, out("r13") _, out("r14") _,
         );
         [*a, *b, *c, *d] = positions.map(|position| position.wrapping_sub(origin));
         next.offset_from_unsigned(first)

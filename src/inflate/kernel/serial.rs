@@ -1,13 +1,13 @@
 //! Kernel: one cursor that decodes and copies as it goes.
 
 use super::copy::{OVERRUN_BYTES, copy_match, copy_short};
-use super::step::{self, distance_extra};
+use super::step;
 use crate::cpu::{Cpu, VECTOR_BYTES, dispatch};
 use crate::inflate::Output;
 use crate::inflate::header::Codes;
 use crate::inflate::tables::{
-    DISTANCE_SHIFT, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT, LITERAL_SHIFT, RARE, RARE_DISTANCE,
-    Tables, Width,
+    CODE_BITS_SHIFT, DISTANCE_SHIFT, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT, LITERAL_SHIFT, RARE,
+    RARE_DISTANCE, Tables, Width,
 };
 
 /// The start takes two refills: the first advances by at most 7 bytes, and the second loads 8.
@@ -130,7 +130,9 @@ fn decode_with<const IS_WIDE: bool>(
                 } else {
                     (entry >> LENGTH_SHIFT) as usize
                 };
-                distance = ((second >> DISTANCE_SHIFT) + distance_extra(second, rest)) as usize;
+                distance = ((second >> DISTANCE_SHIFT)
+                    + cpu.bit_field(rest, (second >> CODE_BITS_SHIFT) as u16) as u64)
+                    as usize;
                 let next_entry = (&raw const tables.root
                     [rest.wrapping_shr(second as u32) as usize & root_mask])
                     .read_volatile();

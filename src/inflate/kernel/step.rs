@@ -5,8 +5,8 @@ use crate::inflate::Dialect;
 use crate::inflate::careful::read_span;
 use crate::inflate::header::Codes;
 use crate::inflate::tables::{
-    CODE_BITS_SHIFT, DISTANCE_SHIFT, IDLE_DISTANCE, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT,
-    LITERAL_SHIFT, RARE, RARE_DISTANCE, Tables, distance_entry, literal_entry,
+    CODE_BITS_SHIFT, DISTANCE_SHIFT, EXTRA_BITS_SHIFT, IDLE_DISTANCE, LENGTH_MASK, LENGTH_SHIFT,
+    LITERAL_COUNT_SHIFT, LITERAL_SHIFT, RARE, RARE_DISTANCE, Tables, distance_entry, literal_entry,
 };
 use crate::symbols::{DISTANCE_SPANS, FIRST_LENGTH_SYMBOL, MIN_MATCH_BYTES};
 
@@ -26,8 +26,8 @@ const STOP: u32 = RARE_DISTANCE as u32;
 
 /// What the extra bits add to the base of a second entry.
 #[inline(always)]
-pub fn distance_extra(second: u64, bits: u64) -> u64 {
-    low_bits(bits, second as u32).wrapping_shr((second >> CODE_BITS_SHIFT) as u32)
+fn distance_extra(second: u64, bits: u64) -> u64 {
+    low_bits(bits.wrapping_shr((second >> CODE_BITS_SHIFT) as u32), (second >> EXTRA_BITS_SHIFT) as u32)
 }
 
 impl Step {
