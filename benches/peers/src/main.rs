@@ -96,12 +96,13 @@ fn main() -> Result<()> {
         }
         for row in &rows {
             let contenders = [&row.ours[..], &row.peers].concat();
-            let scores = measure::measure(set, &contenders, row.in_pieces, arguments.rounds)?;
+            let scores = measure::measure(set, &contenders, row.manner, arguments.rounds)?;
             report::row(set, row, &scores, *per_file);
         }
         if arguments.has_sweep() {
             let contenders = rows::sweep(arguments.svg.is_some(), arguments.zopfli);
-            let points = measure::measure(set, &contenders, arguments.pieces, arguments.rounds)?;
+            let points =
+                measure::measure(set, &contenders, measure::Manner::new(arguments.pieces), arguments.rounds)?;
             report::sweep(set, &points, *per_file);
             let manner = if arguments.pieces { " in 4 KiB pieces" } else { "" };
             let title = format!("{}, {:.1} MB{manner}", set.name, set.total_bytes() as f64 / 1e6);

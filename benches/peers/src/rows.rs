@@ -3,13 +3,14 @@
 use anyhow::{Context, Result, ensure};
 
 use crate::codecs::{Contender, Library};
+use crate::measure::Manner;
 
 /// Each of `ours` is compared with each of `peers`.
 pub struct Row {
     pub name: String,
     pub ours: Vec<Contender>,
     pub peers: Vec<Contender>,
-    pub in_pieces: bool,
+    pub manner: Manner,
     pub target: Target,
 }
 
@@ -22,8 +23,9 @@ pub struct Target {
 
 const INFLATERS: &str = "plica:libdeflate,isal,zlib-ng,zlib-rs";
 
-/// Name, pairing, least speed and greatest size. Names that end in `-4k` are timed on pieces.
-const TABLE: [(&str, &str, f64, Option<f64>); 14] = [
+/// Name, pairing, least speed and greatest size. Names that end in `-4k` are timed on pieces, and
+/// those in `-reused` with [`Manner::ReusedBuffer`].
+const TABLE: [(&str, &str, f64, Option<f64>); 15] = [
     ("inflate", INFLATERS, 1.05, None),
     ("inflate-4k", INFLATERS, 1.0, None),
     ("level-1", "1:isal-1", 1.0, Some(1.0)),
@@ -35,6 +37,7 @@ const TABLE: [(&str, &str, f64, Option<f64>); 14] = [
     ("level-12", "12:zopfli-15", 5.0, Some(1.0f64.next_down())),
     ("floor-inflate", "plica:zlib-rs", 1.0, None),
     ("floor-6", "6:zlib-rs-6", 1.0, Some(1.0)),
+    ("stream-inflate-reused", "read,bufread,write:plica", 0.9, None),
     ("stream-inflate", "read,bufread,write:plica", 0.9, None),
     ("stream-1", "read-1,bufread-1,write-1:1", 0.9, Some(1.0)),
     ("stream-6", "read-6,bufread-6,write-6:6", 0.9, Some(1.0)),
@@ -49,7 +52,9 @@ impl Row {
         let &(_, pairing, min_speed, max_size) =
             TABLE.iter().find(|row| row.0 == name).with_context(|| format!("unknown row {name:?}"))?;
         let target = Target { min_speed: Some(min_speed), max_size };
-        Ok(Self { name: name.into(), target, ..Self::pairing(pairing, name.ends_with("-4k"))? })
+        let row = Self::pairing(pairing, name.ends_with("-4k"))?;
+        let manner = if name.ends_with("-reused") { Manner::ReusedBuffer } else { row.manner };
+        Ok(Self { name: name.into(), target, manner, ..row })
     }
 
     /// Reads `OURS:PEERS`, each side a list with commas.
@@ -61,7 +66,7 @@ impl Row {
             "{text} mixes deflaters (with a level) and inflaters (without)"
         );
         let name = if in_pieces { "pair-4k" } else { "pair" }.into();
-        Ok(Self { name, ours, peers, in_pieces, target: Target::default() })
+        Ok(Self { name, ours, peers, manner: Manner::new(in_pieces), target: Target::default() })
     }
 
     pub fn has_zopfli(&self) -> bool {

@@ -54,6 +54,11 @@ impl Library {
         }
     }
 
+    /// Given no room for output, these drop it.
+    pub fn is_adapter(self) -> bool {
+        matches!(self, Self::PlicaRead | Self::PlicaBufRead | Self::PlicaWrite)
+    }
+
     /// For Zopfli the level is the number of iterations.
     fn levels(self) -> std::ops::RangeInclusive<u8> {
         match self {
