@@ -73,3 +73,20 @@ fn the_longest_name_and_extra_fields_are_read() {
         "x"
     );
 }
+
+#[test]
+fn a_ppmd_model_follows_the_data_and_not_the_declared_size() {
+    if !has("7z") {
+        return;
+    }
+    let with_largest_model = |contents: &[u8]| {
+        let mut member = by_7z(contents, "-mm=PPMd:o=16");
+        (member.data[0], member.data[1]) = (member.data[0] | 0xf0, member.data[1] | 0x0f);
+        member
+    };
+    let lying = Member { size: 1 << 30, ..with_largest_model(&prose(1000, 1)) };
+    decode_in_little_memory(&[lying]).fails("ends after 1000 of");
+    // Short data that does need a model beyond the first trials'.
+    let contents = prose(900, 1).repeat(30);
+    assert_eq!(decode(&with_largest_model(&contents), "").unwrap(), contents);
+}

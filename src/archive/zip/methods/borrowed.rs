@@ -1,9 +1,8 @@
-//! bzip2, LZMA, xz and PPMd: ZIP's framing around other crates' decoders, and bounds on their memory.
+//! bzip2, LZMA and xz: ZIP's framing around other crates' decoders, and bounds on their memory.
 
 use std::io::{self, Read};
 
 use lzma_rust2::{LzmaReader, XzReader};
-use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
 
 use super::super::ZipMember;
 use super::{Input, Stream, invalid};
@@ -14,9 +13,6 @@ pub const MAX_HISTORY_BYTES: u32 = 256 << 20;
 /// What the xz decoder counts besides its dictionary, rounded up.
 const XZ_STATE_KIB: u32 = 1 << 10;
 const LZMA_PROPERTIES_BYTES: u16 = 5;
-/// A byte adds a context and a symbol at each of 16 orders at most. Counting every outgrown array of
-/// symbols as lost, that is under 2 KiB.
-const MAX_PPMD_BYTES_PER_BYTE: u64 = 4 << 10;
 
 pub fn too_much_history() -> io::Error {
     Error::TooLarge("256 MiB for a decoder's dictionary or window").into()
@@ -65,47 +61,5 @@ impl Read for Xz<'_> {
             io::ErrorKind::OutOfMemory if self.is_limited => too_much_history(),
             _ => error,
         })
-    }
-}
-
-/// 5.10.4: variant I, revision 1.
-pub fn start_ppmd<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
-    let mut header = [0; 2];
-    input.read_exact(&mut header)?;
-    let parameters = u32::from(u16::from_le_bytes(header));
-    let (order, stated_bytes) = ((parameters & 15) + 1, ((parameters >> 4 & 255) + 1) << 20);
-    let restoration = match parameters >> 12 {
-        0 => RestoreMethod::Restart,
-        1 => RestoreMethod::CutOff,
-        2 => return Err(Error::UnsupportedMethod(member.method).into()),
-        _ => return Err(invalid("an unknown way to restore the model")),
-    };
-    // The model is cleared whole before use, and its size matters only once it is full.
-    let size_bytes = member.entry.size_bytes;
-    let ample_bytes = size_bytes.saturating_mul(MAX_PPMD_BYTES_PER_BYTE).saturating_add(1 << 20);
-    let model_bytes = ample_bytes.min(stated_bytes.into()) as u32;
-    match Ppmd8Decoder::new(input, order, model_bytes, restoration) {
-        Ok(decoder) => Ok(Box::new(Ppmd { decoder, left_bytes: size_bytes })),
-        Err(ppmd_rust::Error::IoError(error)) => Err(error),
-        Err(ppmd_rust::Error::MemoryAllocation) => Err(io::ErrorKind::OutOfMemory.into()),
-        Err(error) => Err(io::Error::other(error)),
-    }
-}
-
-struct Ppmd<'a> {
-    decoder: Ppmd8Decoder<Input<'a>>,
-    left_bytes: u64,
-}
-
-impl Read for Ppmd<'_> {
-    /// The end marker is optional, so decoding pauses at the declared size.
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.left_bytes == 0 && self.decoder.is_finished_ok() {
-            return Ok(0);
-        }
-        let wanted_bytes = self.left_bytes.max(1).min(buffer.len() as u64) as usize;
-        let count = self.decoder.read(&mut buffer[..wanted_bytes])?;
-        self.left_bytes = self.left_bytes.saturating_sub(count as u64);
-        Ok(count)
     }
 }

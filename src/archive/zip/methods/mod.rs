@@ -4,6 +4,8 @@
 mod borrowed;
 mod implode;
 mod legacy;
+#[cfg(feature = "zip-methods")]
+mod ppmd;
 mod reduce;
 mod shrink;
 #[cfg(feature = "zip-methods")]
@@ -35,7 +37,7 @@ fn start_of(method: ZipMethod) -> Option<Start> {
         #[cfg(feature = "zip-methods")]
         95 => borrowed::start_xz,
         #[cfg(feature = "zip-methods")]
-        98 => borrowed::start_ppmd,
+        98 => ppmd::start,
         _ => return None,
     })
 }
