@@ -1,6 +1,7 @@
 //! Positional reads, which let threads share an archive without a lock.
 
 use std::io;
+use std::sync::Arc;
 
 /// Bytes that several threads can read at any offset.
 pub trait ReadAt: Sync {
@@ -16,7 +17,29 @@ pub trait ReadAt: Sync {
     }
 }
 
-impl ReadAt for &[u8] {
+macro_rules! forward_through {
+    ($pointer:ty $(, $bound:path)?) => {
+        impl<T: ReadAt $(+ $bound)? + ?Sized> ReadAt for $pointer {
+            fn size_bytes(&self) -> io::Result<u64> {
+                T::size_bytes(self)
+            }
+
+            fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+                T::read_exact_at(self, buffer, offset)
+            }
+
+            fn part_offsets(&self) -> &[u64] {
+                T::part_offsets(self)
+            }
+        }
+    };
+}
+
+forward_through!(&T);
+forward_through!(Box<T>);
+forward_through!(Arc<T>, Send);
+
+impl ReadAt for [u8] {
     fn size_bytes(&self) -> io::Result<u64> {
         Ok(self.len() as u64)
     }

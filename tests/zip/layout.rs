@@ -3,9 +3,9 @@
 use plica::archive::{Error, ZipArchive};
 
 use crate::builder::{
-    DESCRIPTOR, Layout, Member, all_contents, contents_of, deflated, extra, fields, file, zip,
+    DESCRIPTOR, Layout, Member, all_contents, contents_of, deflated, extra, fields, file, packed, zip,
 };
-use crate::support::{noise, prose};
+use crate::support::{Scratch, noise, prose};
 
 fn members() -> [Member; 2] {
     [file("one", "first"), file("two", "second")]
@@ -141,4 +141,76 @@ fn members_whose_bytes_are_gone_fail_alone() {
     let archive = ZipArchive::new(&bytes[10..]).unwrap();
     assert!(matches!(contents_of(&archive, &archive.members()[0]), Err(Error::Damaged { .. })));
     assert_eq!(contents_of(&archive, &archive.members()[1]).unwrap(), b"second");
+}
+
+#[test]
+fn a_cut_self_extractor_never_passes_for_what_it_holds() {
+    // A program has the signatures among its constants.
+    let stub = [&b"MZ PK\x03\x04"[..], &[0; 30], b"PK\x05\x06", &[0; 30]].concat();
+    let empty_end_offset = stub.len() - 12;
+    for inner in [zip(&members()), zip(&[]), [b"#!/bin/sh\n", &zip(&members())[..]].concat()] {
+        let length = inner.len() as u64;
+        let stored_block = [&fields(&[(1, 1), (2, length), (2, !length)])[..], &inner].concat();
+        let mut forms = vec![file("a", &inner), packed(8, &inner, stored_block)];
+        if inner.starts_with(b"PK") {
+            forms.extend(forms.clone().into_iter().map(|form| Member { flags: DESCRIPTOR, ..form }));
+        }
+        for form in forms {
+            let outer = [&stub[..], &zip(&[file("first", "x"), form, file("last", "y")])].concat();
+            assert_eq!(ZipArchive::new(&outer).unwrap().members().len(), 3);
+            for length in empty_end_offset + 1..outer.len() {
+                assert!(ZipArchive::new(&outer[..length]).is_err(), "{length}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_empty_end_record_hides_no_archive() {
+    assert_holds_members([&b"stub"[..], &zip(&members()), b"junk", &zip(&[])].concat());
+    for (before, after) in [("", ""), ("stub", ""), ("", "junk")] {
+        let bytes = [before.as_bytes(), &zip(&[]), after.as_bytes()].concat();
+        assert!(ZipArchive::new(bytes).unwrap().members().is_empty());
+    }
+}
+
+#[test]
+fn an_archive_within_another_format_is_pointed_out() {
+    let scratch = Scratch::new();
+    let around = |before: &str, after: &str| [before.as_bytes(), &zip(&members()), after.as_bytes()].concat();
+    for bytes in [around("", "after"), around("before", ""), around("PK00", "after")] {
+        assert!(!ZipArchive::new(bytes).unwrap().is_embedded());
+    }
+    scratch.write("a.rar", around("Rar!\x1a\x07", "after"));
+    scratch.plica("list a.rar").ends(0, "lies within this file");
+}
+
+#[test]
+fn the_directory_may_come_first() {
+    let members = members();
+    let entries =
+        members.each_ref().map(|member| [member.local_header(member.size), member.data.clone()].concat());
+    let directory_bytes = 2 * (46 + 3);
+    let first_offset = 4 + directory_bytes + 22;
+    let offsets = [first_offset, first_offset + entries[0].len() as u64];
+    let directory =
+        [0, 1].map(|index| members[index].central_header(members[index].size, (0, offsets[index]), false));
+    let end = [&b"PK\x05\x06"[..], &fields(&[(4, 0), (2, 2), (2, 2), (4, directory_bytes), (4, 4), (2, 0)])]
+        .concat();
+    let bytes = [&[0; 4][..], &directory.concat(), &end, &entries.concat(), &end].concat();
+    assert!(matches!(ZipArchive::new(&bytes[..bytes.len() - 1]), Err(Error::Truncated)));
+    assert_holds_members(bytes);
+}
+
+#[test]
+fn a_zip64_field_may_repeat_values_that_fit() {
+    let member = deflated(&prose(3000, 1));
+    let values = fields(&[(8, member.size), (8, member.data.len() as u64), (8, 0)]);
+    let mut bytes = zip(&[Member { extra: extra(1, &values), ..member }]);
+    let central = bytes.len() - 22 - (46 + 1 + 28);
+    // The local compressed size, and the central offset.
+    for at in [18, central + 42] {
+        bytes[at..at + 4].fill(0xff);
+    }
+    assert_eq!(all_contents(&ZipArchive::new(bytes).unwrap()), [prose(3000, 1)]);
 }

@@ -1,8 +1,9 @@
 //! Archives in several files.
 
 use std::fs;
+use std::sync::Arc;
 
-use plica::archive::{Error, ZipArchive};
+use plica::archive::{Error, ReadAt, ZipArchive};
 use plica::files::SplitFile;
 
 use crate::builder::{Layout, Member, all_contents, file, zip};
@@ -34,7 +35,9 @@ fn write_set(scratch: &Scratch, part_bytes: usize, is_zip64: bool, [numbered, la
 
 #[track_caller]
 fn assert_leads_to_members(scratch: &Scratch, name: &str) {
-    let archive = ZipArchive::new(SplitFile::open(scratch.path(name)).unwrap()).unwrap();
+    // Through pointers, which must pass on where the parts begin.
+    let source: Box<dyn ReadAt> = Box::new(Arc::new(SplitFile::open(scratch.path(name)).unwrap()));
+    let archive = ZipArchive::new(&source).unwrap();
     assert!(all_contents(&archive).iter().eq(members().iter().map(|member| &member.data)), "{name}");
 }
 
@@ -126,6 +129,26 @@ fn sets_from_zip_and_7z() {
                 .shell(&format!("{command} a.zip tree/*; PLICA_PASSWORD=secret plica extract {first} -C out"))
                 .ok();
             assert_eq!(scratch.contents("out/tree"), scratch.contents("tree"), "{command}");
+            scratch.shell("cat a.z* | PLICA_PASSWORD=secret plica extract - -C joined").ok();
+            assert_eq!(scratch.contents("joined/tree"), scratch.contents("tree"), "{command}");
         }
+    }
+}
+
+#[test]
+fn joined_parts_are_read_unless_one_is_missing() {
+    for (is_zip64, part_bytes, trailer_bytes) in [(false, 100, 0), (true, 2500, 24), (false, 5000, 12)] {
+        let members: Vec<_> = members()
+            .into_iter()
+            .map(|member| Member { trailer: vec![0; trailer_bytes], ..member })
+            .collect();
+        let prefix = b"PK\x07\x08".to_vec();
+        let layout = Layout { prefix, part_bytes: Some(part_bytes as u64), is_zip64, ..Layout::default() };
+        let mut bytes = layout.zip(&members);
+        let contents = all_contents(&ZipArchive::new(&bytes).unwrap());
+        assert!(contents.iter().eq(members.iter().map(|member| &member.data)));
+        bytes.drain(part_bytes..2 * part_bytes);
+        let error = ZipArchive::new(bytes).unwrap_err().to_string();
+        assert!(error.contains("one is missing"), "{error}");
     }
 }

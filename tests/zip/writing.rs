@@ -213,3 +213,16 @@ fn the_command_encrypts_a_tree_on_any_output() {
         }
     }
 }
+
+#[test]
+fn type_bits_in_a_mode_change_neither_kind_nor_encryption() {
+    let mut entry = Entry::new("a", EntryKind::File);
+    entry.mode = Some(0o120_640);
+    let mut writer = ZipWriter::new(Vec::new());
+    writer.set_password("secret");
+    writer.add(&entry, &b"contents"[..]).unwrap();
+    let archive = ZipArchive::new(writer.finish().unwrap()).unwrap();
+    let member = &archive.members()[0];
+    assert!(member.is_encrypted());
+    assert_eq!((member.entry().kind, member.entry().mode), (EntryKind::File, Some(0o640)));
+}

@@ -1,9 +1,9 @@
 //! Reading the central directory.
 
-use super::ZipMember;
-use super::locate::{Directory, in_source};
+use super::locate::{Directory, Parts, in_source};
 use super::names::NameDecoder;
 use super::records::{CENTRAL_BYTES, CentralHeader};
+use super::{ZipMember, joined};
 use crate::archive::read_at::Window;
 use crate::archive::{Error, ReadAt};
 
@@ -22,15 +22,15 @@ pub(super) fn check_limits(entry_count: u64, directory_bytes: u64) -> Result<(),
     }
 }
 
-/// The members, with offsets that count from the start of the source.
+/// The members, with offsets that count from the start of the source, and where the room for their data ends.
 pub(super) fn read_members(
     source: &impl ReadAt,
     directory: &Directory,
     names: &mut NameDecoder,
-) -> Result<Vec<ZipMember>, Error> {
+) -> Result<(Vec<ZipMember>, u64), Error> {
     check_limits(directory.entry_count, directory.end_offset - directory.offset)?;
     let mut window = Window::default();
-    let mut members = Vec::new();
+    let (mut members, mut disks) = (Vec::new(), Vec::new());
     let mut offset = directory.offset;
     while directory.end_offset - offset >= CENTRAL_BYTES as u64 {
         let read_ahead_to = directory.end_offset.min(offset + READ_AHEAD_BYTES);
@@ -49,10 +49,14 @@ pub(super) fn read_members(
         let extras = &rest[..extra_bytes];
         let mut member = ZipMember::new(&header, name, extras, names)
             .ok_or(Error::damaged("a ZIP64 field is too short", offset))?;
-        let disk = if directory.is_split { header.wide_disk(extras) } else { 0 };
-        member.offset = in_source(source, disk, member.offset)
-            .and_then(|offset| offset.checked_add_signed(directory.shift_bytes))
-            .unwrap_or(u64::MAX);
+        let disk = if directory.parts == Parts::One { 0 } else { header.wide_disk(extras) };
+        if directory.parts == Parts::Joined {
+            disks.push(disk);
+        } else {
+            member.offset = in_source(source, disk, member.offset)
+                .and_then(|offset| offset.checked_add_signed(directory.shift_bytes))
+                .unwrap_or(u64::MAX);
+        }
         members.push(member);
         check_limits(members.len() as u64, 0)?;
         offset += record_bytes as u64;
@@ -69,14 +73,19 @@ pub(super) fn read_members(
             offset,
         ));
     }
-    Ok(members)
+    if directory.parts == Parts::Joined {
+        joined::place(source, directory.offset, &mut members, &disks)?;
+    }
+    // Mozilla's omni.ja has the directory first, and only the end record last.
+    let is_first = members.iter().all(|member| (offset..directory.end_offset).contains(&member.offset));
+    Ok((members, if is_first { directory.end_offset } else { directory.offset }))
 }
 
 /// Gives each member the bytes up to the next, so that no byte is decoded twice.
-pub(super) fn set_limits(members: &mut [ZipMember], directory_offset: u64) {
+pub(super) fn set_limits(members: &mut [ZipMember], data_limit: u64) {
     let mut by_offset: Vec<&mut ZipMember> = members.iter_mut().collect();
     by_offset.sort_by_key(|member| member.offset);
-    let mut limit = directory_offset;
+    let mut limit = data_limit;
     for sharers in by_offset.chunk_by_mut(|left, right| left.offset == right.offset).rev() {
         // Members that share a header keep a limit of zero.
         if let [only] = sharers {

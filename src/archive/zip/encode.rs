@@ -75,7 +75,8 @@ impl Record {
             size_bytes,
             dos_time: modified_unix_seconds.map_or(DosTime::MIN, |seconds| DosTime::new(seconds, zone)),
             modified_unix_seconds,
-            attributes: (unix_type | mode.unwrap_or(default_mode)) << 16 | dos_attributes,
+            attributes: (unix_type | mode.unwrap_or(default_mode) & attribute::MODE_MASK) << 16
+                | dos_attributes,
             has_local_zip64: size_bytes >= SEE_ZIP64.into(),
             has_room_for_zip64: false,
         })

@@ -2,14 +2,13 @@
 
 use super::crypto::Encryption;
 use super::data::WHOLE_BYTES;
-use super::records::{Header, LOCAL_BYTES, flag, is_descriptor_of, widen};
+use super::records::{Header, LOCAL_BYTES, MAX_DESCRIPTOR_BYTES, flag, is_descriptor_of, widen};
 use super::{ZipArchive, ZipMember, ZipMethod};
 use crate::archive::read_at::Window;
 use crate::archive::{Error, ReadAt};
 
 /// One read of this size serves a run of tiny members.
 const MIN_READ_BYTES: u64 = 16 << 10;
-const MAX_DESCRIPTOR_BYTES: u64 = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Checks {
@@ -28,18 +27,15 @@ pub(super) fn read_local_header(
 ) -> Result<(Header, u64), Error> {
     let (source, offset) = (&archive.source, member.offset);
     let damaged = |defect| Error::damaged(defect, offset);
-    if offset >= archive.directory_offset {
-        return Err(Error::damaged(
-            "its local header lies outside the archive's data",
-            archive.directory_offset,
-        ));
+    if offset >= archive.data_limit {
+        return Err(Error::damaged("its local header lies outside the archive's data", archive.data_limit));
     }
-    let room_bytes = member.limit.min(archive.directory_offset).saturating_sub(offset);
+    let room_bytes = member.limit.min(archive.data_limit).saturating_sub(offset);
     if room_bytes < member.compressed_bytes.saturating_add(LOCAL_BYTES as u64) {
         return Err(Error::Overlap);
     }
     let ahead_bytes = if room_bytes <= WHOLE_BYTES { room_bytes.max(MIN_READ_BYTES) } else { MIN_READ_BYTES };
-    let read_ahead_to = archive.directory_offset.min(offset + ahead_bytes);
+    let read_ahead_to = archive.data_limit.min(offset + ahead_bytes);
     let header = Header::parse_local(window.get(source, offset, LOCAL_BYTES, read_ahead_to)?)
         .ok_or_else(|| damaged("its local header is missing"))?;
     let header_bytes = LOCAL_BYTES + header.name_bytes + header.extra_bytes;
@@ -73,4 +69,25 @@ pub(super) fn read_local_header(
         }
     }
     Ok((header, data_offset))
+}
+
+/// The local header at `offset`, if there is one before `limit` and it has the member's name.
+pub(super) fn find_header_of(
+    member: &ZipMember,
+    source: &impl ReadAt,
+    offset: u64,
+    limit: u64,
+    window: &mut Window,
+) -> Result<Option<Header>, Error> {
+    let room_bytes = limit.saturating_sub(offset);
+    if room_bytes < LOCAL_BYTES as u64 {
+        return Ok(None);
+    }
+    Ok(match Header::parse_local(window.get(source, offset, LOCAL_BYTES, 0)?) {
+        Some(header) if room_bytes >= (LOCAL_BYTES + header.name_bytes) as u64 => {
+            let name = window.get(source, offset + LOCAL_BYTES as u64, header.name_bytes, 0)?;
+            member.has_local_name(name).then_some(header)
+        }
+        _ => None,
+    })
 }

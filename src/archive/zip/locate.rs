@@ -2,6 +2,7 @@
 
 use memchr::memmem;
 
+use super::nested::is_data_of_an_entry;
 use super::records::{
     CENTRAL_SIGNATURE, END_BYTES, END_SIGNATURE, END64_BYTES, End, LOCAL_SIGNATURE, LOCATOR_BYTES, SEE_ZIP64,
     SPAN_MARKERS, parse_locator,
@@ -14,7 +15,17 @@ const SEARCHED_BYTES: u64 = END_BYTES as u64 + 2 * 65_536;
 const FAR_SEARCHED_BYTES: u64 = 16 << 20;
 /// As many signatures as fit in the nearer search.
 const MAX_CANDIDATES: usize = SEARCHED_BYTES as usize / END_SIGNATURE.len();
+const SPAN_MARKER_BYTES: u64 = 4;
 pub(super) const WRAP_BYTES: u64 = 1 << 32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Parts {
+    One,
+    /// The source knows where each begins.
+    Several,
+    /// Several, that have been made one file.
+    Joined,
+}
 
 pub(super) struct Directory {
     pub offset: u64,
@@ -22,13 +33,35 @@ pub(super) struct Directory {
     pub end_offset: u64,
     pub entry_count: u64,
     pub is_zip64: bool,
-    pub is_split: bool,
+    pub parts: Parts,
     /// What stated offsets lack: a prefix that they do not count or, if negative, one that is gone.
     pub shift_bytes: i64,
     /// How many times 4 GiB the directory's stated offset lacks besides, for want of ZIP64.
     pub wrap_count: u64,
     /// Where the first local header is, if the file begins with one.
     pub first_header_offset: Option<u64>,
+    /// Bytes follow the end record and its comment.
+    has_suffix: bool,
+}
+
+impl Directory {
+    pub fn is_embedded(&self) -> bool {
+        self.has_suffix && self.shift_bytes > SPAN_MARKER_BYTES as i64
+    }
+
+    /// Nothing vouches for the end record of such an archive: it may be a constant in a program.
+    fn is_empty_after_prefix(&self) -> bool {
+        self.offset == self.end_offset && self.shift_bytes != 0
+    }
+
+    /// Whether what seems a prefix is the start of another archive.
+    fn leaves_entries_out(&self, source: &impl ReadAt) -> Result<bool, Error> {
+        let start = (self.wrap_count * WRAP_BYTES).saturating_add_signed(self.shift_bytes);
+        Ok(match self.first_header_offset {
+            Some(offset) => self.shift_bytes > offset as i64,
+            None => start > 0 && is_data_of_an_entry(source, start..self.end_offset)?,
+        })
+    }
 }
 
 /// What a file is by itself, whatever its name says.
@@ -49,9 +82,9 @@ pub(crate) fn extent(source: &impl ReadAt) -> Extent {
 pub(super) fn find_directory(source: &impl ReadAt) -> Result<Directory, Error> {
     let size_bytes = source.size_bytes()?;
     let first_header_offset = find_first_header(source, size_bytes)?;
-    let directory = match search(source, size_bytes, SEARCHED_BYTES)? {
+    let directory = match search(source, size_bytes, SEARCHED_BYTES, first_header_offset)? {
         Some(directory) => directory,
-        None => match search(source, size_bytes, FAR_SEARCHED_BYTES) {
+        None => match search(source, size_bytes, FAR_SEARCHED_BYTES, first_header_offset) {
             Ok(Some(directory)) if directory.shift_bytes == 0 => directory,
             Err(error @ Error::Io(_)) => return Err(error),
             _ if first_header_offset.is_some() => return Err(Error::Truncated),
@@ -59,10 +92,10 @@ pub(super) fn find_directory(source: &impl ReadAt) -> Result<Directory, Error> {
         },
     };
     // Reading on would pass off a stored inner archive, or one of two joined, as the whole.
-    if first_header_offset.is_some_and(|offset| directory.shift_bytes > offset as i64) {
+    if directory.leaves_entries_out(source)? {
         return Err(unlisted_entries(&directory));
     }
-    Ok(Directory { first_header_offset, ..directory })
+    Ok(directory)
 }
 
 pub(super) fn unlisted_entries(directory: &Directory) -> Error {
@@ -76,11 +109,20 @@ fn find_first_header(source: &impl ReadAt, size_bytes: u64) -> Result<Option<u64
     let start = &mut [0; 8][..size_bytes.min(8) as usize];
     source.read_exact_at(start, 0)?;
     let marked = SPAN_MARKERS.iter().find_map(|marker| start.strip_prefix(*marker));
-    Ok(marked.unwrap_or(start).starts_with(LOCAL_SIGNATURE).then_some(if marked.is_some() { 4 } else { 0 }))
+    Ok(marked.unwrap_or(start).starts_with(LOCAL_SIGNATURE).then_some(if marked.is_some() {
+        SPAN_MARKER_BYTES
+    } else {
+        0
+    }))
 }
 
 /// The last end record counts, unless an earlier one shows it to be part of a comment or of junk.
-fn search(source: &impl ReadAt, size_bytes: u64, searched_bytes: u64) -> Result<Option<Directory>, Error> {
+fn search(
+    source: &impl ReadAt,
+    size_bytes: u64,
+    searched_bytes: u64,
+    first_header_offset: Option<u64>,
+) -> Result<Option<Directory>, Error> {
     let tail_offset = size_bytes.saturating_sub(searched_bytes);
     let mut tail = vec![0; (size_bytes - tail_offset) as usize];
     source.read_exact_at(&mut tail, tail_offset)?;
@@ -90,17 +132,20 @@ fn search(source: &impl ReadAt, size_bytes: u64, searched_bytes: u64) -> Result<
         let Some((end, record_bytes)) = End::parse(&tail[start..]) else { continue };
         let encloses_best = best.as_ref().is_none_or(|(later, _)| start + record_bytes > *later);
         let is_best_doubtful = best.as_ref().is_none_or(|(_, result)| match result {
-            Ok(directory) => directory.offset == directory.end_offset && directory.shift_bytes != 0,
+            Ok(directory) => directory.is_empty_after_prefix(),
             Err(_) => true,
         });
         if !encloses_best && !is_best_doubtful {
             continue;
         }
-        let result = follow(source, end, tail_offset + start as u64);
+        let has_suffix = start + record_bytes < tail.len();
+        let result = follow(source, end, tail_offset + start as u64, first_header_offset)
+            .map(|directory| Directory { has_suffix, ..directory });
         let is_better = match &result {
             Err(Error::Io(_)) => return result.map(Some),
+            Ok(directory) if has_suffix && directory.is_empty_after_prefix() => false,
             // An archive with a prefix may be only a member of the one whose end record failed.
-            Ok(directory) => encloses_best || directory.shift_bytes == 0,
+            Ok(directory) => encloses_best || directory.shift_bytes == 0 || matches!(best, Some((_, Ok(_)))),
             Err(_) => encloses_best && is_best_doubtful,
         };
         if is_better {
@@ -116,23 +161,36 @@ fn search(source: &impl ReadAt, size_bytes: u64, searched_bytes: u64) -> Result<
     result.map(Some)
 }
 
-fn follow(source: &impl ReadAt, end: End, end_offset: u64) -> Result<Directory, Error> {
+fn follow(
+    source: &impl ReadAt,
+    end: End,
+    end_offset: u64,
+    first_header_offset: Option<u64>,
+) -> Result<Directory, Error> {
     let zip64 = find_zip64_end(source, end_offset)?;
     let is_zip64 = zip64.is_some();
     let (end, end_offset) = zip64.unwrap_or((end, end_offset));
     let missing = || Error::damaged("the end record points to no central directory", end_offset);
-    let (is_split, part_count) = (end.disk > 0, u64::from(end.disk) + 1);
-    if is_split && source.part_offsets().len() as u64 != part_count {
-        return Err(if end.directory_disk <= end.disk { Error::Split { part_count } } else { missing() });
-    }
-    let disk = if is_split { end.directory_disk } else { 0 };
-    let stated = in_source(source, disk, end.directory_offset).ok_or_else(missing)?;
+    let part_count = u64::from(end.disk) + 1;
+    let (parts, stated) = match source.part_offsets().len() as u64 {
+        _ if part_count == 1 => (Parts::One, Some(end.directory_offset)),
+        count if count == part_count => {
+            (Parts::Several, in_source(source, end.directory_disk, end.directory_offset))
+        }
+        _ if end.directory_disk > end.disk => return Err(missing()),
+        // Only the first part begins with a span marker.
+        1 if first_header_offset == Some(SPAN_MARKER_BYTES) => {
+            (Parts::Joined, end_offset.checked_sub(end.directory_bytes))
+        }
+        _ => return Err(Error::Split { part_count }),
+    };
+    let stated = stated.ok_or_else(missing)?;
 
     // A directory that is not where it is stated to be has been moved. Or else a gap follows it.
     let is_empty = end.directory_bytes == 0 && end.entry_count == 0;
     for offset in end_offset.checked_sub(end.directory_bytes).into_iter().chain([stated]) {
         if is_empty || offset < end_offset && &read(source, offset)? == CENTRAL_SIGNATURE {
-            let may_wrap = !is_zip64 && !is_split && !is_empty;
+            let may_wrap = !is_zip64 && parts == Parts::One && !is_empty;
             let wrap_count = if may_wrap { offset.saturating_sub(stated) / WRAP_BYTES } else { 0 };
             let counted_bytes = if is_empty {
                 // With no entries there are no offsets, and all that comes before is prefix.
@@ -149,10 +207,11 @@ fn follow(source: &impl ReadAt, end: End, end_offset: u64) -> Result<Directory, 
                 end_offset,
                 entry_count: end.entry_count,
                 is_zip64,
-                is_split,
+                parts,
                 shift_bytes: shift_bytes.try_into().map_err(|_| missing())?,
                 wrap_count,
-                first_header_offset: None,
+                first_header_offset,
+                has_suffix: false,
             });
         }
     }

@@ -96,7 +96,7 @@ impl ZipMember {
 fn kind_and_mode(header: &CentralHeader, ends_in_slash: bool, size_bytes: u64) -> (EntryKind, Option<u32>) {
     // Other systems leave zero or junk where Unix has its mode.
     let unix_mode = if host::WITH_MODES.contains(&header.host) { header.attributes >> 16 } else { 0 };
-    let mode = (unix_mode != 0).then_some(unix_mode & 0o7777);
+    let mode = (unix_mode != 0).then_some(unix_mode & attribute::MODE_MASK);
     let unix_type = unix_mode & attribute::TYPE_MASK;
     let is_marked_folder =
         unix_type == attribute::FOLDER || unix_type == 0 && header.attributes & attribute::DOS_FOLDER != 0;

@@ -22,7 +22,8 @@ pub struct ZipOptions {
 #[derive(Debug)]
 pub struct ZipArchive<R> {
     pub(super) source: R,
-    pub(super) directory_offset: u64,
+    /// No member reaches beyond this offset.
+    pub(super) data_limit: u64,
     /// The headers hold only the low 32 bits of offsets and sizes.
     pub(super) has_wrapped: bool,
     pub(super) password: Option<Password>,
@@ -31,6 +32,7 @@ pub struct ZipArchive<R> {
     by_name: OnceLock<Vec<usize>>,
     name_encoding: Option<NameEncoding>,
     has_guessed_names: bool,
+    is_embedded: bool,
 }
 
 impl<R: ReadAt> ZipArchive<R> {
@@ -45,22 +47,23 @@ impl<R: ReadAt> ZipArchive<R> {
     pub fn with_options(source: R, options: &ZipOptions) -> Result<Self, Error> {
         let directory = find_directory(&source)?;
         let mut names = NameDecoder { encoding: options.name_encoding, has_guessed: false };
-        let mut members = read_members(&source, &directory, &mut names)?;
+        let (mut members, data_limit) = read_members(&source, &directory, &mut names)?;
         let has_wrapped = directory.wrap_count > 0;
         if has_wrapped {
             wrapped::unwrap(&source, &directory, &mut members)?;
         } else {
-            set_limits(&mut members, directory.offset);
+            set_limits(&mut members, data_limit);
         }
         Ok(Self {
             source,
-            directory_offset: directory.offset,
+            data_limit,
             has_wrapped,
             password: None,
             members,
             by_name: OnceLock::new(),
             name_encoding: options.name_encoding,
             has_guessed_names: names.has_guessed,
+            is_embedded: directory.is_embedded(),
         })
     }
 
@@ -100,5 +103,11 @@ impl<R: ReadAt> ZipArchive<R> {
     /// and so was read as code page 437.
     pub fn has_guessed_names(&self) -> bool {
         self.has_guessed_names
+    }
+
+    /// Whether the source has foreign bytes both before and after the archive. It may then be a file of
+    /// another format that merely holds a ZIP archive among other things.
+    pub fn is_embedded(&self) -> bool {
+        self.is_embedded
     }
 }

@@ -19,6 +19,10 @@ pub(super) const CENTRAL_BYTES: usize = 46;
 pub(super) const END64_BYTES: usize = 56;
 pub(super) const LOCATOR_BYTES: usize = 20;
 pub(super) const END_BYTES: usize = 22;
+/// A local header with the longest name and extra fields.
+pub(super) const MAX_LOCAL_BYTES: u64 = LOCAL_BYTES as u64 + 2 * 65_535;
+pub(super) const MAX_DESCRIPTOR_BYTES: u64 = 24;
+pub(super) const DESCRIPTOR_LENGTHS: [u64; 4] = [12, 16, 20, MAX_DESCRIPTOR_BYTES];
 
 /// In a 32-bit size or offset: the value is in a ZIP64 field.
 pub(super) const SEE_ZIP64: u32 = u32::MAX;
@@ -51,6 +55,7 @@ pub(super) mod extra {
 /// External attributes (4.4.15): DOS bits in the low byte, a Unix `st_mode` in the high half.
 pub(super) mod attribute {
     pub const DOS_FOLDER: u32 = 0x10;
+    pub const MODE_MASK: u32 = 0o7777;
     pub const TYPE_MASK: u32 = 0o170_000;
     pub const FILE: u32 = 0o100_000;
     pub const FOLDER: u32 = 0o040_000;
@@ -119,6 +124,13 @@ pub(super) fn find_extra(extras: &[u8], wanted_id: u16) -> Option<Fields<'_>> {
 pub(super) fn widen<const N: usize>(values: [u32; N], extras: &[u8]) -> Option<[u64; N]> {
     let mut wide = values.map(u64::from);
     if let Some(mut zip64) = find_extra(extras, extra::ZIP64) {
+        // A local header has both sizes there even if one fits, and some writers do the like in a central one.
+        let mut all = Fields(zip64.0);
+        let listed =
+            wide.map(|value| all.u64().filter(|&listed| [listed, SEE_ZIP64.into()].contains(&value)));
+        if listed.iter().all(Option::is_some) {
+            return Some(listed.map(Option::unwrap_or_default));
+        }
         for value in wide.iter_mut().filter(|value| **value == SEE_ZIP64.into()) {
             *value = zip64.u64()?;
         }

@@ -1,8 +1,9 @@
 //! Archives over 4 GiB without ZIP64, as macOS and Java 6 write them: every offset and size is cut to 32 bits.
 
 use super::directory::set_limits;
+use super::local::find_header_of;
 use super::locate::{Directory, WRAP_BYTES, unlisted_entries};
-use super::records::{Header, LOCAL_BYTES};
+use super::records::{MAX_DESCRIPTOR_BYTES, MAX_LOCAL_BYTES};
 use super::{ZipMember, ZipMethod};
 use crate::archive::read_at::Window;
 use crate::archive::{Error, ReadAt};
@@ -10,7 +11,7 @@ use crate::archive::{Error, ReadAt};
 /// Each is a read. This allows a million entries in 64 GiB.
 const MAX_PROBES: u64 = 1 << 24;
 /// A local header with its name and extra fields, and a descriptor. More than this around data is a gap.
-const MAX_FRAME_BYTES: u64 = LOCAL_BYTES as u64 + 2 * 65_535 + 24;
+const MAX_FRAME_BYTES: u64 = MAX_LOCAL_BYTES + MAX_DESCRIPTOR_BYTES;
 /// The writers in question use zlib, which grows its input by far less than one part in this many.
 const USUAL_GROWTH_DIVISOR: u64 = 64;
 
@@ -34,7 +35,7 @@ pub(super) fn unwrap(
         let mut found = None;
         for wraps in 0..=directory.wrap_count {
             let offset = member.offset.saturating_add(wraps * WRAP_BYTES);
-            if is_header_of(member, source, offset, directory.offset, &mut window)?
+            if find_header_of(member, source, offset, directory.offset, &mut window)?.is_some()
                 && found.replace(offset).is_some()
             {
                 return Err(unclear());
@@ -49,25 +50,6 @@ pub(super) fn unwrap(
     set_limits(members, directory.offset);
     members.iter_mut().for_each(unwrap_sizes);
     Ok(())
-}
-
-fn is_header_of(
-    member: &ZipMember,
-    source: &impl ReadAt,
-    offset: u64,
-    limit: u64,
-    window: &mut Window,
-) -> Result<bool, Error> {
-    let room_bytes = limit.saturating_sub(offset);
-    if room_bytes < LOCAL_BYTES as u64 {
-        return Ok(false);
-    }
-    Ok(match Header::parse_local(window.get(source, offset, LOCAL_BYTES, 0)?) {
-        Some(header) if room_bytes >= (LOCAL_BYTES + header.name_bytes) as u64 => {
-            member.has_local_name(window.get(source, offset + LOCAL_BYTES as u64, header.name_bytes, 0)?)
-        }
-        _ => false,
-    })
 }
 
 /// Data fills the room up to the next member, and contents are hardly shorter than their data. The least

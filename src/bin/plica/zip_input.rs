@@ -54,6 +54,11 @@ impl NameArguments {
         let mut options = ZipOptions::default();
         options.name_encoding = self.encoding;
         let zip = ZipArchive::with_options(source, &options).context(label.to_owned())?;
+        if zip.is_embedded() {
+            say(format_args!(
+                "{label}: a ZIP archive lies within this file; the bytes before and after it are ignored"
+            ));
+        }
         match self.encoding {
             _ if !zip.has_guessed_names() => {}
             Some(encoding) => say(format_args!(
