@@ -54,7 +54,9 @@ impl NameArguments {
         let mut options = ZipOptions::default();
         options.name_encoding = self.encoding;
         let zip = ZipArchive::with_options(source, &options).context(label.to_owned())?;
-        if zip.is_embedded() {
+        let is_named_zip =
+            path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
+        if zip.is_embedded() && !is_named_zip {
             say(format_args!(
                 "{label}: a ZIP archive lies within this file; the bytes before and after it are ignored"
             ));
