@@ -9,9 +9,11 @@ use plica_fuzz::{FORMATS, chunking, expand, peers, same_on_both_paths};
 
 /// Large data is slow, so it is rare. A hash decides, so that mutants of a large case are not all large too.
 /// The largest spans more than one segment at every level.
-fn max_expanded_bytes(input: &[u8]) -> usize {
+/// The fastest levels can afford more, and need it to fill their lanes.
+fn max_expanded_bytes(input: &[u8], level: Level) -> usize {
     match libdeflater::crc32(input) % 256 {
         0 => 1_200_000,
+        1..128 if level.get() <= 2 => 150_000,
         1..16 => 100_000,
         _ => 6_000,
     }
@@ -23,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let format = FORMATS[usize::from(mode) % FORMATS.len()];
     // Boxed, so that the data ends where its allocation ends.
     let data: Box<[u8]> =
-        if mode < 128 { body.into() } else { expand(body, max_expanded_bytes(input)).into() };
+        if mode < 128 { body.into() } else { expand(body, max_expanded_bytes(input, level)).into() };
 
     let stream = same_on_both_paths(|| plica::compress(&data, format, level));
     assert!(stream.len() <= plica::compress_bound(data.len(), format));

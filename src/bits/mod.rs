@@ -6,7 +6,7 @@ mod writer;
 pub use reader::{BitReader, Carry};
 pub use writer::{BitWriter, Burst, Code};
 
-/// The low `count` bits of `bits`; `count` is below 64.
+/// The low `count` bits of `bits`; `count` is taken modulo 64.
 #[inline(always)]
 pub fn low_bits(bits: u64, count: u32) -> u64 {
     bits & !u64::MAX.wrapping_shl(count)

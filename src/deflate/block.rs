@@ -112,8 +112,8 @@ impl TokenCodes {
         let mut codes =
             Self { fields: [Code::default(); Step::FIELDS], end_of_block: litlen(END_OF_BLOCK, 0) };
         let (values, distances) = codes.fields.split_at_mut(Step::FIRST_LOW_BYTE);
-        for literal in 0..Token::FIRST_MATCH_VALUE {
-            values[literal] = litlen(literal, 0);
+        for (literal, value) in values[..Token::FIRST_MATCH_VALUE].iter_mut().enumerate() {
+            *value = litlen(literal, 0);
         }
         // The last symbol comes last, and so takes length 258 from the span before it.
         for (symbol, span) in (FIRST_LENGTH_SYMBOL..).zip(&LENGTH_SPANS) {

@@ -36,16 +36,31 @@ mod tests {
     use crate::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
     use crate::{Decompressor, ErrorKind, Format, Status};
 
-    /// A fixed block that uses every added form among plain tokens, and what it stands for.
-    fn sample() -> (Vec<u8>, Vec<u8>) {
-        let (litlens, distances) =
-            (assign_codes(&FIXED_LITLEN_LENGTHS), assign_codes(&FIXED_DISTANCE_LENGTHS));
+    /// A block that uses every added form among plain tokens, and what it stands for. A dynamic one gives the far
+    /// distances codes that are too long for the tables.
+    fn sample(is_dynamic: bool) -> (Vec<u8>, Vec<u8>) {
+        let (mut litlen_lengths, mut distance_lengths) = (FIXED_LITLEN_LENGTHS, FIXED_DISTANCE_LENGTHS);
+        if is_dynamic {
+            litlen_lengths[280..].copy_from_slice(&[7, 7, 8, 8, 8, 8, 0, 0]);
+            distance_lengths = [0; 32];
+            (0..13).for_each(|symbol| distance_lengths[symbol] = symbol as u8 + 1);
+            distance_lengths[29..].copy_from_slice(&[14, 15, 15]);
+        }
+        let (litlens, distances) = (assign_codes(&litlen_lengths), assign_codes(&distance_lengths));
         let (mut stream, mut data) = (Vec::new(), Vec::new());
         let mut writer = BitWriter::new(&mut stream);
         let put_symbol = |writer: &mut BitWriter, symbol: usize| {
-            writer.put(litlens[symbol].into(), FIXED_LITLEN_LENGTHS[symbol].into())
+            writer.put(litlens[symbol].into(), litlen_lengths[symbol].into())
         };
-        writer.put(0b011, 3);
+        writer.put(if is_dynamic { 0b101 } else { 0b011 }, 3);
+        if is_dynamic {
+            // All symbols of both codes, and a precode of four bits for each length and none for runs.
+            writer.put(29 | 31 << 5 | 15 << 10, 14);
+            (0..19).for_each(|index| writer.put(if index < 3 { 0 } else { 4 }, 3));
+            for length in litlen_lengths[..286].iter().chain(&distance_lengths) {
+                writer.put((length.reverse_bits() >> 4).into(), 4);
+            }
+        }
         let mut lengths = [3, 10, 258, 259, 4, 65_538, 7].into_iter().cycle();
         for literal_count in [70_000].into_iter().chain(0..40) {
             for _ in 0..literal_count {
@@ -65,7 +80,7 @@ mod tests {
                 (31, 0, 14, 49_153),
                 (2, 0, 0, 3),
             ][literal_count % 5];
-            writer.put(distances[symbol].into(), 5);
+            writer.put(distances[symbol].into(), distance_lengths[symbol].into());
             writer.put(extra, extra_bits);
             (0..length).for_each(|_| data.push(data[data.len() - distance]));
         }
@@ -76,8 +91,10 @@ mod tests {
 
     #[test]
     fn deflate64_has_longer_lengths_and_distances() {
-        let (stream, data) = sample();
-        for piece_bytes in [1, 100, stream.len()] {
+        for (is_dynamic, piece_bytes) in
+            [false, true].into_iter().flat_map(|kind| [1, 100, 1 << 20].map(|bytes| (kind, bytes)))
+        {
+            let (stream, data) = sample(is_dynamic);
             let mut decompressor = Decompressor::deflate64();
             let mut output = vec![0; data.len() + 1];
             let (mut filled, mut status) = (0, Status::NeedsInput);
@@ -91,7 +108,13 @@ mod tests {
 
     #[test]
     fn plain_deflate_has_not() {
-        let error = crate::decompress(&sample().0, Format::Raw, 1 << 20).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::InvalidDistanceSymbol);
+        for (is_dynamic, kind) in
+            [(false, ErrorKind::InvalidDistanceSymbol), (true, ErrorKind::TooManySymbols)]
+        {
+            assert_eq!(
+                crate::decompress(&sample(is_dynamic).0, Format::Raw, 1 << 20).unwrap_err().kind(),
+                kind
+            );
+        }
     }
 }

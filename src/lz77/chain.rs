@@ -135,8 +135,10 @@ impl<const N: usize> Chains<N> {
                     previous[index] = core::mem::replace(&mut heads[hash], (start + index) as u16);
                 }
                 // One store for the group: narrow stores are slow.
-                let distances: [u16; GROUP] =
-                    core::array::from_fn(|index| (start as u16 + index as u16).wrapping_sub(previous[index]));
+                let mut distances = [0; GROUP];
+                for index in 0..GROUP {
+                    distances[index] = (start as u16 + index as u16).wrapping_sub(previous[index]);
+                }
                 links[start..start + GROUP].copy_from_slice(&distances);
             }
         }

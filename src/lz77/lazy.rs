@@ -222,11 +222,18 @@ impl Walk {
         let mut distance = index.link(self.chain, self.anchor);
         while distance <= self.max_distance {
             best = best.max(Match::new(index.window.length(cpu, position, distance), distance));
-            self.depth -= 1;
-            if self.depth == 0 {
+            if self.depth == 1 {
                 break;
             }
-            distance += index.link(self.chain, self.anchor - distance);
+            // Where the chain ends, trying the same distance again is cheaper than a mispredicted branch.
+            let next = distance + index.link(self.chain, self.anchor - distance);
+            distance = select_unpredictable(next <= self.max_distance, next, distance);
+            best = best.max(Match::new(index.window.length(cpu, position, distance), distance));
+            if self.depth == 2 {
+                break;
+            }
+            self.depth -= 2;
+            distance = next + index.link(self.chain, self.anchor.wrapping_sub(next));
         }
         best
     }

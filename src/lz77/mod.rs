@@ -21,7 +21,7 @@ use core::ops::Range;
 use self::histogram::Histogram;
 use self::token::{Token, Tokens};
 
-/// A run of tokens.
+/// The totals of some consecutive tokens, or of the fastest levels' steps.
 #[derive(Clone)]
 pub struct Piece {
     pub byte_count: usize,

@@ -13,8 +13,11 @@ use crate::deflate::{Deflater, Level, WINDOW_BYTES};
 use crate::error::{Error, ErrorKind};
 use crate::inflate::{Dialect, Output, Status};
 
-/// After a larger input the deflater's buffers are large, and its setup is no longer felt.
-const MAX_SPARE_INPUT_BYTES: usize = 128 * 1024;
+/// A deflater is kept for the next call unless it may have grown beyond a few MiB. Fresh pages would cost the fastest
+/// levels a tenth of their time.
+fn is_worth_keeping(level: Level, input_bytes: usize) -> bool {
+    level.get() <= 9 || input_bytes <= 128 * 1024
+}
 
 /// Compresses `data`.
 pub fn compress(data: &[u8], format: Format, level: Level) -> Vec<u8> {
@@ -68,7 +71,7 @@ fn compress_to<E>(
         checksum.update(&data[start..end]);
         deliver(packed)?;
     }
-    if data.len() <= MAX_SPARE_INPUT_BYTES {
+    if is_worth_keeping(level, data.len()) {
         state.keep_spare();
     }
     deliver(checksum.trailer().as_ref())

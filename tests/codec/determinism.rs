@@ -51,6 +51,19 @@ fn input_that_ends_around_a_segment_boundary() {
 }
 
 #[test]
+fn wherever_the_data_lies() {
+    let data = mixture(150_000, 6);
+    for level in [1, 2].map(level) {
+        let expected = plica::compress(&data, Format::Raw, level);
+        for offset in [1, 4097, 32_768, 65_535] {
+            let moved = [&vec![0xff; offset], &data[..], &[0xff; 300]].concat();
+            let stream = plica::compress(&moved[offset..][..data.len()], Format::Raw, level);
+            assert_same_bytes(&stream, &expected, (level, offset));
+        }
+    }
+}
+
+#[test]
 fn the_portable_path() {
     let mut inputs = Kind::ALL.map(|kind| kind.generate(20_000, 3)).to_vec();
     inputs.extend([mixture(300_000, 4), mixture(4096, 5)]);

@@ -100,3 +100,12 @@ fn two_letters_take_less_than_their_literals_would() {
         assert!(size * 8 < data.len() * 135 / 100, "level {number}: {size}");
     }
 }
+
+#[test]
+fn a_repeated_line_shrinks_at_every_length() {
+    let data = b"0123456789abcdef".repeat(40);
+    for (number, bytes) in (1..=3).flat_map(|number| (100..=data.len()).map(move |bytes| (number, bytes))) {
+        let size = plica::compress(&data[..bytes], Format::Raw, level(number)).len();
+        assert!(size < 32, "{bytes} bytes at level {number}: {size}");
+    }
+}

@@ -11,8 +11,9 @@ use core::ops::Range;
 
 use super::step::{self, Step};
 use crate::cpu::Cpu;
+use crate::inflate::Dialect;
 use crate::inflate::header::Codes;
-use crate::inflate::tables::{LENGTH_MASK, Tables};
+use crate::inflate::tables::{LENGTH_MASK, Tables, Width};
 
 pub const LANES: usize = 4;
 /// Not a multiple of 512, which would put all lanes in the same cache sets.
@@ -34,7 +35,7 @@ fn bits_at(input: &[u8], position_bits: usize) -> u64 {
     u64::from_le_bytes(*bytes) >> (position_bits % 8)
 }
 
-/// Takes `step_count` steps in every lane, with wide tables.
+/// Takes `step_count` steps in every lane, with wide tables for plain DEFLATE.
 ///
 /// # Panics
 /// If the input does not have [`MAX_STEP_BITS`] for each, and eight bytes more.
@@ -47,6 +48,8 @@ pub fn advance(
     steps: &mut Steps,
     step_count: usize,
 ) {
+    // Other tables would give steps that break the promises of `Step`.
+    assert!(tables.width == Width::Wide && codes.dialect == Dialect::Deflate);
     assert!(step_count <= LANE_STEPS);
     assert!(positions_bits.iter().all(|start| (start + step_count * MAX_STEP_BITS) / 8 + 8 <= input.len()));
     let mut row = 0;

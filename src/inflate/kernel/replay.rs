@@ -59,8 +59,7 @@ fn replay_batch<const WIDTH: usize, const NEAR_START: bool>(
                 out.cast::<[u8; 4]>().write(step.literals());
                 out = out.add(step.literal_count());
                 let is_too_far = NEAR_START && distance > out.offset_from_unsigned(start);
-                // Two branches are cheaper than the minimum that the compiler would make of them.
-                if !is_too_far && length <= WIDTH && (black_box(()), length <= distance).1 {
+                if !is_too_far && length <= WIDTH && own_branch(length <= distance) {
                     copy_short::<WIDTH>(out, out.sub(distance));
                 } else {
                     rarely();
@@ -77,4 +76,11 @@ fn replay_batch<const WIDTH: usize, const NEAR_START: bool>(
     }
     output.filled = out.addr() - start.addr();
     steps.len() - rest.len()
+}
+
+/// Keeps the compiler from merging two conditions into a minimum, which takes longer than two branches.
+#[inline(always)]
+fn own_branch(condition: bool) -> bool {
+    black_box(());
+    condition
 }

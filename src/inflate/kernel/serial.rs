@@ -18,7 +18,7 @@ pub const OUTPUT_MARGIN_BYTES: usize = 3 + VECTOR_BYTES;
 /// A round uses this many root entries and then a distance; the lookup for the next round must still see only
 /// true bits.
 const fn lookups_per_refill(width: Width) -> u32 {
-    // Deflate64, which has one more, always gets wide tables.
+    // Deflate64, which has one more extra bit, always gets wide tables.
     let max_extra_bits = if matches!(width, Width::Wide) { 14 } else { 13 };
     let distance_bits = width.second_bits() + max_extra_bits;
     let lookups = (64 - distance_bits) / width.root_bits() - 1;

@@ -69,7 +69,7 @@ impl Access for Padded<'_> {
 
     #[inline(always)]
     unsafe fn bytes<const N: usize>(self, address: usize) -> [u8; N] {
-        let rest = self.0.get(address - self.origin()..).unwrap_or_default();
+        let rest = self.0.get(address.wrapping_sub(self.origin())..).unwrap_or_default();
         rest.first_chunk().copied().unwrap_or_else(|| padded(rest))
     }
 }

@@ -36,7 +36,8 @@ pub struct LaneParser<const WAYS: usize> {
     lanes: [Range<usize>; LANES],
     skip_bytes: [usize; LANES],
     open_runs: Box<[OpenRun; LANES]>,
-    tables: Vec<Table<WAYS>>,
+    /// In one piece, so that one register reaches all.
+    tables: Box<[[u16; WAYS]]>,
     rows: Box<[Rows; LANES]>,
     lane_count: usize,
     hashing: Hashing,
@@ -75,7 +76,7 @@ impl<const WAYS: usize> LaneParser<WAYS> {
             lanes: Default::default(),
             skip_bytes: [0; LANES],
             open_runs: Box::new([OpenRun::EMPTY; LANES]),
-            tables: vec![[[0; WAYS]; 1 << MAX_HASH_BITS]; LANES],
+            tables: vec![[0; WAYS]; LANES << MAX_HASH_BITS].into(),
             rows: Box::new([Rows::EMPTY; LANES]),
             lane_count: 0,
             hashing: Hashing { bytes: 5, bits: 0 },
@@ -86,8 +87,8 @@ impl<const WAYS: usize> LaneParser<WAYS> {
     fn open_lane(&mut self, data: &[u8], stretch: Range<usize>) {
         let lane = self.lane_count;
         let history = stretch.start.saturating_sub(Self::PRIMED_BYTES)..stretch.start;
-        probe::clear(data, history.start, self.hashing, &mut self.tables[lane]);
-        probe::enter(data, history, self.hashing, &mut self.tables[lane]);
+        probe::clear(data, history.start, self.hashing, &mut tables(&mut self.tables)[lane]);
+        probe::enter(data, history, self.hashing, &mut tables(&mut self.tables)[lane]);
         (self.lanes[lane], self.skip_bytes[lane], self.lane_count) = (stretch, 0, lane + 1);
         self.open_run(lane);
         self.pass_over(data, lane, probe::lead_bytes(WAYS).saturating_sub(self.lanes[lane].start));
@@ -105,7 +106,7 @@ impl<const WAYS: usize> LaneParser<WAYS> {
                 data,
                 core::array::from_mut(&mut self.lanes[lane]),
                 self.hashing,
-                core::array::from_mut(&mut self.tables[lane]),
+                core::array::from_mut(&mut tables(&mut self.tables)[lane]),
                 core::array::from_mut(&mut self.rows[lane]),
             );
             self.open_runs[lane].add_rows(&self.rows[lane], row_count);
@@ -119,7 +120,7 @@ impl<const WAYS: usize> LaneParser<WAYS> {
             self.lanes.swap(lane, last);
             self.skip_bytes.swap(lane, last);
             self.open_runs.swap(lane, last);
-            self.tables.copy_within(last..=last, lane);
+            tables(&mut self.tables).copy_within(last..=last, lane);
         }
         let longest = self.lanes[..last].iter_mut().max_by_key(|lane| lane.len());
         if let Some(longest) = longest.filter(|lane| lane.len() >= 2 * MIN_STRETCH_BYTES) {
@@ -140,7 +141,7 @@ impl<const WAYS: usize> LaneParser<WAYS> {
             self.open_runs[lane].add_rows(&self.rows[lane], row_count);
             if self.lanes[lane].start - start > 2 * row_count {
                 self.skip_bytes[lane] = 0;
-            } else {
+            } else if row_count == ROWS {
                 self.skip_bytes[lane] = MAX_SKIP_BYTES.min(self.skip_bytes[lane] + SKIP_BYTES);
                 let skipped_from = self.lanes[lane].start;
                 self.pass_over(data, lane, self.skip_bytes[lane]);
@@ -148,7 +149,7 @@ impl<const WAYS: usize> LaneParser<WAYS> {
                     data,
                     skipped_from..self.lanes[lane].start,
                     self.hashing,
-                    &mut self.tables[lane],
+                    &mut tables(&mut self.tables)[lane],
                 );
             }
             if self.open_runs[lane].step_count() >= Self::RUN_STEPS {
@@ -166,7 +167,7 @@ impl<const WAYS: usize> LaneParser<WAYS> {
             data,
             first(&mut self.lanes),
             self.hashing,
-            first(&mut self.tables),
+            first(tables(&mut self.tables)),
             first(&mut *self.rows),
         )
     }
@@ -178,6 +179,10 @@ impl<const WAYS: usize> LaneParser<WAYS> {
         self.open_runs[lane].add_literals(bytes);
         self.lanes[lane].start += bytes.len();
     }
+}
+
+fn tables<const WAYS: usize>(cells: &mut [[u16; WAYS]]) -> &mut [Table<WAYS>] {
+    cells.as_chunks_mut().0
 }
 
 /// Matches of four bytes pay where literals are dear, as in machine code, and where there is little to choose

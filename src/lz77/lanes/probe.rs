@@ -1,4 +1,4 @@
-//! Kernel: looks for matches in several lanes at once, without a branch on what it finds.
+//! Kernel: looks for matches in several lanes at once. Only a long match takes a branch.
 //!
 //! A step hashes two neighbouring positions, and compares all their candidates from the second position on.
 //! The longest wins; whether it also covers the first byte is left for [`Rows`] to see. One step waits for two
@@ -36,7 +36,8 @@ pub const fn lead_bytes(ways: usize) -> usize {
     if ways == 1 { 2 } else { 4 }
 }
 
-/// For each hash, the low bits of its `WAYS` latest positions, the latest first.
+/// For each hash, the low bits of `WAYS` recent positions. One that is looked up pushes the others back; one
+/// that is only entered replaces the first.
 pub type Table<const WAYS: usize> = [[u16; WAYS]; 1 << MAX_HASH_BITS];
 
 /// Which bits of a product are the hash: they depend on as many bytes as lie below their top.
@@ -90,21 +91,32 @@ pub fn advance<const N: usize, const WAYS: usize>(
             && lane.len() >= REACH_BYTES
             && lane.end <= data.len())
     );
-    let has_window = lanes.iter().all(|lane| lane.start >= WINDOW_BYTES);
-    // SAFETY: asserted and tested above.
+    // SAFETY: asserted above, and tested here.
     unsafe {
-        if has_window {
-            dispatch!(|cpu| match cpu.as_avx2() {
-                Some(_) => take_rows::<N, WAYS, CLEAR>(cpu, Unchecked(data), lanes, hashing, tables, rows),
-                None => take_rows::<N, WAYS, CLEAR>(cpu, Checked(data), lanes, hashing, tables, rows),
-            })
+        if lanes.iter().all(|lane| lane.start >= WINDOW_BYTES) {
+            advance_at::<N, WAYS, CLEAR>(data, lanes, hashing, tables, rows)
         } else {
-            dispatch!(|cpu| match cpu.as_avx2() {
-                Some(_) =>
-                    take_rows::<N, WAYS, NEAR_START>(cpu, Unchecked(data), lanes, hashing, tables, rows),
-                None => take_rows::<N, WAYS, NEAR_START>(cpu, Checked(data), lanes, hashing, tables, rows),
-            })
+            advance_at::<N, WAYS, NEAR_START>(data, lanes, hashing, tables, rows)
         }
+    }
+}
+
+/// # Safety
+/// As for [`take_rows`] with [`Unchecked`].
+unsafe fn advance_at<const N: usize, const WAYS: usize, const PLACE: u8>(
+    data: &[u8],
+    lanes: &mut [Range<usize>; N],
+    hashing: Hashing,
+    tables: &mut [Table<WAYS>; N],
+    rows: &mut [Rows; N],
+) -> usize {
+    // SAFETY: the caller's promise.
+    unsafe {
+        dispatch!(|cpu| if cpu.as_avx2().is_none() {
+            take_rows::<N, WAYS, PLACE>(cpu, Checked(data), lanes, hashing, tables, rows)
+        } else {
+            take_rows::<N, WAYS, PLACE>(cpu, Unchecked(data), lanes, hashing, tables, rows)
+        })
     }
 }
 
@@ -214,8 +226,10 @@ unsafe fn take_rows<const N: usize, const WAYS: usize, const PLACE: u8>(
                     rarely();
                     let mut more = VECTOR_BYTES;
                     while more == VECTOR_BYTES && extent < MAX_EXTENT {
-                        more =
-                            cpu.common_prefix(&access.bytes(second + extent), &access.bytes(source + extent));
+                        more = cpu.common_prefix(
+                            &access.bytes(second.wrapping_add(extent)),
+                            &access.bytes(source.wrapping_add(extent)),
+                        );
                         extent += more;
                     }
                     extent = extent.min(MAX_EXTENT);
