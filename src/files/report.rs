@@ -137,6 +137,9 @@ pub enum Cause {
     /// The older file stays, since the entry is one of those that could not be checked.
     #[error("not replaced, since the new contents could not be checked")]
     NotReplaced,
+    /// A tar.gz archive ends after this entry, before another header or a checksum. The entry has been removed.
+    #[error("not kept, since the data breaks off right after it, as it would if this entry were damaged")]
+    Unconfirmed,
     /// The compressed data of a tar.gz archive is damaged, so what was made from it has been removed.
     #[error(
         "the damage could be in any entry since the last good checksum, so none of those {entry_count} was kept"

@@ -62,6 +62,11 @@ impl SafePath {
     }
 }
 
+/// Those that count: neither empty nor `.`.
+pub(super) fn components(name: &[u8]) -> impl Iterator<Item = &[u8]> {
+    name.split(|&byte| byte == b'/').filter(|component| !matches!(component, [] | [b'.']))
+}
+
 /// Paths end to end. A million small allocations would take twice the memory.
 #[derive(Default)]
 pub(super) struct PathList {

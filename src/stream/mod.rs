@@ -15,7 +15,7 @@ pub mod pool;
 #[cfg(feature = "std")]
 pub mod read;
 mod spare;
-mod unframer;
+pub mod unframer;
 #[cfg(feature = "std")]
 pub mod write;
 

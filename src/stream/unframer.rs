@@ -24,12 +24,34 @@ enum Part {
     End,
 }
 
+/// A gzip trailer as the input has it.
+#[derive(Clone, Copy, Default)]
+#[cfg_attr(not(feature = "archive"), allow(dead_code))]
+pub struct StatedTrailer {
+    bytes: [u8; 8],
+    offset: u64,
+}
+
+impl StatedTrailer {
+    /// `checksum` is that of the member's output.
+    #[cfg(feature = "archive")]
+    pub fn check(&self, checksum: &Checksum) -> Result<(), Error> {
+        self.bytes.iter().enumerate().try_for_each(|(index, &byte)| {
+            let located = |(kind, back_bytes)| Error::new(kind, self.offset + index as u64 - back_bytes);
+            checksum.check_trailer_byte(index, byte).map_err(located)
+        })
+    }
+}
+
 pub struct Unframer {
     format: Format,
     reads_all_members: bool,
     part: Part,
     inflater: Inflater,
     checksum: Checksum,
+    /// Only if checking is left to the caller.
+    stated_trailer: Option<StatedTrailer>,
+    allows_padding_between_members: bool,
     header_parser: HeaderParser,
     first_header: Option<GzipHeader>,
     consumed_bytes: u64,
@@ -45,6 +67,8 @@ impl Unframer {
             part: Part::End,
             inflater: Inflater::new(dialect),
             checksum: Checksum::new(format),
+            stated_trailer: None,
+            allows_padding_between_members: false,
             header_parser: HeaderParser::default(),
             first_header: None,
             consumed_bytes: 0,
@@ -52,6 +76,24 @@ impl Unframer {
         };
         unframer.reset(format);
         unframer
+    }
+
+    /// For gzip around tar. No checksum is computed, so that another thread can: decoding pauses after each
+    /// member with [`Status::Finished`], and the caller checks [`stated_trailer`](Self::stated_trailer).
+    /// A member may follow zeros, as when padded archives are joined.
+    #[cfg(feature = "archive")]
+    pub fn for_tar() -> Self {
+        Self {
+            stated_trailer: Some(StatedTrailer::default()),
+            allows_padding_between_members: true,
+            ..Self::new(Format::Gzip, Dialect::Deflate)
+        }
+    }
+
+    /// That of the member that has just finished.
+    #[cfg(feature = "archive")]
+    pub fn stated_trailer(&self) -> StatedTrailer {
+        self.stated_trailer.unwrap_or_default()
     }
 
     pub fn reset(&mut self, format: Format) {
@@ -113,6 +155,9 @@ impl Unframer {
                     self.push(*byte).map_err(|(kind, back_bytes)| Error::new(kind, offset - back_bytes))?;
                 self.consumed_bytes += 1;
                 *input = rest;
+                if self.part == Part::BetweenMembers && self.stated_trailer.is_some() {
+                    return Ok(Status::Finished);
+                }
             } else {
                 return Ok(Status::NeedsInput);
             }
@@ -135,7 +180,9 @@ impl Unframer {
         };
         let (used_bytes, result) = self.inflater.inflate(input, &mut member);
         let fresh = &member.bytes[history_bytes..member.filled];
-        self.checksum.update(fresh);
+        if self.stated_trailer.is_none() {
+            self.checksum.update(fresh);
+        }
         self.member_output_bytes = member.filled;
         output.filled += fresh.len();
         self.consumed_bytes += used_bytes as u64;
@@ -162,26 +209,34 @@ impl Unframer {
                 self.start_body(self.consumed_bytes + 1)
             }
             Part::BetweenMembers if byte == 0 => Part::Padding { offset: self.consumed_bytes },
-            Part::GzipHeader | Part::BetweenMembers => match self.header_parser.push(byte) {
-                Ok(None) => Part::GzipHeader,
-                Ok(Some(header)) => {
-                    self.first_header.get_or_insert(header);
-                    self.start_body(self.consumed_bytes + 1)
-                }
-                Err((ErrorKind::NotGzip, back_bytes)) if self.first_header.is_some() => {
-                    return Err((ErrorKind::TrailingData, back_bytes));
-                }
-                Err(defect) => return Err(defect),
-            },
-            Part::Trailer { checked_bytes } if byte != self.checksum.trailer().as_ref()[checked_bytes] => {
-                let kind = if checked_bytes < 4 { ErrorKind::Checksum } else { ErrorKind::LengthMismatch };
-                return Err((kind, checked_bytes as u64 % 4));
-            }
-            Part::Trailer { checked_bytes } => self.after_trailer_bytes(checked_bytes + 1),
-            Part::Padding { offset } if byte != 0 => {
+            Part::Padding { .. } if byte == 0 => self.part,
+            Part::Padding { offset } if !self.allows_padding_between_members => {
                 return Err((ErrorKind::TrailingData, self.consumed_bytes - offset));
             }
-            Part::Padding { .. } | Part::Body | Part::End => self.part,
+            Part::GzipHeader | Part::BetweenMembers | Part::Padding { .. } => {
+                match self.header_parser.push(byte) {
+                    Ok(None) => Part::GzipHeader,
+                    Ok(Some(header)) => {
+                        self.first_header.get_or_insert(header);
+                        self.start_body(self.consumed_bytes + 1)
+                    }
+                    Err((ErrorKind::NotGzip, back_bytes)) if self.first_header.is_some() => {
+                        return Err((ErrorKind::TrailingData, back_bytes));
+                    }
+                    Err(defect) => return Err(defect),
+                }
+            }
+            Part::Trailer { checked_bytes } => {
+                match &mut self.stated_trailer {
+                    Some(stated) => {
+                        stated.bytes[checked_bytes] = byte;
+                        stated.offset = self.consumed_bytes - checked_bytes as u64;
+                    }
+                    None => self.checksum.check_trailer_byte(checked_bytes, byte)?,
+                }
+                self.after_trailer_bytes(checked_bytes + 1)
+            }
+            Part::Body | Part::End => self.part,
         })
     }
 }

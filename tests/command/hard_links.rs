@@ -109,3 +109,22 @@ fn links_follow_the_rules_for_names_that_are_taken() {
         scratch.plica("extract a -C out").fails("b: already exists");
     });
 }
+
+#[test]
+fn a_link_never_gets_the_contents_of_another_entry_at_its_targets_path() {
+    for (first, flags) in [
+        ("y/a", "--skip-existing"),
+        ("x/a", "--skip-existing --strip-components 1"),
+        ("x/a", "--exclude y/a --strip-components 1"),
+    ] {
+        let scratch = Scratch::new();
+        scratch
+            .write("a.tar", tar(&[regular(first, "other"), regular("y/a", "own"), hard_link("y/h", "y/a")]));
+        scratch.plica(&format!("extract a.tar -C out {flags}")).fails("y/h: refused: a hard link to y/a");
+        assert!(!scratch.path("out/h").exists() && !scratch.path("out/y/h").exists());
+    }
+    let scratch = Scratch::new();
+    scratch.write("a.tar", tar(&[regular("y/a", "own"), regular("x/a", "other"), hard_link("y/h", "y/a")]));
+    scratch.plica("extract a.tar -C out --skip-existing --strip-components 1").ok();
+    assert_eq!(scratch.read("out/h"), b"own");
+}

@@ -2,7 +2,7 @@
 
 use crate::builder::{file, folder};
 use crate::support::Scratch;
-use crate::tar_builder::{EXTENSIONS, PACKERS};
+use crate::tar_builder::{EXTENSIONS, PACKERS, regular, tar, typed};
 
 fn project(format: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -101,5 +101,23 @@ fn a_directory_option_that_names_a_file_is_explained() {
         scratch.plica("extract a -C p/srcs").fails("p/srcs: not a folder");
         scratch.plica("extract a -C p/srcs/below").fails("p/srcs/below: not a folder");
         scratch.plica(&format!("create b --format {format} -C p/srcs .")).fails("p/srcs: not a folder");
+    }
+}
+
+#[test]
+fn dots_and_doubled_slashes_make_no_difference() {
+    let archive = tar(&[typed("./", b'5', ""), regular("./a//b", "1"), regular("./c/./d", "2")]);
+    for (arguments, contents) in [
+        (".", "12"),
+        ("./", "12"),
+        ("a/b", "1"),
+        ("c//d", "2"),
+        ("--exclude a/b", "2"),
+        ("--exclude .*", "12"),
+    ] {
+        let scratch = Scratch::new();
+        scratch.write("a.tar", &archive);
+        assert_eq!(scratch.plica(&format!("extract a.tar --stdout {arguments}")).ok().text(), contents);
+        scratch.plica("extract a.tar -C out .*").fails("no entry matches .*");
     }
 }

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use plica::archive::{Error, TarReader};
-use plica::files::{ExtractOptions, extract_to_writer, verify};
+use plica::files::{Cause, ExtractOptions, extract, extract_to_writer, verify};
 use plica::{Compressor, Flush, Format, Level};
 
 use crate::support::{Scratch, prose};
@@ -263,5 +263,42 @@ fn other_contents_and_compressions_are_named() {
     ] {
         scratch.write("a", bytes);
         scratch.plica("extract a -C out").fails(message);
+    }
+}
+
+#[test]
+fn no_changed_bit_of_gzip_leaves_a_wrong_file() {
+    let (files, mut options) = ([("a", prose(100, 1)), ("b", prose(300, 2))], ExtractOptions::default());
+    options.threads = 1.try_into().unwrap();
+    let (sound, scratch) =
+        (gzip(&tar(&files.clone().map(|(name, data)| regular(name, data)))), Scratch::new());
+    let mut unconfirmed_count = 0;
+    for bit in 0..8 * sound.len() {
+        let mut bytes = sound.clone();
+        bytes[bit / 8] ^= 1 << (bit % 8);
+        let Ok(reader) = TarReader::new(&bytes[..]) else { continue };
+        let report = extract(reader, &scratch.path("out"), &options, |_| true).unwrap();
+        unconfirmed_count +=
+            report.problems.iter().filter(|found| matches!(found.cause, Cause::Unconfirmed)).count();
+        for name in scratch.names("out") {
+            let path = format!("out/{name}");
+            assert!(files.contains(&(&name, scratch.read(&path))), "{name} after bit {bit}");
+            std::fs::remove_file(scratch.path(path)).unwrap();
+        }
+    }
+    assert!(unconfirmed_count > 0, "no damage looked like a cut");
+}
+
+#[test]
+fn a_file_stays_after_a_cut_only_if_a_header_follows_it() {
+    let compressed = stored_gzip(&tar(&[regular("a", "1"), regular("d/b", "2"), regular("c", [3; 99])]));
+    for (length, is_kept) in [(2400, false), (2580, true)] {
+        let scratch = Scratch::new();
+        scratch.write("a.tgz", &compressed[..length]);
+        let run = scratch.plica("extract a.tgz -C out").fails("truncated");
+        assert_eq!(scratch.path("out/d/b").exists(), is_kept);
+        assert_eq!(scratch.path("out/d").exists(), is_kept);
+        assert_eq!(run.stderr.contains("d/b: not kept"), !is_kept);
+        assert_eq!(scratch.read("out/a"), b"1");
     }
 }

@@ -6,15 +6,15 @@ use std::io::{self, Read};
 
 use crate::archive::source::fill;
 use crate::error::{Error, ErrorKind};
-use crate::inflate::{Dialect, Inflater, Output, Status};
-use crate::stream::gzip::HeaderParser;
+use crate::inflate::{Output, Status};
+use crate::stream::gzip::MAGIC;
+use crate::stream::unframer::{StatedTrailer, Unframer};
 use crate::symbols::WINDOW_BYTES;
 
 const INPUT_BYTES: usize = 256 << 10;
 const CHUNK_BYTES: usize = 256 << 10;
 /// A short read after a seek, since the next entry may be skipped too.
 const AFTER_SEEK_BYTES: usize = 8 << 10;
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 #[derive(Default)]
 pub struct Chunk {
@@ -30,12 +30,8 @@ pub struct Chunk {
 pub enum Sequel {
     #[default]
     More,
-    /// The end of a gzip member, whose trailer is at this offset of the compressed input.
-    Trailer {
-        crc32: u32,
-        size_bytes: u32,
-        offset: u64,
-    },
+    /// The end of a gzip member.
+    Trailer(StatedTrailer),
     End {
         has_trailing_data: bool,
     },
@@ -70,18 +66,9 @@ impl<R: Read> Chunker<R> {
     pub fn new(mut reader: R, skip: Option<Skip<R>>, is_plain: fn(&[u8]) -> bool) -> io::Result<Self> {
         let mut bytes = vec![0; INPUT_BYTES];
         let end = fill(&mut reader, &mut bytes[..super::header::BLOCK_BYTES])?;
-        let is_gzip = bytes.starts_with(&GZIP_MAGIC) && !is_plain(&bytes[..end]);
-        let gzip = is_gzip.then(|| Gzip {
-            inflater: Inflater::new(Dialect::Deflate),
-            history: Vec::new(),
-            is_in_member: false,
-        });
-        Ok(Self {
-            input: Buffered { reader, bytes, start: 0, end, offset: 0 },
-            gzip,
-            skip,
-            has_just_skipped: false,
-        })
+        let is_gzip = bytes.starts_with(&MAGIC) && !is_plain(&bytes[..end]);
+        let gzip = is_gzip.then(|| Gzip { unframer: Unframer::for_tar(), history: Vec::new() });
+        Ok(Self { input: Buffered { reader, bytes, start: 0, end }, gzip, skip, has_just_skipped: false })
     }
 
     pub fn is_gzip(&self) -> bool {
@@ -114,7 +101,7 @@ impl<R: Read> Chunker<R> {
         let input = &mut self.input;
         if input.start < input.end {
             chunk.end = (&input.bytes[input.start..input.end]).read(&mut chunk.bytes)?;
-            input.consume(chunk.end);
+            input.start += chunk.end;
         } else {
             let length =
                 if std::mem::take(&mut self.has_just_skipped) { AFTER_SEEK_BYTES } else { CHUNK_BYTES };
@@ -125,106 +112,51 @@ impl<R: Read> Chunker<R> {
 }
 
 struct Gzip {
-    inflater: Inflater,
+    unframer: Unframer,
     /// The end of the member's output so far.
     history: Vec<u8>,
-    is_in_member: bool,
 }
 
 impl Gzip {
     fn inflate(&mut self, input: &mut Buffered<impl Read>, chunk: &mut Chunk) -> Result<Sequel, Fault> {
-        if !self.is_in_member {
-            if let Some(end) = read_header(input)? {
-                return Ok(end);
-            }
-            self.inflater.restart(input.offset);
-            self.history.clear();
-            self.is_in_member = true;
-        }
-        chunk.start = self.history.len();
-        chunk.end = chunk.start;
+        (chunk.start, chunk.end) = (self.history.len(), self.history.len());
         chunk.bytes[..chunk.start].copy_from_slice(&self.history);
+        self.history.clear();
         loop {
-            let mut output = Output::new(&mut chunk.bytes, chunk.end);
-            let (used_bytes, result) =
-                self.inflater.inflate(&input.bytes[input.start..input.end], &mut output);
-            chunk.end = output.filled;
-            input.consume(used_bytes);
-            match result.map_err(Fault::Gzip)? {
-                Status::Finished => break,
-                Status::NeedsInput if chunk.end == chunk.start => {
-                    _ = input.peek()?.ok_or_else(|| input.cut())?
+            let mut rest = &input.bytes[input.start..input.end];
+            let mut output =
+                Output { bytes: &mut chunk.bytes, filled: chunk.end, spare_bytes: CHUNK_BYTES / 8 };
+            let result = self.unframer.decode(&mut rest, &mut output);
+            (input.start, chunk.end) = (input.end - rest.len(), output.filled);
+            match result {
+                Err(error) if error.kind() == ErrorKind::TrailingData => {
+                    return Ok(Sequel::End { has_trailing_data: true });
                 }
-                Status::NeedsInput | Status::NeedsOutput => {
-                    self.history.clear();
+                Err(error) => return Err(Fault::Gzip(error)),
+                Ok(Status::Finished) => return Ok(Sequel::Trailer(self.unframer.stated_trailer())),
+                Ok(Status::NeedsInput) if chunk.end == chunk.start => {
+                    (input.start, input.end) = (0, read_some(&mut input.reader, &mut input.bytes)?);
+                    if input.end == 0 {
+                        self.unframer.check_complete().map_err(Fault::Gzip)?;
+                        return Ok(Sequel::End { has_trailing_data: false });
+                    }
+                }
+                Ok(Status::NeedsInput | Status::NeedsOutput) => {
                     self.history
                         .extend_from_slice(&chunk.bytes[chunk.end.saturating_sub(WINDOW_BYTES)..chunk.end]);
                     return Ok(Sequel::More);
                 }
             }
         }
-        self.is_in_member = false;
-        let offset = input.offset;
-        Ok(Sequel::Trailer { crc32: input.u32()?, size_bytes: input.u32()?, offset })
     }
 }
 
-/// Reads the header of the next member, or tells how the input ends instead.
-fn read_header(input: &mut Buffered<impl Read>) -> Result<Option<Sequel>, Fault> {
-    // Padding, as bsdtar adds on a pipe.
-    while input.peek()? == Some(0) {
-        input.consume(1);
-    }
-    if input.peek()?.is_none() {
-        return Ok(Some(Sequel::End { has_trailing_data: false }));
-    }
-    let mut parser = HeaderParser::default();
-    loop {
-        let offset = input.offset;
-        match parser.push(input.byte()?) {
-            Ok(None) => {}
-            Ok(Some(_)) => return Ok(None),
-            Err((ErrorKind::NotGzip, _)) => return Ok(Some(Sequel::End { has_trailing_data: true })),
-            Err((kind, back_bytes)) => return Err(Fault::Gzip(Error::new(kind, offset - back_bytes))),
-        }
-    }
-}
-
+/// A reader, after `bytes[start..end]`.
 struct Buffered<R> {
     reader: R,
     bytes: Vec<u8>,
     start: usize,
     end: usize,
-    /// Of `start` in the input.
-    offset: u64,
-}
-
-impl<R: Read> Buffered<R> {
-    fn peek(&mut self) -> io::Result<Option<u8>> {
-        if self.start == self.end {
-            (self.start, self.end) = (0, read_some(&mut self.reader, &mut self.bytes)?);
-        }
-        Ok(self.bytes[self.start..self.end].first().copied())
-    }
-
-    fn consume(&mut self, count: usize) {
-        self.start += count;
-        self.offset += count as u64;
-    }
-
-    fn byte(&mut self) -> Result<u8, Fault> {
-        let byte = self.peek()?.ok_or_else(|| self.cut())?;
-        self.consume(1);
-        Ok(byte)
-    }
-
-    fn u32(&mut self) -> Result<u32, Fault> {
-        Ok(u32::from_le_bytes([self.byte()?, self.byte()?, self.byte()?, self.byte()?]))
-    }
-
-    fn cut(&self) -> Fault {
-        Fault::Gzip(Error::new(ErrorKind::Truncated, self.offset))
-    }
 }
 
 fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {

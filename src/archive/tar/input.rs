@@ -4,12 +4,12 @@ use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::{mem, thread};
 
-use crc32fast::Hasher;
-
 use super::chunks::{Chunk, Chunker, Fault, Sequel, Skip};
 use super::header::Header;
+use crate::Format;
 use crate::archive::Error;
-use crate::error::ErrorKind;
+use crate::stream::checksum::Checksum;
+use crate::stream::unframer::StatedTrailer;
 
 /// How far inflating may run ahead. It evens out runs of tiny files, which are slow to write, and of
 /// large ones, which are slow to inflate.
@@ -27,7 +27,7 @@ pub struct Input<R> {
     offset: u64,
     is_gzip: bool,
     /// Of the member under way.
-    hasher: Hasher,
+    checksum: Checksum,
     member_count: u64,
     checked_bytes: u64,
 }
@@ -41,7 +41,7 @@ impl<R: Read> Input<R> {
             supply: Supply::Here(Box::new(chunker)),
             chunk: Chunk::default(),
             offset: 0,
-            hasher: Hasher::new(),
+            checksum: Checksum::new(Format::Gzip),
             member_count: 0,
             checked_bytes: 0,
         })
@@ -52,9 +52,7 @@ impl<R: Read> Input<R> {
         while self.chunk.start == self.chunk.end {
             match &self.chunk.sequel {
                 Sequel::More => self.fetch(),
-                &Sequel::Trailer { crc32, size_bytes, offset } => {
-                    self.chunk.sequel = self.check_member(crc32, size_bytes, offset);
-                }
+                &Sequel::Trailer(trailer) => self.chunk.sequel = self.check_member(trailer),
                 Sequel::End { .. } => break,
                 Sequel::Fault(Fault::Gzip(error)) => return Err(Error::Gzip(error.clone())),
                 Sequel::Fault(Fault::Io(error)) => return Err(copy_of(error).into()),
@@ -113,21 +111,17 @@ impl<R: Read> Input<R> {
             }
         }
         if self.is_gzip {
-            self.hasher.update(&self.chunk.bytes[self.chunk.start..self.chunk.end]);
+            self.checksum.update(&self.chunk.bytes[self.chunk.start..self.chunk.end]);
         }
     }
 
-    fn check_member(&mut self, crc32: u32, size_bytes: u32, offset: u64) -> Sequel {
-        let fault = |kind, offset| Sequel::Fault(Fault::Gzip(crate::Error::new(kind, offset)));
-        if mem::take(&mut self.hasher).finalize() != crc32 {
-            fault(ErrorKind::Checksum, offset)
-        } else if (self.offset - self.checked_bytes) as u32 != size_bytes {
-            fault(ErrorKind::LengthMismatch, offset + 4)
-        } else {
-            self.member_count += 1;
-            self.checked_bytes = self.offset;
-            Sequel::More
+    fn check_member(&mut self, trailer: StatedTrailer) -> Sequel {
+        if let Err(error) = trailer.check(&mem::replace(&mut self.checksum, Checksum::new(Format::Gzip))) {
+            return Sequel::Fault(Fault::Gzip(error));
         }
+        self.member_count += 1;
+        self.checked_bytes = self.offset;
+        Sequel::More
     }
 }
 
@@ -190,7 +184,7 @@ impl<R: Read + Send> Input<R> {
             }
         };
         // The chunker stays here if the thread cannot start, or there is nothing left for it to do.
-        if matches!(self.chunk.sequel, Sequel::More | Sequel::Trailer { .. })
+        if matches!(self.chunk.sequel, Sequel::More | Sequel::Trailer(_))
             && thread::Builder::new().spawn_scoped(scope, work).is_ok()
             && let Supply::Here(chunker) = mem::replace(&mut self.supply, Supply::Ahead { full, spent })
         {

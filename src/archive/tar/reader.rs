@@ -47,6 +47,8 @@ pub struct TarReader<R> {
     /// The first block, read to tell the format.
     first_block: Option<Block>,
     next_header_offset: u64,
+    /// Where the last sound header ends.
+    confirmed_bytes: u64,
     /// The size of data that may or may not come before the next header.
     possible_data_bytes: u64,
     /// Whether the next entry has lost an extended header, and with it perhaps its name or size.
@@ -97,6 +99,7 @@ impl<R: Read> TarReader<R> {
             state: State::InStep,
             first_block: Some(first_block.ok_or(Error::NotTar)?),
             next_header_offset: 0,
+            confirmed_bytes: 0,
             possible_data_bytes: 0,
             is_next_spoiled: false,
             global: Overrides::default(),
@@ -159,6 +162,7 @@ impl<R: Read> TarReader<R> {
         let (header, possible_data_bytes) = (Header(&block), mem::take(&mut self.possible_data_bytes));
         if length == BLOCK_BYTES && header.is_sound() {
             self.state = State::InStep;
+            self.confirmed_bytes = self.input.offset();
             return Ok(Some((block, offset)));
         }
         if self.state == State::Searching {
@@ -356,6 +360,11 @@ impl<R> TarReader<R> {
     /// How many of those have passed all the checks there are.
     pub(crate) fn checked_bytes(&self) -> u64 {
         self.input.checked_bytes()
+    }
+
+    /// Up to here a sound header shows that decoding kept step. What follows may be damage that looks like a cut.
+    pub(crate) fn confirmed_bytes(&self) -> u64 {
+        self.confirmed_bytes
     }
 
     /// Whether the records give reason to doubt the bytes that gzip has not vouched for. Damaged DEFLATE

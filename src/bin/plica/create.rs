@@ -51,7 +51,7 @@ pub struct Arguments {
     /// Same tree, same bytes: plain modes, no owners, and every time set to SOURCE_DATE_EPOCH or 1980
     #[arg(long)]
     reproducible: bool,
-    /// Encrypt the contents of a ZIP archive with AES-256. The names stay readable
+    /// Encrypt the contents of a ZIP archive with AES-256. Names and link targets stay readable
     #[arg(long, conflicts_with = "reproducible")]
     encrypt: bool,
     /// Take the password from the first line of this file [default: $PLICA_PASSWORD, or ask]

@@ -39,9 +39,15 @@ impl Patterns {
         for (number, pattern) in patterns.iter().enumerate() {
             let bytes = pattern.as_encoded_bytes();
             floats.push(is_exclusion && !matches!(bytes, [b'/', ..] | [b'.', b'/', ..]));
-            names.entry(trim(bytes).to_vec()).or_default().push(number);
+            let name = normalised(bytes);
+            // `.` is the top folder, and so chooses everything.
+            let is_top = name.is_empty() && !bytes.is_empty() && !is_exclusion;
+            let name = if is_top { b"*".to_vec() } else { name };
+            if !name.is_empty() {
+                names.entry(name.clone()).or_default().push(number);
+            }
             let is_glob = |text: &&str| text.contains(['*', '?', '[', '{', '\\']);
-            let Some(text) = str::from_utf8(trim(bytes)).ok().filter(is_glob) else { continue };
+            let Some(text) = str::from_utf8(&name).ok().filter(is_glob) else { continue };
             match itself_and_below(text, floats[number]) {
                 Ok([itself, below]) => {
                     globs.add(itself).add(below);
@@ -72,7 +78,7 @@ impl Patterns {
         if self.is_empty() {
             return false;
         }
-        let name = trim(name);
+        let name = &normalised(name)[..];
         let mut numbers = self.globs.matches_candidate(&Candidate::from_bytes(name));
         numbers.iter_mut().for_each(|glob| *glob = self.glob_owners[*glob]);
         for start in memchr::memchr_iter(b'/', name).map(|slash| slash + 1).chain([0]) {
@@ -99,10 +105,8 @@ fn itself_and_below(text: &str, floats: bool) -> Result<[Glob; 2], globset::Erro
     Ok([glob("")?, glob("/**")?])
 }
 
-/// Without `./` or `/` in front, or `/` behind.
-fn trim(mut name: &[u8]) -> &[u8] {
-    while let [b'.', b'/', rest @ ..] | [b'/', rest @ ..] | [rest @ .., b'/'] = name {
-        name = rest;
-    }
-    name
+/// Without components that are empty or `.`, as the name is once extracted.
+fn normalised(name: &[u8]) -> Vec<u8> {
+    let components = name.split(|&byte| byte == b'/').filter(|component| !matches!(component, [] | [b'.']));
+    components.collect::<Vec<_>>().join(&b'/')
 }

@@ -52,7 +52,8 @@ pub struct CreateOptions {
     /// Makes the archive depend on names, contents and links alone: every entry gets this time, in UTC,
     /// and no owner, and files get mode 644 or, if their owner may run them, 755.
     pub reproducible_at: Option<SystemTime>,
-    /// Encrypts the contents with AES-256; names stay readable. Only for ZIP, and never reproducible.
+    /// Encrypts the contents with AES-256; names and link targets stay readable.
+    /// Only for ZIP, and never reproducible.
     pub password: Option<String>,
     /// Counts the bytes read.
     pub meter: Meter,

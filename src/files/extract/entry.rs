@@ -20,13 +20,13 @@ pub(super) trait Contents {
 
 /// The entries that a hard link may lead to.
 pub(super) trait Originals {
-    /// Where the last entry that was extracted to `path` is now.
-    fn locate(&mut self, path: &SafePath) -> Option<SafePath>;
+    /// Where the last entry of this name is now, if it was extracted to `path` and not replaced.
+    fn locate(&mut self, name: &[u8], path: &SafePath) -> Option<SafePath>;
 }
 
 /// For a format without hard links.
 impl Originals for () {
-    fn locate(&mut self, _: &SafePath) -> Option<SafePath> {
+    fn locate(&mut self, _: &[u8], _: &SafePath) -> Option<SafePath> {
         None
     }
 }
@@ -70,7 +70,7 @@ impl<C: Contents> OpenEntry<'_, C> {
             EntryKind::HardLink => {
                 let target = self.link_target()?;
                 let target_path = hard_link_path(&target, self.options.strip_components)?;
-                match target_path.as_ref().and_then(|path| originals.locate(path)) {
+                match target_path.as_ref().and_then(|path| originals.locate(&target, path)) {
                     // GNU tar stores a file that it is given twice as a link to itself.
                     Some(_) if target_path.as_ref() == Some(path) => Ok(Outcome::Skipped),
                     original => cursor.put_hard_link(path, original.ok_or(Cause::NoLinkTarget(target))),
@@ -87,7 +87,7 @@ impl<C: Contents> OpenEntry<'_, C> {
             EntryKind::Symlink => drop(self.link_target()?),
             EntryKind::HardLink => {
                 let target = self.link_target()?;
-                let original = hard_link_path(&target, 0)?.and_then(|path| originals.locate(&path));
+                let original = hard_link_path(&target, 0)?.and_then(|path| originals.locate(&target, &path));
                 original.ok_or(Cause::NoLinkTarget(target))?;
             }
             _ => self.for_each_piece(|_| Ok(()))?,

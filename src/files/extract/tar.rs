@@ -50,7 +50,7 @@ impl<R: Read + Send> Sealed for TarReader<R> {
             if pass.ending == Some(Ending::Corrupt) || pass.reader.has_unchecked_damage() {
                 journal.withdraw_unchecked(&mut cursor, &mut pass.report);
             } else {
-                journal.keep_unchecked(&mut pass.report);
+                journal.keep_unchecked(pass.reader.confirmed_bytes(), &mut cursor, &mut pass.report);
             }
             journal.finish_folders(&mut cursor, &mut pass.report);
             pass.report
