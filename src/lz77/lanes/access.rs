@@ -1,6 +1,26 @@
 //! Kernel: three ways for a step to read the data by address.
 #![allow(unsafe_code)]
 
+/// The portable path is the safe one.
+pub trait ChoosesAccess {
+    fn access(self, data: &[u8]) -> impl Access;
+}
+
+impl ChoosesAccess for crate::cpu::Portable {
+    #[inline(always)]
+    fn access(self, data: &[u8]) -> impl Access {
+        Checked(data)
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl ChoosesAccess for crate::cpu::Avx2 {
+    #[inline(always)]
+    fn access(self, data: &[u8]) -> impl Access {
+        Unchecked(data)
+    }
+}
+
 pub trait Access: Copy {
     /// The address of the data.
     fn origin(self) -> usize;
@@ -19,6 +39,7 @@ pub trait Access: Copy {
 
 /// With it, level 1 is a quarter faster.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub struct Unchecked<'a>(pub &'a [u8]);
 
 /// The safe twin.

@@ -11,7 +11,7 @@
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::access::{Access, Checked, Padded, Unchecked};
+use super::access::{Access, ChoosesAccess, Padded};
 use super::rows::{ROWS, Rows};
 use crate::cpu::{Cpu, VECTOR_BYTES, dispatch, rarely};
 use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
@@ -94,29 +94,17 @@ pub fn advance<const N: usize, const WAYS: usize>(
     // SAFETY: asserted above, and tested here.
     unsafe {
         if lanes.iter().all(|lane| lane.start >= WINDOW_BYTES) {
-            advance_at::<N, WAYS, CLEAR>(data, lanes, hashing, tables, rows)
+            dispatch!(|cpu| take_rows::<N, WAYS, CLEAR>(cpu, cpu.access(data), lanes, hashing, tables, rows))
         } else {
-            advance_at::<N, WAYS, NEAR_START>(data, lanes, hashing, tables, rows)
+            dispatch!(|cpu| take_rows::<N, WAYS, NEAR_START>(
+                cpu,
+                cpu.access(data),
+                lanes,
+                hashing,
+                tables,
+                rows
+            ))
         }
-    }
-}
-
-/// # Safety
-/// As for [`take_rows`] with [`Unchecked`].
-unsafe fn advance_at<const N: usize, const WAYS: usize, const PLACE: u8>(
-    data: &[u8],
-    lanes: &mut [Range<usize>; N],
-    hashing: Hashing,
-    tables: &mut [Table<WAYS>; N],
-    rows: &mut [Rows; N],
-) -> usize {
-    // SAFETY: the caller's promise.
-    unsafe {
-        dispatch!(|cpu| if cpu.as_avx2().is_none() {
-            take_rows::<N, WAYS, PLACE>(cpu, Checked(data), lanes, hashing, tables, rows)
-        } else {
-            take_rows::<N, WAYS, PLACE>(cpu, Unchecked(data), lanes, hashing, tables, rows)
-        })
     }
 }
 
@@ -157,7 +145,7 @@ macro_rules! each_lane {
 }
 
 /// # Safety
-/// If `access` is [`Unchecked`]: the hash has at most [`MAX_HASH_BITS`]; `PLACE` is not `NEAR_BOTH_ENDS`; each
+/// If `access` is [`Unchecked`](super::access::Unchecked): the hash has at most [`MAX_HASH_BITS`]; `PLACE` is not `NEAR_BOTH_ENDS`; each
 /// lane lies in the data, is at least [`REACH_BYTES`] long, and has [`lead_bytes`] before it, or a window if
 /// `PLACE` is `CLEAR`.
 #[inline(always)]
