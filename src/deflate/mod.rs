@@ -55,6 +55,7 @@ pub struct Deflater {
     tokens: Tokens,
     blocks: Vec<Piece>,
     splitter: Splitter,
+    largest_segment_bytes: usize,
 }
 
 impl Deflater {
@@ -69,11 +70,23 @@ impl Deflater {
                 Engine::Polished(Box::new(Polisher::new(DeepParser::new(effort), polish)))
             }
         };
-        Self { level, engine, tokens: Tokens::default(), blocks: Vec::new(), splitter: Splitter::default() }
+        Self {
+            level,
+            engine,
+            tokens: Tokens::default(),
+            blocks: Vec::new(),
+            splitter: Splitter::default(),
+            largest_segment_bytes: 0,
+        }
     }
 
     pub fn level(&self) -> Level {
         self.level
+    }
+
+    /// Whether it holds no more than a few MiB.
+    pub fn is_small(&self) -> bool {
+        !matches!(self.engine, Engine::Polished(_)) || self.largest_segment_bytes <= 128 * 1024
     }
 
     /// Appends the compressed form of `data[history_bytes..]`, at most one segment, to `output`.
@@ -97,6 +110,7 @@ impl Deflater {
     ) {
         let segment = &data[history_bytes..];
         debug_assert!(history_bytes <= WINDOW_BYTES && segment.len() <= self.level.segment_bytes());
+        self.largest_segment_bytes = self.largest_segment_bytes.max(segment.len());
         let start_bytes = output.len();
         let is_last = end == SegmentEnd::Last;
         let mut writer = BitWriter::new(output);

@@ -5,8 +5,9 @@ use core::fmt;
 
 use super::checksum::Checksum;
 use super::gzip::GzipHeader;
+use super::workspace::{Lease, Workspace};
 use super::{Format, Progress, copy_prefix, framing};
-use crate::deflate::{Deflater, Level, SegmentEnd, WINDOW_BYTES};
+use crate::deflate::{Level, SegmentEnd, WINDOW_BYTES};
 use crate::error::Error;
 use crate::inflate::Status;
 
@@ -45,12 +46,10 @@ pub enum Flush {
 pub struct Compressor {
     format: Format,
     header: Vec<u8>,
-    deflater: Deflater,
+    /// Its input is history, then the segment being gathered.
+    work: Lease,
     checksum: Checksum,
-    /// History, then the segment being gathered.
-    input: Vec<u8>,
     history_bytes: usize,
-    output: Vec<u8>,
     delivered_bytes: usize,
     /// How the output so far ends; `None` before the first segment.
     last_end: Option<SegmentEnd>,
@@ -71,13 +70,13 @@ impl Compressor {
     }
 
     fn with_header(format: Format, level: Level, header: Vec<u8>) -> Self {
+        let mut work = Lease::new(level);
+        work.output.extend_from_slice(&header);
         Self {
             format,
-            output: header.clone(),
             header,
-            deflater: Deflater::new(level),
+            work,
             checksum: Checksum::new(format),
-            input: Vec::new(),
             history_bytes: 0,
             delivered_bytes: 0,
             last_end: None,
@@ -87,8 +86,8 @@ impl Compressor {
     /// Starts a new stream with the same settings, and keeps the memory.
     pub fn reset(&mut self) {
         self.checksum = Checksum::new(self.format);
-        self.input.clear();
-        self.output.clone_from(&self.header);
+        self.work.input.clear();
+        self.work.output.clone_from(&self.header);
         (self.history_bytes, self.delivered_bytes, self.last_end) = (0, 0, None);
     }
 
@@ -117,13 +116,13 @@ impl Compressor {
 
     /// Output that waits to be delivered.
     pub(crate) fn pending(&self) -> &[u8] {
-        &self.output[self.delivered_bytes..]
+        &self.work.output[self.delivered_bytes..]
     }
 
     pub(crate) fn mark_delivered(&mut self, count: usize) {
         self.delivered_bytes += count;
-        if self.delivered_bytes == self.output.len() {
-            self.output.clear();
+        if self.delivered_bytes == self.work.output.len() {
+            self.work.output.clear();
             self.delivered_bytes = 0;
         }
     }
@@ -133,14 +132,14 @@ impl Compressor {
         if input.is_empty() || self.last_end == Some(SegmentEnd::Last) {
             return 0;
         }
-        let segment_bytes = self.deflater.level().segment_bytes();
+        let segment_bytes = self.work.deflater.level().segment_bytes();
         // A full segment waits for the next byte, which shows that it is not the last.
-        if self.input.len() - self.history_bytes == segment_bytes {
+        if self.work.input.len() - self.history_bytes == segment_bytes {
             self.end_segment(SegmentEnd::Aligned);
         }
-        let taken = &input[..input.len().min(self.history_bytes + segment_bytes - self.input.len())];
+        let taken = &input[..input.len().min(self.history_bytes + segment_bytes - self.work.input.len())];
         self.checksum.update(taken);
-        self.input.extend_from_slice(taken);
+        self.work.input.extend_from_slice(taken);
         taken.len()
     }
 
@@ -148,7 +147,7 @@ impl Compressor {
     pub(crate) fn flush(&mut self, flush: Flush) -> bool {
         let end = match (flush, self.last_end) {
             (Flush::None, _) | (_, Some(SegmentEnd::Last)) => return false,
-            (Flush::Sync, Some(SegmentEnd::Marked)) if self.input.len() == self.history_bytes => {
+            (Flush::Sync, Some(SegmentEnd::Marked)) if self.work.input.len() == self.history_bytes => {
                 return false;
             }
             (Flush::Sync, _) => SegmentEnd::Marked,
@@ -159,12 +158,13 @@ impl Compressor {
     }
 
     fn end_segment(&mut self, end: SegmentEnd) {
-        self.deflater.deflate_ending(&self.input, self.history_bytes, end, &mut self.output);
+        let Workspace { deflater, input, output } = &mut *self.work;
+        deflater.deflate_ending(input, self.history_bytes, end, output);
         if end == SegmentEnd::Last {
-            self.output.extend_from_slice(self.checksum.trailer().as_ref());
+            output.extend_from_slice(self.checksum.trailer().as_ref());
         }
-        self.history_bytes = self.input.len().min(WINDOW_BYTES);
-        self.input.drain(..self.input.len() - self.history_bytes);
+        self.history_bytes = input.len().min(WINDOW_BYTES);
+        input.drain(..input.len() - self.history_bytes);
         self.last_end = Some(end);
     }
 }
@@ -172,6 +172,9 @@ impl Compressor {
 impl fmt::Debug for Compressor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Compressor");
-        fields.field("format", &self.format).field("level", &self.deflater.level()).finish_non_exhaustive()
+        fields
+            .field("format", &self.format)
+            .field("level", &self.work.deflater.level())
+            .finish_non_exhaustive()
     }
 }

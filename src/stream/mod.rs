@@ -16,6 +16,7 @@ pub mod pool;
 pub mod read;
 mod spare;
 pub mod unframer;
+mod workspace;
 #[cfg(feature = "std")]
 pub mod write;
 

@@ -8,16 +8,11 @@ use core::convert::Infallible;
 use super::checksum::Checksum;
 use super::spare::Spare;
 use super::unframer::Unframer;
+use super::workspace::{Lease, Workspace};
 use super::{Format, framing};
-use crate::deflate::{Deflater, Level, WINDOW_BYTES};
+use crate::deflate::{Level, WINDOW_BYTES};
 use crate::error::{Error, ErrorKind};
 use crate::inflate::{Dialect, Output, Status};
-
-/// A deflater is kept for the next call unless it may have grown beyond a few MiB. Fresh pages would cost the fastest
-/// levels a tenth of their time.
-fn is_worth_keeping(level: Level, input_bytes: usize) -> bool {
-    level.get() <= 9 || input_bytes <= 128 * 1024
-}
 
 /// Compresses `data`.
 pub fn compress(data: &[u8], format: Format, level: Level) -> Vec<u8> {
@@ -58,9 +53,8 @@ fn compress_to<E>(
     level: Level,
     mut deliver: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
-    let spare = Box::<(Deflater, Vec<u8>)>::take_spare().filter(|spare| spare.0.level() == level);
-    let mut state = spare.unwrap_or_else(|| Box::new((Deflater::new(level), Vec::new())));
-    let (deflater, packed) = &mut *state;
+    let mut lease = Lease::new(level);
+    let Workspace { deflater, output: packed, .. } = &mut *lease;
     let mut checksum = Checksum::new(format);
     deliver(framing::header(format, level))?;
     for start in (0..data.len().max(1)).step_by(level.segment_bytes()) {
@@ -70,9 +64,6 @@ fn compress_to<E>(
         deflater.deflate_segment(&data[start - history_bytes..end], history_bytes, end == data.len(), packed);
         checksum.update(&data[start..end]);
         deliver(packed)?;
-    }
-    if is_worth_keeping(level, data.len()) {
-        state.keep_spare();
     }
     deliver(checksum.trailer().as_ref())
 }

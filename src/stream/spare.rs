@@ -1,11 +1,10 @@
-//! Codec states that each thread keeps between one-shot calls: on a few KiB of data, setting one up would
-//! cost as much as the work.
+//! Codec states that each thread keeps for its next job. On a few KiB of data, setting one up would cost as much as
+//! the work; on a MiB at the fastest levels, fresh pages would still cost a tenth.
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
 
 use super::unframer::Unframer;
-use crate::deflate::Deflater;
+use super::workspace::Workspace;
 
 /// A state that can be taken from this thread's shelf and put back. Without `std` there is no shelf.
 pub trait Spare: Sized {
@@ -42,4 +41,4 @@ macro_rules! shelf {
 }
 
 shelf!(UNFRAMER: Box<Unframer>);
-shelf!(DEFLATER: Box<(Deflater, Vec<u8>)>);
+shelf!(WORKSPACE: Box<Workspace>);
