@@ -61,7 +61,7 @@ impl Parser for LazyParser {
         let search = Search {
             index: self.chains.reach(data, range.end),
             hashed_bytes: self.forecast.hashed_bytes,
-            effort: Effort { depth: self.effort.depth * boost, lazy_depth: self.effort.lazy_depth * boost },
+            effort: Effort { lazy_depth: self.effort.lazy_depth * boost, ..self.effort },
             costs: self.forecast.costs.clone(),
             sure_distances: sure_distances(&self.forecast),
             byte_worth: self.forecast.byte_cost / 2 + 5 * BIT / 2,

@@ -11,9 +11,9 @@ use crate::inflate::{Dialect, Output, Status};
 
 const FIRST_BUFFER_BYTES: usize = 16 * 1024;
 /// Small enough to stay in the level 2 cache, large enough that moving the window to its front is rare.
-const MAX_BUFFER_BYTES: usize = 256 * 1024;
+const MAX_BUFFER_BYTES: usize = 384 * 1024;
 
-/// A decompression stream that the caller feeds and drains, in about 350 KiB at most.
+/// A decompression stream that the caller feeds and drains, in about 480 KiB at most.
 ///
 /// It decodes ahead into a buffer of its own, so it may take input before it has delivered the output. All
 /// bytes before a defect are delivered before the error is; they are checked only once the stream is complete.
@@ -147,7 +147,7 @@ impl Decompressor {
     pub(crate) fn decode(&mut self, input: &[u8]) -> usize {
         debug_assert!(self.pending().is_empty() && self.outcome.is_ok());
         if self.buffer.len() - self.filled <= self.buffer.len() / 4 {
-            self.make_room();
+            self.make_room(input.len());
         }
         let spare_bytes = self.buffer.len() / 8;
         let mut rest = input;
@@ -157,9 +157,10 @@ impl Decompressor {
         input.len() - rest.len()
     }
 
-    fn make_room(&mut self) {
+    fn make_room(&mut self, input_bytes: usize) {
         if self.buffer.len() < MAX_BUFFER_BYTES {
-            self.buffer.resize((self.buffer.len() * 4).clamp(FIRST_BUFFER_BYTES, MAX_BUFFER_BYTES), 0);
+            let wanted_bytes = (self.buffer.len() * 4).max(input_bytes.saturating_mul(8));
+            self.buffer.resize(wanted_bytes.clamp(FIRST_BUFFER_BYTES, MAX_BUFFER_BYTES), 0);
         } else {
             let window_bytes = self.unframer.window_bytes();
             self.buffer.copy_within(self.filled - window_bytes..self.filled, 0);
