@@ -35,6 +35,7 @@ mod deflate;
 mod error;
 #[cfg(feature = "archive")]
 pub mod files;
+mod heap;
 mod huffman;
 mod inflate;
 mod lz77;

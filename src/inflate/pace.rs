@@ -10,6 +10,7 @@ use super::tables::{IDLE_DISTANCE, Tables, Width};
 use super::{Dialect, Output};
 use crate::bits::BitReader;
 use crate::cpu::dispatch;
+use crate::heap::boxed_array;
 
 /// Wide tables repay their building in a block of at least this size.
 const WIDE_BLOCK_BITS: usize = 8 * 4096;
@@ -154,7 +155,7 @@ impl Pacer {
         lane_steps: usize,
         output: &mut Output<'_>,
     ) -> bool {
-        let steps = self.steps.get_or_insert_with(lanes::new_steps);
+        let steps = self.steps.get_or_insert_with(|| boxed_array([Step::default(); LANE_STEPS]));
         let tables = (&*self.tables, codes);
         let spacing_bits = (lane_steps - OVERLAP_STEPS) * self.step_bits / FRACTION;
         let starts: [usize; LANES] = core::array::from_fn(|lane| *position_bits + lane * spacing_bits);

@@ -14,8 +14,6 @@ mod shortest_path;
 pub mod token;
 mod window;
 
-use alloc::boxed::Box;
-use alloc::vec;
 use core::ops::Range;
 
 use self::histogram::Histogram;
@@ -56,9 +54,4 @@ pub trait Parser {
     /// Appends tokens from the start of `range`, where the last call ended, to its end. The last match may
     /// run past it.
     fn parse(&mut self, data: &[u8], range: Range<usize>, tokens: &mut Tokens) -> Piece;
-}
-
-/// An array on the heap that is never on the stack.
-fn zeroed_array<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
-    vec![T::default(); N].try_into().unwrap_or_else(|_| unreachable!("the vector has N items"))
 }

@@ -2,8 +2,8 @@
 
 use alloc::boxed::Box;
 
-use super::zeroed_array;
 use crate::cpu::{Cpu, VECTOR_BYTES, Vector};
+use crate::heap::boxed_array;
 use crate::symbols::MAX_MATCH_BYTES;
 
 pub const RING_BYTES: usize = 1 << 16;
@@ -21,7 +21,7 @@ pub struct View<'a>(&'a [u8; RING_BYTES + REACH_BYTES]);
 
 impl Window {
     pub fn new() -> Self {
-        Self { bytes: zeroed_array(), loaded: 0 }
+        Self { bytes: boxed_array(0), loaded: 0 }
     }
 
     pub fn restart(&mut self) {

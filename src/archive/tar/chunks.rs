@@ -4,7 +4,7 @@
 
 use std::io::{self, Read};
 
-use crate::archive::source::fill;
+use crate::archive::source::{fill, read_some};
 use crate::error::{Error, ErrorKind};
 use crate::inflate::{Output, Status};
 use crate::stream::gzip::MAGIC;
@@ -157,13 +157,4 @@ struct Buffered<R> {
     bytes: Vec<u8>,
     start: usize,
     end: usize,
-}
-
-fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match reader.read(buffer) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
-        }
-    }
 }

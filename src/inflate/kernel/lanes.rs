@@ -4,8 +4,6 @@
 //! bits ahead. Such a lane first reads nonsense, but a prefix code soon falls into step: once the lane before
 //! it arrives at one of its boundaries, all that it recorded from there on is true.
 
-use alloc::boxed::Box;
-use alloc::vec;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
@@ -22,11 +20,6 @@ pub const LANE_STEPS: usize = 1200;
 pub const MAX_STEP_BITS: usize = 48;
 
 pub type Steps = [[Step; LANE_STEPS]; LANES];
-
-pub fn new_steps() -> Box<Steps> {
-    let lanes = vec![[Step::default(); LANE_STEPS]; LANES];
-    lanes.try_into().unwrap_or_else(|_| unreachable!("the vector has that many"))
-}
 
 /// The 57 or more bits from `position_bits` on.
 #[inline(always)]
