@@ -2,20 +2,20 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::{fmt, mem};
+use std::{fmt, iter, mem};
 
-use super::checksum::Checksum;
-use super::framing;
-use super::pool::{Job, Pool};
-use crate::deflate::{Deflater, WINDOW_BYTES};
-use crate::{Format, Level};
+use super::compressor::segment::Segment;
+use super::pool::Pool;
+use super::write::{flush_fully, write_pending};
+use crate::deflate::SegmentEnd;
+use crate::{Compressor, Error, Flush, Format, GzipHeader, Level};
 
 /// Compresses what is written to it on several threads, in memory bounded by the thread count.
 ///
-/// The output is that of [`compress`](crate::compress), whatever the thread count and the sizes of the
-/// writes. Only [`flush`](Write::flush) changes it, by ending a block early so that all input so far can
-/// be decoded. The stream is incomplete until [`finish`](Self::finish); dropping the encoder abandons it.
-/// Once the inner writer has failed, every call fails.
+/// The output is that of a [`Compressor`] with the same settings and flushes, whatever the thread count and the
+/// sizes of the writes. [`flush`](Write::flush) is a [`Flush::Sync`]. A call that fails has taken none of its
+/// bytes, and may be repeated. The stream is incomplete until [`finish`](Self::finish): dropping the encoder
+/// abandons it.
 ///
 /// ```
 /// use std::io::Write;
@@ -28,72 +28,62 @@ use crate::{Format, Level};
 /// assert_eq!(encoder.finish()?, plica::compress(&data, Format::Gzip, Level::default()));
 /// # Ok::<(), std::io::Error>(())
 /// ```
+#[must_use = "the stream is incomplete until `finish` is called"]
 pub struct ParallelEncoder<W> {
     inner: W,
+    /// Gathers the segments, and holds the output of those that have come back.
+    compressor: Compressor,
+    workers: Workers,
+    /// Output that is due must be written before more input is taken; that bounds memory.
+    is_output_due: bool,
+    has_lost_segment: bool,
+}
+
+struct Workers {
     pool: Pool<Segment>,
-    filling: Segment,
+    threads: NonZeroUsize,
     spare: Vec<Segment>,
-    unwritten_header: &'static [u8],
-    /// Of the segments written so far.
-    checksum: Checksum,
-    has_started_pool: bool,
-    has_failed: bool,
 }
 
-struct Segment {
-    format: Format,
-    level: Level,
-    /// History, then the segment itself.
-    data: Vec<u8>,
-    history_bytes: usize,
-    is_last: bool,
-    compressed: Vec<u8>,
-    checksum: Checksum,
-}
-
-impl Segment {
-    fn new(format: Format, level: Level) -> Self {
-        let (data, compressed, checksum) = (Vec::new(), Vec::new(), Checksum::new(format));
-        Self { format, level, data, history_bytes: 0, is_last: false, compressed, checksum }
-    }
-
-    fn free_bytes(&self) -> usize {
-        self.history_bytes + self.level.segment_bytes() - self.data.len()
-    }
-
-    fn start_after(&mut self, previous: &Self) {
-        self.history_bytes = previous.data.len().min(WINDOW_BYTES);
-        self.data.clear();
-        self.data.reserve_exact(WINDOW_BYTES + self.level.segment_bytes());
-        self.data.extend_from_slice(&previous.data[previous.data.len() - self.history_bytes..]);
-    }
-}
-
-impl Job for Segment {
-    type State = Option<Deflater>;
-
-    fn run(&mut self, deflater: &mut Self::State) {
-        self.checksum = Checksum::new(self.format);
-        self.checksum.update(&self.data[self.history_bytes..]);
-        self.compressed.clear();
-        let deflater = deflater.get_or_insert_with(|| Deflater::new(self.level));
-        deflater.deflate_segment(&self.data, self.history_bytes, self.is_last, &mut self.compressed);
+impl Workers {
+    fn end_segment(&mut self, compressor: &mut Compressor, end: SegmentEnd) {
+        // A segment that the caller would only wait for is not worth a thread.
+        if self.pool.is_idle() && (end != SegmentEnd::Aligned || self.threads == NonZeroUsize::MIN) {
+            compressor.end_segment(end);
+        } else {
+            self.pool.submit(compressor.detach_segment(end, self.spare.pop()));
+        }
     }
 }
 
 impl<W: Write> ParallelEncoder<W> {
     /// Compresses on up to `threads` threads of its own; with one, on the calling thread.
     pub fn new(inner: W, format: Format, level: Level, threads: NonZeroUsize) -> Self {
-        Self {
-            inner,
-            pool: Pool::new(threads),
-            filling: Segment::new(format, level),
-            spare: Vec::new(),
-            unwritten_header: framing::header(format, level),
-            checksum: Checksum::new(format),
-            has_started_pool: false,
-            has_failed: false,
-        }
+        Self::with_compressor(inner, Compressor::new(format, level), threads)
+    }
+
+    /// Starts a gzip stream with the given header fields.
+    ///
+    /// # Errors
+    /// [`InvalidHeaderField`](crate::ErrorKind::InvalidHeaderField) if gzip cannot hold one of them.
+    pub fn with_gzip_header(
+        inner: W,
+        header: &GzipHeader,
+        level: Level,
+        threads: NonZeroUsize,
+    ) -> Result<Self, Error> {
+        Ok(Self::with_compressor(inner, Compressor::with_gzip_header(header, level)?, threads))
+    }
+
+    /// Goes on with the stream of `compressor`, such as [`Compressor::bgzf`].
+    pub fn with_compressor(inner: W, compressor: Compressor, threads: NonZeroUsize) -> Self {
+        let workers = Workers { pool: Pool::new(threads), threads, spare: Vec::new() };
+        Self { inner, compressor, workers, is_output_due: false, has_lost_segment: false }
+    }
+
+    /// See [`Compressor::rsyncable`].
+    pub fn rsyncable(self) -> Self {
+        Self { compressor: self.compressor.rsyncable(), ..self }
     }
 
     /// The inner writer.
@@ -106,68 +96,68 @@ impl<W: Write> ParallelEncoder<W> {
         &mut self.inner
     }
 
+    /// Does `flush`, writes all output and flushes the inner writer. After an error it may be called again.
+    pub fn flush_as(&mut self, flush: Flush) -> io::Result<()> {
+        self.compressor.flush_by(flush, |compressor, end| self.workers.end_segment(compressor, end));
+        self.write_segments(Pool::take)?;
+        flush_fully(&mut self.inner)
+    }
+
+    /// Ends the stream and flushes the inner writer. After an error it may be called again.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.flush_as(Flush::Finish)
+    }
+
     /// Ends the stream, and gives back the flushed inner writer.
     pub fn finish(mut self) -> io::Result<W> {
-        self.check_usable()?;
-        if !self.has_started_pool {
-            // A single segment is not worth a thread.
-            self.pool = Pool::new(NonZeroUsize::MIN);
-        }
-        self.filling.is_last = true;
-        let empty = Segment::new(self.filling.format, self.filling.level);
-        self.pool.submit(mem::replace(&mut self.filling, empty));
-        self.write_segments(Pool::take)?;
-        self.inner.write_all(self.checksum.trailer().as_ref())?;
-        self.inner.flush()?;
+        self.try_finish()?;
         Ok(self.inner)
     }
 
-    fn check_usable(&self) -> io::Result<()> {
-        if self.has_failed { Err(io::Error::other("an earlier write of this stream failed")) } else { Ok(()) }
-    }
-
-    fn submit_segment(&mut self) -> io::Result<()> {
-        let mut next =
-            self.spare.pop().unwrap_or_else(|| Segment::new(self.filling.format, self.filling.level));
-        next.start_after(&self.filling);
-        self.pool.submit(mem::replace(&mut self.filling, next));
-        self.has_started_pool = true;
-        self.write_segments(Pool::take_due)
+    /// Finishes the stream and gives back its writer. Whether or not that works, a new stream to `inner` starts,
+    /// with the same settings, threads and memory.
+    pub fn reset(&mut self, inner: W) -> io::Result<W> {
+        let finished = self.try_finish();
+        self.workers.spare.extend(iter::from_fn(|| self.workers.pool.take()));
+        self.compressor.reset();
+        (self.is_output_due, self.has_lost_segment) = (false, false);
+        let old = mem::replace(&mut self.inner, inner);
+        finished.map(|()| old)
     }
 
     fn write_segments(&mut self, take: fn(&mut Pool<Segment>) -> Option<Segment>) -> io::Result<()> {
-        // Stays set after an error or a panic, either of which loses a segment.
-        self.has_failed = true;
-        while let Some(segment) = take(&mut self.pool) {
-            self.inner.write_all(mem::take(&mut self.unwritten_header))?;
-            self.inner.write_all(&segment.compressed)?;
-            self.checksum.append(&segment.checksum);
-            self.spare.push(segment);
+        self.is_output_due = true;
+        while !self.has_lost_segment {
+            write_pending(&mut self.compressor, &mut self.inner)?;
+            // Stays set if a worker's panic continues here.
+            self.has_lost_segment = true;
+            let segment = take(&mut self.workers.pool);
+            self.has_lost_segment = false;
+            let Some(mut segment) = segment else {
+                self.is_output_due = false;
+                return Ok(());
+            };
+            self.compressor.attach_segment(&mut segment);
+            self.workers.spare.push(segment);
         }
-        self.has_failed = false;
-        Ok(())
+        Err(io::Error::other("a thread that compressed this stream has panicked"))
     }
 }
 
 impl<W: Write> Write for ParallelEncoder<W> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
-        self.check_usable()?;
-        // A full segment waits for one more byte, which shows that it is not the last.
-        if self.filling.free_bytes() == 0 && !input.is_empty() {
-            self.submit_segment()?;
+        if self.compressor.is_segment_full() && !input.is_empty() {
+            self.workers.end_segment(&mut self.compressor, SegmentEnd::Aligned);
+            self.is_output_due = true;
         }
-        let taken_bytes = input.len().min(self.filling.free_bytes());
-        self.filling.data.extend_from_slice(&input[..taken_bytes]);
-        Ok(taken_bytes)
+        if self.is_output_due {
+            self.write_segments(Pool::take_due)?;
+        }
+        Ok(self.compressor.accept(input))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.check_usable()?;
-        if self.filling.data.len() > self.filling.history_bytes {
-            self.submit_segment()?;
-        }
-        self.write_segments(Pool::take)?;
-        self.inner.flush()
+        self.flush_as(Flush::Sync)
     }
 }
 

@@ -76,6 +76,11 @@ impl<J: Job> Pool<J> {
         self.pending += 1;
     }
 
+    /// Whether every job has been taken back.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.pending == 0
+    }
+
     /// The oldest job if it is done, or if so many are pending that the owner must wait for it.
     /// Calling this until `None` after each `submit` is what bounds memory.
     pub(crate) fn take_due(&mut self) -> Option<J> {

@@ -19,6 +19,24 @@ fn write_some(writer: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
     }
 }
 
+pub(super) fn write_pending(compressor: &mut Compressor, writer: &mut impl Write) -> io::Result<()> {
+    while !compressor.pending().is_empty() {
+        let count = write_some(writer, compressor.pending())?;
+        compressor.mark_delivered(count);
+    }
+    Ok(())
+}
+
+/// Flushes, again if it is interrupted.
+pub(super) fn flush_fully(writer: &mut impl Write) -> io::Result<()> {
+    loop {
+        match writer.flush() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
 /// Compresses what is written to it, into `W`. [`flush`](Write::flush) is a [`Flush::Sync`].
 ///
 /// ```
@@ -71,11 +89,7 @@ impl<W: Write> Encoder<W> {
     }
 
     fn drain(&mut self) -> io::Result<()> {
-        while !self.compressor.pending().is_empty() {
-            let count = write_some(&mut self.inner, self.compressor.pending())?;
-            self.compressor.mark_delivered(count);
-        }
-        Ok(())
+        write_pending(&mut self.compressor, &mut self.inner)
     }
 
     fn flush_as(&mut self, flush: Flush) -> io::Result<()> {

@@ -12,6 +12,8 @@ mod long_blocks;
 mod mutation;
 mod rejected;
 mod round_trip;
+#[cfg(feature = "std")]
+mod rsyncable;
 mod sizes;
 mod stream_end;
 mod support;

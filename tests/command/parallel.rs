@@ -57,13 +57,13 @@ fn a_flush_makes_all_input_so_far_decodable() {
     assert!(plica::decompress(&encoder.finish().unwrap(), Format::Gzip, LARGE_BYTES).unwrap() == data);
 }
 
-/// Fails on its third write only.
-struct Hiccup(usize);
+/// Fails on its second write only.
+struct Hiccup(usize, Vec<u8>);
 
 impl Write for Hiccup {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0 += 1;
-        if self.0 == 3 { Err(io::Error::other("hiccup")) } else { Ok(bytes.len()) }
+        if self.0 == 2 { Err(io::Error::other("hiccup")) } else { self.1.write(bytes) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -72,14 +72,20 @@ impl Write for Hiccup {
 }
 
 #[test]
-fn a_failed_write_fails_the_stream_for_good() {
+fn a_failed_call_may_be_repeated() {
     let data = prose(LARGE_BYTES, 1);
     for threads in [1, 3] {
-        let mut encoder = encoder(Hiccup(0), Format::Gzip, Level::default(), threads);
-        let error = encoder.write_all(&data).and_then(|()| encoder.flush()).unwrap_err();
-        assert_eq!(error.to_string(), "hiccup");
-        assert!(encoder.write(b"more").is_err());
-        assert!(encoder.finish().is_err());
+        let mut encoder = encoder(Hiccup(0, Vec::new()), Format::Gzip, Level::default(), threads);
+        let (mut rest, mut errors) = (&data[..], Vec::new());
+        while !rest.is_empty() {
+            match encoder.write(rest) {
+                Ok(count) => rest = &rest[count..],
+                Err(error) => errors.push(error.to_string()),
+            }
+        }
+        errors.extend(encoder.try_finish().err().map(|error| error.to_string()));
+        assert_eq!(errors, ["hiccup"]);
+        assert!(encoder.finish().unwrap().1 == plica::compress(&data, Format::Gzip, Level::default()));
     }
 }
 

@@ -1,13 +1,22 @@
 //! Compression by buffers.
 
+mod bgzf;
+mod layout;
+mod rsyncable;
+#[cfg(feature = "std")]
+pub mod segment;
+mod segmenter;
+
 use alloc::vec::Vec;
 use core::fmt;
 
+use self::layout::Layout;
+use self::segmenter::Segmenter;
 use super::checksum::Checksum;
 use super::gzip::GzipHeader;
 use super::workspace::{Lease, Workspace};
 use super::{Format, Progress, copy_prefix, framing};
-use crate::deflate::{Level, SegmentEnd, WINDOW_BYTES};
+use crate::deflate::{Level, SegmentEnd};
 use crate::error::Error;
 use crate::inflate::Status;
 
@@ -19,6 +28,8 @@ pub enum Flush {
     None,
     /// Puts out all input so far, up to an empty stored block (`00 00 ff ff`). This costs size and time.
     Sync,
+    /// As `Sync`, and nothing later refers to what came before: a raw decoder can start here.
+    Full,
     /// Ends the stream.
     Finish,
 }
@@ -44,21 +55,20 @@ pub enum Flush {
 /// # Ok::<(), plica::Error>(())
 /// ```
 pub struct Compressor {
-    format: Format,
+    layout: Layout,
     header: Vec<u8>,
     /// Its input is history, then the segment being gathered.
     work: Lease,
+    segmenter: Segmenter,
+    /// Of the segments that have been compressed.
     checksum: Checksum,
-    history_bytes: usize,
     delivered_bytes: usize,
-    /// How the output so far ends; `None` before the first segment.
-    last_end: Option<SegmentEnd>,
 }
 
 impl Compressor {
     /// Starts a stream.
     pub fn new(format: Format, level: Level) -> Self {
-        Self::with_header(format, level, framing::header(format, level).to_vec())
+        Self::with_layout(Layout::Single(format), level, framing::header(format, level).to_vec())
     }
 
     /// Starts a gzip stream with the given header fields.
@@ -66,29 +76,44 @@ impl Compressor {
     /// # Errors
     /// [`InvalidHeaderField`](crate::ErrorKind::InvalidHeaderField) if gzip cannot hold one of them.
     pub fn with_gzip_header(header: &GzipHeader, level: Level) -> Result<Self, Error> {
-        Ok(Self::with_header(Format::Gzip, level, header.to_bytes(level)?))
+        Ok(Self::with_layout(Layout::Single(Format::Gzip), level, header.to_bytes(level)?))
     }
 
-    fn with_header(format: Format, level: Level, header: Vec<u8>) -> Self {
-        let mut work = Lease::new(level);
-        work.output.extend_from_slice(&header);
-        Self {
-            format,
+    /// Starts a BGZF stream, as bgzip and htslib read it: gzip members of at most 64 KiB, and an end marker.
+    /// Any gzip decoder reads it too. A flush ends a member.
+    pub fn bgzf(level: Level) -> Self {
+        Self::with_layout(Layout::Bgzf, level, Vec::new())
+    }
+
+    fn with_layout(layout: Layout, level: Level, header: Vec<u8>) -> Self {
+        let segment_bytes = if layout == Layout::Bgzf { bgzf::SEGMENT_BYTES } else { level.segment_bytes() };
+        let mut compressor = Self {
+            layout,
             header,
-            work,
-            checksum: Checksum::new(format),
-            history_bytes: 0,
+            work: Lease::new(level),
+            segmenter: Segmenter::new(segment_bytes),
+            checksum: layout.checksum(),
             delivered_bytes: 0,
-            last_end: None,
-        }
+        };
+        compressor.reset();
+        compressor
+    }
+
+    /// Lets the content choose where blocks end. Some 100 KiB of input after an insertion or a deletion, the
+    /// output is then the same again, which is what rsync and deduplicating backups need.
+    #[must_use]
+    pub fn rsyncable(mut self) -> Self {
+        self.segmenter.end_by_content();
+        self
     }
 
     /// Starts a new stream with the same settings, and keeps the memory.
     pub fn reset(&mut self) {
-        self.checksum = Checksum::new(self.format);
+        self.checksum = self.layout.checksum();
         self.work.input.clear();
+        self.segmenter.start(&self.work.input, None);
         self.work.output.clone_from(&self.header);
-        (self.history_bytes, self.delivered_bytes, self.last_end) = (0, 0, None);
+        self.delivered_bytes = 0;
     }
 
     /// Takes input and gives output until one of them runs out.
@@ -103,7 +128,7 @@ impl Compressor {
             produced += count;
             if !self.pending().is_empty() {
                 break Status::NeedsOutput;
-            } else if self.last_end == Some(SegmentEnd::Last) {
+            } else if self.is_finished() {
                 break Status::Finished;
             } else if consumed < input.len() {
                 consumed += self.accept(&input[consumed..]);
@@ -127,45 +152,54 @@ impl Compressor {
         }
     }
 
+    /// Whether it takes no more input.
+    pub(crate) fn is_finished(&self) -> bool {
+        self.segmenter.is_finished()
+    }
+
+    /// Whether the segment must end before any more input is taken.
+    pub(crate) fn is_segment_full(&self) -> bool {
+        self.segmenter.is_full()
+    }
+
     /// Takes at least one byte of `input`, unless it is empty or the stream is finished.
     pub(crate) fn accept(&mut self, input: &[u8]) -> usize {
-        if input.is_empty() || self.last_end == Some(SegmentEnd::Last) {
+        if input.is_empty() || self.is_finished() {
             return 0;
         }
-        let segment_bytes = self.work.deflater.level().segment_bytes();
-        // A full segment waits for the next byte, which shows that it is not the last.
-        if self.work.input.len() - self.history_bytes == segment_bytes {
+        if self.is_segment_full() {
             self.end_segment(SegmentEnd::Aligned);
         }
-        let taken = &input[..input.len().min(self.history_bytes + segment_bytes - self.work.input.len())];
-        self.checksum.update(taken);
-        self.work.input.extend_from_slice(taken);
-        taken.len()
+        self.segmenter.gather(&mut self.work.input, input)
     }
 
-    /// Returns whether that added output.
+    /// Returns whether that ended a segment.
     pub(crate) fn flush(&mut self, flush: Flush) -> bool {
-        let end = match (flush, self.last_end) {
-            (Flush::None, _) | (_, Some(SegmentEnd::Last)) => return false,
-            (Flush::Sync, Some(SegmentEnd::Marked)) if self.work.input.len() == self.history_bytes => {
-                return false;
-            }
-            (Flush::Sync, _) => SegmentEnd::Marked,
-            (Flush::Finish, _) => SegmentEnd::Last,
-        };
-        self.end_segment(end);
-        true
+        self.flush_by(flush, Self::end_segment)
     }
 
-    fn end_segment(&mut self, end: SegmentEnd) {
-        let Workspace { deflater, input, output } = &mut *self.work;
-        deflater.deflate_ending(input, self.history_bytes, end, output);
-        if end == SegmentEnd::Last {
-            output.extend_from_slice(self.checksum.trailer().as_ref());
+    pub(crate) fn flush_by(&mut self, flush: Flush, end_segment: impl FnOnce(&mut Self, SegmentEnd)) -> bool {
+        let end = self.segmenter.end_for(flush, &self.work.input);
+        if let Some(end) = end {
+            end_segment(self, end);
         }
-        self.history_bytes = input.len().min(WINDOW_BYTES);
-        input.drain(..input.len() - self.history_bytes);
-        self.last_end = Some(end);
+        if flush == Flush::Full {
+            self.segmenter.forget_history(&mut self.work.input);
+        }
+        end.is_some()
+    }
+
+    /// Compresses the segment on this thread.
+    pub(crate) fn end_segment(&mut self, end: SegmentEnd) {
+        let Workspace { deflater, input, output } = &mut *self.work;
+        let history_bytes = self.segmenter.history_bytes();
+        self.checksum.update(&input[history_bytes..]);
+        self.layout.write_segment(deflater, input, history_bytes, end, output);
+        if end == SegmentEnd::Last {
+            self.layout.write_trailer(&self.checksum, output);
+        }
+        input.drain(..input.len() - self.layout.history(input).len());
+        self.segmenter.start(input, Some(end));
     }
 }
 
@@ -173,7 +207,7 @@ impl fmt::Debug for Compressor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Compressor");
         fields
-            .field("format", &self.format)
+            .field("layout", &self.layout)
             .field("level", &self.work.deflater.level())
             .finish_non_exhaustive()
     }

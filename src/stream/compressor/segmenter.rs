@@ -1,0 +1,77 @@
+//! Decides where segments end. The data is its owner's: history, then the segment being gathered.
+
+use alloc::vec::Vec;
+
+use super::Flush;
+use super::rsyncable::EndFinder;
+use crate::deflate::SegmentEnd;
+
+pub struct Segmenter {
+    max_bytes: usize,
+    end_finder: Option<EndFinder>,
+    history_bytes: usize,
+    /// A full segment waits for the next byte, which shows that it is not the last.
+    is_full: bool,
+    /// How the segment before ended; `None` before the first.
+    last_end: Option<SegmentEnd>,
+}
+
+impl Segmenter {
+    pub fn new(max_bytes: usize) -> Self {
+        Self { max_bytes, end_finder: None, history_bytes: 0, is_full: false, last_end: None }
+    }
+
+    pub fn end_by_content(&mut self) {
+        self.end_finder.get_or_insert_default();
+    }
+
+    #[cfg(feature = "std")]
+    pub fn max_bytes(&self) -> usize {
+        self.max_bytes
+    }
+
+    pub fn history_bytes(&self) -> usize {
+        self.history_bytes
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.is_full
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.last_end == Some(SegmentEnd::Last)
+    }
+
+    /// Begins a segment; the data is all history now.
+    pub fn start(&mut self, data: &[u8], last_end: Option<SegmentEnd>) {
+        (self.history_bytes, self.is_full, self.last_end) = (data.len(), false, last_end);
+    }
+
+    /// Appends to `data` as much of `input` as belongs to the segment, which is not full. Returns how much that is.
+    pub fn gather(&mut self, data: &mut Vec<u8>, input: &[u8]) -> usize {
+        let gathered_bytes = data.len() - self.history_bytes;
+        let fitting = &input[..input.len().min(self.max_bytes - gathered_bytes)];
+        let end = self.end_finder.as_mut().and_then(|finder| finder.find(gathered_bytes, fitting));
+        let taken = &fitting[..end.unwrap_or(fitting.len())];
+        self.is_full = end.is_some() || gathered_bytes + taken.len() == self.max_bytes;
+        data.extend_from_slice(taken);
+        taken.len()
+    }
+
+    /// How `flush` ends the segment, unless that is done already.
+    pub fn end_for(&self, flush: Flush, data: &[u8]) -> Option<SegmentEnd> {
+        match (flush, self.last_end) {
+            (Flush::None, _) | (_, Some(SegmentEnd::Last)) => None,
+            (Flush::Finish, _) => Some(SegmentEnd::Last),
+            (_, Some(SegmentEnd::Marked)) if data.len() == self.history_bytes => None,
+            (Flush::Sync | Flush::Full, _) => Some(SegmentEnd::Marked),
+        }
+    }
+
+    /// Only right after a flush.
+    pub fn forget_history(&mut self, data: &mut Vec<u8>) {
+        debug_assert_eq!(data.len(), self.history_bytes);
+        data.clear();
+        self.history_bytes = 0;
+    }
+}
