@@ -7,6 +7,7 @@ use core::fmt;
 pub struct Error {
     kind: ErrorKind,
     offset: u64,
+    dictionary_id: u32,
 }
 
 /// The cause of an [`Error`].
@@ -37,8 +38,10 @@ pub enum ErrorKind {
     HeaderChecksum,
     /// The zlib header asks for a window over 32 KiB.
     WindowTooLarge,
-    /// The zlib stream needs a preset dictionary.
+    /// The zlib stream needs a preset dictionary; [`Error::dictionary_id`] tells which.
     NeedsDictionary,
+    /// The zlib stream needs another preset dictionary than the one given.
+    WrongDictionary,
     /// The data does not match its CRC-32 or Adler-32.
     Checksum,
     /// The data does not have the length in the gzip trailer.
@@ -69,7 +72,17 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, offset: u64) -> Self {
-        Self { kind, offset }
+        Self { kind, offset, dictionary_id: 0 }
+    }
+
+    pub(crate) fn wanting_dictionary(self, dictionary_id: u32) -> Self {
+        Self { dictionary_id, ..self }
+    }
+
+    /// The Adler-32 of the preset dictionary that the stream needs, if it is missing or another was given.
+    pub fn dictionary_id(&self) -> Option<u32> {
+        matches!(self.kind, ErrorKind::NeedsDictionary | ErrorKind::WrongDictionary)
+            .then_some(self.dictionary_id)
     }
 
     /// The cause.
@@ -100,6 +113,7 @@ impl fmt::Display for ErrorKind {
             Self::HeaderChecksum => "the gzip header does not match its checksum",
             Self::WindowTooLarge => "the zlib header asks for a window over 32 KiB",
             Self::NeedsDictionary => "the zlib stream needs a preset dictionary",
+            Self::WrongDictionary => "the zlib stream needs another preset dictionary",
             Self::Checksum => "the data does not match its checksum",
             Self::LengthMismatch => "the data does not have the length in the gzip trailer",
             Self::InvalidBlockType => "invalid block type",
@@ -122,6 +136,9 @@ impl fmt::Display for Error {
         use ErrorKind::{InvalidHeaderField, InvalidLevel, LimitExceeded, OutputFull};
         match self.kind {
             OutputFull | LimitExceeded | InvalidLevel | InvalidHeaderField => self.kind.fmt(formatter),
+            _ if self.dictionary_id().is_some() => {
+                write!(formatter, "{}, with the Adler-32 {:08x}", self.kind, self.dictionary_id)
+            }
             _ => write!(formatter, "{} (at byte {})", self.kind, self.offset),
         }
     }

@@ -17,7 +17,7 @@ pub struct Codes {
     pub litlen: Decoder<288>,
     pub distance: Decoder<32>,
     pub dialect: Dialect,
-    are_fixed: bool,
+    pub are_fixed: bool,
 }
 
 impl Codes {
@@ -100,8 +100,32 @@ impl HeaderParser {
             (self.part, self.next_index, self.lengths) = (Part::Lengths, 0, [0; LENGTHS_ROOM]);
         }
         dispatch!(|_cpu| self.read_lengths(reader))?;
+        self.assign(codes)
+    }
+
+    /// Those of the last header that was parsed: for literals and lengths, and for distances.
+    pub fn lengths(&self) -> (&[u8], &[u8]) {
+        self.lengths[..self.total_count].split_at(self.litlen_count)
+    }
+
+    /// Acts as if a header with these lengths had been parsed. Returns false if none can have them.
+    #[cfg(feature = "std")]
+    pub fn restore(&mut self, litlen: &[u8], distance: &[u8], codes: &mut Codes) -> bool {
+        if !(FIRST_LENGTH_SYMBOL..=LITLEN_SYMBOLS).contains(&litlen.len())
+            || !(1..=codes.dialect.distance_spans().len()).contains(&distance.len())
+        {
+            return false;
+        }
+        (self.litlen_count, self.total_count) = (litlen.len(), litlen.len() + distance.len());
+        self.lengths[..self.litlen_count].copy_from_slice(litlen);
+        self.lengths[self.litlen_count..self.total_count].copy_from_slice(distance);
+        self.assign(codes).is_ok()
+    }
+
+    #[inline(always)]
+    fn assign(&self, codes: &mut Codes) -> Result<(), Halt> {
         codes.are_fixed = false;
-        let (litlen_lengths, distance_lengths) = self.lengths[..self.total_count].split_at(self.litlen_count);
+        let (litlen_lengths, distance_lengths) = self.lengths();
         let defect = if litlen_lengths[END_OF_BLOCK] == 0 {
             ErrorKind::NoEndOfBlock
         } else if codes.litlen.assign(litlen_lengths) == Fullness::Invalid {

@@ -4,6 +4,9 @@
 //! room at both ends it hands over to the kernels, which stop short of any token that is not plain.
 
 mod careful;
+#[cfg(feature = "std")]
+#[allow(dead_code)]
+pub mod checkpoint;
 mod dialect;
 mod header;
 mod kernel;
@@ -83,6 +86,7 @@ const MAX_SLICE_BYTES: usize = 1 << 28;
 pub struct Inflater {
     state: State,
     is_last_block: bool,
+    block_start_bits: u64,
     carry: Carry,
     consumed_bytes: u64,
     header: HeaderParser,
@@ -95,6 +99,7 @@ impl Inflater {
         Self {
             state: State::BlockType,
             is_last_block: false,
+            block_start_bits: 0,
             carry: Carry::default(),
             consumed_bytes: 0,
             header: HeaderParser::new(),
@@ -218,6 +223,7 @@ impl Inflater {
             _ => return Err(Halt::Defect(ErrorKind::InvalidBlockType)),
         };
         self.is_last_block = bits & 1 != 0;
+        self.block_start_bits = self.position_bits(reader);
         reader.consume(BLOCK_TYPE_BITS);
         if matches!(state, State::StoredLength) {
             reader.align_to_byte();

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::gzip::GzipHeader;
-use super::unframer::Unframer;
+use super::unframer::{Dictionary, Unframer};
 use super::{Format, Progress, copy_prefix};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::inflate::{Dialect, Output, Status};
 
 const FIRST_BUFFER_BYTES: usize = 16 * 1024;
@@ -37,6 +37,9 @@ pub struct Decompressor {
     delivered: usize,
     filled: usize,
     total_out_bytes: u64,
+    max_out_bytes: u64,
+    /// As much of it as matches can reach.
+    dictionary: Vec<u8>,
     /// How decoding last stopped; it counts once the buffer is drained.
     outcome: Result<Status, Error>,
 }
@@ -60,6 +63,8 @@ impl Decompressor {
             delivered: 0,
             filled: 0,
             total_out_bytes: 0,
+            max_out_bytes: u64::MAX,
+            dictionary: Vec::new(),
             outcome: Ok(Status::NeedsInput),
         }
     }
@@ -71,10 +76,36 @@ impl Decompressor {
         self
     }
 
+    /// Starts anew with a preset dictionary, which is kept across [`reset`](Self::reset).
+    ///
+    /// A raw stream may refer to its last 32 KiB. A zlib stream uses it if its header asks for it, and fails with
+    /// [`ErrorKind::WrongDictionary`] if that asks for another. gzip has no dictionaries, and does not use it.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &[u8]) -> Self {
+        let mut adler = simd_adler32::Adler32::new();
+        adler.write(dictionary);
+        let history_bytes = dictionary.len().min(self.unframer.window_bytes());
+        self.unframer.set_dictionary(Dictionary { id: adler.finish(), history_bytes });
+        self.dictionary = dictionary[dictionary.len() - history_bytes..].to_vec();
+        self.buffer.resize(self.buffer.len().max(history_bytes), 0);
+        self.reset();
+        self
+    }
+
+    /// Caps the output of each stream. One that holds more gives its first `max_bytes` bytes and then
+    /// [`ErrorKind::LimitExceeded`]; no more than one buffer is decoded past the cap.
+    #[must_use]
+    pub fn with_limit(mut self, max_bytes: u64) -> Self {
+        self.max_out_bytes = max_bytes;
+        self.enforce_limit();
+        self
+    }
+
     /// Starts a new stream with the same settings, and keeps the memory.
     pub fn reset(&mut self) {
         self.unframer.reset(self.unframer.format());
-        (self.delivered, self.filled, self.total_out_bytes) = (0, 0, 0);
+        let history_bytes = copy_prefix(&self.dictionary, &mut self.buffer);
+        (self.delivered, self.filled, self.total_out_bytes) = (history_bytes, history_bytes, 0);
         self.outcome = Ok(Status::NeedsInput);
     }
 
@@ -154,7 +185,16 @@ impl Decompressor {
         let mut output = Output { bytes: &mut self.buffer, filled: self.filled, spare_bytes };
         self.outcome = self.unframer.decode(&mut rest, &mut output);
         self.filled = output.filled;
+        self.enforce_limit();
         input.len() - rest.len()
+    }
+
+    fn enforce_limit(&mut self) {
+        let allowed_bytes = self.max_out_bytes.saturating_sub(self.total_out_bytes);
+        if self.pending().len() as u64 > allowed_bytes {
+            self.filled = self.delivered + allowed_bytes as usize;
+            self.outcome = Err(Error::new(ErrorKind::LimitExceeded, 0));
+        }
     }
 
     fn make_room(&mut self, input_bytes: usize) {

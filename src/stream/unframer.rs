@@ -1,5 +1,9 @@
 //! Decodes a whole framed stream: header, DEFLATE data, trailer, and for gzip the next member.
 
+#[cfg(feature = "std")]
+#[allow(dead_code)]
+pub mod checkpoint;
+
 use super::checksum::Checksum;
 use super::gzip::{Defect, GzipHeader, HeaderParser};
 use super::{Format, framing};
@@ -10,6 +14,11 @@ use crate::inflate::{Dialect, Inflater, Output, Status};
 enum Part {
     ZlibHeader {
         first_byte: Option<u8>,
+    },
+    /// The Adler-32 of the preset dictionary, as far as it has been read.
+    DictionaryId {
+        id: u32,
+        read_bytes: u8,
     },
     GzipHeader,
     Body,
@@ -26,7 +35,7 @@ enum Part {
 
 /// A gzip trailer as the input has it.
 #[derive(Clone, Copy, Default)]
-#[cfg_attr(not(feature = "archive"), allow(dead_code))]
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
 pub struct StatedTrailer {
     bytes: [u8; 8],
     offset: u64,
@@ -34,13 +43,21 @@ pub struct StatedTrailer {
 
 impl StatedTrailer {
     /// `checksum` is that of the member's output.
-    #[cfg(feature = "archive")]
+    #[cfg(feature = "std")]
     pub fn check(&self, checksum: &Checksum) -> Result<(), Error> {
         self.bytes.iter().enumerate().try_for_each(|(index, &byte)| {
             let located = |(kind, back_bytes)| Error::new(kind, self.offset + index as u64 - back_bytes);
             checksum.check_trailer_byte(index, byte).map_err(located)
         })
     }
+}
+
+/// A preset dictionary. Its end lies before the output.
+#[derive(Clone, Copy)]
+pub struct Dictionary {
+    /// The Adler-32 of all of it.
+    pub id: u32,
+    pub history_bytes: usize,
 }
 
 pub struct Unframer {
@@ -54,7 +71,9 @@ pub struct Unframer {
     allows_padding_between_members: bool,
     header_parser: HeaderParser,
     first_header: Option<GzipHeader>,
+    dictionary: Option<Dictionary>,
     consumed_bytes: u64,
+    member_offset: u64,
     /// Matches may not reach into the member before.
     member_output_bytes: usize,
 }
@@ -71,7 +90,9 @@ impl Unframer {
             allows_padding_between_members: false,
             header_parser: HeaderParser::default(),
             first_header: None,
+            dictionary: None,
             consumed_bytes: 0,
+            member_offset: 0,
             member_output_bytes: 0,
         };
         unframer.reset(format);
@@ -91,18 +112,18 @@ impl Unframer {
     }
 
     /// That of the member that has just finished.
-    #[cfg(feature = "archive")]
+    #[cfg(feature = "std")]
     pub fn stated_trailer(&self) -> StatedTrailer {
         self.stated_trailer.unwrap_or_default()
     }
 
     pub fn reset(&mut self, format: Format) {
         self.format = format;
-        self.consumed_bytes = 0;
+        (self.consumed_bytes, self.member_offset) = (0, 0);
         self.inflater.forget_pace();
         self.first_header = None;
         self.part = match format {
-            Format::Raw => self.start_body(0),
+            Format::Raw => self.start_body_after_dictionary(0),
             Format::Zlib => Part::ZlibHeader { first_byte: None },
             Format::Gzip => {
                 self.header_parser = HeaderParser::default();
@@ -113,6 +134,11 @@ impl Unframer {
 
     pub fn stop_after_first_member(&mut self) {
         self.reads_all_members = false;
+    }
+
+    /// Counts from the next [`reset`](Self::reset).
+    pub fn set_dictionary(&mut self, dictionary: Dictionary) {
+        self.dictionary = Some(dictionary);
     }
 
     pub fn format(&self) -> Format {
@@ -153,6 +179,9 @@ impl Unframer {
                 let offset = self.consumed_bytes;
                 self.part =
                     self.push(*byte).map_err(|(kind, back_bytes)| Error::new(kind, offset - back_bytes))?;
+                if let Part::DictionaryId { id, read_bytes: 4 } = self.part {
+                    self.part = self.after_dictionary_id(id)?;
+                }
                 self.consumed_bytes += 1;
                 *input = rest;
                 if self.part == Part::BetweenMembers && self.stated_trailer.is_some() {
@@ -169,6 +198,23 @@ impl Unframer {
         self.checksum = Checksum::new(self.format);
         self.member_output_bytes = 0;
         Part::Body
+    }
+
+    fn start_body_after_dictionary(&mut self, offset: u64) -> Part {
+        let part = self.start_body(offset);
+        self.member_output_bytes = self.dictionary.map_or(0, |dictionary| dictionary.history_bytes);
+        part
+    }
+
+    fn after_dictionary_id(&mut self, id: u32) -> Result<Part, Error> {
+        let kind = match self.dictionary {
+            Some(given) if given.id == id => {
+                return Ok(self.start_body_after_dictionary(self.consumed_bytes + 1));
+            }
+            Some(_) => ErrorKind::WrongDictionary,
+            None => ErrorKind::NeedsDictionary,
+        };
+        Err(Error::new(kind, self.consumed_bytes - 3).wanting_dictionary(id))
     }
 
     fn decode_body(&mut self, input: &mut &[u8], output: &mut Output<'_>) -> Result<Status, Error> {
@@ -202,11 +248,20 @@ impl Unframer {
 
     /// Takes one byte that is not DEFLATE data.
     fn push(&mut self, byte: u8) -> Result<Part, Defect> {
+        if self.part == Part::BetweenMembers {
+            self.member_offset = self.consumed_bytes;
+        }
         Ok(match self.part {
             Part::ZlibHeader { first_byte: None } => Part::ZlibHeader { first_byte: Some(byte) },
             Part::ZlibHeader { first_byte: Some(first_byte) } => {
-                framing::check_zlib_header([first_byte, byte]).map_err(|kind| (kind, 1))?;
-                self.start_body(self.consumed_bytes + 1)
+                match framing::check_zlib_header([first_byte, byte]) {
+                    Ok(()) => self.start_body(self.consumed_bytes + 1),
+                    Err(ErrorKind::NeedsDictionary) => Part::DictionaryId { id: 0, read_bytes: 0 },
+                    Err(kind) => return Err((kind, 1)),
+                }
+            }
+            Part::DictionaryId { id, read_bytes } => {
+                Part::DictionaryId { id: id << 8 | u32::from(byte), read_bytes: read_bytes + 1 }
             }
             Part::BetweenMembers if byte == 0 => Part::Padding { offset: self.consumed_bytes },
             Part::Padding { .. } if byte == 0 => self.part,

@@ -3,6 +3,7 @@
 mod accepted;
 #[cfg(feature = "std")]
 mod adapters;
+mod decoder_settings;
 mod determinism;
 mod flush;
 mod gzip;
