@@ -1,10 +1,13 @@
 //! An output that appears under its name only when it is complete.
 
 use std::ffi::OsString;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
+#[cfg(unix)]
+use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use super::folder::{Folder, set_mode, unless_unsupported};
 use super::identity::{FileId, mode_of};
@@ -24,7 +27,6 @@ pub struct OutputFile {
 #[derive(Debug)]
 struct Pending {
     temporary: Temporary,
-    /// Canonical.
     folder_path: PathBuf,
     name: OsString,
     may_replace: bool,
@@ -41,6 +43,13 @@ impl OutputFile {
     /// If the name is a symbolic link, the file it leads to is replaced.
     pub fn replace(path: &Path) -> io::Result<Self> {
         Self::open(path, true)
+    }
+
+    /// A file that only its owner can read, for exactly that name: a symbolic link, device or FIFO there is
+    /// neither followed nor written to. If anything has the name on `commit`, it is replaced when
+    /// `may_replace` is set, and otherwise the error is [`ErrorKind::AlreadyExists`].
+    pub fn create_private(path: &Path, may_replace: bool) -> io::Result<Self> {
+        Self::beside(path, 0o600, may_replace, None)
     }
 
     /// Standard output, without the line buffering of [`io::stdout`].
@@ -88,7 +97,7 @@ impl OutputFile {
             .file_name()
             .filter(|name| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()))
             .ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, "not the name of a file"))?;
-        let folder_path = canonical_parent(path)?;
+        let folder_path = parent(path).to_owned();
         let folder = Arc::new(Folder::open(&folder_path)?);
         let (temporary, file) = Temporary::new(&folder, |name| folder.make_file(name, mode))?;
         Ok(Self::new(
@@ -112,7 +121,7 @@ impl OutputFile {
     pub(super) fn is_at(&self, path: &Path, metadata: &Metadata) -> bool {
         let is_pending_at = |pending: &Pending| {
             path.file_name().is_some_and(|name| name == pending.name || name == pending.temporary.name())
-                && canonical_parent(path).is_ok_and(|parent| parent == pending.folder_path)
+                && is_same_folder(parent(path), &pending.folder_path)
         };
         self.id.is_some() && self.id == FileId::of(metadata)
             || self.pending.as_ref().is_some_and(is_pending_at)
@@ -128,9 +137,37 @@ impl OutputFile {
         Ok(())
     }
 
-    /// Gives the finished file its name.
+    /// Gives the finished file the permissions, times and, where that is allowed, the owner and group of the
+    /// file that it stands in for. `modified` overrides that file's time. An output written in place keeps its own.
+    pub fn take_place_of(&self, original: &Metadata, modified: Option<SystemTime>) -> io::Result<()> {
+        if self.pending.is_none() {
+            return Ok(());
+        }
+        let times = original.accessed().and_then(|accessed| {
+            let modified = modified.map_or_else(|| original.modified(), Ok)?;
+            self.file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified))
+        });
+        // The group comes before the mode that lets it in, and the owner last, since it gives the file away.
+        #[cfg(unix)]
+        let _ = fchown(&self.file, None, Some(original.gid()));
+        let mode = set_mode(&self.file, mode_of(original).unwrap_or(0o666) & 0o777);
+        #[cfg(unix)]
+        let _ = fchown(&self.file, Some(original.uid()), None);
+        unless_unsupported(times).and(mode)
+    }
+
+    /// Like [`commit`](Self::commit), but the contents and then the name are on the disk when it returns.
+    pub fn commit_durably(self) -> io::Result<()> {
+        let folder_path = self.pending.as_ref().map(|pending| &pending.folder_path);
+        let folder = folder_path.filter(|_| cfg!(unix)).map(File::open).transpose()?;
+        sync(&self.file)?;
+        self.commit()?;
+        folder.as_ref().map_or(Ok(()), sync)
+    }
+
+    /// Closes the finished file and gives it its name.
     pub fn commit(self) -> io::Result<()> {
-        drop(self.file);
+        close(self.file)?;
         self.pending.map_or(Ok(()), |pending| pending.temporary.rename(&pending.name, pending.may_replace))
     }
 
@@ -150,6 +187,28 @@ impl Write for OutputFile {
     }
 }
 
-fn canonical_parent(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")))
+fn parent(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn is_same_folder(one: &Path, other: &Path) -> bool {
+    one == other
+        || matches!((fs::canonicalize(one), fs::canonicalize(other)), (Ok(one), Ok(other)) if one == other)
+}
+
+/// Pipes and terminals have nothing to bring to a disk.
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        result => result,
+    }
+}
+
+/// A network file system may tell of a failed write only now, and dropping the file would not listen.
+fn close(file: File) -> io::Result<()> {
+    #[cfg(unix)]
+    io_close::Close::close(file)?;
+    #[cfg(not(unix))]
+    drop(file);
+    Ok(())
 }
