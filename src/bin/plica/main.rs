@@ -6,6 +6,7 @@ mod compress;
 mod create;
 mod decompress;
 mod extract;
+mod gzip;
 mod input;
 mod json;
 mod list;
@@ -21,7 +22,7 @@ mod zip_input;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use messages::{Outcome, UsageError};
 
@@ -55,7 +56,13 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::try_parse().unwrap_or_else(|error| tips::with_tip(error).exit());
+    if let Some(words) = gzip::invocation() {
+        return gzip::run(words);
+    }
+    // `gzip` reads its own arguments, and is here for the help.
+    let matches = Arguments::command().subcommand(gzip::command()).try_get_matches();
+    let arguments = matches.and_then(|matches| Arguments::from_arg_matches(&matches));
+    let arguments = arguments.unwrap_or_else(|error| tips::with_tip(error).exit());
     let result = match arguments.command {
         Command::Create(arguments) => create::run(arguments),
         Command::Extract(arguments) => extract::run(arguments),

@@ -9,12 +9,12 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 /// The process still dies of the signal, so that a shell stops its loop or script.
 #[cfg(unix)]
 pub fn clean_up_on_interrupt() -> Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGQUIT, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGQUIT, SIGXCPU, SIGXFSZ};
 
     let ignored = ignored_signals();
     // Where it is not known what was ignored, SIGHUP is left alone for the sake of nohup.
     let is_ours = |&signal: &i32| ignored.map_or(signal != SIGHUP, |mask| mask >> (signal - 1) & 1 == 0);
-    let wanted = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ].into_iter().filter(is_ours);
+    let wanted = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGXFSZ].into_iter().filter(is_ours);
     let mut signals = signal_hook::iterator::Signals::new(wanted).context("cannot watch for signals")?;
     let watch = move || {
         // Once SIGXFSZ is caught, a write past the size limit fails like any other.
@@ -25,6 +25,14 @@ pub fn clean_up_on_interrupt() -> Result<()> {
         }
     };
     thread::Builder::new().spawn(watch).map(drop).context("cannot watch for signals")
+}
+
+/// Ends the process as a write to a closed pipe would, had Rust's runtime not set SIGPIPE to be ignored.
+pub fn die_of_closed_pipe() -> ! {
+    abandon_unfinished_files();
+    #[cfg(unix)]
+    let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE);
+    std::process::exit(1)
 }
 
 /// The signals that the parent set to be ignored, where the system tells.

@@ -1,0 +1,122 @@
+//! A buffered input that can be looked into ahead, also when it is a pipe.
+
+use std::fs::File;
+use std::io::{self, BufRead, ErrorKind, Read, Write};
+
+use super::system;
+
+/// Room for a gzip header with three fields of 64 KiB.
+pub const BUFFER_BYTES: usize = 256 << 10;
+
+pub struct Source<'a> {
+    file: &'a File,
+    buffer: &'a mut [u8],
+    start: usize,
+    end: usize,
+    /// A terminal tells of its end only once.
+    has_ended: bool,
+    consumed_bytes: u64,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(file: &'a File, buffer: &'a mut [u8]) -> Self {
+        Self { file, buffer, start: 0, end: 0, has_ended: false, consumed_bytes: 0 }
+    }
+
+    pub fn consumed_bytes(&self) -> u64 {
+        self.consumed_bytes
+    }
+
+    /// All that is buffered. It is less than `min_bytes` only if the input ends first, or the buffer is full.
+    #[inline]
+    pub fn peek(&mut self, min_bytes: usize) -> io::Result<&[u8]> {
+        if self.end - self.start < min_bytes {
+            self.refill(min_bytes.min(self.buffer.len()))?;
+        }
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    fn refill(&mut self, min_bytes: usize) -> io::Result<()> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        while self.end < min_bytes && !self.has_ended {
+            match self.file.read(&mut self.buffer[self.end..]) {
+                Ok(count) => (self.end, self.has_ended) = (self.end + count, count == 0),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => system::make_blocking(self.file)?,
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Exactly `count` bytes, which stay unconsumed.
+    pub fn require(&mut self, count: usize) -> io::Result<&[u8]> {
+        self.peek(count)?.get(..count).ok_or_else(truncated)
+    }
+
+    pub fn skip(&mut self, count: u64) -> io::Result<()> {
+        if pour(&mut self.take(count), &mut io::sink())? == count { Ok(()) } else { Err(truncated()) }
+    }
+
+    /// Consumes zeros, and returns whether the input ends with them.
+    pub fn skip_zeros(&mut self) -> io::Result<bool> {
+        loop {
+            let bytes = self.peek(1)?;
+            match bytes.iter().take_while(|&&byte| byte == 0).count() {
+                0 => return Ok(bytes.is_empty()),
+                count => self.consume(count),
+            }
+        }
+    }
+}
+
+impl Read for Source<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl BufRead for Source<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.peek(1)
+    }
+
+    #[inline]
+    fn consume(&mut self, count: usize) {
+        self.start += count;
+        self.consumed_bytes += count as u64;
+    }
+}
+
+/// Writes all of `input` straight from its buffer, and returns the number of bytes.
+pub fn pour(input: &mut impl BufRead, output: &mut impl Write) -> io::Result<u64> {
+    let mut total_bytes = 0;
+    loop {
+        let piece = input.fill_buf()?;
+        if piece.is_empty() {
+            return Ok(total_bytes);
+        }
+        output.write_all(piece)?;
+        let count = piece.len();
+        input.consume(count);
+        total_bytes += count as u64;
+    }
+}
+
+pub fn truncated() -> io::Error {
+    io::Error::new(ErrorKind::UnexpectedEof, plica::ErrorKind::Truncated.to_string())
+}
+
+pub fn damaged(defect: impl ToString) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, defect.to_string())
+}
+
+/// A fault of one file that, unlike damage, does not keep gzip from the next file.
+pub fn unsupported(reason: impl ToString) -> io::Error {
+    io::Error::new(ErrorKind::Unsupported, reason.to_string())
+}

@@ -1,0 +1,93 @@
+//! What differs between Unix and other systems.
+
+#[cfg(not(unix))]
+pub use portable::*;
+#[cfg(unix)]
+pub use unix::*;
+
+#[cfg(unix)]
+mod unix {
+    use std::ffi::OsString;
+    use std::fs::{File, Metadata};
+    use std::io;
+    use std::os::fd::AsFd;
+    use std::os::unix::ffi::OsStringExt;
+    use std::os::unix::fs::MetadataExt;
+    use std::path::Path;
+
+    use rustix::fs::{self, Mode, OFlags};
+
+    pub fn os_string(bytes: &[u8]) -> OsString {
+        OsString::from_vec(bytes.to_vec())
+    }
+
+    /// Standard input, without the buffer of [`io::stdin`].
+    pub fn stdin() -> io::Result<File> {
+        io::stdin().as_fd().try_clone_to_owned().map(File::from)
+    }
+
+    pub fn open(path: &Path, follows_link: bool, waits_for_fifo: bool) -> io::Result<File> {
+        let mut flags = OFlags::RDONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
+        flags.set(OFlags::NOFOLLOW, !follows_link);
+        flags.set(OFlags::NONBLOCK, !waits_for_fifo);
+        Ok(fs::open(path, flags, Mode::empty())?.into())
+    }
+
+    pub fn make_blocking(file: &File) -> io::Result<()> {
+        Ok(fs::fcntl_setfl(file, fs::fcntl_getfl(file)? - OFlags::NONBLOCK)?)
+    }
+
+    /// What would be lost if the file were replaced by a copy.
+    pub fn reason_to_keep(metadata: &Metadata, is_forced: bool) -> Option<&'static str> {
+        match metadata.mode() {
+            mode if mode & 0o6000 != 0 => Some("it is set-user-ID or set-group-ID"),
+            _ if is_forced => None,
+            mode if mode & 0o1000 != 0 => Some("it has the sticky bit; -f takes it anyway"),
+            _ if metadata.nlink() > 1 => Some("it has other hard links; -f takes it anyway"),
+            _ => None,
+        }
+    }
+
+    /// Whether both are the same file, which has no other name.
+    pub fn is_only_name_of(entry: &Metadata, file: &Metadata) -> bool {
+        (entry.dev(), entry.ino(), entry.nlink()) == (file.dev(), file.ino(), 1)
+    }
+}
+
+#[cfg(not(unix))]
+mod portable {
+    use std::ffi::OsString;
+    use std::fs::{File, Metadata};
+    use std::io;
+    use std::path::Path;
+
+    pub fn os_string(bytes: &[u8]) -> OsString {
+        String::from_utf8_lossy(bytes).into_owned().into()
+    }
+
+    pub fn stdin() -> io::Result<File> {
+        #[cfg(not(windows))]
+        let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
+        #[cfg(windows)]
+        let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
+        Ok(handle.into())
+    }
+
+    pub fn open(path: &Path, _follows_link: bool, _waits_for_fifo: bool) -> io::Result<File> {
+        File::open(path)
+    }
+
+    pub fn make_blocking(_: &File) -> io::Result<()> {
+        Err(io::ErrorKind::WouldBlock.into())
+    }
+
+    pub fn reason_to_keep(_: &Metadata, _is_forced: bool) -> Option<&'static str> {
+        None
+    }
+
+    /// Files have no identity here, so those that are alike in size and times count as one.
+    pub fn is_only_name_of(entry: &Metadata, file: &Metadata) -> bool {
+        let marks = |metadata: &Metadata| (metadata.len(), metadata.created().ok(), metadata.modified().ok());
+        marks(entry) == marks(file)
+    }
+}
