@@ -62,7 +62,7 @@ impl Level {
             7 => lazy(6, 6),
             8 => lazy(32, 24),
             9 => Method::Optimal(find(5, Nearer::Heads)),
-            10 => Method::Polished(find(24, Nearer::Hops), polish(1, 1, 0, 1)),
+            10 => Method::Polished(find(16, Nearer::Hops), polish(1, 1, 0, 1)),
             11 => Method::Polished(find(64, walks(4, 12)), polish(2, 1, 2, 2)),
             _ => Method::Polished(find(256, walks(16, 96)), polish(3, 2, 3, 3)),
         }

@@ -9,6 +9,8 @@ use crate::symbols::{
 
 /// How far apart counts may lie and still be [evened out](evened), in the order tried.
 const TOLERANCES: [u64; 6] = [1, 2, 3, 5, 8, 12];
+/// After a try that is this much worse than the best, wider tolerances do not win.
+const HOPELESS_BITS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Care {
@@ -30,22 +32,28 @@ impl Plan {
     pub fn new(histogram: &Histogram, care: Care) -> Self {
         let limiting = if care == Care::Quick { Limiting::Quick } else { Limiting::Optimal };
         let distance_lengths = code_lengths(&histogram.distance, MAX_CODE_BITS, limiting);
-        let mut best = Self::priced(histogram, FIXED_LITLEN_LENGTHS, FIXED_DISTANCE_LENGTHS, None);
-        let mut consider = |litlen_counts: &[u32; 288]| {
-            let litlen_lengths = code_lengths(litlen_counts, MAX_CODE_BITS, limiting);
-            let header = Header::new(&litlen_lengths, &distance_lengths, care == Care::Thorough);
-            let plan = Self::priced(histogram, litlen_lengths, distance_lengths, Some(header));
-            if plan.bits < best.bits {
-                best = plan;
-            }
+        let with_lengths = |litlen_lengths: [u8; 288], seeks_best_runs: bool| {
+            let header = Header::new(&litlen_lengths, &distance_lengths, seeks_best_runs);
+            Self::priced(histogram, litlen_lengths, distance_lengths, Some(header))
         };
+        let for_counts =
+            |counts: &[u32; 288]| with_lengths(code_lengths(counts, MAX_CODE_BITS, limiting), false);
         let mut litlen_counts = histogram.litlen;
         litlen_counts[END_OF_BLOCK] = 1;
-        consider(&litlen_counts);
+        let mut best = for_counts(&litlen_counts);
         if care == Care::Thorough {
-            TOLERANCES.into_iter().for_each(|tolerance| consider(&evened(&litlen_counts, tolerance)));
+            for tolerance in TOLERANCES {
+                let plan = for_counts(&evened(&litlen_counts, tolerance));
+                if plan.bits < best.bits {
+                    best = plan;
+                } else if plan.bits > best.bits + HOPELESS_BITS {
+                    break;
+                }
+            }
+            best = with_lengths(best.litlen_lengths, true);
         }
-        best
+        let fixed = Self::priced(histogram, FIXED_LITLEN_LENGTHS, FIXED_DISTANCE_LENGTHS, None);
+        if best.bits < fixed.bits { best } else { fixed }
     }
 
     fn priced(

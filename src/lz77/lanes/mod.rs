@@ -46,7 +46,7 @@ pub struct LaneParser<const WAYS: usize> {
 
 impl<const WAYS: usize> RunParser for LaneParser<WAYS> {
     fn parse(&mut self, data: &[u8], start: usize, pieces: &mut Vec<Piece>) -> &[Run] {
-        self.hashing.bits = MAX_HASH_BITS.min(data.len().max(64).ilog2() + 1);
+        self.hashing.bits = Self::HASH_BITS.min(data.len().max(64).ilog2() + 1);
         self.hashing.bytes = suited_hashed_bytes(data);
         self.runs.clear();
         let total_bytes = data.len() - start;
@@ -67,7 +67,9 @@ impl<const WAYS: usize> RunParser for LaneParser<WAYS> {
 
 impl<const WAYS: usize> LaneParser<WAYS> {
     /// Shorter runs give more blocks: about 0.3% less output for 7% more time at level 1.
-    const RUN_STEPS: usize = if WAYS == 1 { 12 * 1024 } else { 4 * 1024 };
+    const RUN_STEPS: usize = if WAYS == 1 { 12 * 1024 } else { 3 * 1024 };
+    /// Each bit less costs about 0.3% of size, and saves about 4% of the time.
+    const HASH_BITS: u32 = if WAYS == 1 { MAX_HASH_BITS - 1 } else { MAX_HASH_BITS };
     /// How much of the window before a stretch its table knows.
     const PRIMED_BYTES: usize = if WAYS == 1 { WINDOW_BYTES / 2 } else { WINDOW_BYTES };
 
@@ -120,7 +122,8 @@ impl<const WAYS: usize> LaneParser<WAYS> {
             self.lanes.swap(lane, last);
             self.skip_bytes.swap(lane, last);
             self.open_runs.swap(lane, last);
-            tables(&mut self.tables).copy_within(last..=last, lane);
+            let from = last << MAX_HASH_BITS;
+            self.tables.copy_within(from..from + (1 << self.hashing.bits), lane << MAX_HASH_BITS);
         }
         let longest = self.lanes[..last].iter_mut().max_by_key(|lane| lane.len());
         if let Some(longest) = longest.filter(|lane| lane.len() >= 2 * MIN_STRETCH_BYTES) {
@@ -186,17 +189,24 @@ fn tables<const WAYS: usize>(cells: &mut [[u16; WAYS]]) -> &mut [Table<WAYS>] {
 }
 
 /// Matches of four bytes pay where literals are dear, as in machine code, and where there is little to choose
-/// from. Elsewhere they hide longer ones.
+/// from. Elsewhere they hide longer ones. In DNA even five bytes cost less as literals.
 fn suited_hashed_bytes(data: &[u8]) -> u32 {
     const SAMPLE_LINES: usize = 64;
-    const MAX_CHEAP_LETTERS: usize = 200;
+    const MAX_CHEAP_LETTERS: usize = 180;
     if data.len() < WINDOW_BYTES / 2 {
         return 4;
     }
-    let mut is_seen = [false; 256];
+    let mut counts = [0u16; 256];
     let lines = data.as_chunks::<32>().0;
     for line in lines.iter().step_by(lines.len() / SAMPLE_LINES) {
-        line.iter().for_each(|&byte| is_seen[usize::from(byte)] = true);
+        line.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     }
-    if is_seen.iter().filter(|&&is_seen| is_seen).count() > MAX_CHEAP_LETTERS { 4 } else { 5 }
+    let bases: u16 = b"ACGT".iter().map(|&base| counts[usize::from(base)]).sum();
+    if counts.iter().filter(|&&count| count > 0).count() > MAX_CHEAP_LETTERS {
+        4
+    } else if bases > counts.iter().sum::<u16>() / 4 {
+        6
+    } else {
+        5
+    }
 }

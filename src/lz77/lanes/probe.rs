@@ -16,7 +16,7 @@ use super::rows::{ROWS, Rows};
 use crate::cpu::{Cpu, VECTOR_BYTES, dispatch, rarely};
 use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
-pub const MAX_HASH_BITS: u32 = 14;
+pub const MAX_HASH_BITS: u32 = 15;
 /// A step reads no further than this from its position.
 pub const REACH_BYTES: usize = MAX_MATCH_BYTES + VECTOR_BYTES;
 /// The most that a match covers after the first byte of its step.
@@ -227,8 +227,8 @@ unsafe fn take_rows<const N: usize, const WAYS: usize, const PLACE: u8>(
                 }
                 rows.extents[row] = extent as u32;
                 let is_match = extent >= MIN_EXTENT;
-                if WAYS > 1 {
-                    let address = second + usize::from(is_match);
+                for ahead in 1..=if WAYS > 1 { 2 } else { 0 } {
+                    let address = second + ahead * usize::from(is_match);
                     access.item(&mut tables[lane], hashing.of(cpu, access.bytes(address)))[0] =
                         address as u16;
                 }
