@@ -27,8 +27,8 @@ poke() {
 }
 # named NAME prints a gzip file whose header holds NAME.
 named() { printf '\37\213\10\10\0\0\0\1\0\3%s\0' "$1"; echo named | gnu | tail -c +11; }
-# on_terminal TYPED COMMAND runs COMMAND on a terminal.
-on_terminal() { printf "$1" | script -qec "$2" /dev/null > /dev/null; }
+# on_terminal TYPED COMMAND runs COMMAND on a terminal, and not as a background job.
+on_terminal() { printf "$1" | env --default-signal=INT script -qec "$2" /dev/null > /dev/null; }
 
 mkdir "$top/start" && cd "$top/start" || exit
 seq 1000 > a

@@ -35,6 +35,14 @@ pub fn die_of_closed_pipe() -> ! {
     std::process::exit(1)
 }
 
+/// A shell script starts its background jobs with SIGINT ignored.
+pub fn is_background_job() -> bool {
+    #[cfg(unix)]
+    return ignored_signals().is_some_and(|mask| mask >> (SIGINT - 1) & 1 != 0);
+    #[cfg(not(unix))]
+    false
+}
+
 /// The signals that the parent set to be ignored, where the system tells.
 #[cfg(unix)]
 fn ignored_signals() -> Option<u64> {

@@ -46,8 +46,8 @@ impl Run<'_> {
                 return Err(ErrorKind::IsADirectory.into());
             }
             // A header's name may be the input's own, perhaps in a spelling that the file system takes for it.
-            let is_spelt_alike = |own: &Path| own.as_os_str().eq_ignore_ascii_case(path);
-            if input.path.as_deref().is_some_and(|own| is_spelt_alike(own) || own == path)
+            let is_spelt_alike = |own: &Path| own == path || own.as_os_str().eq_ignore_ascii_case(path);
+            if input.path.as_deref().is_some_and(is_spelt_alike)
                 || system::is_only_name_of(old, &input.metadata)
             {
                 return Err(is_the_input(input));
@@ -94,10 +94,11 @@ fn is_the_input(input: &Input) -> io::Error {
     io::Error::other(format!("is the same file as the input, {}", input.label))
 }
 
-/// Without a terminal the answer is no.
+/// Without a terminal, or in the background, the answer is no.
 fn asks_to_replace(label: &str) -> bool {
     let mut answer = Vec::new();
     io::stdin().is_terminal()
+        && !signals::is_background_job()
         && write!(io::stderr(), "plica: {label}: already exists; replace it (y or n)? ").is_ok()
         && io::BufRead::read_until(&mut io::stdin().lock(), b'\n', &mut answer).is_ok()
         && matches!(answer.first(), Some(b'y' | b'Y'))
