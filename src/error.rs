@@ -68,6 +68,12 @@ pub enum ErrorKind {
     InvalidDistanceSymbol,
     /// A match reaches back before the start of the data.
     DistanceTooFar,
+    /// The gzip file is not the one that was indexed.
+    StaleIndex,
+    /// The index is damaged, or is no index.
+    DamagedIndex,
+    /// The index has a version that this release does not know.
+    UnknownIndexVersion,
 }
 
 impl Error {
@@ -127,6 +133,9 @@ impl fmt::Display for ErrorKind {
             Self::InvalidLitlenSymbol => "invalid literal/length symbol",
             Self::InvalidDistanceSymbol => "invalid distance symbol",
             Self::DistanceTooFar => "a match reaches back before the start of the data",
+            Self::StaleIndex => "the index is stale: the gzip file has changed",
+            Self::DamagedIndex => "the index is damaged",
+            Self::UnknownIndexVersion => "the index has an unknown version",
         })
     }
 }
@@ -136,6 +145,9 @@ impl fmt::Display for Error {
         use ErrorKind::{InvalidHeaderField, InvalidLevel, LimitExceeded, OutputFull};
         match self.kind {
             OutputFull | LimitExceeded | InvalidLevel | InvalidHeaderField => self.kind.fmt(formatter),
+            ErrorKind::StaleIndex | ErrorKind::DamagedIndex | ErrorKind::UnknownIndexVersion => {
+                self.kind.fmt(formatter)
+            }
             _ if self.dictionary_id().is_some() => {
                 write!(formatter, "{}, with the Adler-32 {:08x}", self.kind, self.dictionary_id)
             }

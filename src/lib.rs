@@ -15,6 +15,7 @@
 //! | files and sockets | the encoders and decoders in `read`, `bufread` and `write` |
 //! | buffers that you drive yourself | [`Compressor`], [`Decompressor`] |
 //! | one stream on several threads | `write::ParallelEncoder` |
+//! | any range of a gzip file | `index` |
 //! | ZIP, tar and tar.gz archives | `archive` for entries one by one, `files` to create, extract and verify |
 //!
 //! For a given version, level and format, all of them write the same bytes, on every CPU.
@@ -49,6 +50,8 @@ pub use inflate::Status;
 pub use stream::compressor::{Compressor, Flush};
 pub use stream::decompressor::Decompressor;
 pub use stream::gzip::GzipHeader;
+#[cfg(feature = "std")]
+pub use stream::index;
 pub use stream::oneshot::{compress, compress_bound, compress_into, decompress, decompress_into};
 pub use stream::{Format, Progress};
 #[cfg(feature = "std")]

@@ -5,7 +5,6 @@
 
 mod careful;
 #[cfg(feature = "std")]
-#[allow(dead_code)]
 pub mod checkpoint;
 mod dialect;
 mod header;

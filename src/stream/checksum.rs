@@ -68,6 +68,11 @@ impl Checksum {
         self.length_bytes += next.length_bytes;
     }
 
+    #[cfg(feature = "std")]
+    pub fn length_bytes(&self) -> u64 {
+        self.length_bytes
+    }
+
     /// Compares one byte of a stream's trailer with what it should be.
     pub fn check_trailer_byte(&self, index: usize, byte: u8) -> Result<(), Defect> {
         let kind = if index < 4 { ErrorKind::Checksum } else { ErrorKind::LengthMismatch };

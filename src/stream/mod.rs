@@ -7,6 +7,8 @@ pub mod compressor;
 pub mod decompressor;
 pub mod framing;
 pub mod gzip;
+#[cfg(feature = "std")]
+pub mod index;
 pub mod oneshot;
 #[cfg(feature = "std")]
 mod parallel;

@@ -1,7 +1,6 @@
 //! Decodes a whole framed stream: header, DEFLATE data, trailer, and for gzip the next member.
 
 #[cfg(feature = "std")]
-#[allow(dead_code)]
 pub mod checkpoint;
 
 use super::checksum::Checksum;

@@ -7,6 +7,8 @@ mod decoder_settings;
 mod determinism;
 mod flush;
 mod gzip;
+#[cfg(feature = "std")]
+mod index;
 mod interop;
 mod limits;
 mod long_blocks;

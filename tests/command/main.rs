@@ -12,6 +12,7 @@ mod hostile;
 mod interrupted;
 mod listing;
 mod parallel;
+mod ranges;
 mod round_trip;
 mod selecting;
 mod streams;

@@ -1,19 +1,22 @@
 //! `plica decompress`
 
-use std::io::Write;
+use std::io::{self, BufRead, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use plica::archive::begins_as_tar;
 use plica::files::Meter;
-use plica::{Decompressor, Status};
+use plica::index::{ParallelReader, Reader};
+use plica::{Decompressor, Format, Status};
 
-use crate::arguments::{StreamFormat, parse_size};
-use crate::input::{Input, is_standard_stream};
-use crate::messages::{Outcome, UsageError, shown};
+use crate::arguments::{StreamFormat, Threads, parse_size};
+use crate::input::{Input, Metered, is_standard_stream};
+use crate::messages::{Outcome, UsageError, say, shown};
 use crate::output::Output;
-use crate::progress;
+use crate::range::{EVERYTHING, Selection, parse_range};
+use crate::{index, progress};
 
 /// Small enough to be in the cache still when it is written.
 const OUTPUT_BYTES: usize = 256 << 10;
@@ -37,44 +40,132 @@ The input is never deleted.
 Examples:
   plica decompress server.log.gz            writes server.log
   plica decompress server.log.gz -o - | grep ERROR
+  plica decompress server.log.gz --range 20G:64K    at once after `plica index`
   plica decompress --format raw --max-size 1G < data.deflate > data.bin")]
 pub struct Arguments {
     /// The file to decompress, or - for standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     /// The file to write, or - for standard output [default: FILE without its extension; standard
-    /// output when reading standard input]
+    /// output when reading standard input, or with --range]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// The format to read [default: gzip or zlib, as the first bytes tell; else raw if FILE ends in .deflate]
     #[arg(long)]
     format: Option<StreamFormat>,
+    /// Write only LENGTH bytes of the contents, from OFFSET on; without LENGTH, all from there
+    #[arg(long, value_name = "OFFSET:LENGTH", value_parser = parse_range)]
+    range: Option<Range<u64>>,
     /// Fail rather than write more than this, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
     /// Replace an existing file
     #[arg(short, long)]
     force: bool,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let mut input = Input::open_compressed(&arguments.file)?;
-    let format = arguments.format.map_or_else(|| detect_format(&input, &arguments.file), Ok)?;
-    let path = arguments.output.map_or_else(|| default_output(&arguments.file), Ok)?;
-    let mut output = Output::open_for(&input, &arguments.file, &path, arguments.force)?;
+    let Arguments { file, range, .. } = &arguments;
+    let mut input = Input::open_compressed(file)?;
+    let format = arguments.format.map_or_else(|| detect_format(&input, file), Ok)?;
+    let path = match &arguments.output {
+        Some(path) => path.clone(),
+        // A part must not take the name of the whole.
+        None if range.is_some() => "-".into(),
+        None => default_output(file)?,
+    };
+    let mut output = Output::open_for(&input, file, &path, arguments.force)?;
 
-    let (label, mut written_bytes) = (input.label.clone(), 0);
     progress::watch(output.file.is_terminal(), |meter| {
-        decode(&mut input, format, meter, |piece| {
-            written_bytes += piece.len() as u64;
-            if let Some(max_bytes) = arguments.max_size.filter(|&max_bytes| written_bytes > max_bytes) {
-                bail!("{label}: holds more than the limit of {max_bytes} bytes set by --max-size");
+        let wanted = range.clone().unwrap_or(EVERYTHING);
+        let mut selection = Selection::new(&mut output, input.label.clone(), wanted, arguments.max_size);
+        if Format::from(format) != Format::Gzip
+            || !select_by_index(&arguments, &input, meter, &mut selection)?
+        {
+            selection.position = 0;
+            if range.is_some() {
+                select_from_start(&mut input, format, meter, &mut selection)?;
+            } else {
+                decode(&mut input, format, meter, |piece| selection.show(piece))?;
             }
-            output.file.write_all(piece).with_context(|| output.label.clone())
-        })
+        }
+        selection.finish()
     })?;
     output.commit()?;
     Ok(Outcome::Complete)
+}
+
+/// Returns false if there is no index to use, or it fails. What was written until then is right.
+fn select_by_index(
+    arguments: &Arguments,
+    input: &Input,
+    meter: &Meter,
+    selection: &mut Selection,
+) -> Result<bool> {
+    let (path, threads) = (index::path_for(&arguments.file), arguments.threads.count());
+    let is_named_file = !is_standard_stream(&arguments.file) && input.metadata.is_file();
+    let can_gain = arguments.range.is_some() || threads.get() > 1;
+    let Some(index) = (is_named_file && can_gain).then(|| index::open(&path)).flatten() else {
+        return Ok(false);
+    };
+    // The outer error is about reading, the inner about writing.
+    let select = |gzip: Metered<'_>| -> io::Result<Result<()>> {
+        if arguments.range.is_none() {
+            return show_all(&mut ParallelReader::new(gzip, index?, threads)?, selection);
+        }
+        let mut reader = Reader::new(gzip, index?)?;
+        if let Some(stamp) = index::stamp(&input.metadata) {
+            reader = reader.with_stamp(&stamp);
+        }
+        selection.position = reader.seek(SeekFrom::Start(selection.first_offset()))?;
+        let written = show_all(&mut reader, selection)?;
+        if written.is_ok() && !selection.is_complete() {
+            selection.position = reader.seek(SeekFrom::End(0))?;
+        }
+        Ok(written)
+    };
+    match input.with_whole_file(meter, select).context(input.label.clone())? {
+        Ok(written) => written.map(|()| true),
+        Err(error) => {
+            say(format_args!(
+                "{}: {error}; decoding without it. `plica index` writes a new one",
+                shown(&path)
+            ));
+            Ok(false)
+        }
+    }
+}
+
+fn show_all(reader: &mut impl BufRead, selection: &mut Selection) -> io::Result<Result<()>> {
+    while !selection.is_complete() {
+        let piece = reader.fill_buf()?;
+        let piece_bytes = piece.len();
+        if piece_bytes == 0 {
+            break;
+        } else if let Err(error) = selection.show(piece) {
+            return Ok(Err(error));
+        }
+        reader.consume(piece_bytes);
+    }
+    Ok(Ok(()))
+}
+
+/// Decodes no further than the end of the range.
+fn select_from_start(
+    input: &mut Input,
+    format: StreamFormat,
+    meter: &Meter,
+    selection: &mut Selection,
+) -> Result<()> {
+    let mut is_stopped = false;
+    let result = decode(input, format, meter, |piece| {
+        selection.show(piece)?;
+        is_stopped = selection.is_complete();
+        if is_stopped { bail!("the range is complete") } else { Ok(()) }
+    });
+    if is_stopped { Ok(()) } else { result }
 }
 
 /// Hands all that `input` holds to `deliver`. It is sound only if this returns `Ok`.

@@ -144,6 +144,17 @@ impl Input {
         }
     }
 
+    /// Lends a regular file from its first byte, counting reads on `meter`. Afterwards the input is where it was.
+    pub fn with_whole_file<T>(&self, meter: &Meter, work: impl FnOnce(Metered<'_>) -> T) -> io::Result<T> {
+        let mut file = &self.file;
+        let position = file.stream_position()?;
+        file.rewind()?;
+        meter.start(Some(self.metadata.len()));
+        let result = work(Metered { file, meter });
+        file.seek(SeekFrom::Start(position))?;
+        Ok(result)
+    }
+
     /// The input from its first byte, and whether that is a file that can be sought in.
     pub fn into_reader(mut self) -> io::Result<(Rejoined, bool)> {
         let is_whole_file = self.rewind()?;
@@ -194,6 +205,23 @@ impl Read for Rejoined {
 impl Seek for Rejoined {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         self.0.get_mut().1.seek(position)
+    }
+}
+
+pub struct Metered<'a> {
+    file: &'a File,
+    meter: &'a Meter,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.read(buffer).inspect(|&count| self.meter.advance(count as u64))
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.file.seek(position)
     }
 }
 

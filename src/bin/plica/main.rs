@@ -7,6 +7,7 @@ mod create;
 mod decompress;
 mod extract;
 mod gzip;
+mod index;
 mod input;
 mod json;
 mod list;
@@ -15,6 +16,7 @@ mod output;
 mod password;
 mod patterns;
 mod progress;
+mod range;
 mod signals;
 mod tips;
 mod verify;
@@ -53,6 +55,7 @@ enum Command {
     Verify(verify::Arguments),
     Compress(compress::Arguments),
     Decompress(decompress::Arguments),
+    Index(index::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -70,6 +73,7 @@ fn main() -> ExitCode {
         Command::Verify(arguments) => verify::run(arguments),
         Command::Compress(arguments) => compress::run(arguments),
         Command::Decompress(arguments) => decompress::run(arguments),
+        Command::Index(arguments) => index::run(arguments),
     };
     match result {
         Ok(Outcome::Complete) => ExitCode::SUCCESS,

@@ -1,0 +1,129 @@
+//! `plica index`, and finding the index of a file.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::Args;
+use plica::Format;
+use plica::index::Builder;
+
+use crate::arguments::parse_size;
+use crate::input::{Input, is_standard_stream};
+use crate::messages::{Outcome, UsageError, shown};
+use crate::output::Output;
+use crate::progress;
+
+/// Index a gzip file, so that any range of it can be read at once
+#[derive(Args)]
+#[command(after_help = "\
+The index is written to FILE.pidx, in place of any older one. `plica decompress` finds it there.
+
+Examples:
+  plica index server.log.gz
+  plica decompress server.log.gz --range 20G:64K")]
+pub struct Arguments {
+    /// The gzip file
+    file: PathBuf,
+    /// The contents between two entry points, from 1K to 8M; less makes a larger index [default: 1M to 8M,
+    /// for an index of about 1% of FILE]
+    #[arg(long, value_name = "SIZE", value_parser = parse_spacing)]
+    spacing: Option<u64>,
+}
+
+fn parse_spacing(text: &str) -> Result<u64, String> {
+    let bytes = parse_size(text)?;
+    Builder::SPACING_BYTES
+        .contains(&bytes)
+        .then_some(bytes)
+        .ok_or_else(|| "the spacing is from 1K to 8M".into())
+}
+
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    // Looked at before it is opened, which for a FIFO would wait.
+    let is_special = fs::metadata(&arguments.file).is_ok_and(|found| !found.is_file() && !found.is_dir());
+    if is_standard_stream(&arguments.file) || is_special {
+        bail!(UsageError("only a regular file can be indexed, since the index is kept beside it".into()));
+    }
+    let input = Input::open_compressed(&arguments.file)?;
+    if input.marked_format().map(Format::from) != Some(Format::Gzip) {
+        bail!("{}: not in gzip format", input.label);
+    }
+    let path = path_for(&arguments.file);
+    // The user did not name it, so it must not lead to another file.
+    if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+        bail!("{}: is in the way, and is not a regular file", shown(&path));
+    }
+    let mut output = Output::open_for(&input, &arguments.file, &path, true)?;
+
+    let mut builder = arguments.spacing.map_or_else(Builder::new, |bytes| Builder::new().with_spacing(bytes));
+    if let Some(stamp) = stamp(&input.metadata) {
+        await_next_tick(&input.metadata);
+        builder = builder.with_stamp(&stamp);
+    }
+    let mut index = Watched { inner: &mut output.file, has_failed: false };
+    let result = progress::watch(false, |meter| {
+        input.with_whole_file(meter, |gzip| builder.build(gzip, BufWriter::new(&mut index)))?
+    });
+    result.context(if index.has_failed { output.label.clone() } else { input.label })?;
+    output.commit()?;
+    Ok(Outcome::Complete)
+}
+
+pub fn path_for(gzip_path: &Path) -> PathBuf {
+    let mut name = gzip_path.as_os_str().to_owned();
+    name.push(".pidx");
+    name.into()
+}
+
+/// The index at `path`, if anything is there.
+pub fn open(path: &Path) -> Option<io::Result<File>> {
+    let is_file = fs::metadata(path).ok()?.is_file();
+    Some(if is_file { File::open(path) } else { Err(io::Error::other("not a regular file")) })
+}
+
+/// A value that every change to the file alters. No program can set a change time, as it can a modification time.
+#[cfg(unix)]
+pub fn stamp(metadata: &Metadata) -> Option<Vec<u8>> {
+    use std::os::unix::fs::MetadataExt;
+    let fields = [metadata.ino().cast_signed(), metadata.ctime(), metadata.ctime_nsec()];
+    Some(fields.map(i64::to_le_bytes).concat())
+}
+
+#[cfg(not(unix))]
+pub fn stamp(_: &Metadata) -> Option<Vec<u8>> {
+    None
+}
+
+/// File times move in ticks, and a second change within one would keep the stamp.
+#[cfg(unix)]
+fn await_next_tick(metadata: &Metadata) {
+    use std::os::unix::fs::MetadataExt;
+    use std::time::{Duration, UNIX_EPOCH};
+    let tick = Duration::from_millis(if metadata.ctime_nsec() == 0 { 2000 } else { 20 });
+    let changed = Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32);
+    let age = UNIX_EPOCH.elapsed().unwrap_or_default().saturating_sub(changed);
+    std::thread::sleep(tick.saturating_sub(age));
+}
+
+#[cfg(not(unix))]
+fn await_next_tick(_: &Metadata) {}
+
+/// Tells which file an error is about.
+struct Watched<W> {
+    inner: W,
+    has_failed: bool,
+}
+
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner
+            .write(bytes)
+            .inspect_err(|error| self.has_failed |= error.kind() != io::ErrorKind::Interrupted)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}

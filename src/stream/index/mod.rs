@@ -1,0 +1,41 @@
+//! Random access to gzip files, through an index that is kept beside them.
+//!
+//! ```
+//! use std::io::{Cursor, Read, Seek, SeekFrom};
+//! use plica::index::{Builder, Reader};
+//!
+//! let gzip = plica::compress(b"to be, or not to be", plica::Format::Gzip, plica::Level::default());
+//! let mut index = Vec::new();
+//! Builder::new().build(&gzip[..], &mut index)?;
+//!
+//! let mut reader = Reader::new(Cursor::new(gzip), Cursor::new(index))?;
+//! reader.seek(SeekFrom::End(-9))?;
+//! assert_eq!(std::io::read_to_string(reader)?, "not to be");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! The index cuts the file into *spans*, and holds what is needed to decode each on its own. That includes pieces of
+//! the contents, so it is as private as the file. `spec/index.md` has the format, and says what is checked.
+//!
+//! An index that cannot be used gives [`io::ErrorKind::InvalidData`], holding an [`Error`] of the kind
+//! [`StaleIndex`](ErrorKind::StaleIndex), [`DamagedIndex`](ErrorKind::DamagedIndex) or
+//! [`UnknownIndexVersion`](ErrorKind::UnknownIndexVersion). The bytes delivered before it are right.
+
+mod builder;
+mod files;
+mod layout;
+mod parallel;
+mod reader;
+mod record;
+mod span;
+
+use std::io;
+
+pub use self::builder::Builder;
+pub use self::parallel::ParallelReader;
+pub use self::reader::Reader;
+use crate::error::{Error, ErrorKind};
+
+fn failure(kind: ErrorKind) -> io::Error {
+    Error::new(kind, 0).into()
+}

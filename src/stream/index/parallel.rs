@@ -1,0 +1,158 @@
+//! Reading from start to end, with the spans decoded on several threads.
+
+use std::fmt;
+use std::io::{self, BufRead, Read, Seek};
+use std::num::NonZeroUsize;
+
+use super::failure;
+use super::files::Files;
+use super::record::Record;
+use super::span::{Buffers, Front, Members, SpanDecoder};
+use crate::error::ErrorKind;
+use crate::stream::copy_prefix;
+use crate::stream::pool::{Job, Pool};
+use crate::stream::unframer::checkpoint::{Checkpoint, Place};
+
+/// Besides one for each thread: the span that is being delivered, and one that waits for a thread.
+const SPARE_SPANS: usize = 2;
+
+struct Span {
+    record: Record,
+    buffers: Buffers,
+    outcome: Result<(Members, Checkpoint), ErrorKind>,
+}
+
+impl Job for Span {
+    type State = SpanDecoder;
+
+    fn run(&mut self, decoder: &mut SpanDecoder) {
+        self.outcome = self
+            .buffers
+            .decode(&self.record, decoder)
+            .map(|members| (members, decoder.unframer.checkpoint()));
+    }
+}
+
+/// All the contents of the gzip file `R`, decoded on several threads through its index `I`. It takes at most 12 MiB
+/// for each thread, and 25 MiB more.
+///
+/// The index is only a hint: before a span is delivered, it is shown to go on from where the one before ended, and
+/// every gzip trailer is checked. So whatever the index says, the bytes are those that [`read::Decoder`](crate::read::Decoder)
+/// gives. After an error, that can go on from the start, and tell whether the file itself has a defect.
+pub struct ParallelReader<R, I> {
+    files: Files<R, I>,
+    pool: Pool<Span>,
+    max_pending_spans: u64,
+    submitted_spans: u64,
+    taken_spans: u64,
+    front: Front,
+    decoder: SpanDecoder,
+    current: Buffers,
+    /// How much of the end of `current` is still to be delivered.
+    left_bytes: usize,
+    defect: Option<ErrorKind>,
+}
+
+impl<R: Read + Seek, I: Read + Seek> ParallelReader<R, I> {
+    /// Starts at the first byte. Only the calling thread reads `gzip` and `index`.
+    ///
+    /// # Errors
+    /// Those of reading, or that the index [cannot be used](super).
+    pub fn new(gzip: R, index: I, threads: NonZeroUsize) -> io::Result<Self> {
+        Ok(Self {
+            files: Files::open(gzip, index)?,
+            pool: Pool::new(threads),
+            max_pending_spans: if threads.get() == 1 {
+                1
+            } else {
+                threads.get().saturating_add(SPARE_SPANS) as u64
+            },
+            submitted_spans: 0,
+            taken_spans: 0,
+            front: Front::new(),
+            decoder: SpanDecoder::default(),
+            current: Buffers::default(),
+            left_bytes: 0,
+            defect: None,
+        })
+    }
+
+    /// The buffers of the span that was delivered last go to the first new one.
+    fn submit_spans(&mut self) -> io::Result<()> {
+        let end = self.files.footer.span_count.min(self.taken_spans.saturating_add(self.max_pending_spans));
+        while self.submitted_spans < end {
+            let record = self.files.record(self.submitted_spans)?;
+            self.files.read_source(&record, &mut self.current.source)?;
+            let buffers = std::mem::take(&mut self.current);
+            self.pool.submit(Span { record, buffers, outcome: Err(ErrorKind::DamagedIndex) });
+            self.submitted_spans += 1;
+        }
+        Ok(())
+    }
+
+    fn accept(&mut self, Span { record, buffers, outcome }: Span) -> Result<(), ErrorKind> {
+        let (members, end) = outcome?;
+        let (front, decoded) = (&mut self.front, buffers.decoded());
+        // If the state and the opening are those of a decoder that came from the start, so is all the rest.
+        let goes_on = record.start == front.checkpoint
+            && record.source().end == end.position_bits.div_ceil(8)
+            && record.decoded.start == front.decoded_offset
+            && (self.decoder.opening(&record.start, &buffers.source, &front.window, decoded.len()))
+                .is_some_and(|opening| decoded.starts_with(&opening));
+        if !goes_on || front.check_members(&members).is_err() {
+            return Err(ErrorKind::DamagedIndex);
+        }
+        front.advance(decoded, end);
+        self.left_bytes = decoded.len();
+        self.current = buffers;
+        Ok(())
+    }
+
+    fn is_at_end(&self) -> bool {
+        let Checkpoint { position_bits, place } = &self.front.checkpoint;
+        *position_bits == self.files.footer.source_bytes * 8
+            && matches!(place, Place::Boundary | Place::Padding)
+    }
+}
+
+impl<R: Read + Seek, I: Read + Seek> BufRead for ParallelReader<R, I> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.left_bytes == 0 {
+            if let Some(kind) = self.defect {
+                return Err(failure(kind));
+            }
+            self.submit_spans()?;
+            match self.pool.take() {
+                Some(span) => {
+                    self.taken_spans += 1;
+                    self.defect = self.accept(span).err();
+                }
+                None if self.is_at_end() => break,
+                None => self.defect = Some(ErrorKind::DamagedIndex),
+            }
+        }
+        let decoded = self.current.decoded();
+        Ok(&decoded[decoded.len() - self.left_bytes..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.left_bytes = self.left_bytes.saturating_sub(amount);
+    }
+}
+
+impl<R: Read + Seek, I: Read + Seek> Read for ParallelReader<R, I> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        let count = copy_prefix(self.fill_buf()?, buffer);
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R, I> fmt::Debug for ParallelReader<R, I> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("ParallelReader").finish_non_exhaustive()
+    }
+}

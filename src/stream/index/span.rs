@@ -1,0 +1,167 @@
+//! Decoding one span, and joining it to those before.
+
+use std::mem;
+
+use super::layout::hash;
+use super::record::Record;
+use crate::error::{Error, ErrorKind};
+use crate::inflate::{Dialect, Output, Status};
+use crate::stream::Format;
+use crate::stream::checksum::Checksum;
+use crate::stream::unframer::checkpoint::Checkpoint;
+use crate::stream::unframer::{StatedTrailer, Unframer};
+use crate::symbols::WINDOW_BYTES;
+
+/// What a span adds to the checksums of members that lie partly outside it.
+pub struct Members {
+    /// The span's share of the first member that ends in it. Later ones are checked at once.
+    first_ended: Option<(Checksum, StatedTrailer)>,
+    open: Checksum,
+    ended_count: u64,
+}
+
+impl Default for Members {
+    fn default() -> Self {
+        Self { first_ended: None, open: Checksum::new(Format::Gzip), ended_count: 0 }
+    }
+}
+
+pub struct SpanDecoder {
+    pub unframer: Box<Unframer>,
+}
+
+impl Default for SpanDecoder {
+    fn default() -> Self {
+        Self { unframer: Box::new(Unframer::new(Format::Gzip, Dialect::Deflate)) }
+    }
+}
+
+impl SpanDecoder {
+    /// Decodes, across members, until the input or the room runs out.
+    pub fn decode(
+        &mut self,
+        input: &mut &[u8],
+        output: &mut Output<'_>,
+        members: &mut Members,
+    ) -> Result<Status, Error> {
+        loop {
+            let start = output.filled;
+            let status = self.unframer.decode(input, output)?;
+            members.open.update(&output.bytes[start..output.filled]);
+            if status != Status::Finished {
+                return Ok(status);
+            }
+            let checksum = mem::replace(&mut members.open, Checksum::new(Format::Gzip));
+            let trailer = self.unframer.stated_trailer();
+            members.ended_count += 1;
+            match members.first_ended {
+                None => members.first_ended = Some((checksum, trailer)),
+                Some(_) => trailer.check(&checksum)?,
+            }
+        }
+    }
+
+    /// Fills `buffer` after its first `history_bytes`. Returns nothing if `source` does not give that much.
+    pub fn fill(
+        &mut self,
+        start: &Checkpoint,
+        mut source: &[u8],
+        buffer: &mut [u8],
+        history_bytes: usize,
+    ) -> Option<Members> {
+        self.unframer.resume(start, history_bytes, &mut source).then_some(())?;
+        let (mut output, mut members) = (Output::new(buffer, history_bytes), Members::default());
+        self.decode(&mut source, &mut output, &mut members).ok()?;
+        (output.filled == output.bytes.len()).then_some(members)
+    }
+
+    /// The bytes that depend on the window directly: the first 32 KiB of a span that has `decoded_bytes`.
+    pub fn opening(
+        &mut self,
+        start: &Checkpoint,
+        source: &[u8],
+        window: &[u8],
+        decoded_bytes: usize,
+    ) -> Option<Vec<u8>> {
+        let mut buffer = window.to_vec();
+        buffer.resize(window.len() + decoded_bytes.min(WINDOW_BYTES), 0);
+        self.fill(start, source, &mut buffer, window.len())?;
+        buffer.drain(..window.len());
+        Some(buffer)
+    }
+}
+
+/// The memory for one span.
+#[derive(Default)]
+pub struct Buffers {
+    pub source: Vec<u8>,
+    /// A window, the decoded bytes, and what is left of longer spans.
+    output: Vec<u8>,
+    decoded_bytes: usize,
+}
+
+impl Buffers {
+    /// Checks and decodes `source`.
+    pub fn decode(&mut self, record: &Record, decoder: &mut SpanDecoder) -> Result<Members, ErrorKind> {
+        self.decoded_bytes = 0;
+        if hash(&self.source) != record.source_hash {
+            return Err(ErrorKind::StaleIndex);
+        }
+        let end = WINDOW_BYTES + record.decoded_bytes();
+        if self.output.len() < end {
+            self.output = vec![0; end];
+        }
+        let (unused, window) = self.output[..WINDOW_BYTES].split_at_mut(WINDOW_BYTES - record.window.len());
+        unused.fill(0);
+        window.copy_from_slice(&record.window);
+        let members = decoder.fill(&record.start, &self.source, &mut self.output[..end], WINDOW_BYTES);
+        members.inspect(|_| self.decoded_bytes = record.decoded_bytes()).ok_or(ErrorKind::DamagedIndex)
+    }
+
+    pub fn decoded(&self) -> &[u8] {
+        self.output.get(WINDOW_BYTES..WINDOW_BYTES + self.decoded_bytes).unwrap_or_default()
+    }
+}
+
+/// What is known for certain after decoding every span from the start of the file.
+pub struct Front {
+    pub checkpoint: Checkpoint,
+    /// As much of the open member as matches can reach.
+    pub window: Vec<u8>,
+    pub decoded_offset: u64,
+    pub member_count: u64,
+    checksum: Checksum,
+}
+
+impl Front {
+    pub fn new() -> Self {
+        let checksum = Checksum::new(Format::Gzip);
+        Self {
+            checkpoint: Checkpoint::START,
+            window: Vec::new(),
+            decoded_offset: 0,
+            member_count: 0,
+            checksum,
+        }
+    }
+
+    /// Takes in the checksums of the next span, and checks the trailer of the member that it ends.
+    pub fn check_members(&mut self, members: &Members) -> Result<(), Error> {
+        if let Some((share, trailer)) = &members.first_ended {
+            self.checksum.append(share);
+            trailer.check(&mem::replace(&mut self.checksum, Checksum::new(Format::Gzip)))?;
+        }
+        self.checksum.append(&members.open);
+        self.member_count += members.ended_count;
+        Ok(())
+    }
+
+    /// Moves past the span whose members were checked last.
+    pub fn advance(&mut self, decoded: &[u8], end: Checkpoint) {
+        self.window.extend(&decoded[decoded.len().saturating_sub(WINDOW_BYTES)..]);
+        let reach_bytes = self.checksum.length_bytes().min(WINDOW_BYTES as u64) as usize;
+        self.window.drain(..self.window.len() - reach_bytes);
+        self.decoded_offset += decoded.len() as u64;
+        self.checkpoint = end;
+    }
+}
