@@ -24,6 +24,8 @@ pub enum ErrorKind {
     LimitExceeded,
     /// There is no such compression level.
     InvalidLevel,
+    /// There is no such window size.
+    InvalidWindow,
     /// A gzip header field is too long, or a name or comment holds a zero byte.
     InvalidHeaderField,
     /// The gzip magic number is missing.
@@ -111,6 +113,7 @@ impl fmt::Display for ErrorKind {
             Self::OutputFull => "the output buffer is too small",
             Self::LimitExceeded => "the decompressed data is larger than the limit",
             Self::InvalidLevel => "the compression level must be 0 to 12",
+            Self::InvalidWindow => "the window must have 8 to 15 bits",
             Self::InvalidHeaderField => "a gzip header field is too long or holds a zero byte",
             Self::NotGzip => "not in gzip format",
             Self::NotZlib => "not in zlib format",
@@ -142,9 +145,11 @@ impl fmt::Display for ErrorKind {
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use ErrorKind::{InvalidHeaderField, InvalidLevel, LimitExceeded, OutputFull};
+        use ErrorKind::{InvalidHeaderField, InvalidLevel, InvalidWindow, LimitExceeded, OutputFull};
         match self.kind {
-            OutputFull | LimitExceeded | InvalidLevel | InvalidHeaderField => self.kind.fmt(formatter),
+            OutputFull | LimitExceeded | InvalidLevel | InvalidWindow | InvalidHeaderField => {
+                self.kind.fmt(formatter)
+            }
             ErrorKind::StaleIndex | ErrorKind::DamagedIndex | ErrorKind::UnknownIndexVersion => {
                 self.kind.fmt(formatter)
             }
@@ -163,7 +168,9 @@ impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         let kind = match error.kind {
             ErrorKind::Truncated => std::io::ErrorKind::UnexpectedEof,
-            ErrorKind::InvalidLevel | ErrorKind::InvalidHeaderField => std::io::ErrorKind::InvalidInput,
+            ErrorKind::InvalidLevel | ErrorKind::InvalidWindow | ErrorKind::InvalidHeaderField => {
+                std::io::ErrorKind::InvalidInput
+            }
             _ => std::io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)

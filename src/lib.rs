@@ -28,6 +28,11 @@ extern crate alloc;
 #[doc = include_str!("../README.md")]
 struct ReadmeExamples;
 
+#[cfg(all(doctest, feature = "std"))]
+#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/flate2.md")]
+struct ManualExamples;
+
 #[cfg(feature = "archive")]
 pub mod archive;
 mod bits;

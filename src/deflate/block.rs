@@ -1,5 +1,7 @@
 //! Writes a block as stored, fixed or dynamic, whichever takes the fewest bits.
 
+use alloc::boxed::Box;
+
 use super::code_lengths::Header;
 use super::plan::Plan;
 use crate::bits::{BitWriter, Burst, Code};
@@ -58,13 +60,27 @@ impl Body<'_> {
     }
 }
 
+/// The fixed codes, once a block has used them. For a short one, making them takes longer than writing it.
+#[derive(Default)]
+pub struct FixedCodes(Option<Box<TokenCodes>>);
+
 /// Writes the `body` that `plan` is for, or the `bytes` that it stands for if that is no longer.
-pub fn write(plan: &Plan, bytes: &[u8], body: Body<'_>, is_last: bool, writer: &mut BitWriter<'_>) {
+pub fn write(
+    plan: &Plan,
+    bytes: &[u8],
+    body: Body<'_>,
+    is_last: bool,
+    fixed: &mut FixedCodes,
+    writer: &mut BitWriter<'_>,
+) {
     if stored_bits(bytes.len(), writer.partial_bits()) <= plan.bits {
         return write_stored(bytes, is_last, writer);
     }
-    let codes = TokenCodes::new(&plan.litlen_lengths, &plan.distance_lengths);
-    let block_type = if plan.header.is_some() { DYNAMIC_BLOCK } else { FIXED_BLOCK };
+    let make_codes = || TokenCodes::new(&plan.litlen_lengths, &plan.distance_lengths);
+    let (block_type, codes) = match plan.header {
+        Some(_) => (DYNAMIC_BLOCK, &make_codes()),
+        None => (FIXED_BLOCK, &**fixed.0.get_or_insert_with(|| Box::new(make_codes()))),
+    };
     let header_bits = plan.header.as_ref().map_or(0, Header::bits) + BLOCK_TYPE_BITS as usize;
     dispatch!(|_cpu| writer.burst(
         header_bits,

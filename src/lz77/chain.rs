@@ -28,6 +28,11 @@ pub const fn hash_multiplier(hashed_bytes: usize) -> u64 {
     (0x9e37_79b9_7f4a_7c15 >> unused_bits | 1) << unused_bits
 }
 
+#[inline(always)]
+fn hash(word: u64, multiplier: u64, hash_bits: u32) -> usize {
+    (word.wrapping_mul(multiplier) >> (64 - hash_bits)) as usize % (1 << MAX_HASH_BITS)
+}
+
 /// The window, with `N` chains that each hash a different number of bytes.
 pub struct Chains<const N: usize> {
     window: Window,
@@ -37,6 +42,7 @@ pub struct Chains<const N: usize> {
     hash_bits: u32,
     linked: usize,
     aged_at: usize,
+    max_distance: usize,
 }
 
 /// Reads [`Chains`].
@@ -44,6 +50,8 @@ pub struct Chains<const N: usize> {
 pub struct Index<'a, const N: usize> {
     pub window: View<'a>,
     links: &'a [Links; N],
+    /// The farthest that a match may reach.
+    pub max_distance: usize,
 }
 
 impl<'a, const N: usize> Index<'a, N> {
@@ -62,7 +70,7 @@ impl<'a, const N: usize> Index<'a, N> {
 }
 
 impl<const N: usize> Chains<N> {
-    pub fn new() -> Self {
+    pub fn new(max_distance: usize) -> Self {
         Self {
             window: Window::new(),
             heads: vec![0; N << MAX_HASH_BITS].into(),
@@ -71,14 +79,40 @@ impl<const N: usize> Chains<N> {
             hash_bits: 0,
             linked: 0,
             aged_at: 0,
+            max_distance,
         }
     }
 
     pub fn restart(&mut self, data: &[u8], start: usize, hashed_bytes: [usize; N]) {
-        self.window.restart();
-        self.hash_bits = MAX_HASH_BITS.min(data.len().max(64).ilog2() + 2);
-        self.clear(0, hashed_bytes);
+        self.restart_sized(MAX_HASH_BITS.min(data.len().max(64).ilog2() + 2), hashed_bytes);
         self.reach(data, start);
+    }
+
+    /// Starts with nothing linked, whatever the size of the data.
+    pub fn restart_sized(&mut self, hash_bits: u32, hashed_bytes: [usize; N]) {
+        self.window.rewind(0);
+        self.hash_bits = hash_bits;
+        self.clear(0, hashed_bytes);
+    }
+
+    /// Prepares for the data, which had `old_bytes`, to grow. The positions that were hashed with zeros for what
+    /// was to come are taken out again, so that the chains become those of a restart.
+    pub fn reopen(&mut self, old_bytes: usize) {
+        let sound_end = old_bytes.saturating_sub(size_of::<u64>() - 1) / GROUP * GROUP;
+        if sound_end < self.aged_at {
+            // Ageing cannot be undone.
+            return self.restart_sized(self.hash_bits, self.hashed_bytes);
+        }
+        let chains = self.heads.chunks_mut(1 << MAX_HASH_BITS).zip(self.links.chunks(RING_BYTES));
+        for ((heads, links), hashed_bytes) in chains.zip(self.hashed_bytes) {
+            for position in (sound_end..self.linked).rev() {
+                let word = u64::from_le_bytes(*self.window.view().bytes(position));
+                heads[hash(word, hash_multiplier(hashed_bytes), self.hash_bits)] =
+                    (position as u16).wrapping_sub(links[position % RING_BYTES]);
+            }
+        }
+        self.linked = self.linked.min(sound_end);
+        self.window.rewind(old_bytes);
     }
 
     pub fn hashed_bytes(&self) -> [usize; N] {
@@ -115,7 +149,8 @@ impl<const N: usize> Chains<N> {
                 dispatch!(|_cpu| self.link(stop, self.hash_bits));
             }
         }
-        Index { window: self.window.view(), links: self.links.as_chunks().0.try_into().expect("N chains") }
+        let links = self.links.as_chunks().0.try_into().expect("N chains");
+        Index { window: self.window.view(), links, max_distance: self.max_distance }
     }
 
     #[inline(always)]
@@ -131,8 +166,8 @@ impl<const N: usize> Chains<N> {
                 let mut previous = [0; GROUP];
                 for index in 0..GROUP {
                     let word = u64::from_le_bytes(*bytes[index..].first_chunk().expect("eight bytes"));
-                    let hash = (word.wrapping_mul(multiplier) >> (64 - hash_bits)) as usize % heads.len();
-                    previous[index] = core::mem::replace(&mut heads[hash], (start + index) as u16);
+                    let head = &mut heads[hash(word, multiplier, hash_bits)];
+                    previous[index] = core::mem::replace(head, (start + index) as u16);
                 }
                 // One store for the group: narrow stores are slow.
                 let mut distances = [0; GROUP];

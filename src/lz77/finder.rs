@@ -11,7 +11,7 @@ use super::heads::{BATCH, Column};
 use super::matches::{Found, MatchTable};
 use super::token::Match;
 use crate::cpu::{Cpu, VECTOR_BYTES, dispatch};
-use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
+use crate::symbols::MAX_MATCH_BYTES;
 
 const AHEAD_SLOTS: usize = MAX_MATCH_BYTES.next_power_of_two();
 
@@ -60,10 +60,10 @@ impl Tails {
 }
 
 impl<const N: usize> MatchFinder<N> {
-    pub fn new(effort: Effort) -> Self {
+    pub fn new(effort: Effort, max_distance: usize) -> Self {
         Self {
             effort,
-            chains: Chains::new(),
+            chains: Chains::new(max_distance),
             columns: (0..N + HOPS).map(|_| Column::EMPTY).collect(),
             longest: Box::new(Column::EMPTY),
             tails: Box::new(Tails::NONE),
@@ -95,7 +95,7 @@ impl<const N: usize> MatchFinder<N> {
                 }
                 dispatch!(|cpu| column.measure(
                     cpu,
-                    index.window,
+                    index,
                     &distances,
                     start,
                     data.len(),
@@ -184,7 +184,7 @@ impl<const N: usize> Search<'_, N> {
         let mut distance = 0;
         for _ in 0..self.effort.tail_depth * (16 + anchor - position) / 16 {
             distance += self.index.link(N - 1, anchor - distance);
-            if distance > WINDOW_BYTES {
+            if distance > self.index.max_distance {
                 return;
             }
             let end = self.data_end.min(anchor + window.length(cpu, anchor, distance));
@@ -224,7 +224,10 @@ impl<const N: usize> Search<'_, N> {
             let mut distance = self.index.link(chain, position);
             for _ in 0..depth {
                 distance += self.index.link(chain, position.wrapping_sub(distance));
-                if distance > WINDOW_BYTES || found.length() >= enough_length || position >= self.data_end {
+                if distance > self.index.max_distance
+                    || found.length() >= enough_length
+                    || position >= self.data_end
+                {
                     break;
                 }
                 let deciding = position + found.length() - 1;

@@ -2,10 +2,10 @@
 //!
 //! Each loop does one thing to a whole column, so that it needs few registers or is vectorised.
 
+use super::chain::Index;
 use super::token::Match;
-use super::window::View;
 use crate::cpu::Cpu;
-use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance_in_bulk};
+use crate::symbols::{MIN_MATCH_BYTES, split_distance_in_bulk};
 
 /// Batches start at its multiples, and so never wrap around the ring.
 pub const BATCH: usize = 256;
@@ -26,10 +26,10 @@ impl Column {
     /// Measures the matches at `distances`, as far as one vector shows. It keeps those that are longer than the
     /// `longest` so far, which it updates.
     #[inline(always)]
-    pub fn measure(
+    pub fn measure<const N: usize>(
         &mut self,
         cpu: impl Cpu,
-        window: View<'_>,
+        Index { window, max_distance, .. }: Index<'_, N>,
         distances: &[u16; BATCH],
         start: usize,
         data_end: usize,
@@ -47,7 +47,7 @@ impl Column {
             let (length, distance) =
                 ((lengths[offset] as i32).min(left_bytes - offset as i32), i32::from(distances[offset]));
             let found = Match::new(length as usize, distance as usize);
-            let is_kept = (distance <= WINDOW_BYTES as i32)
+            let is_kept = (distance <= max_distance as i32)
                 & (length >= MIN_MATCH_BYTES as i32)
                 & (length > longest[offset].length() as i32);
             self.matches[offset] = if is_kept { found } else { Match::NONE };

@@ -27,6 +27,9 @@ const PRICED_LITERALS: usize = 5;
 const MIN_SAVING: u32 = 2 * BIT;
 /// If it saves this much over literals of the mean cost, its own are not looked at.
 const SURE_SAVING: u32 = 4 * BIT;
+/// Messages share their chains, so these cannot follow the data.
+const MESSAGE_HASH_BITS: u32 = 15;
+const MESSAGE_HASHED_BYTES: [usize; 2] = [4, 6];
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -41,17 +44,30 @@ pub struct LazyParser {
     effort: Effort,
     chains: Chains<2>,
     forecast: Forecast,
+    /// The length of the data, while the chains are those of messages.
+    message_end: Option<usize>,
 }
 
 impl LazyParser {
-    pub fn new(effort: Effort) -> Self {
-        Self { effort, chains: Chains::new(), forecast: Forecast::new(&[]) }
+    pub fn new(effort: Effort, max_distance: usize) -> Self {
+        Self { effort, chains: Chains::new(max_distance), forecast: Forecast::new(&[]), message_end: None }
+    }
+
+    /// A [`restart`](Parser::restart) for one of a series of short inputs. If `is_appended`, the data begins with
+    /// that of the last call, whose chains then serve again; the tokens are the same either way.
+    pub fn start_message(&mut self, data: &[u8], start: usize, is_appended: bool) {
+        self.forecast = Forecast::new(&data[start..]);
+        match self.message_end.replace(data.len()).filter(|_| is_appended) {
+            Some(old_bytes) => self.chains.reopen(old_bytes),
+            None => self.chains.restart_sized(MESSAGE_HASH_BITS, MESSAGE_HASHED_BYTES),
+        }
     }
 }
 
 impl Parser for LazyParser {
     fn restart(&mut self, data: &[u8], start: usize) {
         self.forecast = Forecast::new(&data[start..]);
+        self.message_end = None;
         self.chains.restart(data, start, self.forecast.hashed_bytes);
     }
 
@@ -59,8 +75,8 @@ impl Parser for LazyParser {
         // In a small input chains are short, so searching deeper is nearly free.
         let boost = if data.len() <= WINDOW_BYTES / 4 { 2 } else { 1 };
         let search = Search {
+            hashed_bytes: self.chains.hashed_bytes(),
             index: self.chains.reach(data, range.end),
-            hashed_bytes: self.forecast.hashed_bytes,
             effort: Effort { lazy_depth: self.effort.lazy_depth * boost, ..self.effort },
             costs: self.forecast.costs.clone(),
             sure_distances: sure_distances(&self.forecast),
@@ -70,12 +86,18 @@ impl Parser for LazyParser {
         };
         let first_token = tokens.len();
         let room = tokens.room(range.len() + MAX_DELAY);
-        let (end, count) = dispatch!(|cpu| search.parse(cpu, range.clone(), room));
+        // A constant spares the usual window a register.
+        let (end, count) = match search.index.max_distance {
+            WINDOW_BYTES => dispatch!(|cpu| search.parse(cpu, range.clone(), WINDOW_BYTES, room)),
+            max_distance => dispatch!(|cpu| search.parse(cpu, range.clone(), max_distance, room)),
+        };
         tokens.advance(count);
         let piece = tokens.piece_from(first_token, end - range.start);
         if end < data.len() {
             self.forecast.learn(&piece);
-            self.chains.rehash(end, self.forecast.hashed_bytes);
+            if self.message_end.is_none() {
+                self.chains.rehash(end, self.forecast.hashed_bytes);
+            }
         }
         piece
     }
@@ -112,12 +134,18 @@ struct Search<'a> {
 impl Search<'_> {
     /// Returns where it stopped, and the number of tokens.
     #[inline(always)]
-    fn parse(&self, cpu: impl Cpu, range: Range<usize>, room: &mut [Token]) -> (usize, usize) {
+    fn parse(
+        &self,
+        cpu: impl Cpu,
+        range: Range<usize>,
+        max_distance: usize,
+        room: &mut [Token],
+    ) -> (usize, usize) {
         let window = self.index.window;
         let (mut position, mut count) = (range.start, 0);
         let lazy_end = if self.effort.lazy_depth == 0 { 0 } else { range.end };
         while position < range.end {
-            let (mut length, mut distance) = self.first_match(cpu, position);
+            let (mut length, mut distance) = self.first_match(cpu, position, max_distance);
             let is_sure = distance < usize::from(self.sure_distances[length % 512]);
             if !is_sure && (length < MIN_MATCH_BYTES || !self.beats_literals(position, length, distance)) {
                 room[count] = Token::literal(window.byte(position));
@@ -125,7 +153,9 @@ impl Search<'_> {
                 continue;
             }
             while position < lazy_end && length < MAX_MATCH_BYTES {
-                let Some(better) = self.better_match(cpu, position, length, distance) else { break };
+                let Some(better) = self.better_match(cpu, position, length, distance, max_distance) else {
+                    break;
+                };
                 let [first, second] = *window.bytes(position);
                 room[count..count + MAX_DELAY]
                     .copy_from_slice(&[Token::literal(first), Token::literal(second)]);
@@ -141,12 +171,11 @@ impl Search<'_> {
 
     /// A length, which may be too short for a match, and a distance.
     #[inline(always)]
-    fn first_match(&self, cpu: impl Cpu, position: usize) -> (usize, usize) {
+    fn first_match(&self, cpu: impl Cpu, position: usize, max_distance: usize) -> (usize, usize) {
         let distance = self.index.link(SHORT, position);
         let short = Match::new(self.index.window.length(cpu, position, distance), distance);
-        let short = select_unpredictable(distance <= WINDOW_BYTES, short, Match::NONE);
-        let walk =
-            Walk { chain: LONG, anchor: position, max_distance: WINDOW_BYTES, depth: self.effort.depth };
+        let short = select_unpredictable(distance <= max_distance, short, Match::NONE);
+        let walk = Walk { chain: LONG, anchor: position, max_distance, depth: self.effort.depth };
         let found = walk.best(cpu, self.index, position, short);
         (found.length().min(self.data_end - position), found.distance())
     }
@@ -169,6 +198,7 @@ impl Search<'_> {
         position: usize,
         length: usize,
         distance: usize,
+        max_distance: usize,
     ) -> Option<(usize, usize, usize)> {
         let (from, end) = (position + MAX_DELAY, position + length);
         let is_long = length + 1 >= self.hashed_bytes[LONG];
@@ -176,7 +206,7 @@ impl Search<'_> {
         let walk = Walk {
             chain: usize::from(is_long),
             anchor: (end + 1 - hashed_bytes).max(position + 1),
-            max_distance: WINDOW_BYTES.min(position),
+            max_distance: max_distance.min(position),
             depth: self.effort.lazy_depth * (8 + length) / 8,
         };
         let floor = Match::new(length - MAX_DELAY, 0);
@@ -246,7 +276,7 @@ mod tests {
     #[test]
     fn greedy_parse_of_the_textbook_string() {
         let data = b"abbaabbaabaabaaaa";
-        let mut parser = LazyParser::new(Effort { depth: 8, lazy_depth: 0 });
+        let mut parser = LazyParser::new(Effort { depth: 8, lazy_depth: 0 }, WINDOW_BYTES);
         parser.restart(data, 0);
         // The textbook takes every match from three bytes on, as if literals were dear.
         parser.forecast.costs.literal.fill(14 * BIT as u16);

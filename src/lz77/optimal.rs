@@ -28,9 +28,9 @@ pub struct OptimalParser<const N: usize> {
 impl<const N: usize> OptimalParser<N> {
     const IS_DEEP: bool = N > 2;
 
-    pub fn new(effort: Effort) -> Self {
+    pub fn new(effort: Effort, max_distance: usize) -> Self {
         Self {
-            finder: MatchFinder::new(effort),
+            finder: MatchFinder::new(effort, max_distance),
             table: MatchTable::default(),
             path: PathFinder::default(),
             forecast: Forecast::new(&[]),

@@ -24,8 +24,9 @@ impl Window {
         Self { bytes: boxed_array(0), loaded: 0 }
     }
 
-    pub fn restart(&mut self) {
-        self.loaded = 0;
+    /// Forgets the data from `position` on.
+    pub fn rewind(&mut self, position: usize) {
+        self.loaded = self.loaded.min(position);
     }
 
     /// Makes `data` readable up to `end`. Past its end it reads as zeros, so earlier data never shows.

@@ -1,6 +1,7 @@
 //! Adapters that read from a [`BufRead`], and take from it only what they use.
 
 use std::io::{self, BufRead, Read};
+use std::mem;
 
 use super::copy_prefix;
 use crate::{Compressor, Decompressor, Flush, Format, Level, Status};
@@ -48,6 +49,17 @@ impl<R> Decoder<R> {
     pub fn into_inner(self) -> R {
         self.inner
     }
+
+    /// Starts a new stream where the source now stands, with the same settings and memory.
+    pub fn restart(&mut self) {
+        self.decompressor.reset();
+    }
+
+    /// Starts a new stream from `inner`, with the same settings and memory, and gives back the old source.
+    pub fn reset(&mut self, inner: R) -> R {
+        self.restart();
+        mem::replace(&mut self.inner, inner)
+    }
 }
 
 impl<R: BufRead> BufRead for Decoder<R> {
@@ -92,7 +104,6 @@ impl<R: BufRead> Read for Decoder<R> {
 pub struct Encoder<R> {
     inner: R,
     compressor: Compressor,
-    has_input_ended: bool,
 }
 
 impl<R: BufRead> Encoder<R> {
@@ -103,11 +114,33 @@ impl<R: BufRead> Encoder<R> {
 
     /// Goes on with the stream of `compressor`.
     pub fn with_compressor(inner: R, compressor: Compressor) -> Self {
-        Self { inner, compressor, has_input_ended: false }
+        Self { inner, compressor }
     }
 }
 
 impl<R> Encoder<R> {
+    /// The stream's state: its totals.
+    pub fn compressor(&self) -> &Compressor {
+        &self.compressor
+    }
+
+    /// Does `flush` after the input taken so far; the next reads give its output. When the source would block, this
+    /// lets out what has been held back.
+    pub fn flush_as(&mut self, flush: Flush) {
+        self.compressor.flush(flush);
+    }
+
+    /// Starts a new stream from `inner`, with the same settings and memory, and gives back the old source.
+    pub fn reset(&mut self, inner: R) -> R {
+        self.restart();
+        mem::replace(&mut self.inner, inner)
+    }
+
+    /// Starts a new stream where the source now stands, with the same settings and memory.
+    pub fn restart(&mut self) {
+        self.compressor.reset();
+    }
+
     /// The source.
     pub fn get_ref(&self) -> &R {
         &self.inner
@@ -126,11 +159,10 @@ impl<R> Encoder<R> {
 
 impl<R: BufRead> Read for Encoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.compressor.pending().is_empty() && !self.has_input_ended && !buffer.is_empty() {
+        while self.compressor.pending().is_empty() && !self.compressor.is_finished() && !buffer.is_empty() {
             let used_bytes = self.compressor.accept(self.inner.fill_buf()?);
             self.inner.consume(used_bytes);
             if used_bytes == 0 {
-                self.has_input_ended = true;
                 self.compressor.flush(Flush::Finish);
             }
         }

@@ -5,6 +5,8 @@ pub mod bufread;
 pub mod checksum;
 pub mod compressor;
 pub mod decompressor;
+#[cfg(feature = "std")]
+mod destination;
 pub mod framing;
 pub mod gzip;
 #[cfg(feature = "std")]

@@ -53,7 +53,7 @@ fn compress_to<E>(
     level: Level,
     mut deliver: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut lease = Lease::new(level);
+    let mut lease = Lease::new(level, WINDOW_BYTES);
     let Workspace { deflater, output: packed, .. } = &mut *lease;
     let mut checksum = Checksum::new(format);
     deliver(framing::header(format, level))?;

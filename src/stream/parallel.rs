@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use std::{fmt, iter, mem};
 
 use super::compressor::segment::Segment;
+use super::destination::{flush_fully, write_pending};
 use super::pool::Pool;
-use super::write::{flush_fully, write_pending};
 use crate::deflate::SegmentEnd;
 use crate::{Compressor, Error, Flush, Format, GzipHeader, Level};
 
@@ -84,6 +84,11 @@ impl<W: Write> ParallelEncoder<W> {
     /// See [`Compressor::rsyncable`].
     pub fn rsyncable(self) -> Self {
         Self { compressor: self.compressor.rsyncable(), ..self }
+    }
+
+    /// The stream's state: its totals.
+    pub fn compressor(&self) -> &Compressor {
+        &self.compressor
     }
 
     /// The inner writer.

@@ -3,9 +3,10 @@
 //! They may read past the end of the stream; those in [`bufread`] do not.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::mem;
 
 use super::bufread;
-use crate::{Compressor, Decompressor, Format, Level};
+use crate::{Compressor, Decompressor, Flush, Format, Level};
 
 const BUFFER_BYTES: usize = 64 * 1024;
 
@@ -42,6 +43,11 @@ impl<R: Read> Decoder<R> {
     pub fn decompressor(&self) -> &Decompressor {
         self.0.decompressor()
     }
+
+    /// What has been read from the source and not used: once the stream has ended, the first bytes after it.
+    pub fn unused_input(&self) -> &[u8] {
+        self.0.get_ref().buffer()
+    }
 }
 
 impl<R: Read> Encoder<R> {
@@ -53,6 +59,16 @@ impl<R: Read> Encoder<R> {
     /// Goes on with the stream of `compressor`.
     pub fn with_compressor(inner: R, compressor: Compressor) -> Self {
         Self(bufread::Encoder::with_compressor(BufReader::with_capacity(BUFFER_BYTES, inner), compressor))
+    }
+
+    /// The stream's state: its totals.
+    pub fn compressor(&self) -> &Compressor {
+        self.0.compressor()
+    }
+
+    /// See [`bufread::Encoder::flush_as`].
+    pub fn flush_as(&mut self, flush: Flush) {
+        self.0.flush_as(flush);
     }
 }
 
@@ -72,6 +88,22 @@ macro_rules! pass_through {
             /// Gives back the source. What was read ahead from it is lost.
             pub fn into_inner(self) -> R {
                 self.0.into_inner().into_inner()
+            }
+        }
+
+        impl<R: Read> $adapter<R> {
+            /// Starts a new stream at the first byte not yet used, with the same settings and memory.
+            pub fn restart(&mut self) {
+                self.0.restart();
+            }
+
+            /// Starts a new stream from `inner`, with the same settings and memory, and gives back the old source.
+            /// What was read ahead from that is lost.
+            pub fn reset(&mut self, inner: R) -> R {
+                self.restart();
+                let buffered = self.0.get_mut();
+                buffered.consume(buffered.buffer().len());
+                mem::replace(buffered.get_mut(), inner)
             }
         }
 

@@ -18,10 +18,15 @@ pub struct Lease(Option<Box<Workspace>>);
 
 impl Lease {
     /// Both buffers are empty.
-    pub fn new(level: Level) -> Self {
-        let spare = Box::<Workspace>::take_spare().filter(|spare| spare.deflater.level() == level);
+    pub fn new(level: Level, max_distance: usize) -> Self {
+        let spare = Box::<Workspace>::take_spare()
+            .filter(|spare| (spare.deflater.level(), spare.deflater.max_distance()) == (level, max_distance));
         let mut workspace = spare.unwrap_or_else(|| {
-            Box::new(Workspace { deflater: Deflater::new(level), input: Vec::new(), output: Vec::new() })
+            Box::new(Workspace {
+                deflater: Deflater::with_window(level, max_distance),
+                input: Vec::new(),
+                output: Vec::new(),
+            })
         });
         workspace.input.clear();
         workspace.output.clear();

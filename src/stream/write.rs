@@ -1,43 +1,18 @@
 //! Adapters that write to a [`Write`].
 //!
-//! A call that fails has taken none of its bytes, and may be repeated. Call `finish` at the end: dropping an
-//! adapter writes nothing, so that a stream given up halfway never looks complete.
+//! A call that fails has taken none of its bytes, and may be repeated; so the destination may be non-blocking.
+//! Call `finish` at the end, since only that reports every error.
 
 use std::io::{self, Write};
 
+use super::destination::{Destination, flush_fully, write_pending, write_some};
 pub use super::parallel::ParallelEncoder;
 use crate::{Compressor, Decompressor, Error, ErrorKind, Flush, Format, Level, Status};
 
-/// Writes at least one byte of `bytes`, and returns how many.
-fn write_some(writer: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
-    loop {
-        match writer.write(bytes) {
-            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
-        }
-    }
-}
-
-pub(super) fn write_pending(compressor: &mut Compressor, writer: &mut impl Write) -> io::Result<()> {
-    while !compressor.pending().is_empty() {
-        let count = write_some(writer, compressor.pending())?;
-        compressor.mark_delivered(count);
-    }
-    Ok(())
-}
-
-/// Flushes, again if it is interrupted.
-pub(super) fn flush_fully(writer: &mut impl Write) -> io::Result<()> {
-    loop {
-        match writer.flush() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
-        }
-    }
-}
-
 /// Compresses what is written to it, into `W`. [`flush`](Write::flush) is a [`Flush::Sync`].
+///
+/// Dropping it finishes the stream and ignores errors, unless the thread is panicking or `W` has ever failed.
+/// Where the data itself turns out to be incomplete, call [`abandon`](Self::abandon).
 ///
 /// ```
 /// use std::io::Write;
@@ -50,9 +25,9 @@ pub(super) fn flush_fully(writer: &mut impl Write) -> io::Result<()> {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
-#[must_use = "the stream is incomplete until `finish` is called"]
-pub struct Encoder<W> {
-    inner: W,
+#[must_use = "only `finish` reports every error"]
+pub struct Encoder<W: Write> {
+    destination: Destination<W>,
     compressor: Compressor,
 }
 
@@ -64,17 +39,31 @@ impl<W: Write> Encoder<W> {
 
     /// Goes on with the stream of `compressor`.
     pub fn with_compressor(inner: W, compressor: Compressor) -> Self {
-        Self { inner, compressor }
+        Self { destination: Destination::new(inner), compressor }
+    }
+
+    /// The stream's state: its totals.
+    pub fn compressor(&self) -> &Compressor {
+        &self.compressor
     }
 
     /// The destination.
     pub fn get_ref(&self) -> &W {
-        &self.inner
+        self.destination.get_ref()
     }
 
     /// The destination. Writing to it corrupts the stream.
     pub fn get_mut(&mut self) -> &mut W {
-        &mut self.inner
+        self.destination.get_mut()
+    }
+
+    /// Does `flush`, writes all output and flushes the destination. After an error it may be called again.
+    pub fn flush_as(&mut self, flush: Flush) -> io::Result<()> {
+        self.destination.attempt(|inner| {
+            self.compressor.flush(flush);
+            write_pending(&mut self.compressor, inner)?;
+            flush_fully(inner)
+        })
     }
 
     /// Ends the stream and flushes the destination. After an error it may be called again.
@@ -85,24 +74,30 @@ impl<W: Write> Encoder<W> {
     /// Ends the stream, and gives back the flushed destination.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish()?;
-        Ok(self.inner)
+        Ok(self.destination.take())
     }
 
-    fn drain(&mut self) -> io::Result<()> {
-        write_pending(&mut self.compressor, &mut self.inner)
+    /// Gives back the destination and writes nothing more, so that the stream lacks its end.
+    pub fn abandon(mut self) -> W {
+        self.destination.take()
     }
 
-    fn flush_as(&mut self, flush: Flush) -> io::Result<()> {
-        self.compressor.flush(flush);
-        self.drain()?;
-        self.inner.flush()
+    /// Finishes the stream and gives back its destination. Whether or not that works, a new stream to `inner`
+    /// starts, with the same settings and memory.
+    pub fn reset(&mut self, inner: W) -> io::Result<W> {
+        let finished = self.try_finish();
+        self.compressor.reset();
+        let old = self.destination.replace(inner);
+        finished.map(|()| old)
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.drain()?;
-        Ok(self.compressor.accept(bytes))
+        self.destination.attempt(|inner| {
+            write_pending(&mut self.compressor, inner)?;
+            Ok(self.compressor.accept(bytes))
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -110,11 +105,22 @@ impl<W: Write> Write for Encoder<W> {
     }
 }
 
-/// Decompresses what is written to it, into `W`. Bytes after the end of the stream are an error.
+impl<W: Write> Drop for Encoder<W> {
+    fn drop(&mut self) {
+        if self.destination.may_write_on_drop() {
+            let _ = self.try_finish();
+        }
+    }
+}
+
+/// Decompresses what is written to it, into `W`. Bytes after the end of the stream are an error, and are
+/// never counted as written.
+///
+/// Dropping it writes the output that is left, on the same terms as for [`Encoder`].
 #[derive(Debug)]
 #[must_use = "truncation is only noticed by `finish`"]
-pub struct Decoder<W> {
-    inner: W,
+pub struct Decoder<W: Write> {
+    destination: Destination<W>,
     decompressor: Decompressor,
 }
 
@@ -126,7 +132,7 @@ impl<W: Write> Decoder<W> {
 
     /// Goes on with the stream of `decompressor`.
     pub fn with_decompressor(inner: W, decompressor: Decompressor) -> Self {
-        Self { inner, decompressor }
+        Self { destination: Destination::new(inner), decompressor }
     }
 
     /// The stream's state: its totals and gzip header.
@@ -136,12 +142,12 @@ impl<W: Write> Decoder<W> {
 
     /// The destination.
     pub fn get_ref(&self) -> &W {
-        &self.inner
+        self.destination.get_ref()
     }
 
     /// The destination.
     pub fn get_mut(&mut self) -> &mut W {
-        &mut self.inner
+        self.destination.get_mut()
     }
 
     /// Flushes, and checks that the stream is complete. After an error from `W` it may be called again.
@@ -153,14 +159,24 @@ impl<W: Write> Decoder<W> {
     /// Checks that the stream is complete, and gives back the flushed destination.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish()?;
-        Ok(self.inner)
+        Ok(self.destination.take())
+    }
+
+    /// Finishes the stream and gives back its destination. Whether or not that works, a new stream to `inner`
+    /// starts, with the same settings and memory.
+    pub fn reset(&mut self, inner: W) -> io::Result<W> {
+        let finished = self.try_finish();
+        self.decompressor.reset();
+        let old = self.destination.replace(inner);
+        finished.map(|()| old)
     }
 
     /// Writes all that the input so far gives.
     fn drain(&mut self) -> io::Result<Status> {
         loop {
             while !self.decompressor.pending().is_empty() {
-                let count = write_some(&mut self.inner, self.decompressor.pending())?;
+                let count =
+                    self.destination.attempt(|inner| write_some(inner, self.decompressor.pending()))?;
                 self.decompressor.mark_delivered(count);
             }
             match self.decompressor.outcome()? {
@@ -187,6 +203,14 @@ impl<W: Write> Write for Decoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.drain()?;
-        self.inner.flush()
+        self.destination.attempt(flush_fully)
+    }
+}
+
+impl<W: Write> Drop for Decoder<W> {
+    fn drop(&mut self) {
+        if self.destination.may_write_on_drop() {
+            let _ = self.flush();
+        }
     }
 }

@@ -3,8 +3,12 @@
 mod accepted;
 #[cfg(feature = "std")]
 mod adapters;
+#[cfg(feature = "std")]
+mod bgzf;
 mod decoder_settings;
 mod determinism;
+#[cfg(feature = "std")]
+mod embedding;
 mod flush;
 mod gzip;
 #[cfg(feature = "std")]
@@ -12,7 +16,12 @@ mod index;
 mod interop;
 mod limits;
 mod long_blocks;
+#[cfg(feature = "std")]
+mod messages;
 mod mutation;
+#[cfg(feature = "std")]
+mod non_blocking;
+mod preset;
 mod rejected;
 mod round_trip;
 #[cfg(feature = "std")]
@@ -20,4 +29,5 @@ mod rsyncable;
 mod sizes;
 mod stream_end;
 mod support;
+mod windows;
 mod zlib;

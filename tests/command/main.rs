@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod bgzf;
 mod builder;
 mod creating;
 mod damaged;

@@ -39,6 +39,7 @@ pub enum StreamFormat {
     Gzip,
     Zlib,
     Raw,
+    Bgzf,
 }
 
 impl StreamFormat {
@@ -47,6 +48,7 @@ impl StreamFormat {
             Self::Gzip => "gzip",
             Self::Zlib => "zlib",
             Self::Raw => "raw",
+            Self::Bgzf => "bgzf",
         }
     }
 }
@@ -54,7 +56,7 @@ impl StreamFormat {
 impl From<StreamFormat> for Format {
     fn from(format: StreamFormat) -> Self {
         match format {
-            StreamFormat::Gzip => Self::Gzip,
+            StreamFormat::Gzip | StreamFormat::Bgzf => Self::Gzip,
             StreamFormat::Zlib => Self::Zlib,
             StreamFormat::Raw => Self::Raw,
         }

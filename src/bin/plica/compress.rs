@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
+use plica::Compressor;
 use plica::write::ParallelEncoder;
 
 use crate::arguments::{Effort, StreamFormat, Threads};
@@ -13,7 +14,7 @@ use crate::messages::Outcome;
 use crate::output::Output;
 use crate::progress;
 
-/// Compress one file to gzip, zlib or raw DEFLATE
+/// Compress one file to gzip, zlib, raw DEFLATE or BGZF
 #[derive(Args)]
 #[command(after_help = "\
 The input is never deleted.
@@ -21,6 +22,7 @@ The input is never deleted.
 Examples:
   plica compress server.log                 writes server.log.gz
   plica compress data.bin --format zlib -o data.z
+  plica compress calls.vcf --format bgzf    gzip that bgzip and tabix can seek in
   tar -c src | plica compress --level 9 > src.tar.gz")]
 pub struct Arguments {
     /// The file to compress, or - for standard input
@@ -50,7 +52,11 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     progress::watch(output.file.is_terminal() || input.is_terminal(), |meter| {
         let (level, threads) = (arguments.effort.level, arguments.threads.count());
-        let mut encoder = ParallelEncoder::new(&mut output.file, arguments.format.into(), level, threads);
+        let compressor = match arguments.format {
+            StreamFormat::Bgzf => Compressor::bgzf(level),
+            format => Compressor::new(format.into(), level),
+        };
+        let mut encoder = ParallelEncoder::with_compressor(&mut output.file, compressor, threads);
         input
             .for_each_piece(meter, |piece| encoder.write_all(piece).with_context(|| output.label.clone()))?;
         encoder.finish().map(drop).context(output.label.clone())
@@ -63,7 +69,7 @@ fn default_output(input: &Path, format: StreamFormat) -> PathBuf {
     let mut name = input.as_os_str().to_owned();
     if !is_standard_stream(input) {
         name.push(match format {
-            StreamFormat::Gzip => ".gz",
+            StreamFormat::Gzip | StreamFormat::Bgzf => ".gz",
             StreamFormat::Zlib => ".zz",
             StreamFormat::Raw => ".deflate",
         });

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::bgzf;
-use crate::deflate::{Deflater, SegmentEnd, WINDOW_BYTES};
+use crate::deflate::{Cut, Deflater, WINDOW_BYTES};
 use crate::stream::Format;
 use crate::stream::checksum::Checksum;
 
@@ -26,18 +26,11 @@ impl Layout {
         &data[data.len().saturating_sub(max_bytes)..]
     }
 
-    /// Appends the compressed form of `data[history_bytes..]`.
-    pub fn write_segment(
-        self,
-        deflater: &mut Deflater,
-        data: &[u8],
-        history_bytes: usize,
-        end: SegmentEnd,
-        output: &mut Vec<u8>,
-    ) {
+    /// Appends the compressed form of the segment in `data`.
+    pub fn write_segment(self, deflater: &mut Deflater, data: &[u8], cut: Cut, output: &mut Vec<u8>) {
         match self {
-            Self::Single(_) => deflater.deflate_ending(data, history_bytes, end, output),
-            Self::Bgzf => bgzf::write_members(deflater, &data[history_bytes..], output),
+            Self::Single(_) => deflater.deflate_cut(data, cut, output),
+            Self::Bgzf => bgzf::write_members(deflater, &data[cut.history_bytes..], output),
         }
     }
 

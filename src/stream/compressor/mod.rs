@@ -16,9 +16,12 @@ use super::checksum::Checksum;
 use super::gzip::GzipHeader;
 use super::workspace::{Lease, Workspace};
 use super::{Format, Progress, copy_prefix, framing};
-use crate::deflate::{Level, SegmentEnd};
-use crate::error::Error;
+use crate::deflate::{Deflater, Level, SegmentEnd, WINDOW_BYTES};
+use crate::error::{Error, ErrorKind};
 use crate::inflate::Status;
+
+/// After a flush the input stays in place up to this size, so that the match finder can go on where it stopped.
+const MAX_KEPT_BYTES: usize = 4 * WINDOW_BYTES;
 
 /// What a [`Compressor`] does once it has taken all the input of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +29,7 @@ use crate::inflate::Status;
 pub enum Flush {
     /// Nothing: it may hold input back.
     None,
-    /// Puts out all input so far, up to an empty stored block (`00 00 ff ff`). This costs size and time.
+    /// Puts out all input so far, up to an empty stored block (`00 00 ff ff`). This costs a few bytes and the end of a block.
     Sync,
     /// As `Sync`, and nothing later refers to what came before: a raw decoder can start here.
     Full,
@@ -57,12 +60,17 @@ pub enum Flush {
 pub struct Compressor {
     layout: Layout,
     header: Vec<u8>,
+    /// As much of it as matches can reach.
+    dictionary: Vec<u8>,
+    dictionary_id: Option<u32>,
     /// Its input is history, then the segment being gathered.
     work: Lease,
     segmenter: Segmenter,
     /// Of the segments that have been compressed.
     checksum: Checksum,
     delivered_bytes: usize,
+    total_in_bytes: u64,
+    total_out_bytes: u64,
 }
 
 impl Compressor {
@@ -90,13 +98,54 @@ impl Compressor {
         let mut compressor = Self {
             layout,
             header,
-            work: Lease::new(level),
+            dictionary: Vec::new(),
+            dictionary_id: None,
+            work: Lease::new(level, WINDOW_BYTES),
             segmenter: Segmenter::new(segment_bytes),
             checksum: layout.checksum(),
             delivered_bytes: 0,
+            total_in_bytes: 0,
+            total_out_bytes: 0,
         };
         compressor.reset();
         compressor
+    }
+
+    /// Starts anew with a preset dictionary, which is kept across [`reset`](Self::reset). The stream may refer
+    /// to its last 32 KiB, and the decoder needs the same one.
+    ///
+    /// A zlib header names it by its Adler-32, unless it is empty. gzip has no dictionaries, and does not use it.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &[u8]) -> Self {
+        if matches!(self.layout, Layout::Single(Format::Raw | Format::Zlib)) {
+            self.dictionary = self.layout.history(dictionary).to_vec();
+            self.dictionary_id = (!dictionary.is_empty()).then(|| framing::dictionary_id(dictionary));
+        }
+        self.with_new_header()
+    }
+
+    /// Starts anew with a window of 2<sup>`bits`</sup> bytes, for decoders that keep less than the usual 32 KiB.
+    /// No match reaches further back, and a zlib header says so.
+    ///
+    /// # Errors
+    /// [`InvalidWindow`](ErrorKind::InvalidWindow) unless `bits` is 8 to 15.
+    pub fn with_window_bits(mut self, bits: u8) -> Result<Self, Error> {
+        if !(framing::MIN_WINDOW_BITS..=WINDOW_BYTES.ilog2()).contains(&bits.into()) {
+            return Err(Error::new(ErrorKind::InvalidWindow, 0));
+        }
+        if self.work.deflater.max_distance() != 1 << bits {
+            self.work.deflater = Deflater::with_window(self.work.deflater.level(), 1 << bits);
+        }
+        Ok(self.with_new_header())
+    }
+
+    fn with_new_header(mut self) -> Self {
+        if self.layout == Layout::Single(Format::Zlib) {
+            let deflater = &self.work.deflater;
+            self.header = framing::zlib_header(deflater.level(), deflater.max_distance(), self.dictionary_id);
+        }
+        self.reset();
+        self
     }
 
     /// Lets the content choose where blocks end. Some 100 KiB of input after an insertion or a deletion, the
@@ -110,10 +159,20 @@ impl Compressor {
     /// Starts a new stream with the same settings, and keeps the memory.
     pub fn reset(&mut self) {
         self.checksum = self.layout.checksum();
-        self.work.input.clear();
+        self.work.input.clone_from(&self.dictionary);
         self.segmenter.start(&self.work.input, None);
         self.work.output.clone_from(&self.header);
-        self.delivered_bytes = 0;
+        (self.delivered_bytes, self.total_in_bytes, self.total_out_bytes) = (0, 0, 0);
+    }
+
+    /// Bytes consumed since the stream started.
+    pub fn total_in(&self) -> u64 {
+        self.total_in_bytes
+    }
+
+    /// Bytes delivered since the stream started.
+    pub fn total_out(&self) -> u64 {
+        self.total_out_bytes
     }
 
     /// Takes input and gives output until one of them runs out.
@@ -146,6 +205,7 @@ impl Compressor {
 
     pub(crate) fn mark_delivered(&mut self, count: usize) {
         self.delivered_bytes += count;
+        self.total_out_bytes += count as u64;
         if self.delivered_bytes == self.work.output.len() {
             self.work.output.clear();
             self.delivered_bytes = 0;
@@ -170,7 +230,9 @@ impl Compressor {
         if self.is_segment_full() {
             self.end_segment(SegmentEnd::Aligned);
         }
-        self.segmenter.gather(&mut self.work.input, input)
+        let taken_bytes = self.segmenter.gather(&mut self.work.input, input);
+        self.total_in_bytes += taken_bytes as u64;
+        taken_bytes
     }
 
     /// Returns whether that ended a segment.
@@ -192,14 +254,18 @@ impl Compressor {
     /// Compresses the segment on this thread.
     pub(crate) fn end_segment(&mut self, end: SegmentEnd) {
         let Workspace { deflater, input, output } = &mut *self.work;
-        let history_bytes = self.segmenter.history_bytes();
-        self.checksum.update(&input[history_bytes..]);
-        self.layout.write_segment(deflater, input, history_bytes, end, output);
+        let cut = self.segmenter.cut(end);
+        self.checksum.update(&input[cut.history_bytes..]);
+        self.layout.write_segment(deflater, input, cut, output);
         if end == SegmentEnd::Last {
             self.layout.write_trailer(&self.checksum, output);
         }
-        input.drain(..input.len() - self.layout.history(input).len());
-        self.segmenter.start(input, Some(end));
+        if end == SegmentEnd::Marked && input.len() <= MAX_KEPT_BYTES {
+            self.segmenter.start_appended(input);
+        } else {
+            input.drain(..input.len() - self.layout.history(input).len());
+            self.segmenter.start(input, Some(end));
+        }
     }
 }
 

@@ -4,12 +4,13 @@ use alloc::vec::Vec;
 
 use super::Flush;
 use super::rsyncable::EndFinder;
-use crate::deflate::SegmentEnd;
+use crate::deflate::{Cut, SegmentEnd};
 
 pub struct Segmenter {
     max_bytes: usize,
     end_finder: Option<EndFinder>,
     history_bytes: usize,
+    is_appended: bool,
     /// A full segment waits for the next byte, which shows that it is not the last.
     is_full: bool,
     /// How the segment before ended; `None` before the first.
@@ -18,7 +19,14 @@ pub struct Segmenter {
 
 impl Segmenter {
     pub fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, end_finder: None, history_bytes: 0, is_full: false, last_end: None }
+        Self {
+            max_bytes,
+            end_finder: None,
+            history_bytes: 0,
+            is_appended: false,
+            is_full: false,
+            last_end: None,
+        }
     }
 
     pub fn end_by_content(&mut self) {
@@ -30,8 +38,8 @@ impl Segmenter {
         self.max_bytes
     }
 
-    pub fn history_bytes(&self) -> usize {
-        self.history_bytes
+    pub fn cut(&self, end: SegmentEnd) -> Cut {
+        Cut { history_bytes: self.history_bytes, end, is_appended: self.is_appended }
     }
 
     pub fn is_full(&self) -> bool {
@@ -45,6 +53,13 @@ impl Segmenter {
     /// Begins a segment; the data is all history now.
     pub fn start(&mut self, data: &[u8], last_end: Option<SegmentEnd>) {
         (self.history_bytes, self.is_full, self.last_end) = (data.len(), false, last_end);
+        self.is_appended = false;
+    }
+
+    /// Begins a segment after a flushed one, whose data has been kept whole.
+    pub fn start_appended(&mut self, data: &[u8]) {
+        self.start(data, Some(SegmentEnd::Marked));
+        self.is_appended = true;
     }
 
     /// Appends to `data` as much of `input` as belongs to the segment, which is not full. Returns how much that is.
@@ -72,6 +87,6 @@ impl Segmenter {
     pub fn forget_history(&mut self, data: &mut Vec<u8>) {
         debug_assert_eq!(data.len(), self.history_bytes);
         data.clear();
-        self.history_bytes = 0;
+        self.start(data, self.last_end);
     }
 }
