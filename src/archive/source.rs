@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use crate::stream::reading::read_some;
+
 /// Contents that are opened only when their turn comes, perhaps on another thread, perhaps twice.
 pub(crate) trait Source: Send + 'static {
     type Reader: Read;
@@ -40,14 +42,4 @@ pub(super) fn fill(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usiz
         }
     }
     Ok(filled)
-}
-
-/// One read, repeated if it is interrupted.
-pub(super) fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match reader.read(buffer) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
-        }
-    }
 }

@@ -1,7 +1,7 @@
 //! The careful loop: safe code that decodes one token without lookup tables. It is the kernels' twin.
 
 use super::header::Codes;
-use super::{Halt, NEEDS_INPUT, NEEDS_OUTPUT, Output, State};
+use super::{Halt, NEEDS_INPUT, NEEDS_OUTPUT, Sink, State};
 use crate::bits::{BitReader, low_bits};
 use crate::error::ErrorKind;
 use crate::symbols::{DEFLATE64_LAST_LENGTH_SPAN, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, Span};
@@ -58,7 +58,7 @@ fn read_distance(codes: &Codes, length: usize, bits: u64, length_bits: u32) -> (
 pub fn decode_token(
     codes: &Codes,
     reader: &mut BitReader<'_>,
-    output: &mut Output<'_>,
+    output: &mut impl Sink,
 ) -> Result<State, Halt> {
     reader.refill();
     carry_out(read_token(codes, reader.peek()), reader, output)
@@ -69,7 +69,7 @@ pub fn decode_distance(
     codes: &Codes,
     length: usize,
     reader: &mut BitReader<'_>,
-    output: &mut Output<'_>,
+    output: &mut impl Sink,
 ) -> Result<State, Halt> {
     reader.refill();
     carry_out(read_distance(codes, length, reader.peek(), 0), reader, output)
@@ -79,18 +79,18 @@ pub fn decode_distance(
 fn carry_out(
     (token, token_bits): (Token, u32),
     reader: &mut BitReader<'_>,
-    output: &mut Output<'_>,
+    output: &mut impl Sink,
 ) -> Result<State, Halt> {
     if token_bits > reader.available_bits() {
         return Err(NEEDS_INPUT);
     }
     let state = match token {
+        Token::Literal(_) if output.room_bytes() == 0 => return Err(NEEDS_OUTPUT),
         Token::Literal(byte) => {
-            *output.bytes.get_mut(output.filled).ok_or(NEEDS_OUTPUT)? = byte;
-            output.filled += 1;
+            output.put_bytes(&[byte]);
             State::Tokens
         }
-        Token::Match { distance, .. } if distance > output.filled => {
+        Token::Match { distance, .. } if distance > output.history_bytes() => {
             return Err(Halt::Defect(ErrorKind::DistanceTooFar));
         }
         Token::Match { length, distance } => copy_match(output, length, distance),
@@ -103,15 +103,9 @@ fn carry_out(
 }
 
 /// Copies as much of a match as fits.
-pub fn copy_match(output: &mut Output<'_>, length: usize, distance: usize) -> State {
+pub fn copy_match(output: &mut impl Sink, length: usize, distance: usize) -> State {
     let copied_bytes = length.min(output.room_bytes());
-    let (source, end) = (output.filled - distance, output.filled + copied_bytes);
-    while output.filled < end {
-        // Where the match overlaps itself, each round doubles what there is to copy from.
-        let round_bytes = (output.filled - source).min(end - output.filled);
-        output.bytes.copy_within(source..source + round_bytes, output.filled);
-        output.filled += round_bytes;
-    }
+    output.put_match(copied_bytes, distance);
     match length - copied_bytes {
         0 => State::Tokens,
         left_bytes => State::RestOfMatch { left_bytes, distance },

@@ -10,6 +10,9 @@ mod dialect;
 mod header;
 mod kernel;
 mod pace;
+#[cfg(feature = "std")]
+pub mod recording;
+mod sink;
 mod tables;
 
 use alloc::boxed::Box;
@@ -17,6 +20,8 @@ use alloc::boxed::Box;
 pub use self::dialect::Dialect;
 use self::header::{Codes, HeaderParser};
 use self::pace::Pacer;
+pub use self::sink::Output;
+use self::sink::Sink;
 use crate::bits::{BitReader, Carry};
 use crate::cpu::dispatch;
 use crate::error::{Error, ErrorKind};
@@ -32,29 +37,6 @@ pub enum Status {
     NeedsOutput,
     /// The stream is complete, and all output is delivered.
     Finished,
-}
-
-/// Where decoded bytes go. The bytes before `filled` are the history that matches copy from; those after it
-/// may be overwritten beyond what is reported.
-pub struct Output<'a> {
-    pub bytes: &'a mut [u8],
-    pub filled: usize,
-    /// Decoding may pause with less room than this left: filling a buffer to the brim is slow.
-    pub spare_bytes: usize,
-}
-
-impl<'a> Output<'a> {
-    pub fn new(bytes: &'a mut [u8], filled: usize) -> Self {
-        Self { bytes, filled, spare_bytes: 0 }
-    }
-
-    fn has_enough(&self) -> bool {
-        self.room_bytes() < self.spare_bytes
-    }
-
-    fn room_bytes(&self) -> usize {
-        self.bytes.len() - self.filled
-    }
 }
 
 /// Why decoding cannot go on. The reader stands at the start of the field or token in question.
@@ -125,7 +107,7 @@ impl Inflater {
 
     /// Decodes as far as `input` and `output` allow, and returns the number of input bytes used. At the end
     /// of the stream that number is exact.
-    pub fn inflate(&mut self, input: &[u8], output: &mut Output<'_>) -> (usize, Result<Status, Error>) {
+    pub fn inflate(&mut self, input: &[u8], output: &mut impl Sink) -> (usize, Result<Status, Error>) {
         let mut used_bytes = 0;
         loop {
             let slice = &input[used_bytes..input.len().min(used_bytes + MAX_SLICE_BYTES)];
@@ -158,7 +140,7 @@ impl Inflater {
         (self.consumed_bytes * 8).wrapping_add_signed(reader.position_bits())
     }
 
-    fn advance(&mut self, reader: &mut BitReader<'_>, output: &mut Output<'_>) -> Result<State, Halt> {
+    fn advance(&mut self, reader: &mut BitReader<'_>, output: &mut impl Sink) -> Result<State, Halt> {
         match self.state {
             State::BlockType => self.read_block_type(reader),
             State::StoredLength => {
@@ -177,8 +159,7 @@ impl Inflater {
                     let has_input = reader.position_bits() < reader.input().len() as i64 * 8;
                     return Err(if has_input { NEEDS_OUTPUT } else { NEEDS_INPUT });
                 }
-                output.bytes[output.filled..][..bytes.len()].copy_from_slice(bytes);
-                output.filled += bytes.len();
+                output.put_bytes(bytes);
                 Ok(State::StoredBytes { left_bytes: left_bytes - bytes.len() })
             }
             State::CodeLengths => {

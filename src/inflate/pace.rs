@@ -4,10 +4,10 @@ use alloc::boxed::Box;
 
 use super::header::Codes;
 use super::kernel::lanes::{self, LANE_STEPS, LANES, MAX_STEP_BITS, Steps};
+use super::kernel::serial;
 use super::kernel::step::Step;
-use super::kernel::{replay, serial};
 use super::tables::{IDLE_DISTANCE, Tables, Width};
-use super::{Dialect, Output};
+use super::{Dialect, Sink};
 use crate::bits::BitReader;
 use crate::cpu::dispatch;
 use crate::heap::boxed_array;
@@ -18,8 +18,6 @@ const WIDE_BLOCK_BITS: usize = 8 * 4096;
 const MIN_LANE_STEPS: usize = 64;
 /// Steps by which a lane is meant to run into the next one.
 const OVERLAP_STEPS: usize = 16;
-/// While steps give less than this, few matches are over 16 bytes, and the narrower copy is faster.
-const NARROW_COPY_STEP_BYTES: usize = 10;
 /// Averages are kept in sixteenths.
 const FRACTION: usize = 16;
 
@@ -68,7 +66,7 @@ impl Pacer {
 
     /// Whether the kernels can work here: past the bits carried over, and clear of both ends.
     #[inline(always)]
-    pub fn has_room(reader: &BitReader<'_>, output: &Output<'_>) -> bool {
+    pub fn has_room(reader: &BitReader<'_>, output: &impl Sink) -> bool {
         let last_start_bits = (reader.input().len() as i64 - serial::INPUT_MARGIN_BYTES as i64) * 8;
         (0..last_start_bits).contains(&reader.position_bits())
             && output.room_bytes() >= serial::OUTPUT_MARGIN_BYTES
@@ -81,7 +79,7 @@ impl Pacer {
         codes: &Codes,
         stream_bits: u64,
         reader: &mut BitReader<'_>,
-        output: &mut Output<'_>,
+        output: &mut impl Sink,
     ) {
         if !Self::has_room(reader, output) {
             return;
@@ -97,20 +95,20 @@ impl Pacer {
     }
 
     /// Returns false where only the careful loop can go on.
-    fn run_stretch(
+    fn run_stretch<S: Sink>(
         &mut self,
         codes: &Codes,
         stream_bits: u64,
         input: &[u8],
         position_bits: &mut usize,
-        output: &mut Output<'_>,
+        output: &mut S,
     ) -> bool {
         let left_bits = input.len() * 8 - *position_bits;
         let block_bits = usize::try_from(stream_bits - self.block_start_bits).unwrap_or(usize::MAX);
         let is_large = block_bits.max(self.expected_block_bits.min(left_bits)) >= WIDE_BLOCK_BITS;
         // Lanes and narrow tables rely on the shorter distances of plain DEFLATE.
         let is_plain = codes.dialect == Dialect::Deflate;
-        let width = if is_large || !is_plain { Width::Wide } else { Width::Narrow };
+        let width = if is_large || !is_plain || S::NEEDS_WIDE_TABLES { Width::Wide } else { Width::Narrow };
         if self.width < Some(width) {
             dispatch!(|_cpu| self.tables.build(codes, width));
             self.width = Some(width);
@@ -121,7 +119,7 @@ impl Pacer {
             WIDE_BLOCK_BITS
         } else if lane_steps < MIN_LANE_STEPS {
             left_bits.min(WIDE_BLOCK_BITS)
-        } else if output.filled < IDLE_DISTANCE {
+        } else if output.history_bytes() < IDLE_DISTANCE {
             1024
         } else if stream_bits < self.lanes_resume_bits {
             (self.lanes_resume_bits - stream_bits) as usize
@@ -131,7 +129,7 @@ impl Pacer {
         let goal_bits = *position_bits + serial_bits;
         let stretch = &input[..input.len().min(goal_bits / 8 + 2 * serial::INPUT_MARGIN_BYTES)];
         let tables = (&*self.tables, codes);
-        *position_bits = serial::decode(tables, stretch, *position_bits, output);
+        *position_bits = output.decode_serially(tables, stretch, *position_bits);
         *position_bits >= goal_bits
     }
 
@@ -153,14 +151,14 @@ impl Pacer {
         input: &[u8],
         position_bits: &mut usize,
         lane_steps: usize,
-        output: &mut Output<'_>,
+        output: &mut impl Sink,
     ) -> bool {
         let steps = self.steps.get_or_insert_with(|| boxed_array([Step::default(); LANE_STEPS]));
         let tables = (&*self.tables, codes);
         let spacing_bits = (lane_steps - OVERLAP_STEPS) * self.step_bits / FRACTION;
         let starts: [usize; LANES] = core::array::from_fn(|lane| *position_bits + lane * spacing_bits);
         let mut ends = starts;
-        dispatch!(|cpu| lanes::advance(cpu, tables, input, &mut ends, steps, lane_steps));
+        let may_stop = dispatch!(|cpu| lanes::advance(cpu, tables, input, &mut ends, steps, lane_steps));
 
         let (mut replayed_steps, mut replayed_bits, mut replayed_bytes) = (0, 0, 0);
         let mut goes_on = true;
@@ -172,24 +170,20 @@ impl Pacer {
                 Join::Missed => continue,
                 Join::Stopped => return false,
             };
-            let (first_bits, first_filled) = (*position_bits, output.filled);
-            let done = if self.step_bytes < NARROW_COPY_STEP_BYTES * FRACTION {
-                dispatch!(|cpu| replay::replay::<16>(cpu, recorded, output))
-            } else {
-                dispatch!(|cpu| replay::replay::<32>(cpu, recorded, output))
-            };
+            let (first_bits, first_room_bytes) = (*position_bits, output.room_bytes());
+            let done = output.put_steps(recorded, may_stop, self.step_bytes / FRACTION);
             goes_on = done == recorded.len();
             *position_bits = ends[lane] - recorded[done..].iter().map(Step::used_bits).sum::<usize>();
             replayed_steps += done;
             replayed_bits += *position_bits - first_bits;
-            replayed_bytes += output.filled - first_filled;
+            replayed_bytes += first_room_bytes - output.room_bytes();
             if !goes_on {
                 break;
             }
         }
         if replayed_steps >= MIN_LANE_STEPS {
             self.step_bits = replayed_bits * FRACTION / replayed_steps;
-            self.step_bytes = replayed_bytes * FRACTION / replayed_steps;
+            self.step_bytes = FRACTION.max(replayed_bytes * FRACTION / replayed_steps);
         }
         if goes_on && replayed_steps < lane_steps * LANES / 2 {
             self.pause_bits = (self.pause_bits * 2).clamp(1 << 12, 1 << 20);
@@ -217,7 +211,7 @@ fn join(
     position_bits: &mut usize,
     recorded: &[Step],
     lane_start_bits: usize,
-    output: &mut Output<'_>,
+    output: &mut impl Sink,
 ) -> Join {
     let (mut index, mut boundary_bits) = (0, lane_start_bits);
     let mut reach_bits = 64;
@@ -233,7 +227,7 @@ fn join(
         let goal_bits = boundary_bits + reach_bits;
         reach_bits *= 2;
         let stretch = &input[..input.len().min(goal_bits / 8 + 2 * serial::INPUT_MARGIN_BYTES)];
-        *position_bits = serial::decode(tables, stretch, *position_bits, output);
+        *position_bits = output.decode_serially(tables, stretch, *position_bits);
         if *position_bits < goal_bits {
             return Join::Stopped;
         }

@@ -18,7 +18,11 @@ mod parallel;
 pub mod pool;
 #[cfg(feature = "std")]
 pub mod read;
+#[cfg(feature = "std")]
+pub mod reading;
 mod spare;
+#[cfg(feature = "std")]
+pub mod threaded;
 pub mod unframer;
 mod workspace;
 #[cfg(feature = "std")]

@@ -6,6 +6,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::mem;
 
 use super::bufread;
+pub use super::threaded::decoder::ParallelDecoder;
 use crate::{Compressor, Decompressor, Flush, Format, Level};
 
 const BUFFER_BYTES: usize = 64 * 1024;

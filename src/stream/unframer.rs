@@ -2,6 +2,8 @@
 
 #[cfg(feature = "std")]
 pub mod checkpoint;
+#[cfg(feature = "std")]
+mod recording;
 
 use super::checksum::Checksum;
 use super::gzip::{Defect, GzipHeader, HeaderParser};
@@ -32,7 +34,7 @@ enum Part {
     End,
 }
 
-/// A gzip trailer as the input has it.
+/// A trailer as the input has it.
 #[derive(Clone, Copy, Default)]
 #[cfg_attr(not(feature = "std"), allow(dead_code))]
 pub struct StatedTrailer {
@@ -44,7 +46,7 @@ impl StatedTrailer {
     /// `checksum` is that of the member's output.
     #[cfg(feature = "std")]
     pub fn check(&self, checksum: &Checksum) -> Result<(), Error> {
-        self.bytes.iter().enumerate().try_for_each(|(index, &byte)| {
+        self.bytes[..checksum.trailer().as_ref().len()].iter().enumerate().try_for_each(|(index, &byte)| {
             let located = |(kind, back_bytes)| Error::new(kind, self.offset + index as u64 - back_bytes);
             checksum.check_trailer_byte(index, byte).map_err(located)
         })
@@ -98,16 +100,21 @@ impl Unframer {
         unframer
     }
 
-    /// For gzip around tar. No checksum is computed, so that another thread can: decoding pauses after each
-    /// member with [`Status::Finished`], and the caller checks [`stated_trailer`](Self::stated_trailer).
-    /// A member may follow zeros, as when padded archives are joined.
+    /// No checksum is computed, so that another thread can: decoding pauses after each member with
+    /// [`Status::Finished`], and the caller checks [`stated_trailer`](Self::stated_trailer).
+    #[cfg(feature = "std")]
+    pub fn leaving_checks(self) -> Self {
+        Self { stated_trailer: Some(StatedTrailer::default()), ..self }
+    }
+
     #[cfg(feature = "archive")]
-    pub fn for_tar() -> Self {
-        Self {
-            stated_trailer: Some(StatedTrailer::default()),
-            allows_padding_between_members: true,
-            ..Self::new(Format::Gzip, Dialect::Deflate)
-        }
+    pub fn allow_padding_between_members(&mut self) {
+        self.allows_padding_between_members = true;
+    }
+
+    #[cfg(feature = "std")]
+    pub fn is_between_members(&self) -> bool {
+        self.part == Part::BetweenMembers
     }
 
     /// That of the member that has just finished.

@@ -1,68 +1,96 @@
-//! The bytes of a tar archive, made on this thread or ahead on another, and checked against gzip's trailers.
+//! The bytes of a tar archive, read as they are or inflated and checked against gzip's trailers.
 
-use std::io::{self, Read};
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::{mem, thread};
+use std::io::{self, Chain, Cursor, Read};
+use std::mem;
+use std::num::NonZeroUsize;
 
-use super::chunks::{Chunk, Chunker, Fault, Sequel, Skip};
-use super::header::Header;
-use crate::Format;
+use super::header::{BLOCK_BYTES, Header};
 use crate::archive::Error;
-use crate::stream::checksum::Checksum;
-use crate::stream::unframer::StatedTrailer;
+use crate::archive::source::fill;
+use crate::stream::gzip::MAGIC;
+use crate::stream::reading::read_some;
+use crate::stream::threaded::ThreadedStream;
+use crate::{ErrorKind, Format};
 
+const PLAIN_BUFFER_BYTES: usize = 256 << 10;
+/// A short read after a seek, since the next entry may be skipped too.
+const AFTER_SEEK_BYTES: usize = 8 << 10;
 /// How far inflating may run ahead. It evens out runs of tiny files, which are slow to write, and of
 /// large ones, which are slow to inflate.
 const AHEAD_CHUNKS: usize = 32;
 
+/// Moves a reader forwards by at most this many bytes, and returns how many there were.
+pub type Skip<R> = fn(&mut R, u64) -> io::Result<u64>;
+
 enum Supply<R> {
-    Here(Box<Chunker<R>>),
-    Ahead { full: Receiver<Chunk>, spent: Sender<Chunk> },
+    Plain(Plain<R>),
+    Gzip(Chain<Cursor<Vec<u8>>, R>, Box<ThreadedStream>),
+}
+
+/// A reader, after `bytes[start..end]`.
+struct Plain<R> {
+    reader: R,
+    bytes: Vec<u8>,
+    start: usize,
+    end: usize,
+    skip: Option<Skip<R>>,
+    has_just_skipped: bool,
+}
+
+/// Why there are no more bytes.
+enum Ending {
+    Clean,
+    TrailingData,
+    Io(io::Error),
+    Gzip(crate::Error),
 }
 
 pub struct Input<R> {
     supply: Supply<R>,
-    /// Its `start` moves as bytes are consumed.
-    chunk: Chunk,
     offset: u64,
-    is_gzip: bool,
-    /// Of the member under way.
-    checksum: Checksum,
-    member_count: u64,
-    checked_bytes: u64,
+    ending: Option<Ending>,
 }
 
 impl<R: Read> Input<R> {
-    pub fn new(reader: R, skip: Option<Skip<R>>) -> io::Result<Self> {
-        let is_plain = |start: &[u8]| start.first_chunk().is_some_and(|block| Header(block).is_sound());
-        let chunker = Chunker::new(reader, skip, is_plain)?;
-        Ok(Self {
-            is_gzip: chunker.is_gzip(),
-            supply: Supply::Here(Box::new(chunker)),
-            chunk: Chunk::default(),
-            offset: 0,
-            checksum: Checksum::new(Format::Gzip),
-            member_count: 0,
-            checked_bytes: 0,
-        })
+    pub fn new(mut reader: R, skip: Option<Skip<R>>) -> io::Result<Self> {
+        let mut bytes = vec![0; BLOCK_BYTES];
+        let end = fill(&mut reader, &mut bytes)?;
+        bytes.truncate(end);
+        // A name may begin as gzip does.
+        let is_header = bytes.first_chunk().is_some_and(|block| Header(block).is_sound());
+        let supply = if bytes.starts_with(&MAGIC) && !is_header {
+            let mut stream = Box::new(ThreadedStream::new(Format::Gzip));
+            stream.allow_padding_between_members();
+            Supply::Gzip(Cursor::new(bytes).chain(reader), stream)
+        } else {
+            bytes.resize(PLAIN_BUFFER_BYTES, 0);
+            Supply::Plain(Plain { reader, bytes, start: 0, end, skip, has_just_skipped: false })
+        };
+        Ok(Self { supply, offset: 0, ending: None })
     }
 
     /// The next bytes; none at the end. An error repeats.
     pub fn peek(&mut self) -> Result<&[u8], Error> {
-        while self.chunk.start == self.chunk.end {
-            match &self.chunk.sequel {
-                Sequel::More => self.fetch(),
-                &Sequel::Trailer(trailer) => self.chunk.sequel = self.check_member(trailer),
-                Sequel::End { .. } => break,
-                Sequel::Fault(Fault::Gzip(error)) => return Err(Error::Gzip(error.clone())),
-                Sequel::Fault(Fault::Io(error)) => return Err(copy_of(error).into()),
-            }
+        if self.buffered().is_empty() && self.ending.is_none() {
+            self.ending = match self.fetch() {
+                Ok(Ok(())) => self.buffered().is_empty().then_some(Ending::Clean),
+                Ok(Err(error)) if error.kind() == ErrorKind::TrailingData => Some(Ending::TrailingData),
+                Ok(Err(error)) => Some(Ending::Gzip(error)),
+                Err(error) => Some(Ending::Io(error)),
+            };
         }
-        Ok(&self.chunk.bytes[self.chunk.start..self.chunk.end])
+        match &self.ending {
+            Some(Ending::Gzip(error)) => Err(Error::Gzip(error.clone())),
+            Some(Ending::Io(error)) => Err(copy_of(error).into()),
+            _ => Ok(self.buffered()),
+        }
     }
 
     pub fn consume(&mut self, count: usize) {
-        self.chunk.start += count;
+        match &mut self.supply {
+            Supply::Plain(plain) => plain.start += count,
+            Supply::Gzip(_, stream) => stream.mark_delivered(count),
+        }
         self.offset += count as u64;
     }
 
@@ -84,111 +112,76 @@ impl<R: Read> Input<R> {
 
     /// Returns whether the input reaches that far.
     pub fn skip_to(&mut self, offset: u64) -> Result<bool, Error> {
-        let buffered_bytes = self.chunk.end - self.chunk.start;
+        let buffered_bytes = self.buffered().len();
         let beyond_bytes = offset.saturating_sub(self.offset + buffered_bytes as u64);
-        if let (1.., Sequel::More, Supply::Here(chunker)) =
-            (beyond_bytes, &self.chunk.sequel, &mut self.supply)
+        if let (1.., None, Supply::Plain(plain)) = (beyond_bytes, &self.ending, &mut self.supply)
+            && let Some(skip) = plain.skip
         {
-            match chunker.skip(beyond_bytes) {
+            plain.has_just_skipped = true;
+            match skip(&mut plain.reader, beyond_bytes) {
                 Ok(skipped_bytes) => self.offset += skipped_bytes,
-                Err(error) => self.chunk.sequel = Sequel::Fault(error.into()),
+                Err(error) => self.ending = Some(Ending::Io(error)),
             }
             self.consume(buffered_bytes);
         }
         self.take(offset.saturating_sub(self.offset), |_| {})
     }
 
-    fn fetch(&mut self) {
+    fn fetch(&mut self) -> io::Result<Result<(), crate::Error>> {
         match &mut self.supply {
-            Supply::Here(chunker) => chunker.refill(&mut self.chunk),
-            Supply::Ahead { full, spent } => {
-                // The other thread stops after its last chunk, and before that only if it panics.
-                let _ = spent.send(mem::take(&mut self.chunk));
-                match full.recv() {
-                    Ok(chunk) => self.chunk = chunk,
-                    Err(error) => self.chunk.sequel = Sequel::Fault(io::Error::other(error).into()),
-                }
+            Supply::Gzip(reader, stream) => stream.fill(reader),
+            Supply::Plain(plain) => {
+                let length = if mem::take(&mut plain.has_just_skipped) {
+                    AFTER_SEEK_BYTES
+                } else {
+                    PLAIN_BUFFER_BYTES
+                };
+                (plain.start, plain.end) = (0, read_some(&mut plain.reader, &mut plain.bytes[..length])?);
+                Ok(Ok(()))
             }
         }
-        if self.is_gzip {
-            self.checksum.update(&self.chunk.bytes[self.chunk.start..self.chunk.end]);
-        }
-    }
-
-    fn check_member(&mut self, trailer: StatedTrailer) -> Sequel {
-        if let Err(error) = trailer.check(&mem::replace(&mut self.checksum, Checksum::new(Format::Gzip))) {
-            return Sequel::Fault(Fault::Gzip(error));
-        }
-        self.member_count += 1;
-        self.checked_bytes = self.offset;
-        Sequel::More
     }
 }
 
 impl<R> Input<R> {
+    pub fn use_threads(&mut self, threads: NonZeroUsize) {
+        if let Supply::Gzip(_, stream) = &mut self.supply {
+            stream.use_threads(threads, AHEAD_CHUNKS);
+        }
+    }
+
     /// How many bytes of the tar archive have been consumed.
     pub fn offset(&self) -> u64 {
         self.offset
     }
 
     pub fn is_gzip(&self) -> bool {
-        self.is_gzip
+        matches!(self.supply, Supply::Gzip(..))
     }
 
     /// The bytes before this offset have passed all the checks there are.
     pub fn checked_bytes(&self) -> u64 {
-        if self.is_gzip { self.checked_bytes } else { u64::MAX }
+        match &self.supply {
+            Supply::Plain(_) => u64::MAX,
+            Supply::Gzip(_, stream) => stream.checked_bytes(),
+        }
     }
 
     /// At the end: did other bytes than zeros follow the last gzip member?
     pub fn has_trailing_data(&self) -> bool {
-        matches!(self.chunk.sequel, Sequel::End { has_trailing_data: true })
+        matches!(self.ending, Some(Ending::TrailingData))
     }
 
     /// At the end: does gzip show that this is all there was? A series of members can be cut between two.
     pub fn is_known_whole(&self) -> bool {
-        self.member_count == 1 && !self.has_trailing_data()
+        matches!(&self.supply, Supply::Gzip(_, stream) if stream.checked_members() == 1)
+            && !self.has_trailing_data()
     }
-}
 
-impl<R: Read + Send> Input<R> {
-    /// Moves the inflating to a thread of `scope`, which ends when this is dropped.
-    pub fn inflate_ahead<'scope>(&mut self, scope: &'scope thread::Scope<'scope, '_>)
-    where
-        R: 'scope,
-    {
-        if !self.is_gzip {
-            return;
-        }
-        let (send_full, full) = mpsc::channel();
-        let (spent, receive_spent) = mpsc::channel();
-        let (send_chunker, receive_chunker) = mpsc::channel::<Box<Chunker<R>>>();
-        let work = move || {
-            let Ok(mut chunker) = receive_chunker.recv() else { return };
-            let mut made_count = 0;
-            // A spent chunk comes before a new one, so that no more memory is touched than is needed.
-            let mut blank_chunk = || match receive_spent.try_recv() {
-                Ok(chunk) => Some(chunk),
-                Err(_) if made_count == AHEAD_CHUNKS => receive_spent.recv().ok(),
-                Err(_) => {
-                    made_count += 1;
-                    Some(Chunk::default())
-                }
-            };
-            while let Some(mut chunk) = blank_chunk() {
-                chunker.refill(&mut chunk);
-                let is_last = matches!(chunk.sequel, Sequel::End { .. } | Sequel::Fault(_));
-                if send_full.send(chunk).is_err() || is_last {
-                    break;
-                }
-            }
-        };
-        // The chunker stays here if the thread cannot start, or there is nothing left for it to do.
-        if matches!(self.chunk.sequel, Sequel::More | Sequel::Trailer(_))
-            && thread::Builder::new().spawn_scoped(scope, work).is_ok()
-            && let Supply::Here(chunker) = mem::replace(&mut self.supply, Supply::Ahead { full, spent })
-        {
-            let _ = send_chunker.send(chunker);
+    fn buffered(&self) -> &[u8] {
+        match &self.supply {
+            Supply::Plain(plain) => &plain.bytes[plain.start..plain.end],
+            Supply::Gzip(_, stream) => stream.pending(),
         }
     }
 }

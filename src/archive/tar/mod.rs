@@ -1,6 +1,5 @@
 //! tar and tar.gz, as `spec/tar.md` describes them.
 
-mod chunks;
 mod contents;
 mod describe;
 mod encode;

@@ -1,14 +1,14 @@
 //! Going through an archive from front to back.
 
 use std::io::{self, Read, Seek, SeekFrom};
-use std::{fmt, mem, thread};
+use std::num::NonZeroUsize;
+use std::{fmt, mem};
 
 use super::Defect;
-use super::chunks::Skip;
 use super::contents::{Contents, Next, Piece};
 use super::describe::{Description, Extensions, INVALID_SIZE, Overrides, Storage};
 use super::header::{BLOCK_BYTES, Block, Header, begins_as_tar, is_zero, padded, type_flag};
-use super::input::Input;
+use super::input::{Input, Skip};
 use super::sparse::{Lines, SparseMap};
 use super::tail::Tail;
 use crate::archive::{Entry, Error, NameEncoding, Notice};
@@ -387,17 +387,10 @@ impl<R> TarReader<R> {
     fn cut(&self) -> Error {
         Error::TarCutShort { offset: self.input.offset(), last_name: self.last_name.clone() }
     }
-}
 
-impl<R: Read + Send> TarReader<R> {
-    /// Runs `work` while another thread inflates.
-    pub(crate) fn inflating_ahead<T>(self, work: impl FnOnce(&mut Self) -> T) -> T {
-        thread::scope(|scope| {
-            // Dropped before the scope ends, which stops the thread.
-            let mut reader = self;
-            reader.input.inflate_ahead(scope);
-            work(&mut reader)
-        })
+    /// Has other threads inflate ahead.
+    pub(crate) fn use_threads(&mut self, threads: NonZeroUsize) {
+        self.input.use_threads(threads);
     }
 }
 

@@ -1,5 +1,6 @@
 //! A member's compressed data, fetched in pieces and decrypted.
 
+use std::io::{self, Read};
 use std::ops::Range;
 
 use super::crypto::{Decryptor, aes};
@@ -82,5 +83,13 @@ impl<'a> Data<'a> {
         }
         self.piece.end = end;
         Ok(())
+    }
+}
+
+impl Read for Data<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.peek()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
     }
 }

@@ -1,6 +1,7 @@
 //! Opening members: from the local header, through the password, to the contents.
 
 use std::mem;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use super::contents::{Contents, explain};
@@ -17,11 +18,24 @@ pub(crate) struct MemberDecoder<'a, R> {
     archive: &'a ZipArchive<R>,
     checks: Checks,
     buffers: Buffers,
+    threads: NonZeroUsize,
+    /// Members of this size or more are inflated on several threads.
+    shared_size_bytes: u64,
 }
 
 impl<'a, R: ReadAt> MemberDecoder<'a, R> {
     pub(crate) fn new(archive: &'a ZipArchive<R>, checks: Checks) -> Self {
-        Self { archive, checks, buffers: Buffers::default() }
+        Self {
+            archive,
+            checks,
+            buffers: Buffers::default(),
+            threads: NonZeroUsize::MIN,
+            shared_size_bytes: 0,
+        }
+    }
+
+    pub(crate) fn sharing(self, threads: NonZeroUsize, shared_size_bytes: u64) -> Self {
+        Self { threads, shared_size_bytes, ..self }
     }
 
     /// Hands the contents to `deliver` in pieces, never more than the declared size.
@@ -101,7 +115,9 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         decryptor: Option<Decryptor>,
     ) -> Result<Contents<'a>, Error> {
         let data = Data::new(&self.archive.source, mem::take(&mut self.buffers.window), span, decryptor)?;
-        let unpacker = Unpacker::new(member, data, mem::take(&mut self.buffers));
+        let threads =
+            if member.entry.size_bytes >= self.shared_size_bytes { self.threads } else { NonZeroUsize::MIN };
+        let unpacker = Unpacker::new(member, data, mem::take(&mut self.buffers), threads);
         Ok(Contents::new(member, unpacker.map_err(|error| explain(error, member.encryption))?))
     }
 

@@ -1,6 +1,7 @@
 //! Decompressing a member's data by its method.
 
 use std::mem;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use super::data::{Data, PIECE_BYTES, WHOLE_BYTES};
@@ -8,6 +9,7 @@ use super::methods::{self, Decoder};
 use super::{ZipMember, ZipMethod, front};
 use crate::archive::Error;
 use crate::archive::read_at::Window;
+use crate::stream::threaded::{STEADY_CHUNKS, ThreadedStream};
 use crate::{Decompressor, Format, Status, decompress_into};
 
 /// Memory that serves one member after another.
@@ -29,6 +31,7 @@ enum State<'a> {
     /// All the contents are in the output buffer, and this range is left.
     Inflated(Data<'a>, Range<usize>),
     Inflating(Data<'a>, Box<Decompressor>),
+    InflatingAhead(Data<'a>, Box<ThreadedStream>),
     Inflating64(Data<'a>, Box<Decompressor>),
     /// Any other method. This range of the output buffer is left.
     Decoding(Decoder<'a>, Range<usize>),
@@ -43,11 +46,21 @@ impl<'a> Unpacker<'a> {
         }
     }
 
-    pub fn new(member: &ZipMember, mut data: Data<'a>, mut buffers: Buffers) -> Result<Self, Error> {
+    pub fn new(
+        member: &ZipMember,
+        mut data: Data<'a>,
+        mut buffers: Buffers,
+        threads: NonZeroUsize,
+    ) -> Result<Self, Error> {
         let state = match member.method {
             // No data is no contents, whatever the method.
             _ if data.left_bytes() == 0 => State::Stored(data),
             ZipMethod::STORED => State::Stored(data),
+            ZipMethod::DEFLATE if threads.get() > 1 && data.left_bytes() > WHOLE_BYTES => {
+                let mut stream = Box::new(ThreadedStream::new(Format::Raw));
+                stream.use_threads(threads, STEADY_CHUNKS);
+                State::InflatingAhead(data, stream)
+            }
             ZipMethod::DEFLATE => {
                 match inflate_whole(&mut data, member.entry.size_bytes, &mut buffers.output)? {
                     Some(produced) => State::Inflated(data, 0..produced),
@@ -75,6 +88,13 @@ impl<'a> Unpacker<'a> {
             State::Inflating(data, inflater) | State::Inflating64(data, inflater) => {
                 inflate_piece(data, inflater)
             }
+            State::InflatingAhead(data, stream) => {
+                stream
+                    .fill(data)
+                    .map_err(|error| error.downcast().unwrap_or_else(Error::Io))?
+                    .map_err(Error::Deflate)?;
+                Ok(stream.pending())
+            }
             State::Decoding(decoder, left) => {
                 if left.start == left.end {
                     *left = 0..decoder.read(front(&mut self.buffers.output, PIECE_BYTES))?;
@@ -89,6 +109,7 @@ impl<'a> Unpacker<'a> {
             State::Stored(data) => data.consume(count),
             State::Inflated(_, left) | State::Decoding(_, left) => left.start += count,
             State::Inflating(_, inflater) | State::Inflating64(_, inflater) => inflater.mark_delivered(count),
+            State::InflatingAhead(_, stream) => stream.mark_delivered(count),
         }
     }
 
@@ -97,6 +118,7 @@ impl<'a> Unpacker<'a> {
             State::Stored(data)
             | State::Inflated(data, _)
             | State::Inflating(data, _)
+            | State::InflatingAhead(data, _)
             | State::Inflating64(data, _) => action(data),
             State::Decoding(decoder, _) => decoder.with_data(action),
         }

@@ -21,7 +21,7 @@ impl<R: Read> Contents for &mut TarReader<R> {
     }
 }
 
-impl<R: Read + Send> Sealed for TarReader<R> {
+impl<R: Read> Sealed for TarReader<R> {
     fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
         let destination = Destination::open(destination, options.existing, self.is_gzip())?;
         Ok(Pass::run(self, options, select, |mut pass| {
@@ -119,7 +119,7 @@ struct Pass<'a, R> {
     ending: Option<Ending>,
 }
 
-impl<R: Read + Send> Pass<'_, R> {
+impl<R: Read> Pass<'_, R> {
     fn run<T>(
         mut reader: TarReader<R>,
         options: &ExtractOptions,
@@ -128,9 +128,8 @@ impl<R: Read + Send> Pass<'_, R> {
     ) -> T {
         options.meter.start(None);
         let (quota, report) = Default::default();
-        let work =
-            |reader: &mut TarReader<R>| work(Pass { reader, options, select, quota, report, ending: None });
-        if options.threads.get() > 1 { reader.inflating_ahead(work) } else { work(&mut reader) }
+        reader.use_threads(options.threads);
+        work(Pass { reader: &mut reader, options, select, quota, report, ending: None })
     }
 
     fn next_selected(&mut self) -> Option<Entry> {

@@ -32,20 +32,36 @@ fn open<'a, 'b, R>(
     OpenEntry { entry: member.entry(), contents: (decoder, member), options }
 }
 
+/// A member that is over one thread's share would leave the other threads idle, so it gets their help.
+fn one_of_many<'a, R: ReadAt>(
+    archive: &'a ZipArchive<R>,
+    checks: Checks,
+    total_bytes: u64,
+    options: &ExtractOptions,
+) -> MemberDecoder<'a, R> {
+    MemberDecoder::new(archive, checks).sharing(options.threads, total_bytes / options.threads.get() as u64)
+}
+
 impl<R: ReadAt> Sealed for &ZipArchive<R> {
     fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
         let members = self.members();
         let mut tally = Tally::default();
         let items = choose(members, options, select, &mut tally);
-        if let Err(cause) = start(members, items.iter().map(|item| item.index), options) {
-            return Ok(Report::refusal(cause));
-        }
+        let total_bytes = match start(members, items.iter().map(|item| item.index), options) {
+            Ok(total_bytes) => total_bytes,
+            Err(cause) => return Ok(Report::refusal(cause)),
+        };
         let plan = Plan::new(items);
         let destination = Destination::open(destination, options.existing, false)?;
 
         let has_stopped = AtomicBool::new(false);
-        let new_worker =
-            || (MemberDecoder::new(self, Checks::Contents), destination.cursor(), Tally::default());
+        let new_worker = || {
+            (
+                one_of_many(self, Checks::Contents, total_bytes, options),
+                destination.cursor(),
+                Tally::default(),
+            )
+        };
         let work = |(decoder, cursor, tally): &mut (MemberDecoder<R>, Cursor, Tally), item: &Item| {
             if !has_stopped.load(Ordering::Relaxed) {
                 let result = open(decoder, &members[item.index], options).put(cursor, &item.path, &mut ());
@@ -91,7 +107,8 @@ impl<R: ReadAt> Sealed for &ZipArchive<R> {
         if let Err(cause) = start(members, chosen.iter().copied(), options) {
             return Ok(Report::refusal(cause));
         }
-        let (mut decoder, mut tally) = (MemberDecoder::new(self, Checks::Contents), Tally::default());
+        let mut decoder = MemberDecoder::new(self, Checks::Contents).sharing(options.threads, 0);
+        let mut tally = Tally::default();
         tally.passed_over_count = folders.len() as u64;
         for index in chosen {
             match open(&mut decoder, &members[index], options).write_out(output) {
@@ -104,15 +121,16 @@ impl<R: ReadAt> Sealed for &ZipArchive<R> {
 
     fn verify(self, options: &ExtractOptions) -> Report {
         let members = self.members();
-        if let Err(cause) = start(members, 0..members.len(), options) {
-            return Report::refusal(cause);
-        }
+        let total_bytes = match start(members, 0..members.len(), options) {
+            Ok(total_bytes) => total_bytes,
+            Err(cause) => return Report::refusal(cause),
+        };
         let indexed: Vec<_> = members.iter().enumerate().collect();
         let workers = share_out(
             &indexed,
             options.threads,
             |(_, member)| member.entry().size_bytes,
-            || (MemberDecoder::new(self, Checks::Everything), Tally::default()),
+            || (one_of_many(self, Checks::Everything, total_bytes, options), Tally::default()),
             |(decoder, tally), &(index, member)| {
                 tally.add(index, open(decoder, member, options).check(&mut ()).map(|_| Outcome::Done));
             },
@@ -139,13 +157,14 @@ fn choose(members: &[ZipMember], options: &ExtractOptions, select: Select, tally
     items
 }
 
+/// Returns the size of the chosen contents.
 fn start(
     members: &[ZipMember],
     chosen: impl Iterator<Item = usize>,
     options: &ExtractOptions,
-) -> Result<(), Cause> {
+) -> Result<u64, Cause> {
     let mut quota = Quota::default();
     chosen.for_each(|index| quota.add(members[index].entry()));
     options.meter.start(Some(quota.content_bytes));
-    quota.check(options)
+    quota.check(options).map(|()| quota.content_bytes)
 }

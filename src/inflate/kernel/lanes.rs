@@ -24,11 +24,11 @@ pub type Steps = [[Step; LANE_STEPS]; LANES];
 /// The 57 or more bits from `position_bits` on.
 #[inline(always)]
 fn bits_at(input: &[u8], position_bits: usize) -> u64 {
-    let bytes = input[position_bits / 8..].first_chunk().expect("`advance` checked the input");
+    let bytes = input[position_bits / 8..].first_chunk().expect("the caller checked the input");
     u64::from_le_bytes(*bytes) >> (position_bits % 8)
 }
 
-/// Takes `step_count` steps in every lane, with wide tables for plain DEFLATE.
+/// Takes `step_count` steps in every lane, with wide tables for plain DEFLATE. Returns whether any is a stop.
 ///
 /// # Panics
 /// If the input does not have [`MAX_STEP_BITS`] for each, and eight bytes more.
@@ -40,12 +40,12 @@ pub fn advance(
     positions_bits: &mut [usize; LANES],
     steps: &mut Steps,
     step_count: usize,
-) {
+) -> bool {
     // Other tables would give steps that break the promises of `Step`.
     assert!(tables.width == Width::Wide && codes.dialect == Dialect::Deflate);
     assert!(step_count <= LANE_STEPS);
     assert!(positions_bits.iter().all(|start| (start + step_count * MAX_STEP_BITS) / 8 + 8 <= input.len()));
-    let mut row = 0;
+    let (mut row, mut has_stop) = (0, false);
     while row < step_count {
         row = match cpu.as_avx2() {
             // SAFETY: asserted above, as no step uses more than `MAX_STEP_BITS`.
@@ -61,9 +61,11 @@ pub fn advance(
                 *position_bits -= usize::from(step.tag());
                 *step = step::resolve(tables, codes, bits_at(input, *position_bits));
                 *position_bits += step.used_bits();
+                has_stop |= step.is_stop();
             }
         }
     }
+    has_stop
 }
 
 /// Takes rows of steps up to and including the first that has a rare step, and returns the next row.
@@ -79,12 +81,7 @@ fn plain_rows(
     for row in rows.clone() {
         let mut has_rare = false;
         for (position_bits, steps) in positions_bits.iter_mut().zip(&mut *steps) {
-            let bits = bits_at(input, *position_bits);
-            let entry = tables.root[bits as usize % tables.root.len()];
-            let rest = bits.wrapping_shr(entry);
-            let table =
-                select_unpredictable(entry & LENGTH_MASK != 0, &tables.distances, &tables.second_literals);
-            steps[row] = Step::new(entry, table[rest as usize % table.len()], rest);
+            steps[row] = look_up(tables, bits_at(input, *position_bits));
             *position_bits += usize::from(steps[row].tag());
             has_rare |= steps[row].is_rare();
         }
@@ -93,4 +90,22 @@ fn plain_rows(
         }
     }
     rows.end
+}
+
+#[inline(always)]
+fn look_up(tables: &Tables, bits: u64) -> Step {
+    let entry = tables.root[bits as usize % tables.root.len()];
+    let rest = bits.wrapping_shr(entry);
+    let table = select_unpredictable(entry & LENGTH_MASK != 0, &tables.distances, &tables.second_literals);
+    Step::new(entry, table[rest as usize % table.len()], rest)
+}
+
+/// The step at one position, on the terms of [`advance`].
+#[cfg(feature = "std")]
+#[inline(always)]
+pub fn step_at((tables, codes): (&Tables, &Codes), input: &[u8], position_bits: usize) -> Step {
+    assert!(tables.width == Width::Wide && codes.dialect == Dialect::Deflate);
+    let bits = bits_at(input, position_bits);
+    let step = look_up(tables, bits);
+    if step.is_rare() { step::resolve(tables, codes, bits) } else { step }
 }

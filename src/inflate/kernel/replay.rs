@@ -4,18 +4,28 @@ use core::hint::black_box;
 
 use super::copy::{OVERRUN_BYTES, copy_match, copy_short};
 use super::step::Step;
-use crate::cpu::{Cpu, VECTOR_BYTES, rarely};
-use crate::inflate::Output;
+use crate::cpu::{Cpu, VECTOR_BYTES, dispatch, rarely};
+use crate::inflate::{Output, Sink};
 use crate::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
 /// The most that a step with a short match writes.
 const SHORT_STEP_BYTES: usize = 2 + VECTOR_BYTES;
 const LONG_STEP_BYTES: usize = 2 + MAX_MATCH_BYTES + OVERRUN_BYTES;
+/// While steps give less than this, few matches are over 16 bytes, and the narrower copy is faster.
+const NARROW_COPY_STEP_BYTES: usize = 10;
 
 /// Carries out steps until one is a stop, reaches before the output, or may not fit. Returns their number.
+pub fn replay(steps: &[Step], mean_step_bytes: usize, output: &mut Output<'_>) -> usize {
+    if mean_step_bytes < NARROW_COPY_STEP_BYTES {
+        dispatch!(|cpu| replay_with::<16>(cpu, steps, output))
+    } else {
+        dispatch!(|cpu| replay_with::<32>(cpu, steps, output))
+    }
+}
+
 /// Matches of up to `WIDTH` bytes, at most a vector, are copied without a branch.
 #[inline(always)]
-pub fn replay<const WIDTH: usize>(cpu: impl Cpu, steps: &[Step], output: &mut Output<'_>) -> usize {
+fn replay_with<const WIDTH: usize>(cpu: impl Cpu, steps: &[Step], output: &mut Output<'_>) -> usize {
     let mut done = 0;
     loop {
         let batch = &steps[done..];

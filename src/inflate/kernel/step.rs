@@ -24,6 +24,18 @@ const LONG: u32 = RARE;
 /// The end of the block, or an invalid symbol.
 const STOP: u32 = RARE_DISTANCE as u32;
 
+/// The second entry of a step without a match.
+const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
+
+/// A resolved root entry that uses no bits.
+#[inline(always)]
+fn length_entry(length: usize) -> u32 {
+    match length {
+        ..256 => (length as u32) << LENGTH_SHIFT,
+        _ => ((length - MIN_MATCH_BYTES) as u32) << LITERAL_SHIFT | LENGTH_MASK | LONG,
+    }
+}
+
 /// What the extra bits add to the base of a second entry.
 #[inline(always)]
 fn distance_extra(second: u64, bits: u64) -> u64 {
@@ -35,6 +47,22 @@ impl Step {
     #[inline(always)]
     pub fn new(entry: u32, second: u64, bits: u64) -> Self {
         Self((u64::from(entry) + second + (distance_extra(second, bits) << DISTANCE_SHIFT)).to_le_bytes())
+    }
+
+    /// One or two literals.
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    pub fn of_literals(bytes: &[u8]) -> Self {
+        let mut step = IDLE.to_le_bytes();
+        step[1] = bytes.len() as u8;
+        step[3..5][..bytes.len()].copy_from_slice(bytes);
+        Self(step)
+    }
+
+    #[cfg(feature = "std")]
+    pub fn of_match(length: usize, distance: usize) -> Self {
+        assert!((1..=crate::symbols::WINDOW_BYTES).contains(&distance));
+        Self::new(length_entry(length), (distance as u64) << DISTANCE_SHIFT, 0)
     }
 
     /// The bits used, and the flags.
@@ -93,7 +121,6 @@ impl Step {
 /// The step at the low end of `bits`, where the tables alone could not tell it.
 #[inline(always)]
 pub fn resolve(tables: &Tables, codes: &Codes, bits: u64) -> Step {
-    const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
     // A stop uses one bit, so that a lane always advances.
     let stop = Step::new(LENGTH_MASK | STOP | 1, IDLE, 0);
     let mut entry = tables.root[bits as usize & tables.width.root_mask()];
@@ -108,12 +135,8 @@ pub fn resolve(tables: &Tables, codes: &Codes, bits: u64) -> Step {
             code_bits => ((entry >> LITERAL_SHIFT) as usize, code_bits),
         };
         let Some(&span) = codes.dialect.short_length_spans().get(slot) else { return stop };
-        entry = match read_span(span, bits, code_bits) {
-            (length @ ..256, used_bits) => (length as u32) << LENGTH_SHIFT | used_bits,
-            (length, used_bits) => {
-                ((length - MIN_MATCH_BYTES) as u32) << LITERAL_SHIFT | LENGTH_MASK | LONG | used_bits
-            }
-        };
+        let (length, used_bits) = read_span(span, bits, code_bits);
+        entry = length_entry(length) | used_bits;
     }
     let bits = bits.wrapping_shr(entry);
     let mut second = tables.distances[bits as usize & tables.width.second_mask()];

@@ -1,0 +1,68 @@
+//! The buffers that pass between threads.
+
+use std::collections::VecDeque;
+
+use crate::error::Error;
+use crate::inflate::Output;
+use crate::stream::unframer::StatedTrailer;
+use crate::symbols::WINDOW_BYTES;
+
+/// Small enough to be in the cache still when it is summed and written.
+const CHUNK_BYTES: usize = 256 << 10;
+
+/// A buffer, of which `start..end` is yet to be used.
+#[derive(Default)]
+pub struct Piece {
+    pub bytes: Vec<u8>,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Piece {
+    pub fn rest(&self) -> &[u8] {
+        &self.bytes[self.start..self.end]
+    }
+}
+
+impl From<Vec<u8>> for Piece {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { start: 0, end: bytes.len(), bytes }
+    }
+}
+
+/// Decoded bytes, perhaps none.
+#[derive(Default)]
+pub struct Chunk {
+    pub data: Piece,
+    pub member_ends: VecDeque<MemberEnd>,
+    /// Its members are whole, and have passed their checks.
+    pub is_checked: bool,
+    /// Only in the last chunk.
+    pub verdict: Option<Result<(), Error>>,
+}
+
+pub struct MemberEnd {
+    /// In the chunk's buffer.
+    pub index: usize,
+    pub trailer: StatedTrailer,
+}
+
+/// The end of the output so far.
+#[derive(Default)]
+pub struct Window(Vec<u8>);
+
+impl Window {
+    /// Makes `piece` what `decode` adds to the output.
+    pub fn continue_in(&mut self, piece: &mut Piece, decode: impl FnOnce(&mut Output<'_>)) {
+        if piece.bytes.len() < WINDOW_BYTES + CHUNK_BYTES {
+            piece.bytes = vec![0; WINDOW_BYTES + CHUNK_BYTES];
+        }
+        piece.start = self.0.len();
+        piece.bytes[..piece.start].copy_from_slice(&self.0);
+        let mut output =
+            Output { bytes: &mut piece.bytes, filled: piece.start, spare_bytes: CHUNK_BYTES / 8 };
+        decode(&mut output);
+        piece.end = output.filled;
+        piece.bytes[piece.end.saturating_sub(WINDOW_BYTES)..piece.end].clone_into(&mut self.0);
+    }
+}

@@ -1,0 +1,56 @@
+//! Reading ahead of need, but not into a source that has run dry.
+
+use std::io::{self, ErrorKind, Read};
+
+use super::chunk::Piece;
+use crate::stream::reading::read_some;
+
+const PIECE_BYTES: usize = 256 << 10;
+/// A full pipe. After a shorter read the next may well have to wait, and must not hold back finished output.
+const READY_BYTES: usize = 64 << 10;
+
+/// What is known of the source, which each call is given.
+#[derive(Default)]
+pub struct Intake {
+    last_read_bytes: usize,
+    has_ended: bool,
+    /// From reading ahead. It counts once the input is needed.
+    error: Option<io::Error>,
+}
+
+impl Intake {
+    pub fn may_read_ahead(&self) -> bool {
+        self.last_read_bytes >= READY_BYTES
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Whether it gives all that is asked, as a file does.
+    pub fn is_ample(&self) -> bool {
+        self.last_read_bytes == PIECE_BYTES
+    }
+
+    /// Leaves `piece` empty at the end.
+    pub fn read(&mut self, source: &mut dyn Read, piece: &mut Piece) -> io::Result<()> {
+        (piece.start, piece.end, self.last_read_bytes) = (0, 0, 0);
+        self.error.take().map_or(Ok(()), Err)?;
+        if piece.bytes.len() < PIECE_BYTES {
+            piece.bytes = vec![0; PIECE_BYTES];
+        }
+        if !self.has_ended {
+            piece.end = read_some(source, &mut piece.bytes[..PIECE_BYTES])?;
+        }
+        (self.last_read_bytes, self.has_ended) = (piece.end, piece.end == 0);
+        Ok(())
+    }
+
+    /// Returns whether that worked.
+    pub fn read_ahead(&mut self, source: &mut dyn Read, piece: &mut Piece) -> bool {
+        let result = self.read(source, piece);
+        let has_read = result.is_ok();
+        self.error = result.err().filter(|error| error.kind() != ErrorKind::WouldBlock);
+        has_read
+    }
+}
