@@ -29,5 +29,7 @@ mod rsyncable;
 mod sizes;
 mod stream_end;
 mod support;
+#[cfg(feature = "std")]
+mod threaded;
 mod windows;
 mod zlib;

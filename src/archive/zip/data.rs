@@ -58,6 +58,12 @@ impl<'a> Data<'a> {
         self.piece.start = self.piece.end.min(self.piece.start + count as u64);
     }
 
+    pub fn copy_into(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+        let count = self.peek()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+
     /// Authenticates the data, even if decoding did not need all of it.
     pub fn finish(&mut self) -> Result<(), Error> {
         while matches!(self.decryptor, Some(Decryptor::Aes(_))) && self.piece.end < self.end_offset {
@@ -88,8 +94,6 @@ impl<'a> Data<'a> {
 
 impl Read for Data<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.peek()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
+        Ok(self.copy_into(buffer)?)
     }
 }

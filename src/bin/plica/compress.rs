@@ -45,7 +45,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let mut input = Input::open(&arguments.file)?;
+    let input = Input::open(&arguments.file)?;
     let path = arguments.output.unwrap_or_else(|| default_output(&arguments.file, arguments.format));
     let mut output = Output::open_for(&input, &arguments.file, &path, arguments.force)?;
     output.refuse_terminal(arguments.force)?;

@@ -1,15 +1,17 @@
 //! `plica decompress`
 
-use std::io::{self, BufRead, Seek, SeekFrom};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
+use plica::Format;
 use plica::archive::begins_as_tar;
 use plica::files::Meter;
 use plica::index::{ParallelReader, Reader};
-use plica::{Decompressor, Format, Status};
+use plica::read::ParallelDecoder;
 
 use crate::arguments::{StreamFormat, Threads, parse_size};
 use crate::input::{Input, Metered, is_standard_stream};
@@ -18,8 +20,6 @@ use crate::output::Output;
 use crate::range::{EVERYTHING, Selection, parse_range};
 use crate::{index, progress};
 
-/// Small enough to be in the cache still when it is written.
-const OUTPUT_BYTES: usize = 256 << 10;
 /// Each extension, and the one that takes its place.
 const EXTENSIONS: [(&str, &str); 8] = [
     ("gz", ""),
@@ -68,7 +68,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { file, range, .. } = &arguments;
-    let mut input = Input::open_compressed(file)?;
+    let input = Input::open_compressed(file)?;
     let format = arguments.format.map_or_else(|| detect_format(&input, file), Ok)?;
     let path = match &arguments.output {
         Some(path) => path.clone(),
@@ -85,11 +85,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             || !select_by_index(&arguments, &input, meter, &mut selection)?
         {
             selection.position = 0;
-            if range.is_some() {
-                select_from_start(&mut input, format, meter, &mut selection)?;
-            } else {
-                decode(&mut input, format, meter, |piece| selection.show(piece))?;
-            }
+            decode(&input, format, arguments.threads.count(), meter, |piece| {
+                selection.show(piece)?;
+                Ok(!selection.is_complete())
+            })?;
         }
         selection.finish()
     })?;
@@ -152,50 +151,34 @@ fn show_all(reader: &mut impl BufRead, selection: &mut Selection) -> io::Result<
     Ok(Ok(()))
 }
 
-/// Decodes no further than the end of the range.
-fn select_from_start(
-    input: &mut Input,
-    format: StreamFormat,
-    meter: &Meter,
-    selection: &mut Selection,
-) -> Result<()> {
-    let mut is_stopped = false;
-    let result = decode(input, format, meter, |piece| {
-        selection.show(piece)?;
-        is_stopped = selection.is_complete();
-        if is_stopped { bail!("the range is complete") } else { Ok(()) }
-    });
-    if is_stopped { Ok(()) } else { result }
-}
-
-/// Hands all that `input` holds to `deliver`. It is sound only if this returns `Ok`.
+/// Hands what `input` holds to `deliver`, for as long as that returns true. It is sound only if all is handed over
+/// and this returns `Ok`.
 pub fn decode(
-    input: &mut Input,
+    input: &Input,
     format: StreamFormat,
+    threads: NonZeroUsize,
     meter: &Meter,
-    mut deliver: impl FnMut(&[u8]) -> Result<()>,
+    mut deliver: impl FnMut(&[u8]) -> Result<bool>,
 ) -> Result<()> {
-    let label = input.label.clone();
-    let mut decompressor = Decompressor::new(format.into());
-    let mut buffer = vec![0; OUTPUT_BYTES];
-    input.for_each_piece(meter, |mut piece| {
-        loop {
-            let progress = decompressor.decompress(piece, &mut buffer).with_context(|| label.clone())?;
-            piece = &piece[progress.consumed..];
-            deliver(&buffer[..progress.produced])?;
-            match progress.status {
-                Status::Finished if !piece.is_empty() => {
-                    bail!(
-                        "{label}: other data follows the compressed stream, at byte {}",
-                        decompressor.total_in()
-                    )
-                }
-                Status::Finished | Status::NeedsInput => return Ok(()),
-                _ => {}
-            }
+    let label = || input.label.clone();
+    // The limit is never reached: it counts what is read.
+    let mut decoder = ParallelDecoder::new(input.metered(meter).take(u64::MAX), format.into(), threads);
+    while let piece @ [_, ..] = decoder.fill_buf().with_context(label)? {
+        let piece_bytes = piece.len();
+        if !deliver(piece)? {
+            return Ok(());
         }
-    })?;
-    decompressor.finish().context(label)
+        decoder.consume(piece_bytes);
+    }
+    let (rest, mut unused) = decoder.into_parts();
+    let stream_bytes = u64::MAX - rest.limit() - unused.len() as u64;
+    if unused.is_empty() && Format::from(format) != Format::Gzip {
+        rest.take(1).read_to_end(&mut unused).with_context(label)?;
+    }
+    if !unused.is_empty() {
+        bail!("{}: other data follows the compressed stream, at byte {stream_bytes}", input.label);
+    }
+    Ok(())
 }
 
 fn detect_format(input: &Input, path: &Path) -> Result<StreamFormat> {

@@ -122,22 +122,19 @@ impl Input {
         }
     }
 
-    /// Passes all the input to `consume`, counting it on `meter`.
-    pub fn for_each_piece(
-        &mut self,
-        meter: &Meter,
-        mut consume: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
+    /// All the input, counted on `meter`.
+    pub fn metered<'a>(&'a self, meter: &'a Meter) -> impl Read + 'a {
         meter.start(self.metadata.is_file().then_some(self.metadata.len()));
-        consume(&self.head)?;
-        let mut buffer = vec![0; READ_BYTES];
+        self.head.as_slice().chain(Metered { file: &self.file, meter })
+    }
+
+    /// Passes all the input to `consume`, counting it on `meter`.
+    pub fn for_each_piece(&self, meter: &Meter, mut consume: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let (mut reader, mut buffer) = (self.metered(meter), vec![0; READ_BYTES]);
         loop {
-            match self.file.read(&mut buffer) {
+            match reader.read(&mut buffer) {
                 Ok(0) => return Ok(()),
-                Ok(count) => {
-                    meter.advance(count as u64);
-                    consume(&buffer[..count])?;
-                }
+                Ok(count) => consume(&buffer[..count])?,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error).context(self.label.clone()),
             }
@@ -166,7 +163,7 @@ impl Input {
         if self.rewind().context(self.label.clone())? {
             return Ok((self.file, true));
         }
-        let mut spool = || -> Result<File> {
+        let spool = || -> Result<File> {
             let mut copy = tempfile::tempfile()?;
             self.for_each_piece(&Meter::default(), |piece| Ok(copy.write_all(piece)?))?;
             Ok(copy)

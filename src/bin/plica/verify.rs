@@ -88,9 +88,9 @@ fn check(
         && !(is_named_as_part(path) || begins_as_tar(input.head()) || input.holds_tar()?)
     {
         verdict.format = Some(format.name());
-        return decompress::decode(&mut input, format, meter, |piece| {
+        return decompress::decode(&input, format, options.threads, meter, |piece| {
             verdict.content_bytes += piece.len() as u64;
-            Ok(())
+            Ok(true)
         });
     }
     verdict.format = input.begins_as_zip().then_some("zip");

@@ -9,8 +9,8 @@ use super::files::Files;
 use super::record::Record;
 use super::span::{Buffers, Front, Members, SpanDecoder};
 use crate::error::ErrorKind;
-use crate::stream::copy_prefix;
 use crate::stream::pool::{Job, Pool};
+use crate::stream::reading::read_buffered;
 use crate::stream::unframer::checkpoint::{Checkpoint, Place};
 
 /// Besides one for each thread: the span that is being delivered, and one that waits for a thread.
@@ -142,12 +142,7 @@ impl<R: Read + Seek, I: Read + Seek> BufRead for ParallelReader<R, I> {
 
 impl<R: Read + Seek, I: Read + Seek> Read for ParallelReader<R, I> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
-        }
-        let count = copy_prefix(self.fill_buf()?, buffer);
-        self.consume(count);
-        Ok(count)
+        read_buffered(self, buffer)
     }
 }
 

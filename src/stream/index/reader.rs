@@ -9,7 +9,7 @@ use super::files::Files;
 use super::layout::hash;
 use super::span::{Buffers, SpanDecoder};
 use crate::error::ErrorKind;
-use crate::stream::copy_prefix;
+use crate::stream::reading::read_buffered;
 
 /// The contents of the gzip file `R`, found through its index `I`, in at most 13 MiB of memory.
 ///
@@ -122,12 +122,7 @@ impl<R: Read + Seek, I: Read + Seek> BufRead for Reader<R, I> {
 
 impl<R: Read + Seek, I: Read + Seek> Read for Reader<R, I> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
-        }
-        let count = copy_prefix(self.fill_buf()?, buffer);
-        self.consume(count);
-        Ok(count)
+        read_buffered(self, buffer)
     }
 }
 

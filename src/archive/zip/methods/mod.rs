@@ -108,12 +108,8 @@ impl Read for Feed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Fed { data, failure } = &mut *self.lock();
         if failure.is_none() {
-            match data.peek() {
-                Ok(mut piece) => {
-                    let count = piece.read(buffer)?;
-                    data.consume(count);
-                    return Ok(count);
-                }
+            match data.copy_into(buffer) {
+                Ok(count) => return Ok(count),
                 Err(error) => *failure = Some(error),
             }
         }

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
-use plica::bufread::Decoder;
-use plica::{Decompressor, Format};
+use plica::Format;
+use plica::read::ParallelDecoder;
 
 use super::source::{Source, pour};
 
@@ -16,13 +16,10 @@ pub fn decode(
     source: &mut Source<'_>,
     format: Format,
     output: &mut impl Write,
-    _threads: NonZeroUsize,
+    threads: NonZeroUsize,
 ) -> io::Result<()> {
-    loop {
-        let decompressor = Decompressor::new(format).single_member();
-        pour(&mut Decoder::with_decompressor(&mut *source, decompressor), output)?;
-        if format != Format::Gzip || !source.peek(GZIP_MAGIC.len())?.starts_with(&GZIP_MAGIC) {
-            return Ok(());
-        }
-    }
+    let mut decoder = ParallelDecoder::new(source, format, threads).until_other_data();
+    pour(&mut decoder, output)?;
+    let (source, unused) = decoder.into_parts();
+    source.put_back(unused)
 }

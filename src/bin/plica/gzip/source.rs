@@ -1,7 +1,7 @@
 //! A buffered input that can be looked into ahead, also when it is a pipe.
 
 use std::fs::File;
-use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::io::{self, BufRead, Cursor, ErrorKind, Read, Write};
 
 use super::system;
 
@@ -9,18 +9,49 @@ use super::system;
 pub const BUFFER_BYTES: usize = 256 << 10;
 
 pub struct Source<'a> {
-    file: &'a File,
+    unbuffered: Unbuffered<'a>,
     buffer: &'a mut [u8],
     start: usize,
     end: usize,
+    consumed_bytes: u64,
+}
+
+/// What comes after the buffer.
+struct Unbuffered<'a> {
+    put_back: Cursor<Vec<u8>>,
+    file: &'a File,
     /// A terminal tells of its end only once.
     has_ended: bool,
-    consumed_bytes: u64,
+}
+
+impl Unbuffered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut count = self.put_back.read(buffer)?;
+        while count == 0 && !self.has_ended && !buffer.is_empty() {
+            match self.file.read(buffer) {
+                Ok(read_bytes) => (count, self.has_ended) = (read_bytes, read_bytes == 0),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => system::make_blocking(self.file)?,
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(count)
+    }
 }
 
 impl<'a> Source<'a> {
     pub fn new(file: &'a File, buffer: &'a mut [u8]) -> Self {
-        Self { file, buffer, start: 0, end: 0, has_ended: false, consumed_bytes: 0 }
+        let unbuffered = Unbuffered { put_back: Cursor::default(), file, has_ended: false };
+        Self { unbuffered, buffer, start: 0, end: 0, consumed_bytes: 0 }
+    }
+
+    /// Undoes the consuming of `bytes`.
+    pub fn put_back(&mut self, mut bytes: Vec<u8>) -> io::Result<()> {
+        self.consumed_bytes -= bytes.len() as u64;
+        bytes.extend_from_slice(&self.buffer[self.start..self.end]);
+        self.unbuffered.put_back.read_to_end(&mut bytes)?;
+        (self.start, self.unbuffered.put_back) = (self.end, Cursor::new(bytes));
+        Ok(())
     }
 
     pub fn consumed_bytes(&self) -> u64 {
@@ -41,12 +72,10 @@ impl<'a> Source<'a> {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
         }
-        while self.end < min_bytes && !self.has_ended {
-            match self.file.read(&mut self.buffer[self.end..]) {
-                Ok(count) => (self.end, self.has_ended) = (self.end + count, count == 0),
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) if error.kind() == ErrorKind::WouldBlock => system::make_blocking(self.file)?,
-                Err(error) => return Err(error),
+        while self.end < min_bytes {
+            match self.unbuffered.read(&mut self.buffer[self.end..])? {
+                0 => break,
+                count => self.end += count,
             }
         }
         Ok(())
@@ -75,6 +104,9 @@ impl<'a> Source<'a> {
 
 impl Read for Source<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.start == self.end {
+            return self.unbuffered.read(buffer).inspect(|&count| self.consumed_bytes += count as u64);
+        }
         let count = self.fill_buf()?.read(buffer)?;
         self.consume(count);
         Ok(count)
