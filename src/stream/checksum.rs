@@ -1,8 +1,6 @@
 //! The running checksum of each format, and the trailer that carries it.
 
 use super::Format;
-use super::gzip::Defect;
-use crate::error::ErrorKind;
 
 const ADLER_MODULUS: u64 = 65_521;
 
@@ -71,12 +69,6 @@ impl Checksum {
     #[cfg(feature = "std")]
     pub fn length_bytes(&self) -> u64 {
         self.length_bytes
-    }
-
-    /// Compares one byte of a stream's trailer with what it should be.
-    pub fn check_trailer_byte(&self, index: usize, byte: u8) -> Result<(), Defect> {
-        let kind = if index < 4 { ErrorKind::Checksum } else { ErrorKind::LengthMismatch };
-        if byte == self.trailer().as_ref()[index] { Ok(()) } else { Err((kind, index as u64 % 4)) }
     }
 
     pub fn trailer(&self) -> Trailer {

@@ -24,7 +24,7 @@ enum Part {
     GzipHeader,
     Body,
     Trailer {
-        checked_bytes: usize,
+        read_bytes: usize,
     },
     BetweenMembers,
     /// Zeros after the last member, as tapes and `tar` leave them; they began at this offset.
@@ -36,7 +36,6 @@ enum Part {
 
 /// A trailer as the input has it.
 #[derive(Clone, Copy, Default)]
-#[cfg_attr(not(feature = "std"), allow(dead_code))]
 pub struct StatedTrailer {
     bytes: [u8; 8],
     offset: u64,
@@ -44,12 +43,12 @@ pub struct StatedTrailer {
 
 impl StatedTrailer {
     /// `checksum` is that of the member's output.
-    #[cfg(feature = "std")]
     pub fn check(&self, checksum: &Checksum) -> Result<(), Error> {
-        self.bytes[..checksum.trailer().as_ref().len()].iter().enumerate().try_for_each(|(index, &byte)| {
-            let located = |(kind, back_bytes)| Error::new(kind, self.offset + index as u64 - back_bytes);
-            checksum.check_trailer_byte(index, byte).map_err(located)
-        })
+        match checksum.trailer().as_ref().iter().zip(self.bytes).position(|(&due, stated)| due != stated) {
+            None => Ok(()),
+            Some(..4) => Err(Error::new(ErrorKind::Checksum, self.offset)),
+            Some(_) => Err(Error::new(ErrorKind::LengthMismatch, self.offset + 4)),
+        }
     }
 }
 
@@ -67,8 +66,8 @@ pub struct Unframer {
     part: Part,
     inflater: Inflater,
     checksum: Checksum,
-    /// Only if checking is left to the caller.
-    stated_trailer: Option<StatedTrailer>,
+    stated_trailer: StatedTrailer,
+    leaves_checks: bool,
     allows_padding_between_members: bool,
     header_parser: HeaderParser,
     first_header: Option<GzipHeader>,
@@ -87,7 +86,8 @@ impl Unframer {
             part: Part::End,
             inflater: Inflater::new(dialect),
             checksum: Checksum::new(format),
-            stated_trailer: None,
+            stated_trailer: StatedTrailer::default(),
+            leaves_checks: false,
             allows_padding_between_members: false,
             header_parser: HeaderParser::default(),
             first_header: None,
@@ -104,7 +104,7 @@ impl Unframer {
     /// [`Status::Finished`], and the caller checks [`stated_trailer`](Self::stated_trailer).
     #[cfg(feature = "std")]
     pub fn leaving_checks(self) -> Self {
-        Self { stated_trailer: Some(StatedTrailer::default()), ..self }
+        Self { leaves_checks: true, ..self }
     }
 
     #[cfg(feature = "archive")]
@@ -120,7 +120,7 @@ impl Unframer {
     /// That of the member that has just finished.
     #[cfg(feature = "std")]
     pub fn stated_trailer(&self) -> StatedTrailer {
-        self.stated_trailer.unwrap_or_default()
+        self.stated_trailer
     }
 
     pub fn reset(&mut self, format: Format) {
@@ -182,7 +182,8 @@ impl Unframer {
                     status => return Ok(status),
                 }
             } else if let [byte, rest @ ..] = input {
-                let offset = self.consumed_bytes;
+                let (offset, is_in_trailer) =
+                    (self.consumed_bytes, matches!(self.part, Part::Trailer { .. }));
                 self.part =
                     self.push(*byte).map_err(|(kind, back_bytes)| Error::new(kind, offset - back_bytes))?;
                 if let Part::DictionaryId { id, read_bytes: 4 } = self.part {
@@ -190,8 +191,11 @@ impl Unframer {
                 }
                 self.consumed_bytes += 1;
                 *input = rest;
-                if self.part == Part::BetweenMembers && self.stated_trailer.is_some() {
-                    return Ok(Status::Finished);
+                if is_in_trailer && !matches!(self.part, Part::Trailer { .. }) {
+                    if self.leaves_checks {
+                        return Ok(Status::Finished);
+                    }
+                    self.stated_trailer.check(&self.checksum)?;
                 }
             } else {
                 return Ok(Status::NeedsInput);
@@ -232,7 +236,7 @@ impl Unframer {
         };
         let (used_bytes, result) = self.inflater.inflate(input, &mut member);
         let fresh = &member.bytes[history_bytes..member.filled];
-        if self.stated_trailer.is_none() {
+        if !self.leaves_checks {
             self.checksum.update(fresh);
         }
         self.member_output_bytes = member.filled;
@@ -242,9 +246,9 @@ impl Unframer {
         result
     }
 
-    fn after_trailer_bytes(&self, checked_bytes: usize) -> Part {
-        if checked_bytes < self.checksum.trailer().as_ref().len() {
-            Part::Trailer { checked_bytes }
+    fn after_trailer_bytes(&self, read_bytes: usize) -> Part {
+        if read_bytes < self.checksum.trailer().as_ref().len() {
+            Part::Trailer { read_bytes }
         } else if self.format == Format::Gzip && self.reads_all_members {
             Part::BetweenMembers
         } else {
@@ -287,15 +291,10 @@ impl Unframer {
                     Err(defect) => return Err(defect),
                 }
             }
-            Part::Trailer { checked_bytes } => {
-                match &mut self.stated_trailer {
-                    Some(stated) => {
-                        stated.bytes[checked_bytes] = byte;
-                        stated.offset = self.consumed_bytes - checked_bytes as u64;
-                    }
-                    None => self.checksum.check_trailer_byte(checked_bytes, byte)?,
-                }
-                self.after_trailer_bytes(checked_bytes + 1)
+            Part::Trailer { read_bytes } => {
+                self.stated_trailer.bytes[read_bytes] = byte;
+                self.stated_trailer.offset = self.consumed_bytes - read_bytes as u64;
+                self.after_trailer_bytes(read_bytes + 1)
             }
             Part::Body | Part::End => self.part,
         })

@@ -23,4 +23,5 @@ mod tar_damaged;
 mod tar_dialects;
 mod tar_foreign;
 mod tar_writing;
+mod threaded;
 mod zip64;

@@ -1,6 +1,6 @@
 //! Stopping anywhere in a gzip file, and going on from there with another decoder.
 
-use super::{Part, StatedTrailer, Unframer};
+use super::{Part, Unframer};
 use crate::inflate::checkpoint::BlockState;
 use crate::stream::Format;
 use crate::stream::gzip::GzipHeader;
@@ -34,7 +34,7 @@ impl Unframer {
                 return Checkpoint { position_bits, place: Place::Body(state) };
             }
             Part::GzipHeader => (self.member_offset, Place::Boundary),
-            Part::Trailer { checked_bytes } => (self.consumed_bytes - checked_bytes as u64, Place::Trailer),
+            Part::Trailer { read_bytes } => (self.consumed_bytes - read_bytes as u64, Place::Trailer),
             Part::Padding { .. } => (self.consumed_bytes, Place::Padding),
             _ => (self.consumed_bytes, Place::Boundary),
         };
@@ -49,7 +49,7 @@ impl Unframer {
     pub fn resume(&mut self, checkpoint: &Checkpoint, history_bytes: usize, input: &mut &[u8]) -> bool {
         let Checkpoint { position_bits, place } = checkpoint;
         self.reset(Format::Gzip);
-        self.stated_trailer = Some(StatedTrailer::default());
+        self.leaves_checks = true;
         self.consumed_bytes = position_bits.div_ceil(8);
         self.first_header = (*position_bits > 0).then(GzipHeader::default);
         self.member_output_bytes = history_bytes;
@@ -57,7 +57,7 @@ impl Unframer {
             Place::Body(_) => Part::Body,
             Place::Boundary if *position_bits == 0 => Part::GzipHeader,
             Place::Boundary => Part::BetweenMembers,
-            Place::Trailer => Part::Trailer { checked_bytes: 0 },
+            Place::Trailer => Part::Trailer { read_bytes: 0 },
             Place::Padding => Part::Padding { offset: self.consumed_bytes },
         };
         match place {

@@ -8,7 +8,7 @@ use crate::symbols::WINDOW_BYTES;
 
 impl Unframer {
     pub fn can_record(&self) -> bool {
-        self.part == Part::Body && self.member_output_bytes >= WINDOW_BYTES && self.stated_trailer.is_some()
+        self.part == Part::Body && self.member_output_bytes >= WINDOW_BYTES && self.leaves_checks
     }
 
     /// As [`decode`](Self::decode), while it [can](Self::can_record). It finishes before the trailer.
