@@ -4,10 +4,11 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use super::failure;
 use super::layout::{
-    ENTRY_BYTES, Entry, FOOTER_BYTES, Fields, Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, TAIL_BYTES, VERSION,
-    hash,
+    ENTRY_BYTES, Entry, FOOTER_BYTES, Fields, Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, MAX_SPAN_SOURCE_BYTES,
+    TAIL_BYTES, VERSION, hash,
 };
 use super::record::{MAX_RECORD_BYTES, Record};
+use super::span::make_room;
 use crate::error::ErrorKind::{self, DamagedIndex, StaleIndex, UnknownIndexVersion};
 
 /// Positions in bits must fit in 64 bits, with room to spare.
@@ -86,8 +87,8 @@ impl<R: Read + Seek, I: Read + Seek> Files<R, I> {
 
     /// Reads the compressed bytes of a span, unchecked.
     pub fn read_source(&mut self, record: &Record, source: &mut Vec<u8>) -> io::Result<()> {
-        source.reserve_exact(record.source_bytes.saturating_sub(source.len()));
-        source.resize(record.source_bytes, 0);
+        make_room(source, record.source_bytes, MAX_SPAN_SOURCE_BYTES);
+        source.truncate(record.source_bytes);
         read_at(&mut self.gzip, record.source().start, source, StaleIndex)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::layout::hash;
+use super::layout::{MAX_SPAN_DECODED_BYTES, hash};
 use super::record::Record;
 use crate::error::{Error, ErrorKind};
 use crate::inflate::{Dialect, Output, Status};
@@ -91,6 +91,15 @@ impl SpanDecoder {
     }
 }
 
+/// A buffer that must grow takes its largest size at once: pages cost nothing until they are used, whereas growing
+/// step by step leaves the heap full of holes.
+pub fn make_room(buffer: &mut Vec<u8>, needed_bytes: usize, max_bytes: usize) {
+    if buffer.capacity() < needed_bytes {
+        *buffer = Vec::with_capacity(if buffer.capacity() == 0 { needed_bytes } else { max_bytes });
+    }
+    buffer.resize(buffer.len().max(needed_bytes), 0);
+}
+
 /// The memory for one span.
 #[derive(Default)]
 pub struct Buffers {
@@ -108,9 +117,7 @@ impl Buffers {
             return Err(ErrorKind::StaleIndex);
         }
         let end = WINDOW_BYTES + record.decoded_bytes();
-        if self.output.len() < end {
-            self.output = vec![0; end];
-        }
+        make_room(&mut self.output, end, WINDOW_BYTES + MAX_SPAN_DECODED_BYTES);
         let (unused, window) = self.output[..WINDOW_BYTES].split_at_mut(WINDOW_BYTES - record.window.len());
         unused.fill(0);
         window.copy_from_slice(&record.window);
