@@ -7,54 +7,20 @@
 
 Every result is checked. The work is done in a new folder under --scratch, which should be a tmpfs.
 """
-import argparse
 import os
 import random
-import resource
 import shutil
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
 from pathlib import Path
 
+from harness import argument_parser, remove, row, run, run_with_memory, workplace
+
 BLOCK_BYTES = 1 << 20
-
-
-def run(*command, max_open_files=None):
-    """Runs a command that must succeed, and returns its seconds."""
-    def limit():
-        resource.setrlimit(resource.RLIMIT_NOFILE, (max_open_files, max_open_files))
-
-    start = time.perf_counter()
-    subprocess.run([str(word) for word in command], check=True, stdin=subprocess.DEVNULL,
-                   stdout=subprocess.DEVNULL, preexec_fn=limit if max_open_files else None)
-    return time.perf_counter() - start
-
-
-def run_with_memory(*command, **options):
-    """Seconds and peak resident MiB. GNU time measures it, since a child of Python inherits Python's peak."""
-    seconds = run("time", "--format=%M", "--output=peak", *command, **options)
-    return seconds, int(Path("peak").read_text()) / 1024
-
-
-def remove(*paths):
-    for path in map(Path, paths):
-        if path.is_dir():
-            run("chmod", "-R", "u+rwx", path)
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
 
 
 def empty_folder(path):
     remove(path)
     Path(path).mkdir()
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def speed(arguments):
@@ -149,22 +115,14 @@ def entries(arguments):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argument_parser(__doc__, 3, "five times as many for the extractions of `speed`")
     parser.add_argument("measurement", choices=["speed", "memory", "entries"])
     parser.add_argument("tree", nargs="?", type=os.path.abspath)
-    parser.add_argument("--plica", type=os.path.abspath, default=str(Path(__file__).parent.parent / "target/release/plica"))
-    parser.add_argument("--scratch", default="/dev/shm")
-    parser.add_argument("--rounds", type=int, default=3, help="five times as many for the extractions of `speed`")
     arguments = parser.parse_args()
     if (arguments.measurement == "speed") != (arguments.tree is not None):
         parser.error("`speed`, and nothing else, takes a TREE")
-    if arguments.rounds < 1:
-        parser.error("--rounds must be at least 1")
     tools = {"speed": ["zip", "unzip", "ripunzip", "tar", "pigz", "igzip"]}.get(arguments.measurement, ["time"])
-    if missing := [tool for tool in [arguments.plica, *tools] if not shutil.which(tool)]:
-        sys.exit("not found: " + ", ".join(missing))
-    with tempfile.TemporaryDirectory(dir=arguments.scratch) as scratch:
-        os.chdir(scratch)
+    with workplace(arguments, tools):
         {"speed": speed, "memory": memory, "entries": entries}[arguments.measurement](arguments)
 
 
