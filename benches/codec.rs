@@ -1,46 +1,17 @@
 //! Criterion benchmarks of the codec: `cargo bench --bench codec`.
-//!
-//! The inputs are generated, unless `PLICA_CORPUS` names a folder of files to use instead.
 
-#[path = "../tests/codec/support/inputs.rs"]
-mod inputs;
+mod corpus;
 
 use std::hint::black_box;
-use std::time::Duration;
-use std::{env, fs, io};
+use std::io;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use plica::{Format, Level};
 
-use inputs::Kind;
-
-const GENERATED_BYTES: usize = 1 << 20;
 const PIECE_BYTES: usize = 4 << 10;
 
-fn named_inputs() -> Vec<(String, Vec<u8>)> {
-    let Some(folder) = env::var_os("PLICA_CORPUS") else {
-        let kinds = [Kind::Text, Kind::Records, Kind::Noise, Kind::Run];
-        let mut inputs = kinds
-            .map(|kind| (format!("{kind:?}").to_lowercase(), kind.generate(GENERATED_BYTES, 1)))
-            .to_vec();
-        inputs.push(("mixture".into(), inputs::mixture(GENERATED_BYTES, 1)));
-        return inputs;
-    };
-    let entries = fs::read_dir(folder).expect("PLICA_CORPUS must name a folder");
-    let mut inputs: Vec<_> = entries
-        .map(|entry| entry.expect("the corpus must be readable"))
-        .filter(|entry| entry.path().is_file())
-        .map(|entry| {
-            let data = fs::read(entry.path()).expect("the corpus must be readable");
-            (entry.file_name().to_string_lossy().into_owned(), data)
-        })
-        .collect();
-    inputs.sort();
-    inputs
-}
-
 fn codec(criterion: &mut Criterion) {
-    for (name, data) in named_inputs() {
+    for (name, data) in corpus::named_inputs() {
         let mut group = criterion.benchmark_group(name);
         group.throughput(Throughput::BytesDecimal(data.len() as u64)).sampling_mode(SamplingMode::Flat);
         let mut output = vec![0; plica::compress_bound(data.len(), Format::Gzip)];
@@ -103,10 +74,7 @@ fn codec(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(2));
+    config = corpus::brief_runs();
     targets = codec
 }
 criterion_main!(benches);

@@ -76,6 +76,12 @@ pub enum ErrorKind {
     DamagedIndex,
     /// The index has a version that this release does not know.
     UnknownIndexVersion,
+    /// The magic number of an adaptive stream is missing.
+    NotAdaptive,
+    /// The adaptive stream has a version that this release does not know.
+    UnknownAdaptiveVersion,
+    /// An adaptive stream introduces a byte for the second time, or has bits set after its end marker.
+    InvalidAdaptiveCode,
 }
 
 impl Error {
@@ -139,6 +145,9 @@ impl fmt::Display for ErrorKind {
             Self::StaleIndex => "the index is stale: the gzip file has changed",
             Self::DamagedIndex => "the index is damaged",
             Self::UnknownIndexVersion => "the index has an unknown version",
+            Self::NotAdaptive => "not in adaptive Huffman format",
+            Self::UnknownAdaptiveVersion => "the adaptive Huffman stream has an unknown version",
+            Self::InvalidAdaptiveCode => "invalid adaptive Huffman code",
         })
     }
 }

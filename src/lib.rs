@@ -17,6 +17,7 @@
 //! | one stream on several threads | `write::ParallelEncoder` |
 //! | any range of a gzip file | `index` |
 //! | ZIP, tar and tar.gz archives | `archive` for entries one by one, `files` to create, extract and verify |
+//! | entropy, and the classic prefix codes | `coding`, and `adaptive` for a stream of them |
 //!
 //! For a given version, level and format, all of them write the same bytes, on every CPU.
 //! Without default features the crate is the codec alone, `no_std` with `alloc`.
@@ -36,6 +37,8 @@ struct ManualExamples;
 #[cfg(feature = "archive")]
 pub mod archive;
 mod bits;
+#[cfg(feature = "std")]
+pub mod coding;
 mod cpu;
 mod deflate;
 mod error;
@@ -60,4 +63,4 @@ pub use stream::index;
 pub use stream::oneshot::{compress, compress_bound, compress_into, decompress, decompress_into};
 pub use stream::{Format, Progress};
 #[cfg(feature = "std")]
-pub use stream::{bufread, read, write};
+pub use stream::{adaptive, bufread, read, write};

@@ -1,5 +1,8 @@
 //! Code lengths from symbol counts.
 
+use super::depths::{huffman_depths, package_merge_depths};
+use crate::symbols::MAX_CODE_BITS;
+
 const MAX_SYMBOLS: usize = 288;
 /// A sort key is a count above a symbol.
 const SYMBOL_BITS: u32 = 9;
@@ -47,12 +50,12 @@ pub fn code_lengths<const N: usize>(counts: &[u32; N], max_bits: usize, limiting
         if limiting == Limiting::Quick {
             weights.iter_mut().take_while(|weight| **weight < floor).for_each(|weight| *weight = floor);
         }
-        huffman_depths(weights, depths);
+        small_huffman_depths(weights, depths);
         if usize::from(depths[0]) <= max_bits {
             break;
         }
         if limiting == Limiting::Optimal {
-            package_merge_depths(weights, max_bits, depths);
+            small_package_merge_depths(weights, max_bits, depths);
             break;
         }
         floor += floor / 2 + 1;
@@ -63,64 +66,20 @@ pub fn code_lengths<const N: usize>(counts: &[u32; N], max_bits: usize, limiting
     lengths
 }
 
-/// Huffman's algorithm on rising `weights`, with one queue of leaves and one of merged nodes.
-fn huffman_depths(weights: &[u32], depths: &mut [u8]) {
-    let nodes = weights.len() - 1;
-    let mut node_weights = [u32::MAX; MAX_SYMBOLS];
-    let mut node_parents = [0u16; MAX_SYMBOLS];
-    let mut leaf_parents = [0u16; MAX_SYMBOLS + 1];
-    let (mut leaf, mut node) = (0, 0);
-    for parent in 0..nodes {
-        let mut sum = 0;
-        for _ in 0..2 {
-            // Both fronts are given this parent; the one not taken is given another later.
-            let leaf_weight = weights.get(leaf).copied().unwrap_or(u32::MAX);
-            let takes_leaf = leaf_weight <= node_weights[node];
-            sum += leaf_weight.min(node_weights[node]);
-            (leaf_parents[leaf], node_parents[node]) = (parent as u16, parent as u16);
-            leaf += usize::from(takes_leaf);
-            node += usize::from(!takes_leaf);
-        }
-        node_weights[parent] = sum;
-    }
-    let mut node_depths = [0u8; MAX_SYMBOLS];
-    for node in (0..nodes - 1).rev() {
-        node_depths[node] = node_depths[usize::from(node_parents[node])] + 1;
-    }
-    for (depth, &parent) in depths.iter_mut().zip(&leaf_parents) {
-        *depth = node_depths[usize::from(parent)] + 1;
-    }
+fn small_huffman_depths(weights: &[u32], depths: &mut [u8]) {
+    let parents = [&mut [0; MAX_SYMBOLS + 1][..], &mut [0; MAX_SYMBOLS]];
+    huffman_depths(weights, 2, &mut [u32::MAX; MAX_SYMBOLS], parents, depths);
 }
 
-/// Larmore and Hirschberg's package-merge on rising `weights`.
-fn package_merge_depths(weights: &[u32], max_bits: usize, depths: &mut [u8]) {
-    let wanted = 2 * weights.len() - 2;
-    // Each row merges the leaves with the pairs of the row before; it is enough to know which were leaves.
-    let mut is_leaf = [[false; 2 * MAX_SYMBOLS]; 15];
-    let mut packages = [u32::MAX; MAX_SYMBOLS + 1];
-    let mut package_count = 0;
-    for row in &mut is_leaf[..max_bits] {
-        let mut merged = [0; 2 * MAX_SYMBOLS];
-        let items = wanted.min(weights.len() + package_count);
-        let mut leaf = 0;
-        for item in 0..items {
-            let leaf_weight = weights.get(leaf).copied().unwrap_or(u32::MAX);
-            row[item] = leaf_weight <= packages[item - leaf];
-            merged[item] = leaf_weight.min(packages[item - leaf]);
-            leaf += usize::from(row[item]);
-        }
-        package_count = items / 2;
-        for (package, [a, b]) in packages.iter_mut().zip(merged[..items].as_chunks().0) {
-            *package = a + b;
-        }
-    }
-    depths.fill(0);
-    let mut taken = wanted;
-    for row in is_leaf[..max_bits].iter().rev() {
-        let leaves = row[..taken].iter().filter(|&&is_leaf| is_leaf).count();
-        depths[..leaves].iter_mut().for_each(|depth| *depth += 1);
-        taken = 2 * (taken - leaves);
-    }
+fn small_package_merge_depths(weights: &[u32], max_bits: usize, depths: &mut [u8]) {
+    let is_leaf = &mut [false; 2 * MAX_SYMBOLS * MAX_CODE_BITS][..2 * weights.len() * max_bits];
+    package_merge_depths(
+        weights,
+        is_leaf,
+        &mut [u32::MAX; MAX_SYMBOLS + 1],
+        &mut [0; 2 * MAX_SYMBOLS],
+        depths,
+    );
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod canonical;
 mod decoder;
+pub mod depths;
 mod lengths;
 
 pub use canonical::{assign_codes, reverse_code};

@@ -1,6 +1,8 @@
 //! zlib and gzip framing, and the ways to drive the codec: in one call, by buffers, through `io` traits.
 
 #[cfg(feature = "std")]
+pub mod adaptive;
+#[cfg(feature = "std")]
 pub mod bufread;
 pub mod checksum;
 pub mod compressor;

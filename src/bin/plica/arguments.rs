@@ -29,7 +29,7 @@ pub struct Effort {
     pub level: Level,
 }
 
-fn parse_level(text: &str) -> Result<Level, String> {
+pub fn parse_level(text: &str) -> Result<Level, String> {
     let level = text.parse::<u8>().ok().and_then(|number| Level::try_from(number).ok());
     level.ok_or_else(|| format!("the level is a number from 0 to {}", Level::MAX))
 }

@@ -1,5 +1,6 @@
 //! The `plica` command.
 
+mod analyze;
 mod archive;
 mod arguments;
 mod compress;
@@ -56,6 +57,7 @@ enum Command {
     Compress(compress::Arguments),
     Decompress(decompress::Arguments),
     Index(index::Arguments),
+    Analyze(analyze::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -74,6 +76,7 @@ fn main() -> ExitCode {
         Command::Compress(arguments) => compress::run(arguments),
         Command::Decompress(arguments) => decompress::run(arguments),
         Command::Index(arguments) => index::run(arguments),
+        Command::Analyze(arguments) => analyze::run(arguments),
     };
     match result {
         Ok(Outcome::Complete) => ExitCode::SUCCESS,

@@ -1,0 +1,40 @@
+use std::fmt;
+
+/// Why a code cannot be made or used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The alphabet is empty where it may not be, or too large for the code or the symbol type.
+    AlphabetSize,
+    /// The counts add up to more than a `u64` holds.
+    CountsTooLarge,
+    /// The codewords do not all fit within these lengths.
+    OverSubscribed,
+    /// A length is over [`PrefixCode::MAX_BITS`](super::PrefixCode::MAX_BITS).
+    CodewordTooLong,
+    /// An n-ary code has from 2 to 256 digits.
+    InvalidArity,
+    /// This symbol has no codeword.
+    NoCodeword(u32),
+    /// The bits are no codeword.
+    InvalidCodeword,
+    /// The bits end before the last symbol does.
+    Truncated,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::AlphabetSize => "the alphabet is empty, or too large for the code or the symbol type",
+            Self::CountsTooLarge => "the counts add up to 2^64 or more",
+            Self::OverSubscribed => "the codewords do not all fit within these lengths",
+            Self::CodewordTooLong => "a codeword is longer than 127 bits",
+            Self::InvalidArity => "an n-ary code has from 2 to 256 digits",
+            Self::NoCodeword(symbol) => return write!(formatter, "symbol {symbol} has no codeword"),
+            Self::InvalidCodeword => "the bits are no codeword",
+            Self::Truncated => "the bits end before the last symbol does",
+        })
+    }
+}
+
+impl std::error::Error for Error {}
