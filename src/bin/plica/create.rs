@@ -57,6 +57,9 @@ pub struct Arguments {
     /// Take the password from the first line of this file [default: $PLICA_PASSWORD, or ask]
     #[arg(long, value_name = "FILE", requires = "encrypt")]
     password_file: Option<PathBuf>,
+    /// Read the archive back and compare it with the PATHs before it gets its name
+    #[arg(long)]
+    verify: bool,
     /// Replace an existing archive, or write to a terminal
     #[arg(short, long)]
     force: bool,
@@ -85,6 +88,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     options.level = arguments.effort.level;
     options.threads = arguments.threads.count();
     options.reproducible_at = arguments.reproducible.then(reproducible_time).transpose()?;
+    options.verify = arguments.verify;
+    if arguments.verify && is_standard_stream(&arguments.archive) {
+        bail!(UsageError("--verify needs a file to write: standard output cannot be read back".into()));
+    }
     if arguments.encrypt {
         if options.format != ArchiveFormat::Zip {
             bail!(UsageError("--encrypt is for ZIP archives; tar has no encryption".into()));

@@ -1,5 +1,6 @@
 //! From trees of files to an archive.
 
+mod read_back;
 mod source;
 mod tar;
 mod used_names;
@@ -55,6 +56,9 @@ pub struct CreateOptions {
     /// Encrypts the contents with AES-256; names and link targets stay readable.
     /// Only for ZIP, and never reproducible.
     pub password: Option<String>,
+    /// Reads the finished archive back and compares it with the sources, which are walked and selected a second
+    /// time. A difference is an error. The output must be a file of its own, not a stream.
+    pub verify: bool,
     /// Counts the bytes read.
     pub meter: Meter,
 }
@@ -62,7 +66,16 @@ pub struct CreateOptions {
 impl Default for CreateOptions {
     fn default() -> Self {
         let (format, base, level, meter) = Default::default();
-        Self { format, base, level, threads: all_cores(), reproducible_at: None, password: None, meter }
+        Self {
+            format,
+            base,
+            level,
+            threads: all_cores(),
+            reproducible_at: None,
+            password: None,
+            verify: false,
+            meter,
+        }
     }
 }
 
@@ -71,6 +84,7 @@ impl fmt::Debug for CreateOptions {
         let mut fields = formatter.debug_struct("CreateOptions");
         fields.field("format", &self.format).field("base", &self.base).field("level", &self.level);
         fields.field("threads", &self.threads).field("reproducible_at", &self.reproducible_at);
+        fields.field("verify", &self.verify);
         fields.field("has_password", &self.password.is_some()).finish_non_exhaustive()
     }
 }
@@ -96,6 +110,10 @@ pub fn create(
         let message = "only ZIP archives can be encrypted, and not reproducibly";
         return Err(io::Error::new(ErrorKind::InvalidInput, message));
     }
+    if options.verify && !output.is_fresh() {
+        let message = "a pipe or device cannot be read back to verify it";
+        return Err(io::Error::new(ErrorKind::InvalidInput, message));
+    }
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
     check_paths(output, &paths, &options.base)?;
     let gatherer = Gatherer { output, paths: &paths, options, select: &mut select };
@@ -109,6 +127,10 @@ pub fn create(
         }
     };
     report.problems.sort_by(|left, right| left.name.cmp(&right.name));
+    if options.verify {
+        read_back::compare(Gatherer { output, paths: &paths, options, select: &mut select }, &report)
+            .map_err(|error| io::Error::new(error.kind(), format!("verification failed: {error}")))?;
+    }
     Ok(report)
 }
 
