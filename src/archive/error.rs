@@ -60,7 +60,7 @@ pub enum Error {
     #[error("its data overlaps another part of the archive")]
     Overlap,
     /// The entry's DEFLATE stream is invalid.
-    #[error("damaged data: {0}")]
+    #[error("damaged data: {} (at byte {} of the entry's data)", .0.kind(), .0.offset())]
     Deflate(crate::Error),
     /// The entry's data is not valid in its method, which is another than DEFLATE.
     #[error("damaged {method} data: {reason}")]

@@ -163,7 +163,7 @@ impl<'a> Cursor<'a> {
             Ok(restore_metadata(&self.folder.folder_handle(&path.file_name())?, entry)?)
         };
         let problem = |(path, entry): (_, &'e Entry)| {
-            finish(path, entry).err().map(|cause| Problem { name: Some(entry.name.clone()), cause })
+            finish(path, entry).err().map(|cause| Problem::new(Some(entry.name.clone()), cause))
         };
         folders.into_iter().filter_map(problem).collect()
     }

@@ -43,7 +43,7 @@ mod temporary;
 
 pub use create::{ArchiveFormat, CreateOptions, create};
 pub use destination::Existing;
-pub use extract::{Archive, ExtractOptions, extract, extract_to_writer, verify};
+pub use extract::{Archive, ExtractOptions, extract, extract_to_writer, verify, verify_gzip};
 pub use output::OutputFile;
 pub use report::{Cause, Meter, Problem, Report};
 pub use split::SplitFile;

@@ -26,7 +26,7 @@ pub struct Report {
 
 impl Report {
     pub(super) fn refusal(cause: Cause) -> Self {
-        Self { problems: vec![Problem { name: None, cause }], ..Self::default() }
+        Self { problems: vec![Problem::new(None, cause)], ..Self::default() }
     }
 
     pub(super) fn count(&mut self, size_bytes: u64) {
@@ -35,7 +35,7 @@ impl Report {
     }
 
     pub(super) fn add_problem(&mut self, name: Option<Vec<u8>>, cause: Cause) {
-        self.problems.push(Problem { name, cause });
+        self.problems.push(Problem::new(name, cause));
     }
 
     pub(super) fn add_notice(&mut self, notice: Notice) {
@@ -53,6 +53,15 @@ pub struct Problem {
     pub name: Option<Vec<u8>>,
     /// What went wrong.
     pub cause: Cause,
+    /// Where the entry's header begins in a ZIP archive, or in a tar archive once that is decompressed. For an
+    /// irregular end, where the entries end. [`verify`](super::verify) gives it; other operations may not.
+    pub header_offset: Option<u64>,
+}
+
+impl Problem {
+    pub(super) fn new(name: Option<Vec<u8>>, cause: Cause) -> Self {
+        Self { name, cause, header_offset: None }
+    }
 }
 
 impl fmt::Display for Problem {
@@ -80,6 +89,9 @@ pub enum Cause {
     /// Something has that name already, perhaps an earlier entry.
     #[error("already exists")]
     Exists,
+    /// On verification: an earlier file or link has the entry's name.
+    #[error("an earlier entry has the same name")]
+    Duplicate,
     /// The entry is a file or link, and a folder has its name.
     #[error("a folder of that name is in the way")]
     FolderInTheWay,

@@ -74,8 +74,15 @@ fn verify_goes_on_after_a_failure() {
     );
 
     let results = scratch.plica(&format!("verify {files} --json")).fails("").json();
-    let error = json!({"entry": "a", "message": "compression method 97 (wavpack) is not supported"});
-    assert_eq!(results[0]["errors"], json!([{"entry": null, "message": "text: not ZIP, tar, gzip or zlib"}]));
+    let error = json!({
+        "kind": "unsupported", "entry": "a", "offset": 0, "offset_in": "file",
+        "message": "compression method 97 (wavpack) is not supported",
+    });
+    let unknown = json!({
+        "kind": "unknown-format", "entry": null, "offset": null, "offset_in": null,
+        "message": "text: not ZIP, tar, gzip or zlib",
+    });
+    assert_eq!(results[0]["errors"], json!([unknown]));
     assert_eq!(
         results[1],
         json!({"file": "bad.zip", "ok": false, "format": "zip", "entries": 1, "size": 2, "errors": [error]})

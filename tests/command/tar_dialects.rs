@@ -235,20 +235,22 @@ fn an_empty_archive_is_sound() {
 }
 
 #[test]
-fn an_irregular_end_is_a_notice_but_fails_verification() {
+fn an_irregular_end_is_a_notice_and_fails_verification_unless_it_is_padding() {
     let file = regular("f", "x");
-    for (archive, notice) in [
-        (gzip(&file), "end marker is missing"),
-        ([&file[..], &[0; 512]].concat(), "end marker is missing or short"),
-        ([&file[..], &[0; 1023], b"\n"].concat(), "other data follows"),
-        ([&file[..], &[0; 2000], b"stray", &[0; 7211]].concat(), "other data follows"),
-        ([gzip(&tar(std::slice::from_ref(&file))), b"signature".to_vec()].concat(), "other data follows"),
+    for (archive, notice, status) in [
+        (gzip(&file), "end marker is missing", 1),
+        ([&file[..], &[0; 512]].concat(), "end marker is missing or short", 1),
+        ([&file[..], &[0; 1023], b"\n"].concat(), "other data follows", 0),
+        ([&file[..], &[0; 2000], b"stray", &[0; 7211]].concat(), "other data follows", 0),
+        ([&file[..], &[0; 2000], b"stray"].concat(), "other data follows", 1),
+        ([&file[..], &[0; 9216], &[1; 512]].concat(), "other data follows", 1),
+        ([gzip(&tar(std::slice::from_ref(&file))), b"signature".to_vec()].concat(), "other data follows", 1),
     ] {
         let scratch = Scratch::new();
         scratch.write("a", archive);
         scratch.plica("extract a -C out").ends(0, notice);
         assert_eq!(scratch.read("out/f"), b"x");
         scratch.plica("list a").ends(0, notice);
-        scratch.plica("verify a").fails(notice);
+        scratch.plica("verify a").ends(status, if status == 1 { notice } else { "" });
     }
 }

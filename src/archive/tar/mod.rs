@@ -12,6 +12,7 @@ mod tail;
 mod writer;
 
 pub(crate) use contents::Piece;
+pub(crate) use header::BLOCK_BYTES;
 pub use header::begins_as_tar;
 pub use reader::TarReader;
 pub use writer::TarWriter;

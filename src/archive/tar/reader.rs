@@ -46,6 +46,7 @@ pub struct TarReader<R> {
     state: State,
     /// The first block, read to tell the format.
     first_block: Option<Block>,
+    header_offset: u64,
     next_header_offset: u64,
     /// Where the last sound header ends.
     confirmed_bytes: u64,
@@ -61,6 +62,7 @@ pub struct TarReader<R> {
     /// Where the last record that was found wrong begins.
     damage_offset: Option<u64>,
     notices: Vec<Notice>,
+    ends_with_last_record: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -98,6 +100,7 @@ impl<R: Read> TarReader<R> {
             input,
             state: State::InStep,
             first_block: Some(first_block.ok_or(Error::NotTar)?),
+            header_offset: 0,
             next_header_offset: 0,
             confirmed_bytes: 0,
             possible_data_bytes: 0,
@@ -108,6 +111,7 @@ impl<R: Read> TarReader<R> {
             last_name: None,
             damage_offset: None,
             notices: Vec::new(),
+            ends_with_last_record: false,
         })
     }
 
@@ -153,6 +157,7 @@ impl<R: Read> TarReader<R> {
     /// A sound header and its offset, or `None` if a block was passed over or the archive has ended.
     fn next_header(&mut self, extensions: &Extensions) -> Result<Option<(Block, u64)>, Error> {
         let offset = self.next_header_offset;
+        self.header_offset = offset;
         if !self.input.skip_to(offset)? && self.state == State::InStep {
             return Err(self.cut());
         }
@@ -222,6 +227,7 @@ impl<R: Read> TarReader<R> {
         }
         self.state = State::Ended;
         let notice = tail.verdict().map_err(|defect| self.damaged(defect, offset))?;
+        self.ends_with_last_record = tail.is_last_record() && !self.input.has_trailing_data();
         self.notices.extend(notice.or(self.input.has_trailing_data().then_some(Notice::TrailingData)));
         Ok(())
     }
@@ -350,6 +356,16 @@ impl<R> TarReader<R> {
     /// What was odd about the archive's end, once that has been reached.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
+    }
+
+    /// At the end: whether any stray bytes are only in the padding, where AIX and Plexus leave them.
+    pub(crate) fn ends_with_last_record(&self) -> bool {
+        self.ends_with_last_record
+    }
+
+    /// Where the current entry's own header begins or, after the last, the end marker.
+    pub(crate) fn header_offset(&self) -> u64 {
+        self.header_offset
     }
 
     /// How many bytes of the uncompressed archive have been read.

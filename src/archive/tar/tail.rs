@@ -35,6 +35,13 @@ impl Tail {
         self.data.is_none() && self.end - self.start <= END_MARKER_BYTES + RECORD_BYTES
     }
 
+    /// Whether this is the end marker, and whole blocks up to the end of its record at most. POSIX leaves those undefined.
+    pub fn is_last_record(&self) -> bool {
+        let marker_end = self.start + END_MARKER_BYTES;
+        (marker_end..=marker_end.next_multiple_of(RECORD_BYTES)).contains(&self.end)
+            && self.end.is_multiple_of(BLOCK_BYTES as u64)
+    }
+
     /// Whether this is all of the input, and nothing in it suggests tar.
     pub fn is_something_else(&self) -> bool {
         self.start == 0 && !self.has_header && (self.data.is_some() || self.end < END_MARKER_BYTES)

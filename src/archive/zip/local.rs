@@ -14,7 +14,7 @@ const MIN_READ_BYTES: u64 = 16 << 10;
 pub(crate) enum Checks {
     /// All that the contents depend on.
     Contents,
-    /// Also the local copies of the checksum and sizes, which only streaming readers use.
+    /// Also the local copies of the flags, checksum and sizes, which only streaming readers use.
     Everything,
 }
 
@@ -47,12 +47,17 @@ pub(super) fn read_local_header(
         Encryption::Aes { .. } => header.method == ZipMethod::AES,
         _ => header.method == member.method || member.compressed_bytes == 0,
     };
-    if !is_same_method || !member.has_local_name(name) {
+    let is_same_name =
+        member.has_local_name(name) && (checks == Checks::Contents || member.has_equal_local_name(name));
+    if !is_same_method || !is_same_name {
         return Err(damaged("its local header has another name or method than the central directory"));
     }
 
     let data_offset = offset + header_bytes as u64;
     if checks == Checks::Everything {
+        if (header.flags ^ member.flags) & member.telling_flags(name) != 0 {
+            return Err(damaged("its local header has other flags than the central directory"));
+        }
         let mask = if archive.has_wrapped { u32::MAX.into() } else { u64::MAX };
         let sizes = [member.entry.size_bytes & mask, member.compressed_bytes & mask];
         let agrees = if header.flags & flag::DESCRIPTOR == 0 {

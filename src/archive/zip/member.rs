@@ -2,7 +2,7 @@
 
 use super::crypto::Encryption;
 use super::names::NameDecoder;
-use super::records::{CentralHeader, attribute, host, widen};
+use super::records::{CentralHeader, attribute, flag, host, widen};
 use super::{ZipMethod, time};
 use crate::archive::{Entry, EntryKind};
 
@@ -74,6 +74,11 @@ impl ZipMember {
         self.compressed_bytes
     }
 
+    /// Where the local header begins. The parts of a split archive count as one file.
+    pub fn header_offset(&self) -> u64 {
+        self.offset
+    }
+
     /// The recorded CRC-32 of the contents. Under AES encryption it is often left as zero.
     pub fn crc32(&self) -> u32 {
         self.crc32
@@ -90,6 +95,28 @@ impl ZipMember {
             name.iter().filter(|byte| byte.is_ascii() && !b"/\\".contains(byte))
         }
         crc32fast::hash(local_name) == self.name_crc32 || skeleton(local_name).eq(skeleton(&self.entry.name))
+    }
+
+    /// Stricter: separators are in the same places, and other letters differ only if the code pages can.
+    pub(super) fn has_equal_local_name(&self, local_name: &[u8]) -> bool {
+        let name = &self.entry.name[..];
+        let are_both_utf8 = str::from_utf8(local_name).is_ok()
+            && [name, &[name, b"/"].concat()].map(crc32fast::hash).contains(&self.name_crc32);
+        let components = |name: &[u8]| -> Vec<Vec<u8>> {
+            let parts = name.split(|byte| b"/\\".contains(byte)).filter(|part| !part.is_empty());
+            parts
+                .map(|part| part.iter().copied().filter(|byte| are_both_utf8 || byte.is_ascii()).collect())
+                .collect()
+        };
+        crc32fast::hash(local_name) == self.name_crc32 || components(local_name) == components(name)
+    }
+
+    /// The flags that change what a reader makes of this member. Writers let the others differ.
+    pub(super) fn telling_flags(&self, local_name: &[u8]) -> u16 {
+        let when = |condition: bool, flags: u16| if condition { flags } else { 0 };
+        when(self.compressed_bytes > 0, flag::ENCRYPTED | flag::STRONG_ENCRYPTION)
+            | when(self.method == ZipMethod::IMPLODE, flag::IMPLODE_8K_WINDOW | flag::IMPLODE_LITERAL_TREE)
+            | when(!local_name.is_ascii() && crc32fast::hash(local_name) == self.name_crc32, flag::UTF8)
     }
 }
 

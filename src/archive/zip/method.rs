@@ -9,6 +9,8 @@ pub struct ZipMethod(pub(super) u16);
 impl ZipMethod {
     /// No compression.
     pub const STORED: Self = Self(0);
+    /// PKZIP 1's method, whose variant is in the flags.
+    pub(super) const IMPLODE: Self = Self(6);
     /// DEFLATE.
     pub const DEFLATE: Self = Self(8);
     /// DEFLATE with a window of 64 KiB, as Windows Explorer writes large files.

@@ -71,12 +71,4 @@ impl Archive {
         }
         Ok(Self::Tar(Box::new(tar)))
     }
-
-    pub fn format_name(&self) -> &'static str {
-        match self {
-            Self::Zip(_) => "zip",
-            Self::Tar(tar) if tar.is_gzip() => "tar.gz",
-            Self::Tar(_) => "tar",
-        }
-    }
 }

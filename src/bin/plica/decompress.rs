@@ -151,6 +151,12 @@ fn show_all(reader: &mut impl BufRead, selection: &mut Selection) -> io::Result<
     Ok(Ok(()))
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("other data follows the compressed stream, at byte {offset}")]
+pub struct OtherData {
+    pub offset: u64,
+}
+
 /// Hands what `input` holds to `deliver`, for as long as that returns true. It is sound only if all is handed over
 /// and this returns `Ok`.
 pub fn decode(
@@ -176,7 +182,7 @@ pub fn decode(
         rest.take(1).read_to_end(&mut unused).with_context(label)?;
     }
     if !unused.is_empty() {
-        bail!("{}: other data follows the compressed stream, at byte {stream_bytes}", input.label);
+        return Err(OtherData { offset: stream_bytes }).with_context(label);
     }
     Ok(())
 }

@@ -68,6 +68,19 @@ impl Input {
         Ok(input)
     }
 
+    /// Starts at the first byte of a regular file.
+    pub fn from_file(mut file: File, label: String) -> Result<Self> {
+        let metadata = file.rewind().and_then(|()| file.metadata()).context(label.clone())?;
+        let mut input = Self { file, head: Vec::new(), label, metadata };
+        input.extend_head()?;
+        Ok(input)
+    }
+
+    /// Another handle, with the same position, if the input can be read again from its first byte.
+    pub fn spare_file(&self) -> Option<File> {
+        self.is_whole_file().then(|| self.file.try_clone().ok()).flatten()
+    }
+
     fn extend_head(&mut self) -> Result<usize> {
         (&self.file).take(HEAD_BYTES as u64).read_to_end(&mut self.head).context(self.label.clone())
     }
@@ -172,9 +185,12 @@ impl Input {
     }
 
     /// Standard input may be a file of which the start belongs to someone else.
+    fn is_whole_file(&self) -> bool {
+        self.metadata.is_file() && (&self.file).stream_position().ok() == Some(self.head.len() as u64)
+    }
+
     fn rewind(&mut self) -> io::Result<bool> {
-        let is_whole_file =
-            self.metadata.is_file() && self.file.stream_position().ok() == Some(self.head.len() as u64);
+        let is_whole_file = self.is_whole_file();
         if is_whole_file {
             self.file.rewind()?;
             self.head.clear();

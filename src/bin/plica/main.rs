@@ -18,6 +18,7 @@ mod password;
 mod patterns;
 mod progress;
 mod range;
+mod reference;
 mod signals;
 mod tips;
 mod verify;
@@ -61,6 +62,9 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    if reference::decline_to_be_one() {
+        return ExitCode::FAILURE;
+    }
     if let Some(words) = gzip::invocation() {
         return gzip::run(words);
     }

@@ -19,6 +19,7 @@ pub fn clean_up_on_interrupt() -> Result<()> {
     let watch = move || {
         // Once SIGXFSZ is caught, a write past the size limit fails like any other.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+            crate::reference::abandon_decoder();
             abandon_unfinished_files();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
             std::process::exit(128 + signal);

@@ -80,19 +80,17 @@ impl<C: Contents> OpenEntry<'_, C> {
         }
     }
 
-    /// Finds what `put` would, short of the file system's objections.
+    /// Finds what `put` would in the contents or the link's target. For a hard link it returns the original.
     pub fn check(mut self, originals: &mut impl Originals) -> Result<Option<SafePath>, Cause> {
-        let path = path_of(self.entry, 0)?;
         match self.entry.kind {
-            EntryKind::Symlink => drop(self.link_target()?),
+            EntryKind::Symlink => self.link_target().map(|_| None),
             EntryKind::HardLink => {
                 let target = self.link_target()?;
                 let original = hard_link_path(&target, 0)?.and_then(|path| originals.locate(&target, &path));
-                original.ok_or(Cause::NoLinkTarget(target))?;
+                original.map(Some).ok_or(Cause::NoLinkTarget(target))
             }
-            _ => self.for_each_piece(|_| Ok(()))?,
+            _ => self.for_each_piece(|_| Ok(())).map(|()| None),
         }
-        Ok(path)
     }
 
     /// Trouble with the output is `Cause::Io`. No name is used as a path, so none is refused.

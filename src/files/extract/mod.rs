@@ -2,6 +2,8 @@
 
 mod entry;
 mod journal;
+mod members;
+mod names;
 mod plan;
 mod quota;
 mod schedule;
@@ -9,12 +11,13 @@ mod tally;
 mod tar;
 mod zip;
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
 
+use self::members::{Damage, Members};
 use super::{Existing, Meter, Report, all_cores};
-use crate::archive::Entry;
+use crate::archive::{Entry, NameEncoding, TarReader, begins_as_tar};
 
 /// How [`extract`], [`extract_to_writer`] and [`verify`] work. Start from `default()` and set what differs.
 ///
@@ -102,8 +105,40 @@ pub fn extract_to_writer(
     Ok(report)
 }
 
-/// Decodes and checks every entry without writing anything. Besides what [`extract`] would find, it
-/// reports ZIP headers that disagree with the central directory, and an irregular end of a tar archive.
+/// Decodes and checks every entry without writing anything. Besides what [`extract`] would find when given an
+/// empty folder, it reports ZIP headers that disagree with the central directory, and an irregular end of a
+/// tar archive. In tar.gz it stops at a fault in the gzip data; [`verify_gzip`] does not.
 pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
     archive.verify(options)
+}
+
+/// Checks gzip data on the calling thread, and goes on after a damaged member with the next that can be found.
+///
+/// If the contents begin as tar they are checked as [`verify`] does, with names read in `name_encoding`.
+/// Otherwise the report counts no entries, and all the bytes that were decoded.
+pub fn verify_gzip(
+    reader: impl Read,
+    name_encoding: Option<NameEncoding>,
+    options: &ExtractOptions,
+) -> Report {
+    let damage = Damage::default();
+    let (mut members, mut head) = (Members::new(reader, &damage), Vec::new());
+    let check = || -> Result<Report, crate::archive::Error> {
+        (&mut members).take(crate::archive::tar::BLOCK_BYTES as u64).read_to_end(&mut head)?;
+        if begins_as_tar(&head) {
+            let mut tar = TarReader::new(head.chain(members.holding_tar()))?;
+            name_encoding.into_iter().for_each(|encoding| tar.set_name_encoding(encoding));
+            return Ok(tar::verify(tar, options, &damage));
+        }
+        options.meter.start(None);
+        let (mut content_bytes, mut buffer) = (head.len() as u64, vec![0; members::PIECE_BYTES]);
+        while let count @ 1.. = members.read(&mut buffer)? {
+            options.meter.advance(count as u64);
+            content_bytes += count as u64;
+        }
+        Ok(Report { content_bytes, ..Report::default() })
+    };
+    let mut report = check().unwrap_or_else(|error| Report::refusal(error.into()));
+    report.problems.splice(..0, damage.take_problems());
+    report
 }

@@ -37,9 +37,12 @@ impl Tally {
 
     pub fn into_report(mut self, members: &[ZipMember]) -> Report {
         self.failed.sort_by_key(|&(index, _)| index);
+        // An entry with sound contents may have a name that is refused.
+        self.done.retain(|index| self.failed.binary_search_by_key(index, |&(index, _)| index).is_err());
         let problem = |(index, cause): (usize, Cause)| Problem {
             name: Some(members[index].entry().name.clone()),
             cause,
+            header_offset: Some(members[index].header_offset()),
         };
         Report {
             entry_count: self.done.len() as u64,

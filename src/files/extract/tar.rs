@@ -5,15 +5,17 @@ use std::path::Path;
 
 use super::entry::{Contents, OpenEntry, is_disk_full, path_of};
 use super::journal::Journal;
+use super::members::Damage;
+use super::names::Names;
 use super::quota::Quota;
 use super::sealed::Sealed;
 use super::{ExtractOptions, Select};
 use crate::ErrorKind;
 use crate::archive::tar::Piece;
 use crate::archive::{Entry, EntryKind, Error, Notice, TarReader};
-use crate::files::cursor::{Outcome, Traces};
+use crate::files::cursor::Outcome;
 use crate::files::destination::Destination;
-use crate::files::{Cause, Report};
+use crate::files::{Cause, Problem, Report};
 
 impl<R: Read> Contents for &mut TarReader<R> {
     fn for_each_piece(&mut self, deliver: impl FnMut(Piece) -> Result<(), Cause>) -> Result<(), Cause> {
@@ -80,22 +82,53 @@ impl<R: Read> Sealed for TarReader<R> {
     }
 
     fn verify(self, options: &ExtractOptions) -> Report {
-        Pass::run(self, options, &mut |_| true, |mut pass| {
-            let mut journal = Journal::default();
-            while let Some(entry) = pass.next_selected() {
-                let result = pass.open(&entry).check(&mut journal).map(|path| match path {
-                    Some(path) => journal.add(path, &entry, true, Traces::default(), pass.reader.offset()),
-                    None => pass.report.count(0),
-                });
-                pass.note(entry, result);
-            }
-            journal.settle(pass.reader.checked_bytes(), &mut pass.report);
-            for notice in std::mem::take(&mut pass.report.notices) {
-                pass.report.add_problem(None, Cause::Irregular(notice));
-            }
-            pass.report
-        })
+        verify(self, options, &Damage::default())
     }
+}
+
+/// `damage` is that of a layer of gzip which goes on after faults, and which `reader` knows nothing of.
+pub(super) fn verify<R: Read>(reader: TarReader<R>, options: &ExtractOptions, damage: &Damage) -> Report {
+    Pass::run(reader, options, &mut |_| true, |mut pass| {
+        let (mut names, mut passed) = (Names::default(), Vec::new());
+        loop {
+            let earlier_count = pass.report.problems.len();
+            let next = pass.next_selected();
+            pass.report.problems.splice(earlier_count..earlier_count, damage.take_problems());
+            let Some(entry) = next else { break };
+
+            let (header_offset, earlier_count) = (pass.reader.header_offset(), pass.report.problems.len());
+            let (original, fault) = match pass.open(&entry).check(&mut names) {
+                Ok(original) => (original, None),
+                Err(cause) => (None, Some(cause)),
+            };
+            let refusal = names.claim(&entry, original.as_ref()).err();
+            refusal.into_iter().chain(fault).for_each(|cause| pass.fail(None, cause));
+            pass.report.problems.extend(damage.take_problems());
+            if pass.report.problems.len() == earlier_count {
+                passed.push((header_offset..pass.reader.offset(), entry.size_bytes));
+            }
+            for problem in &mut pass.report.problems[earlier_count..] {
+                (problem.name, problem.header_offset) = (Some(entry.name.clone()), Some(header_offset));
+            }
+        }
+        let Pass { reader, mut report, .. } = pass;
+        for (span, size_bytes) in passed {
+            if span.end <= reader.checked_bytes() && damage.vouches_for(&span) {
+                report.count(size_bytes);
+            }
+        }
+        if damage.has_lost_the_end() {
+            report
+                .problems
+                .retain(|problem| !matches!(problem.cause, Cause::Archive(Error::TarCutShort { .. })));
+        }
+        let header_offset = Some(reader.header_offset());
+        let irregular = |notice| Problem { name: None, cause: Cause::Irregular(notice), header_offset };
+        if !reader.ends_with_last_record() {
+            report.problems.extend(report.notices.drain(..).map(irregular));
+        }
+        report
+    })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

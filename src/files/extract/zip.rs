@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::entry::{Contents, OpenEntry, is_disk_full, path_of};
+use super::names::Names;
 use super::plan::{Item, Plan};
 use super::quota::Quota;
 use super::schedule::share_out;
@@ -135,7 +136,12 @@ impl<R: ReadAt> Sealed for &ZipArchive<R> {
                 tally.add(index, open(decoder, member, options).check(&mut ()).map(|_| Outcome::Done));
             },
         );
-        let mut tally = Tally::default();
+        let (mut tally, mut names) = (Tally::default(), Names::default());
+        for (index, member) in indexed {
+            if let Err(cause) = names.claim(member.entry(), None) {
+                tally.add(index, Err(cause));
+            }
+        }
         workers.into_iter().for_each(|(_, other)| tally.merge(other));
         tally.into_report(members)
     }

@@ -1,0 +1,63 @@
+"""Decodes standard input, in the format that the argument names, with Python's own library."""
+
+import shutil
+import sys
+
+PIECE_BYTES = 1 << 18
+
+
+def copy(source):
+    shutil.copyfileobj(source, sys.stdout.buffer, PIECE_BYTES)
+
+
+def inflate(source, window_bits):
+    import zlib
+
+    stream = zlib.decompressobj(window_bits)
+    while not stream.eof:
+        data = stream.unconsumed_tail or source.read(PIECE_BYTES)
+        piece = stream.decompress(data, PIECE_BYTES)
+        if not (data or piece or stream.eof):
+            raise EOFError("the stream is cut short")
+        sys.stdout.buffer.write(piece)
+    if stream.unused_data or source.read(1):
+        raise ValueError("other data follows the stream")
+
+
+def untar(source):
+    import tarfile
+
+    archive = tarfile.open(fileobj=source, mode="r|")
+    for member in iter(archive.next, None):
+        if member.isreg() or member.type not in tarfile.SUPPORTED_TYPES:
+            copy(archive.extractfile(member))
+        archive.members.clear()
+    # tarfile stops at the end marker, before gzip's trailer.
+    while source.read(PIECE_BYTES):
+        pass
+
+
+def unzip(source):
+    import zipfile
+
+    archive = zipfile.ZipFile(source)
+    for member in archive.infolist():
+        if not member.filename.endswith("/"):
+            copy(archive.open(member))
+
+
+def decode(name, source):
+    if name in ("gzip", "tar.gz"):
+        import gzip
+
+        source = gzip.GzipFile(fileobj=source, mode="rb")
+    if name in ("zlib", "raw"):
+        inflate(source, 15 if name == "zlib" else -15)
+    else:
+        {"gzip": copy, "tar": untar, "tar.gz": untar, "zip": unzip}[name](source)
+
+
+try:
+    decode(sys.argv[1], sys.stdin.buffer)
+except Exception as error:
+    sys.exit(type(error).__name__ + ": " + str(error))

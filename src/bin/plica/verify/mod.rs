@@ -1,0 +1,150 @@
+//! `plica verify`
+
+mod check;
+mod fault;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use plica::files::{ExtractOptions, Meter};
+use serde_json::{Value, json};
+
+use self::check::{Findings, check};
+use self::fault::Fault;
+use crate::arguments::Threads;
+use crate::input::{self, Input, is_standard_stream};
+use crate::messages::{Outcome, counted, say};
+use crate::reference::{Comparison, Row, Subject, objection};
+use crate::zip_input::ZipArguments;
+use crate::{json, progress, signals};
+
+/// Check ZIP, tar, tar.gz, gzip, zlib and .deflate files without writing anything
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  plica verify photos.zip server.log.gz
+  plica verify *.zip --json
+  plica verify backup.tar.gz --reference")]
+pub struct Arguments {
+    /// The files to check, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Also compare the decoded bytes with those of gzip, pigz, libdeflate-gzip, igzip, unzip, 7z, bsdtar and
+    /// Python, as far as they are on PATH
+    #[arg(long)]
+    reference: bool,
+    /// Stop a reference decoder that gives no output for this long
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, requires = "reference")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+    /// Print a JSON array with an object for each file
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    zip: ZipArguments,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Default)]
+struct Verdict {
+    findings: Findings,
+    /// With `--reference`, if the file has a known format.
+    rows: Option<Vec<Row>>,
+}
+
+impl Verdict {
+    fn is_sound(&self) -> bool {
+        self.findings.faults.is_empty()
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<Outcome> {
+    input::refuse_shared_input(arguments.zip.password_file.iter().chain(&arguments.files))?;
+    if arguments.reference {
+        signals::clean_up_on_interrupt()?;
+    }
+    let mut are_all_sound = true;
+    let mut verdicts = arguments.files.iter().map(|path| {
+        let mut verdict = Verdict::default();
+        if let Err(error) = progress::watch(false, |meter| judge(path, &arguments, meter, &mut verdict)) {
+            verdict.findings.faults.push(Fault::of_file(&error));
+        }
+        are_all_sound &= verdict.is_sound();
+        (path, verdict)
+    });
+    if arguments.json {
+        // Gathered first, so that no progress bar is drawn over a half-written line.
+        let objects: Vec<_> =
+            verdicts.map(|(path, verdict)| to_json(path, &verdict, arguments.reference)).collect();
+        json::write_array(&mut io::stdout(), objects.into_iter())
+    } else {
+        verdicts.try_for_each(|(path, verdict)| print(&input::label(path), &verdict))
+    }
+    .context("standard output")?;
+    Ok(Outcome::complete_if(are_all_sound))
+}
+
+fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdict) -> Result<()> {
+    let mut options = ExtractOptions::default();
+    (options.threads, options.meter) = (arguments.threads.count(), meter.clone());
+    let (input, findings) = (Input::open_compressed(path)?, &mut verdict.findings);
+    if !arguments.reference {
+        return check(input, path, &arguments.zip, &options, findings);
+    }
+
+    let label = input.label.clone();
+    let (file, is_original) = input.into_file()?;
+    let input = Input::from_file(file.try_clone().context(label.clone())?, label.clone())?;
+    let error = check(input, path, &arguments.zip, &options, findings).err();
+    findings.faults.extend(error.as_ref().map(Fault::of_file));
+    let Some(subject) = findings.format else { return Ok(()) };
+    let comparison = Comparison {
+        file: &file,
+        path: Some(path).filter(|path| is_original && !is_standard_stream(path)),
+        subject,
+        is_sound: findings.faults.is_empty(),
+        is_unsupported: findings.faults.iter().any(|fault| fault.kind == "unsupported"),
+        timeout: Duration::from_secs(arguments.timeout.into()),
+        meter,
+    };
+    let rows = verdict.rows.insert(comparison.rows().context(label.clone())?);
+    if comparison.is_sound {
+        findings
+            .faults
+            .extend(objection(rows).map(|(kind, message)| Fault::of_reference(kind, message, &label)));
+    }
+    Ok(())
+}
+
+fn print(label: &str, verdict: &Verdict) -> io::Result<()> {
+    let (findings, mut output) = (&verdict.findings, io::stdout());
+    findings.faults.iter().for_each(|fault| say(&fault.line));
+    if let Some(format) = findings.format.filter(|_| verdict.is_sound()) {
+        let entries =
+            findings.entry_count.map(|count| counted(count, "entry, ", "entries, ")).unwrap_or_default();
+        let size = counted(findings.content_bytes, "byte", "bytes");
+        writeln!(output, "{label}: OK ({}, {entries}{size})", format.name())?;
+    } else {
+        writeln!(output, "{label}: FAILED")?;
+    }
+    verdict.rows.iter().flatten().try_for_each(|row| writeln!(output, "  {row}"))
+}
+
+fn to_json(path: &Path, verdict: &Verdict, has_reference: bool) -> Value {
+    let findings = &verdict.findings;
+    let mut object = json!({
+        "ok": verdict.is_sound(),
+        "format": findings.format.map(Subject::name),
+        "entries": findings.entry_count,
+        "size": findings.content_bytes,
+        "errors": findings.faults.iter().map(Fault::to_json).collect::<Vec<_>>(),
+    });
+    if has_reference {
+        object["reference"] = verdict.rows.iter().flatten().map(Row::to_json).collect();
+    }
+    json::with_name(object, "file", path.as_os_str().as_encoded_bytes())
+}
