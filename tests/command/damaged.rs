@@ -19,7 +19,7 @@ fn a_bad_entry_leaves_nothing_and_the_others_come_out() {
         (cut(&small), "damaged data"),
         (cut(&large), "damaged data"),
         (Member { data: vec![0xff; 9], ..small.clone() }, "damaged data"),
-        (Member { size: u32::MAX, ..small.clone() }, "its data ends after 5000"),
+        (Member { size: u32::MAX.into(), ..small.clone() }, "its data ends after 5000"),
         (Member { method: 97, ..small.clone() }, "compression method 97 (wavpack) is not supported"),
         (Member { method: 77, ..small.clone() }, "compression method 77 (unknown)"),
         (Member { flags: 1, ..small.clone() }, "is encrypted, and needs a password"),

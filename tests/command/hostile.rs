@@ -128,7 +128,7 @@ fn overlapping_entries_are_refused() {
     // The data of `outer` is the whole record of `inner`.
     let outer = Member {
         data: Vec::new(),
-        central_compressed: Some(inner.local_record().len() as u32),
+        central_compressed: Some(inner.local_record().len() as u64),
         ..file("outer", inner.local_record())
     };
     let into_directory = Member { central_compressed: Some(20), size: 20, ..file("last", "x") };

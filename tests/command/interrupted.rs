@@ -81,14 +81,47 @@ fn a_signal_during_tar_extraction_leaves_whole_files_and_replaces_nothing_unchec
     }
 }
 
+/// Runs the script in a small file system that only it can see.
+fn on_small_disk(script: &str) -> String {
+    format!("mkdir -p disk; unshare -rm sh -ec 'mount -t tmpfs -o size=1m none disk; cd disk; {script}'")
+}
+
+fn can_mount() -> bool {
+    let can_mount = Scratch::new().shell(&on_small_disk("true")).status == Some(0);
+    if !can_mount {
+        let _ = writeln!(std::io::stderr(), "skipped: a file system cannot be mounted here");
+    }
+    can_mount
+}
+
+#[test]
+fn a_full_disk_keeps_the_input_and_the_old_output_of_a_single_file() {
+    if !can_mount() {
+        return;
+    }
+    let (scratch, data) = (Scratch::new(), noise(600_000, 1));
+    scratch.write("a", &data);
+    scratch.write("a.gz", gzip(&data));
+    for (command, input, output) in [
+        ("compress -f a", "a", "a.gz"),
+        ("decompress -f a.gz", "a.gz", "a"),
+        ("index a.gz", "a.gz", "a.gz.pidx"),
+        ("gzip -f a", "a", "a.gz"),
+        ("gzip -df a.gz", "a.gz", "a"),
+        ("create -f --verify a.zip a", "a", "a.zip"),
+    ] {
+        let script = format!(
+            "cp ../{input} .; echo old > {output}; cat /dev/zero > zeros 2> /dev/null || true; \
+             \"$PLICA\" {command} || echo $?; cmp {input} ../{input}; cat {output}; rm {input} {output}; ls -A"
+        );
+        let run = scratch.shell(&on_small_disk(&script)).ends(0, "No space left");
+        assert_eq!(run.text(), "1\nold\nzeros\n", "{command}");
+    }
+}
+
 #[test]
 fn a_full_disk_leaves_no_partial_file_and_harms_no_old_one() {
-    // A small file system that only the script can see.
-    let on_small_disk = |script: &str| {
-        format!("mkdir disk; unshare -rm sh -ec 'mount -t tmpfs -o size=1m none disk; cd disk; {script}'")
-    };
-    if Scratch::new().shell(&on_small_disk("true")).status != Some(0) {
-        let _ = writeln!(std::io::stderr(), "skipped: a file system cannot be mounted here");
+    if !can_mount() {
         return;
     }
     let large = noise(LARGE_BYTES, 1);
@@ -132,6 +165,7 @@ fn a_failing_write_leaves_no_partial_file() {
         "compress -f large -j 2",
         "decompress -f large.gz",
         "extract a.zip --overwrite",
+        "index large.gz --spacing 1K",
     ] {
         scratch.shell(&format!("ulimit -f 100; plica {command}")).fails("File too large");
         assert_eq!(scratch.snapshot("."), before);

@@ -4,16 +4,21 @@
 
 mod bgzf;
 mod builder;
+mod create_verify;
 mod creating;
 mod damaged;
 mod existing;
+mod failing_io;
 mod foreign;
 mod hard_links;
 mod hostile;
 mod interrupted;
+mod killed;
 mod listing;
 mod parallel;
 mod ranges;
+mod reference;
+mod reference_mocks;
 mod round_trip;
 mod selecting;
 mod streams;
@@ -24,4 +29,5 @@ mod tar_dialects;
 mod tar_foreign;
 mod tar_writing;
 mod threaded;
+mod verifying;
 mod zip64;

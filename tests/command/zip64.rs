@@ -31,11 +31,11 @@ fn a_count_that_wrapped_without_zip64_is_accepted() {
 #[test]
 fn a_zip64_field_holds_only_the_values_that_overflowed() {
     let extra = fields(&[(2, 1), (2, 8), (8, 5 << 30)]);
-    let large = Member { size: u32::MAX, extra, ..file("a", "x") };
+    let large = Member { size: u32::MAX.into(), extra, ..file("a", "x") };
     let archive = zip(std::slice::from_ref(&large));
     let member = ZipArchive::new(&archive[..]).unwrap().members()[0].clone();
     assert_eq!((member.entry().size_bytes, member.compressed_bytes()), (5 << 30, 1));
-    let too_short = zip(&[Member { central_offset: Some(u32::MAX), ..large }]);
+    let too_short = zip(&[Member { central_offset: Some(u32::MAX.into()), ..large }]);
     assert!(ZipArchive::new(&too_short[..]).unwrap_err().to_string().contains("ZIP64 field is too short"));
 }
 

@@ -27,6 +27,10 @@ pub struct Member {
     pub data: Vec<u8>,
     /// Bytes after the data, such as a descriptor.
     pub trailer: Vec<u8>,
+    /// What the central directory says, where that differs.
+    pub central_name: Option<Vec<u8>>,
+    pub central_offset: Option<u64>,
+    pub central_compressed: Option<u64>,
 }
 
 /// Stored, from Unix, and dated 2001-09-09 01:46:40.
@@ -44,6 +48,9 @@ pub fn file(name: impl AsRef<[u8]>, contents: impl AsRef<[u8]>) -> Member {
         extra: Vec::new(),
         data: contents.to_vec(),
         trailer: Vec::new(),
+        central_name: None,
+        central_offset: None,
+        central_compressed: None,
     }
 }
 
@@ -83,29 +90,36 @@ impl Member {
         }
     }
 
-    fn shared_fields(&self, [crc32, compressed, size]: [u64; 3], extra: &[u8]) -> Vec<u8> {
+    fn shared_fields(&self, [crc32, compressed, size]: [u64; 3], name: &[u8], extra: &[u8]) -> Vec<u8> {
         let start = [(2, 20), (2, self.flags.into()), (2, self.method.into()), (4, self.dos_time.into())];
-        let rest =
-            [(4, crc32), (4, compressed), (4, size), (2, self.name.len() as u64), (2, extra.len() as u64)];
+        let rest = [(4, crc32), (4, compressed), (4, size), (2, name.len() as u64), (2, extra.len() as u64)];
         [fields(&start), fields(&rest)].concat()
     }
 
     pub fn local_header(&self, compressed: u64) -> Vec<u8> {
         let values =
             if self.flags & DESCRIPTOR == 0 { [self.crc32.into(), compressed, self.size] } else { [0; 3] };
-        [b"PK\x03\x04", &self.shared_fields(values, &self.extra)[..], &self.name, &self.extra].concat()
+        [b"PK\x03\x04", &self.shared_fields(values, &self.name, &self.extra)[..], &self.name, &self.extra]
+            .concat()
+    }
+
+    pub fn local_record(&self) -> Vec<u8> {
+        [&self.local_header(self.data.len() as u64)[..], &self.data, &self.trailer].concat()
     }
 
     pub fn central_header(&self, compressed: u64, (disk, offset): (u64, u64), is_zip64: bool) -> Vec<u8> {
+        let name = self.central_name.as_ref().unwrap_or(&self.name);
+        let (compressed, offset) =
+            (self.central_compressed.unwrap_or(compressed), self.central_offset.unwrap_or(offset));
         let (mut values, mut extras) = ([self.size, compressed, offset, disk], self.extra.clone());
         if is_zip64 {
             extras.extend(extra(1, &fields(&[(8, self.size), (8, compressed), (8, offset), (4, disk)])));
             values = [SEE_ZIP64; 4];
         }
         let [size, compressed, offset, disk] = values;
-        let shared = self.shared_fields([self.crc32.into(), compressed, size], &extras);
+        let shared = self.shared_fields([self.crc32.into(), compressed, size], name, &extras);
         let rest = fields(&[(2, 0), (2, disk), (2, 0), (4, self.attributes.into()), (4, offset)]);
-        [b"PK\x01\x02", &[20, self.host][..], &shared, &rest, &self.name, &extras].concat()
+        [b"PK\x01\x02", &[20, self.host][..], &shared, &rest, name, &extras].concat()
     }
 }
 
@@ -132,7 +146,7 @@ impl Layout {
         for member in members {
             let compressed = member.data.len() as u64;
             directory.extend(member.central_header(compressed, place(&bytes), self.is_zip64));
-            bytes.extend([&member.local_header(compressed)[..], &member.data, &member.trailer].concat());
+            bytes.extend(member.local_record());
         }
         directory.extend(&self.after_headers);
         bytes.extend(&self.before_directory);

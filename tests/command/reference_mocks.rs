@@ -1,0 +1,157 @@
+//! `plica verify --reference` with scripts in place of the decoders, on a PATH of their own.
+
+use std::os::unix::process::ExitStatusExt;
+
+use serde_json::{Value, json};
+
+use crate::builder::{file, zip};
+use crate::reference::row;
+use crate::support::{PLICA, Run, Scratch};
+use crate::tar_builder::gzip;
+
+const RIGHT: &str = "printf 'some text'";
+
+/// A folder with the gzip file `a`, and these scripts in `bin`. They know the folder as `$HOME`.
+fn with_mocks(mocks: &[(&str, &str)]) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("a", gzip(b"some text"));
+    for (name, script) in mocks {
+        scratch.write(format!("scripts/{name}"), format!("#!/bin/sh\nPATH=/usr/bin:/bin\n{script}\n"));
+    }
+    // Copied by another process: a descriptor of ours could leak into a child and keep the file busy.
+    scratch.shell("mkdir -p scripts; cp -R scripts bin; chmod -R +x bin").ok();
+    scratch
+}
+
+fn verify(scratch: &Scratch, flags: &str) -> Run {
+    scratch.shell(&format!("HOME=$PWD PATH=$PWD/bin \"$PLICA\" verify a --reference {flags}"))
+}
+
+fn verdict(scratch: &Scratch, flags: &str) -> Value {
+    let run = verify(scratch, &format!("--json {flags}"));
+    let (status, verdict) = (run.status, run.json()[0].take());
+    assert_eq!(status, Some(i32::from(verdict["ok"] == false)));
+    verdict
+}
+
+/// Returns once the process whose number is in the file `pid` has died.
+fn wait_for_death(scratch: &Scratch) {
+    let is_alive = "ps -o stat= -p $(cat pid) | grep -qv Z";
+    scratch.shell(&format!("n=0; while {is_alive}; do n=$((n + 1)); test $n -lt 300; sleep 0.1; done")).ok();
+}
+
+#[test]
+fn each_decoder_has_a_row() {
+    let mocks = [
+        ("gzip", RIGHT),
+        ("pigz", "printf 'some test'"),
+        ("igzip", "printf 'no\\033[2J\\nway\\377' >&2; exit 1"),
+        ("unzip", RIGHT),
+        ("7za", "exit 2"),
+    ];
+    let rows = r"a: FAILED
+  gzip             agrees
+  pigz             differs at byte 7
+  libdeflate-gzip  not installed
+  igzip            refuses: no\u{1b}[2J way\xff
+  unzip            cannot read this feature: the gzip format
+  7z               refuses: exit status: 2
+  bsdtar           not installed
+  python           not installed
+";
+    assert_eq!(verify(&with_mocks(&mocks), "").fails("a: the bytes differ from those of pigz").text(), rows);
+}
+
+#[test]
+fn only_a_difference_or_the_lack_of_any_agreement_fails() {
+    for (script, result, offset) in [
+        (RIGHT, "agrees", None),
+        ("true", "differs", Some(0)),
+        ("printf some", "differs", Some(4)),
+        ("printf 'some text!'", "differs", Some(9)),
+        ("yes", "differs", Some(0)),
+        ("printf 'some text'; yes", "differs", Some(9)),
+        ("printf 'some text'; exit 1", "refuses", None),
+        ("printf some; kill -9 $$", "refuses", None),
+        ("head -c 9000000 /dev/zero >&2; printf 'some text'", "agrees", None),
+    ] {
+        let alone = verdict(&with_mocks(&[("pigz", script)]), "");
+        assert_eq!(
+            (&row(&alone, "pigz")["result"], &row(&alone, "pigz")["offset"]),
+            (&json!(result), &json!(offset))
+        );
+        assert_eq!(alone["ok"], result == "agrees", "{script}");
+        assert!(alone.to_string().len() < 5000);
+        assert_eq!(verdict(&with_mocks(&[("gzip", RIGHT), ("pigz", script)]), "")["ok"], result != "differs");
+    }
+    verify(&with_mocks(&[]), "").fails("no independent decoder");
+}
+
+#[test]
+fn a_difference_in_an_archive_names_the_entry() {
+    let scratch = with_mocks(&[("unzip", "printf onetwX")]);
+    scratch.write("a", zip(&[file("first", "one"), file("second", "two")]));
+    assert!(verify(&scratch, "").fails("unzip").text().contains("differs at byte 2 of second\n"));
+}
+
+#[test]
+fn a_decoder_that_accepts_damage_is_shown_and_excuses_nothing() {
+    let scratch = with_mocks(&[("gzip", RIGHT), ("pigz", "exit 1")]);
+    let sound = scratch.read("a");
+    scratch.write("a", &sound[..sound.len() - 1]);
+    let rows = verify(&scratch, "").fails("truncated").text();
+    assert!(
+        rows.contains("differs at byte 9: it accepts what Plica finds damaged\n  pigz             refuses"),
+        "{rows}"
+    );
+}
+
+#[test]
+fn a_decoder_that_hangs_is_stopped_with_all_that_it_started() {
+    for hang in ["wait", "printf some; wait", "yes >&2", "printf 'some text'; exec >&-; wait"] {
+        let scratch =
+            with_mocks(&[("gzip", &format!("sleep 600 > /dev/null & echo $! > \"$HOME/pid\"; {hang}"))]);
+        let verdict = verdict(&scratch, "--timeout 2");
+        assert_eq!((&row(&verdict, "gzip")["result"], &verdict["ok"]), (&json!("timed-out"), &json!(false)));
+        wait_for_death(&scratch);
+    }
+}
+
+#[test]
+fn a_child_that_holds_the_pipe_is_not_waited_for() {
+    let scratch = with_mocks(&[("gzip", &format!("sleep 600 & echo $! > \"$HOME/pid\"; {RIGHT}"))]);
+    verify(&scratch, "").ok();
+    wait_for_death(&scratch);
+}
+
+#[test]
+fn a_signal_ends_the_decoder_too() {
+    let scratch = with_mocks(&[("gzip", "echo $$ > \"$HOME/pid\"; kill -TERM $PPID; exec sleep 600")]);
+    let mut command = scratch.command(PLICA);
+    command
+        .args(["verify", "a", "--reference"])
+        .env("PATH", scratch.path("bin"))
+        .env("HOME", scratch.path("."));
+    assert_eq!(command.status().unwrap().signal(), Some(15));
+    wait_for_death(&scratch);
+}
+
+#[test]
+fn plica_is_no_reference_for_itself() {
+    let scratch = with_mocks(&[("igzip", &format!("exec '{PLICA}' gzip \"$@\"")), ("later/gzip", RIGHT)]);
+    scratch.shell("ln -s \"$PLICA\" bin/gzip; cp \"$PLICA\" bin/pigz").ok();
+    assert_eq!(
+        verify(&scratch, "").fails("no independent decoder").text().matches("is Plica itself").count(),
+        3
+    );
+    scratch.shell("PATH=$PWD/bin:$PWD/bin/later \"$PLICA\" verify a --reference").ok();
+}
+
+#[test]
+fn a_decoder_gets_no_name_no_password_and_is_not_taken_from_the_current_folder() {
+    let scratch = with_mocks(&[("gzip", &format!("{{ echo \"$@\"; env; }} > \"$HOME/seen\"; {RIGHT}"))]);
+    scratch.shell("HOME=$PWD PATH=$PWD/bin PLICA_PASSWORD=sesame \"$PLICA\" verify a --reference").ok();
+    let seen = String::from_utf8(scratch.read("seen")).unwrap();
+    assert!(seen.starts_with("-d -c\n") && !seen.contains("sesame"), "{seen}");
+    scratch.shell("cd bin; PATH=.: \"$PLICA\" verify ../a --reference").fails("no independent decoder");
+}

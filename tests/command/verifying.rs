@@ -1,0 +1,223 @@
+//! `plica verify`: every fault has its entry, offset and kind, and none hides the next.
+
+use plica::{Format, Level};
+use serde_json::{Value, json};
+
+use crate::builder::{Member, deflated, file, folder, link, zip};
+use crate::support::{Scratch, noise, prose};
+use crate::tar_builder::{PACKERS, gzip, hard_link, regular, tar, typed};
+
+/// The verdict, which must not depend on threads or on a pipe.
+#[track_caller]
+fn verdict(bytes: &[u8]) -> Value {
+    let scratch = Scratch::new();
+    scratch.write("a", bytes);
+    let summary = |script: &str| {
+        let run = scratch.shell(script);
+        let (status, verdict) = (run.status, run.json()[0].take());
+        assert_eq!(status, Some(i32::from(verdict["ok"] == false)));
+        let brief =
+            |fault: &Value| json!([fault["kind"], fault["entry"], fault["offset_in"], fault["offset"]]);
+        let faults: Vec<_> = verdict["errors"].as_array().unwrap().iter().map(brief).collect();
+        json!({"faults": faults, "entries": verdict["entries"], "size": verdict["size"]})
+    };
+    let verdict = summary("plica verify a --json -j 3");
+    assert_eq!(summary("plica verify a --json -j 1"), verdict);
+    assert_eq!(summary("cat a | plica verify - --json"), verdict);
+    assert_eq!(scratch.names("."), ["a"]);
+    verdict
+}
+
+#[track_caller]
+fn faults(bytes: &[u8]) -> Value {
+    verdict(bytes)["faults"].take()
+}
+
+fn flipped(mut bytes: Vec<u8>, from_end: usize) -> Vec<u8> {
+    *bytes.iter_mut().nth_back(from_end - 1).unwrap() ^= 1;
+    bytes
+}
+
+/// A gzip member whose first block has the reserved type.
+fn undecodable(contents: &[u8]) -> Vec<u8> {
+    let mut member = gzip(contents);
+    member[10] |= 6;
+    member
+}
+
+fn starts(parts: &[Vec<u8>]) -> Vec<usize> {
+    (0..=parts.len()).map(|count| parts[..count].iter().map(Vec::len).sum()).collect()
+}
+
+#[test]
+fn every_gzip_member_is_checked_whatever_came_before() {
+    let text = prose(900_000, 1);
+    let parts = [
+        flipped(gzip(&text), 8),
+        flipped(gzip(b"two"), 1),
+        undecodable(&noise(600_000, 2)),
+        gzip(b"sound"),
+        gzip(b"sound"),
+        b"junk".to_vec(),
+        flipped(gzip(b"six"), 8),
+        gzip(b"")[..12].to_vec(),
+    ];
+    let at = starts(&parts);
+    let expected = json!([
+        ["checksum", null, "file", at[1] - 8],
+        ["length", null, "file", at[2] - 4],
+        ["data", null, "file", at[2] + 10],
+        ["trailing-data", null, "file", at[5]],
+        ["checksum", null, "file", at[7] - 8],
+        ["truncated", null, "file", at[8]],
+    ]);
+    assert_eq!(verdict(&parts.concat()), json!({"faults": expected, "entries": null, "size": 900_016}));
+}
+
+#[test]
+fn a_member_that_damaged_data_ran_into_is_found() {
+    // A stored block that claims the next member as its data, and then a block of the reserved type.
+    let next = flipped(gzip(b"next"), 8);
+    let length = next.len() as u8;
+    let bytes = [&gzip(b"")[..10], &[0, length, 0, !length, 0xff], &next, &[7]].concat();
+    let end = bytes.len() - 1;
+    assert_eq!(faults(&bytes), json!([["data", null, "file", end], ["checksum", null, "file", end - 8]]));
+}
+
+#[test]
+fn going_on_after_faults_passes_just_what_the_decoder_does() {
+    let archive = tar(&[regular("a", prose(700, 1)), regular("b", noise(90, 2))]);
+    for contents in [&archive, &prose(2000, 3)] {
+        let sound: Vec<u8> = contents.chunks(900).flat_map(gzip).collect();
+        for position in 0..sound.len() {
+            let changed = |value| [&sound[..position], &[value], &sound[position + 1..]].concat();
+            for bytes in [changed(0), changed(0xff), changed(sound[position] ^ 4), sound[..position].to_vec()]
+            {
+                let report = plica::files::verify_gzip(&bytes[..], None, &Default::default());
+                match plica::decompress(&bytes, Format::Gzip, 1 << 20) {
+                    Ok(decoded) => assert!(report.problems.is_empty() || decoded != *contents),
+                    Err(error) => assert!(!report.problems.is_empty(), "{error}"),
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_flood_of_damaged_members_meets_a_limit() {
+    let scratch = Scratch::new();
+    scratch.write("a", undecodable(b"")[..11].repeat(150_000));
+    assert_eq!(scratch.plica("verify a").fails("limit of 100,000 faults").stderr.lines().count(), 100_001);
+}
+
+#[test]
+fn tar_goes_on_after_a_damaged_member_and_a_damaged_header() {
+    let mut bad_header = regular("hidden", "x");
+    bad_header[0] ^= 1;
+    let archive = tar(&[
+        regular("first", "1"),
+        regular("hit", prose(3000, 1)),
+        bad_header,
+        regular("../last", "2"),
+        regular("sound", "3"),
+    ]);
+    let parts = [gzip(&archive[..1700]), undecodable(&archive[1700..2801]), gzip(&archive[2801..])];
+    let expected = json!([
+        ["data", "hit", "file", parts[0].len() + 10],
+        ["header", null, "tar", 4608],
+        ["refused", "../last", "tar", 5632],
+    ]);
+    assert_eq!(verdict(&parts.concat()), json!({"faults": expected, "entries": 2, "size": 2}));
+}
+
+#[test]
+fn what_follows_the_end_of_tar_is_checked() {
+    let archive = [tar(&[regular("a", "1")]), vec![0; 600_000]].concat();
+    let end = gzip(&archive).len();
+    assert_eq!(faults(&gzip(&archive)), json!([]));
+    assert_eq!(faults(&flipped(gzip(&archive), 8)), json!([["checksum", null, "file", end - 8]]));
+    assert_eq!(faults(&flipped(gzip(&archive), 1)), json!([["length", null, "file", end - 4]]));
+    assert_eq!(faults(&gzip(&archive)[..end - 1]), json!([["truncated", null, "file", end - 1]]));
+    assert_eq!(
+        faults(&[gzip(&archive), b"junk".into()].concat()),
+        json!([["trailing-data", null, "file", end]])
+    );
+    assert_eq!(faults(&[&archive[..], b"junk"].concat()), json!([["trailing-data", null, "tar", 1024]]));
+    assert_eq!(faults(&archive[..512]), json!([["truncated", "a", "tar", 512]]));
+}
+
+#[test]
+fn zlib_faults_have_offsets() {
+    let sound = plica::compress(b"text", Format::Zlib, Level::default());
+    assert_eq!(faults(&flipped(sound.clone(), 1)), json!([["checksum", null, "file", sound.len() - 4]]));
+    assert_eq!(faults(&[&sound[..], b"x"].concat()), json!([["trailing-data", null, "file", sound.len()]]));
+}
+
+#[test]
+fn every_zip_entry_is_checked_and_placed() {
+    let members = [
+        Member { crc32: 0, ..file("../both", "x") },
+        Member { data: vec![0, 0, 0, 0xff, 0xff, 7], ..deflated("data", b"x") },
+        Member { size: 2, ..file("short", "x") },
+        file("sound", "x"),
+        Member { central_compressed: Some(9), ..file("overlap", "x") },
+    ];
+    let at = starts(&members.each_ref().map(Member::local_record));
+    let expected = json!([
+        ["refused", "../both", "file", 0],
+        ["checksum", "../both", "file", 0],
+        ["data", "data", "entry", 5],
+        ["length", "short", "file", at[2]],
+        ["overlap", "overlap", "file", at[4]],
+    ]);
+    assert_eq!(verdict(&zip(&members)), json!({"faults": expected, "entries": 1, "size": 1}));
+    let scratch = Scratch::new();
+    scratch.write("a", zip(&members));
+    let line = format!(
+        "a: data: damaged data: invalid block type (at byte 5 of the entry's data) (its header is at byte {})",
+        at[1]
+    );
+    scratch.plica("verify a").fails(&line);
+}
+
+#[test]
+fn local_headers_must_agree_with_the_directory() {
+    let sound = zip(&[file("d/é", "contents")]);
+    // Encryption, UTF-8, the method, the CRC-32, both sizes, and each part of the name.
+    for (offset, change) in [(6, 1), (7, 8), (8, 8), (14, 1), (18, 1), (22, 1), (30, 1), (31, 1), (33, 1)] {
+        let mut bytes = sound.clone();
+        bytes[offset] ^= change;
+        assert_eq!(faults(&bytes), json!([["header", "d/é", "file", 0]]), "{offset}");
+    }
+    let named = |local: &[u8], central: &str| {
+        zip(&[Member { central_name: Some(central.into()), ..file(local, "") }])
+    };
+    assert_eq!(faults(&named(b"a/bc", "ab/c")), json!([["header", "ab/c", "file", 0]]));
+    assert_eq!(faults(&named(b"d\\\x82", "d/é")), json!([]));
+}
+
+#[test]
+fn names_fail_exactly_where_extraction_refuses_them() {
+    let cases: [(&[Member], bool); 8] = [
+        (&[file("a", "1"), file("./a", "2")], true),
+        (&[link("a", "/tmp"), file("a/b", "")], true),
+        (&[file("a", ""), folder("a", 0o755)], true),
+        (&[file("a/b/c", ""), link("a/b", "x")], true),
+        (&[folder("a", 0o755), file("a", "")], true),
+        (&[file("a/b", ""), folder("a", 0o755), folder("a", 0o755)], false),
+        (&[file("/a", ""), link("b", "../outside")], false),
+        (&[file("a/b", ""), file("b/a", ""), file("ab", "")], false),
+    ];
+    for (members, is_refused) in cases {
+        for bytes in PACKERS.map(|pack| pack(members)) {
+            let scratch = Scratch::new();
+            scratch.write("a", &bytes);
+            assert_eq!(scratch.plica("extract a -C out").status, Some(is_refused.into()));
+            let kinds: Vec<_> =
+                faults(&bytes).as_array().unwrap().iter().map(|fault| fault[0].clone()).collect();
+            assert_eq!(kinds, Vec::from_iter(is_refused.then_some("collision")));
+        }
+    }
+    let links = [regular("a", "1"), hard_link("a", "a"), typed("fifo", b'6', ""), hard_link("b", "fifo")];
+    assert_eq!(faults(&tar(&links)), json!([["refused", "b", "tar", 2048]]));
+}
