@@ -16,6 +16,7 @@
 //! | buffers that you drive yourself | [`Compressor`], [`Decompressor`] |
 //! | one stream on several threads | `write::ParallelEncoder` |
 //! | any range of a gzip file | `index` |
+//! | the blocks, codes and tokens of a stream | `inspect` |
 //! | ZIP, tar and tar.gz archives | `archive` for entries one by one, `files` to create, extract and verify |
 //! | entropy, and the classic prefix codes | `coding`, and `adaptive` for a stream of them |
 //!
@@ -47,6 +48,8 @@ pub mod files;
 mod heap;
 mod huffman;
 mod inflate;
+#[cfg(feature = "std")]
+pub mod inspect;
 mod lz77;
 mod stream;
 mod symbols;

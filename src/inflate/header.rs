@@ -60,17 +60,20 @@ pub struct HeaderParser {
 
 const LENGTHS_ROOM: usize = LITLEN_SYMBOLS + DEFLATE64_DISTANCE_SPANS.len() + 8;
 /// In place of a length: the one before.
-const PREVIOUS: u8 = 0xff;
+pub const PREVIOUS: u8 = 0xff;
 
 /// Every precode symbol is a run, so reading one needs no branch.
 #[derive(Clone, Copy, Default)]
 #[repr(align(4))]
-struct PrecodeEntry {
-    used_bits: u8,
-    code_bits: u8,
-    base_run: u8,
-    length: u8,
+pub struct PrecodeEntry {
+    pub used_bits: u8,
+    pub code_bits: u8,
+    pub base_run: u8,
+    pub length: u8,
 }
+
+#[inline(always)]
+pub fn ignore_run(_reader: &BitReader<'_>, _entry: PrecodeEntry, _count: usize, _length: u8) {}
 
 impl HeaderParser {
     pub fn new() -> Self {
@@ -90,7 +93,13 @@ impl HeaderParser {
         self.part = Part::Counts;
     }
 
-    pub fn parse(&mut self, reader: &mut BitReader<'_>, codes: &mut Codes) -> Result<(), Halt> {
+    /// `see_run` is shown each sound run, with the reader at its start.
+    pub fn parse(
+        &mut self,
+        reader: &mut BitReader<'_>,
+        codes: &mut Codes,
+        see_run: impl FnMut(&BitReader<'_>, PrecodeEntry, usize, u8),
+    ) -> Result<(), Halt> {
         if self.part == Part::Counts {
             self.read_counts(reader, codes.dialect)?;
             (self.part, self.next_index) = (Part::Precode, 0);
@@ -99,13 +108,21 @@ impl HeaderParser {
             dispatch!(|_cpu| self.read_precode(reader))?;
             (self.part, self.next_index, self.lengths) = (Part::Lengths, 0, [0; LENGTHS_ROOM]);
         }
-        dispatch!(|_cpu| self.read_lengths(reader))?;
+        dispatch!(|_cpu| self.read_lengths(reader, see_run))?;
         self.assign(codes)
     }
 
     /// Those of the last header that was parsed: for literals and lengths, and for distances.
     pub fn lengths(&self) -> (&[u8], &[u8]) {
         self.lengths[..self.total_count].split_at(self.litlen_count)
+    }
+
+    /// How many literal/length, distance and precode lengths the header declares, once it has passed that
+    /// point, and those of the precode that have been read, by symbol.
+    #[cfg(feature = "std")]
+    pub fn declared(&self) -> Option<([usize; 3], [u8; PRECODE_SYMBOLS])> {
+        let counts = || [self.litlen_count, self.total_count - self.litlen_count, self.precode_count];
+        (self.part != Part::Counts).then(|| (counts(), self.precode_lengths))
     }
 
     /// Acts as if a header with these lengths had been parsed. Returns false if none can have them.
@@ -184,7 +201,11 @@ impl HeaderParser {
     }
 
     #[inline(always)]
-    fn read_lengths(&mut self, source: &mut BitReader<'_>) -> Result<(), Halt> {
+    fn read_lengths(
+        &mut self,
+        source: &mut BitReader<'_>,
+        mut see_run: impl FnMut(&BitReader<'_>, PrecodeEntry, usize, u8),
+    ) -> Result<(), Halt> {
         // Copies can stay in registers.
         let (mut reader, mut index) = (*source, self.next_index);
         let mut length = index.checked_sub(1).map_or(PREVIOUS, |last| self.lengths[last]);
@@ -203,6 +224,7 @@ impl HeaderParser {
             if length == PREVIOUS || index + run > self.total_count {
                 break Err(Halt::Defect(ErrorKind::InvalidRepeat));
             }
+            see_run(&reader, entry, run, length);
             // Refilling before the bits are dropped keeps it off the path to the next lookup.
             reader.refill();
             reader.consume(entry.used_bits.into());

@@ -13,12 +13,14 @@ mod pace;
 #[cfg(feature = "std")]
 pub mod recording;
 mod sink;
+#[cfg(feature = "std")]
+pub mod stepping;
 mod tables;
 
 use alloc::boxed::Box;
 
 pub use self::dialect::Dialect;
-use self::header::{Codes, HeaderParser};
+use self::header::{Codes, HeaderParser, ignore_run};
 use self::pace::Pacer;
 pub use self::sink::Output;
 use self::sink::Sink;
@@ -143,27 +145,10 @@ impl Inflater {
     fn advance(&mut self, reader: &mut BitReader<'_>, output: &mut impl Sink) -> Result<State, Halt> {
         match self.state {
             State::BlockType => self.read_block_type(reader),
-            State::StoredLength => {
-                let [length, complement] =
-                    reader.look(32).map(|bits| [bits as u16, (bits >> 16) as u16]).ok_or(NEEDS_INPUT)?;
-                if length != !complement {
-                    return Err(Halt::Defect(ErrorKind::StoredLength));
-                }
-                reader.consume(32);
-                Ok(State::StoredBytes { left_bytes: length.into() })
-            }
-            State::StoredBytes { left_bytes: 0 } => Ok(State::BlockEnd),
-            State::StoredBytes { left_bytes } => {
-                let bytes = reader.take_bytes(left_bytes.min(output.room_bytes()));
-                if bytes.is_empty() {
-                    let has_input = reader.position_bits() < reader.input().len() as i64 * 8;
-                    return Err(if has_input { NEEDS_OUTPUT } else { NEEDS_INPUT });
-                }
-                output.put_bytes(bytes);
-                Ok(State::StoredBytes { left_bytes: left_bytes - bytes.len() })
-            }
+            State::StoredLength => read_stored_length(reader),
+            State::StoredBytes { left_bytes } => copy_stored(left_bytes, reader, output),
             State::CodeLengths => {
-                self.header.parse(reader, &mut self.codes)?;
+                self.header.parse(reader, &mut self.codes, ignore_run)?;
                 self.pacer.start_block(self.position_bits(reader), false);
                 Ok(State::Tokens)
             }
@@ -210,4 +195,29 @@ impl Inflater {
         }
         Ok(state)
     }
+}
+
+#[inline(always)]
+fn read_stored_length(reader: &mut BitReader<'_>) -> Result<State, Halt> {
+    let [length, complement] =
+        reader.look(32).map(|bits| [bits as u16, (bits >> 16) as u16]).ok_or(NEEDS_INPUT)?;
+    if length != !complement {
+        return Err(Halt::Defect(ErrorKind::StoredLength));
+    }
+    reader.consume(32);
+    Ok(State::StoredBytes { left_bytes: length.into() })
+}
+
+#[inline(always)]
+fn copy_stored(left_bytes: usize, reader: &mut BitReader<'_>, output: &mut impl Sink) -> Result<State, Halt> {
+    if left_bytes == 0 {
+        return Ok(State::BlockEnd);
+    }
+    let bytes = reader.take_bytes(left_bytes.min(output.room_bytes()));
+    if bytes.is_empty() {
+        let has_input = reader.position_bits() < reader.input().len() as i64 * 8;
+        return Err(if has_input { NEEDS_OUTPUT } else { NEEDS_INPUT });
+    }
+    output.put_bytes(bytes);
+    Ok(State::StoredBytes { left_bytes: left_bytes - bytes.len() })
 }

@@ -18,6 +18,7 @@ mod names;
 mod nested;
 mod output;
 mod pipeline;
+mod raw;
 mod reader;
 mod records;
 mod sink;

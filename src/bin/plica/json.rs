@@ -26,7 +26,7 @@ pub fn with_name(mut object: Value, key: &str, name: &[u8]) -> Value {
 }
 
 /// JSON itself requires escapes only below U+0020. The others can occur only inside strings.
-fn escape_controls(json: String) -> String {
+pub fn escape_controls(json: String) -> String {
     if json.bytes().all(|byte| byte < 0x7f) {
         return json;
     }

@@ -10,6 +10,7 @@ mod extract;
 mod gzip;
 mod index;
 mod input;
+mod inspect;
 mod json;
 mod list;
 mod messages;
@@ -59,6 +60,7 @@ enum Command {
     Decompress(decompress::Arguments),
     Index(index::Arguments),
     Analyze(analyze::Arguments),
+    Inspect(inspect::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -81,6 +83,7 @@ fn main() -> ExitCode {
         Command::Decompress(arguments) => decompress::run(arguments),
         Command::Index(arguments) => index::run(arguments),
         Command::Analyze(arguments) => analyze::run(arguments),
+        Command::Inspect(arguments) => inspect::run(arguments),
     };
     match result {
         Ok(Outcome::Complete) => ExitCode::SUCCESS,
