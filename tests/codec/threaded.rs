@@ -168,6 +168,20 @@ fn every_prefix_and_flipped_bit_of_bgzf_gives_the_same_bytes_and_error() {
 }
 
 #[test]
+fn the_size_that_a_bgzf_member_states_is_only_a_hint() {
+    let parts: [&[u8]; 3] = [b"first", &[b'x'; 300], b""];
+    let members = parts.map(bgzf_member);
+    for liar in 0..members.len() {
+        for size in (0..120).chain([u16::MAX]) {
+            let mut members = members.clone();
+            members[liar][16..18].copy_from_slice(&size.to_le_bytes());
+            let outcome = agrees_with_serial(&members.concat(), Format::Gzip, &[1, 2]);
+            assert_eq!(outcome, (parts.concat(), None), "member {liar} states {size}");
+        }
+    }
+}
+
+#[test]
 fn bgzf_may_be_mixed_with_other_members_and_padding() {
     let data = mixture(2_000_000, 3);
     let (blocked, plain) = (bgzf(&data, 60_000), gzip(&data));

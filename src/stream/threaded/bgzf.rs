@@ -17,6 +17,7 @@ use crate::stream::unframer::{StatedTrailer, Unframer};
 /// The SAM specification, §4.1: only an extra field, and in it only `BC` with the member's size less one.
 const HEADER_START: [u8; 4] = [0x1f, 0x8b, 8, 4];
 const EXTRA_START: [u8; 6] = [6, 0, b'B', b'C', 2, 0];
+const HEADER_BYTES: usize = 18;
 const MAX_MEMBER_BYTES: usize = 1 << 16;
 const GROUP_BYTES: usize = 512 << 10;
 
@@ -26,15 +27,16 @@ enum Cut {
     Other,
 }
 
+/// A member has its whole header, so it is cut the same whatever follows it.
 fn cut(input: &[u8]) -> Cut {
-    let Some((header, _)) = input.split_first_chunk::<18>() else {
+    let Some((header, _)) = input.split_first_chunk::<HEADER_BYTES>() else {
         let is_possible = HEADER_START.iter().zip(input).all(|(expected, byte)| expected == byte);
         return if is_possible { Cut::Incomplete } else { Cut::Other };
     };
-    if header[..4] != HEADER_START || header[10..16] != EXTRA_START {
+    let packed_bytes = usize::from(u16::from_le_bytes([header[16], header[17]])) + 1;
+    if header[..4] != HEADER_START || header[10..16] != EXTRA_START || packed_bytes < HEADER_BYTES {
         return Cut::Other;
     }
-    let packed_bytes = usize::from(u16::from_le_bytes([header[16], header[17]])) + 1;
     match input.get(..packed_bytes).map(|member| member.last_chunk().map(|size| u32::from_le_bytes(*size))) {
         None => Cut::Incomplete,
         Some(Some(size)) if size as usize <= MAX_MEMBER_BYTES => {
@@ -69,7 +71,7 @@ impl Job for Group {
             }
             member_ends.push_back(MemberEnd { index: output.filled, trailer: StatedTrailer::default() });
         }
-        (data.start, data.end, *is_checked) = (0, output.filled, true);
+        (data.start, data.end, *is_checked) = (0, output.filled, rest.is_empty());
     }
 }
 
