@@ -173,3 +173,15 @@ fn states_are_no_larger_than_the_manual_says() {
         );
     }
 }
+
+/// Over many small files, clearing large buffers would take most of the time.
+#[test]
+fn a_parallel_decoder_takes_little_for_a_short_stream() {
+    let stream = plica::compress(&Kind::Text.generate(3000, 7), Format::Gzip, level(6));
+    let held_kib = held_kib(|| {
+        let mut decoder = read::ParallelDecoder::new(&stream[..], Format::Gzip, 2.try_into().unwrap());
+        drain(&mut decoder);
+        decoder
+    });
+    assert!(held_kib < 128, "{held_kib} KiB");
+}

@@ -9,6 +9,8 @@ use crate::symbols::WINDOW_BYTES;
 
 /// Small enough to be in the cache still when it is summed and written.
 const CHUNK_BYTES: usize = 256 << 10;
+/// Until the window is full: a short stream is not to pay for a large buffer.
+const OPENING_CHUNK_BYTES: usize = 16 << 10;
 
 /// A buffer, of which `start..end` is yet to be used.
 #[derive(Default)]
@@ -21,6 +23,14 @@ pub struct Piece {
 impl Piece {
     pub fn rest(&self) -> &[u8] {
         &self.bytes[self.start..self.end]
+    }
+
+    /// The start of the buffer, whose contents may be lost.
+    pub fn room(&mut self, room_bytes: usize) -> &mut [u8] {
+        if self.bytes.len() < room_bytes {
+            self.bytes = vec![0; room_bytes];
+        }
+        &mut self.bytes[..room_bytes]
     }
 }
 
@@ -54,15 +64,13 @@ pub struct Window(Vec<u8>);
 impl Window {
     /// Makes `piece` what `decode` adds to the output.
     pub fn continue_in(&mut self, piece: &mut Piece, decode: impl FnOnce(&mut Output<'_>)) {
-        if piece.bytes.len() < WINDOW_BYTES + CHUNK_BYTES {
-            piece.bytes = vec![0; WINDOW_BYTES + CHUNK_BYTES];
-        }
-        piece.start = self.0.len();
-        piece.bytes[..piece.start].copy_from_slice(&self.0);
-        let mut output =
-            Output { bytes: &mut piece.bytes, filled: piece.start, spare_bytes: CHUNK_BYTES / 8 };
+        let history_bytes = self.0.len();
+        let chunk_bytes = if history_bytes < WINDOW_BYTES { OPENING_CHUNK_BYTES } else { CHUNK_BYTES };
+        let bytes = piece.room(history_bytes + chunk_bytes);
+        bytes[..history_bytes].copy_from_slice(&self.0);
+        let mut output = Output { bytes, filled: history_bytes, spare_bytes: chunk_bytes / 8 };
         decode(&mut output);
-        piece.end = output.filled;
+        (piece.start, piece.end) = (history_bytes, output.filled);
         piece.bytes[piece.end.saturating_sub(WINDOW_BYTES)..piece.end].clone_into(&mut self.0);
     }
 }

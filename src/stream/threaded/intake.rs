@@ -6,12 +6,15 @@ use super::chunk::Piece;
 use crate::stream::reading::read_some;
 
 const PIECE_BYTES: usize = 256 << 10;
+/// Until this much is read, pieces are no larger: clearing a full one takes longer than decoding a short stream.
+const OPENING_BYTES: usize = 16 << 10;
 /// A full pipe. After a shorter read the next may well have to wait, and must not hold back finished output.
 const READY_BYTES: usize = 64 << 10;
 
 /// What is known of the source, which each call is given.
 #[derive(Default)]
 pub struct Intake {
+    total_bytes: usize,
     last_read_bytes: usize,
     has_ended: bool,
     /// From reading ahead. It counts once the input is needed.
@@ -36,12 +39,11 @@ impl Intake {
     pub fn read(&mut self, source: &mut dyn Read, piece: &mut Piece) -> io::Result<()> {
         (piece.start, piece.end, self.last_read_bytes) = (0, 0, 0);
         self.error.take().map_or(Ok(()), Err)?;
-        if piece.bytes.len() < PIECE_BYTES {
-            piece.bytes = vec![0; PIECE_BYTES];
-        }
         if !self.has_ended {
-            piece.end = read_some(source, &mut piece.bytes[..PIECE_BYTES])?;
+            let room_bytes = if self.total_bytes < OPENING_BYTES { OPENING_BYTES } else { PIECE_BYTES };
+            piece.end = read_some(source, piece.room(room_bytes))?;
         }
+        self.total_bytes = self.total_bytes.saturating_add(piece.end);
         (self.last_read_bytes, self.has_ended) = (piece.end, piece.end == 0);
         Ok(())
     }
