@@ -1,10 +1,24 @@
 //! Nothing is lost: hostile headers, failing outputs and signals.
 
+use std::fs::File;
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
+use std::process::{Child, Stdio};
 
 use crate::gzip;
 use crate::support::{PLICA, Scratch, noise};
+
+/// A sparse file of this size takes minutes to compress.
+const ENDLESS_BYTES: u64 = 1 << 38;
+
+/// Until a second file is in the folder.
+fn await_output(scratch: &Scratch, child: &mut Child) {
+    while scratch.path(".").read_dir().unwrap().count() < 2 {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::yield_now();
+    }
+}
 
 fn named(name: &[u8]) -> Vec<u8> {
     [b"\x1f\x8b\x08\x08\0\0\0\0\0\x03", name, b"\0", &gzip(b"contents")[10..]].concat()
@@ -103,17 +117,40 @@ fn damage_keeps_the_input_and_the_old_output() {
 fn a_signal_keeps_the_input_and_leaves_no_output() {
     for (name, number) in [("TERM", 15), ("XCPU", 24)] {
         let scratch = Scratch::new();
-        std::fs::File::create(scratch.path("endless")).unwrap().set_len(1 << 38).unwrap();
+        File::create(scratch.path("endless")).unwrap().set_len(ENDLESS_BYTES).unwrap();
         let script = "ulimit -c 0; exec \"$PLICA\" gzip -p1 endless";
         let mut child = scratch.command("sh").args(["-c", script]).spawn().unwrap();
-        while scratch.path(".").read_dir().unwrap().count() < 2 {
-            assert_eq!(child.try_wait().unwrap(), None);
-            std::thread::yield_now();
-        }
+        await_output(&scratch, &mut child);
         assert!(!scratch.path("endless.gz").exists());
         scratch.shell(&format!("kill -{name} {}", child.id())).ok();
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert_eq!(scratch.shell("ls -A").ok().text(), "endless\n");
+    }
+}
+
+#[test]
+fn an_input_that_is_changed_or_replaced_meanwhile_stays() {
+    for is_replaced in [false, true] {
+        let scratch = Scratch::new();
+        let mut endless = File::create(scratch.path("log")).unwrap();
+        endless.set_len(ENDLESS_BYTES).unwrap();
+        let mut child = scratch.command(PLICA).args(["gzip", "log"]).stderr(Stdio::piped()).spawn().unwrap();
+        await_output(&scratch, &mut child);
+        if is_replaced {
+            // Alike in size and time.
+            let mut new = File::create(scratch.path("new")).unwrap();
+            new.write_all(b"later").unwrap();
+            new.set_len(ENDLESS_BYTES).unwrap();
+            new.set_modified(endless.metadata().unwrap().modified().unwrap()).unwrap();
+            std::fs::rename(scratch.path("new"), scratch.path("log")).unwrap();
+        } else {
+            endless.write_all(b"later").unwrap();
+        }
+        endless.set_len(5).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(String::from_utf8(output.stderr).unwrap().contains("log: not removed: it changed"));
+        assert_eq!(scratch.shell("head -c 5 log; ls").ok().text(), "laterlog\nlog.gz\n");
     }
 }
 

@@ -48,9 +48,12 @@ mod unix {
         }
     }
 
-    /// Whether both are the same file, which has no other name.
-    pub fn is_only_name_of(entry: &Metadata, file: &Metadata) -> bool {
-        (entry.dev(), entry.ino(), entry.nlink()) == (file.dev(), file.ino(), 1)
+    pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+        (one.dev(), one.ino()) == (other.dev(), other.ino())
+    }
+
+    pub fn has_one_name(metadata: &Metadata) -> bool {
+        metadata.nlink() == 1
     }
 }
 
@@ -86,8 +89,12 @@ mod portable {
     }
 
     /// Files have no identity here, so those that are alike in size and times count as one.
-    pub fn is_only_name_of(entry: &Metadata, file: &Metadata) -> bool {
+    pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
         let marks = |metadata: &Metadata| (metadata.len(), metadata.created().ok(), metadata.modified().ok());
-        marks(entry) == marks(file)
+        marks(one) == marks(other)
+    }
+
+    pub fn has_one_name(_: &Metadata) -> bool {
+        true
     }
 }

@@ -1,6 +1,6 @@
 //! Where one input's result goes, and the removal of the input once it is there.
 
-use std::fs;
+use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::time::SystemTime;
@@ -48,7 +48,7 @@ impl Run<'_> {
             // A header's name may be the input's own, perhaps in a spelling that the file system takes for it.
             let is_spelt_alike = |own: &Path| own == path || own.as_os_str().eq_ignore_ascii_case(path);
             if input.path.as_deref().is_some_and(is_spelt_alike)
-                || system::is_only_name_of(old, &input.metadata)
+                || system::is_same_file(old, &input.metadata) && system::has_one_name(old)
             {
                 return Err(is_the_input(input));
             }
@@ -82,12 +82,22 @@ impl Run<'_> {
             Err(error) => return Err(self.log.write_failure(&label, &error)),
         }
         if let Some(path) = input.path.as_ref().filter(|_| is_named && !self.settings.keeps_input)
-            && let Err(error) = fs::remove_file(path)
+            && let Err(error) = remove_if_unchanged(path, &input.metadata)
         {
-            self.log.warning(&input.label, format_args!("cannot be removed: {error}"));
+            self.log.warning(&input.label, format_args!("not removed: {error}"));
         }
         Ok(true)
     }
+}
+
+/// What was written to the input meanwhile, or took its name, may be missing from the output.
+fn remove_if_unchanged(path: &Path, opened: &Metadata) -> io::Result<()> {
+    let present = fs::metadata(path)?;
+    let marks = |metadata: &Metadata| (metadata.len(), metadata.modified().ok());
+    if !system::is_same_file(&present, opened) || marks(&present) != marks(opened) {
+        return Err(io::Error::other("it changed while it was being read"));
+    }
+    fs::remove_file(path)
 }
 
 fn is_the_input(input: &Input) -> io::Error {
