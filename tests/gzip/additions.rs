@@ -163,3 +163,10 @@ fn members_may_meet_at_the_edge_of_a_read() {
         assert!(scratch.plica("gzip -dc a.gz").ok().stdout == [first, b"second"].concat());
     }
 }
+
+/// gzip does not wait, and takes the FIFO for empty if it opens it first.
+#[test]
+fn it_waits_for_the_writer_of_a_fifo() {
+    let output = Scratch::new().shell("mkfifo n; (sleep 0.2; echo late > n) & plica gzip -c n").ok().stdout;
+    assert_eq!(gunzip(&output), b"late\n");
+}
