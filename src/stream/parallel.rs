@@ -8,7 +8,7 @@ use super::compressor::segment::Segment;
 use super::destination::{flush_fully, write_pending};
 use super::pool::Pool;
 use crate::deflate::SegmentEnd;
-use crate::{Compressor, Error, Flush, Format, GzipHeader, Level};
+use crate::{Compressor, Flush, Format, Level};
 
 /// Compresses what is written to it on several threads, in memory bounded by the thread count.
 ///
@@ -62,28 +62,10 @@ impl<W: Write> ParallelEncoder<W> {
         Self::with_compressor(inner, Compressor::new(format, level), threads)
     }
 
-    /// Starts a gzip stream with the given header fields.
-    ///
-    /// # Errors
-    /// [`InvalidHeaderField`](crate::ErrorKind::InvalidHeaderField) if gzip cannot hold one of them.
-    pub fn with_gzip_header(
-        inner: W,
-        header: &GzipHeader,
-        level: Level,
-        threads: NonZeroUsize,
-    ) -> Result<Self, Error> {
-        Ok(Self::with_compressor(inner, Compressor::with_gzip_header(header, level)?, threads))
-    }
-
     /// Goes on with the stream of `compressor`, such as [`Compressor::bgzf`].
     pub fn with_compressor(inner: W, compressor: Compressor, threads: NonZeroUsize) -> Self {
         let workers = Workers { pool: Pool::new(threads), threads, spare: Vec::new() };
         Self { inner, compressor, workers, is_output_due: false, has_lost_segment: false }
-    }
-
-    /// See [`Compressor::rsyncable`].
-    pub fn rsyncable(self) -> Self {
-        Self { compressor: self.compressor.rsyncable(), ..self }
     }
 
     /// The stream's state: its totals.

@@ -104,3 +104,27 @@ fn every_way_to_flush_gives_the_same_bytes() {
         }
     }
 }
+
+/// A message that another thread compresses leaves the caller's match finder behind, which must not show.
+#[test]
+fn messages_among_long_writes_give_the_same_bytes_on_several_threads() {
+    for seed in 0..10 {
+        let mut random = Random(seed);
+        let data = [mixture(300_000, seed), Kind::ALL[random.below(8)].generate(300_000, seed)].concat();
+        let (level, bits) = (level(seed as u8 % 10), (8 + random.below(14)).min(15) as u8);
+        let new = || Compressor::new(Format::Zlib, level).with_window_bits(bits).unwrap().rsyncable();
+        let mut single = Encoder::with_compressor(Vec::new(), new());
+        let mut parallel = ParallelEncoder::with_compressor(Vec::new(), new(), 2.try_into().unwrap());
+        let mut rest = &data[..];
+        while !rest.is_empty() {
+            let bytes = if random.below(100) == 0 { 100_000 } else { random.magnitude(14) };
+            let message = rest.split_off(..bytes.min(rest.len())).unwrap();
+            let flush = if random.below(200) == 0 { Flush::Full } else { Flush::Sync };
+            single.write_all(message).and_then(|()| single.flush_as(flush)).unwrap();
+            parallel.write_all(message).and_then(|()| parallel.flush_as(flush)).unwrap();
+        }
+        let stream = single.finish().unwrap();
+        assert_same_bytes(&parallel.finish().unwrap(), &stream, seed);
+        assert_same_bytes(&peers::zlib_rs_decode(&stream, Format::Zlib).unwrap().data, &data, seed);
+    }
+}

@@ -58,13 +58,12 @@ fn the_same_bytes_at_any_thread_count_and_write_size() {
     let mut header = GzipHeader::default();
     header.name = Some(b"backup".to_vec());
     for level in [0, 1, 6].map(level) {
-        let mut compressor = Compressor::with_gzip_header(&header, level).unwrap().rsyncable();
-        let expected = drive::encode(&mut compressor, &data, &Chunking::whole(), Flush::Finish);
+        let compressor = || Compressor::with_gzip_header(&header, level).unwrap().rsyncable();
+        let expected = drive::encode(&mut compressor(), &data, &Chunking::whole(), Flush::Finish);
         assert_same_bytes(&peers::zlib_rs_decode(&expected, Format::Gzip).unwrap().data, &data, level);
         for (threads, write_bytes) in [(1, 3), (2, 13), (2, 32_767), (5, usize::MAX)] {
             let threads = NonZeroUsize::new(threads).unwrap();
-            let mut encoder =
-                ParallelEncoder::with_gzip_header(Vec::new(), &header, level, threads).unwrap().rsyncable();
+            let mut encoder = ParallelEncoder::with_compressor(Vec::new(), compressor(), threads);
             data.chunks(write_bytes).for_each(|chunk| encoder.write_all(chunk).unwrap());
             assert_same_bytes(&encoder.finish().unwrap(), &expected, (level, threads, write_bytes));
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use plica::write::ParallelEncoder;
-use plica::{Format, GzipHeader};
+use plica::{Compressor, Format, GzipHeader};
 
 use super::decode::{self, Ending, Start};
 use super::listing::{Row, Sizes};
@@ -186,15 +186,15 @@ fn encode(
     output: &mut Sink<'_>,
     settings: &Settings,
 ) -> io::Result<()> {
-    // A small file then takes one write.
-    let (output, level, threads) = (BufWriter::new(output), settings.level, settings.threads);
-    let mut encoder = match header {
-        Some(header) => ParallelEncoder::with_gzip_header(output, header, level, threads)?,
-        None => ParallelEncoder::new(output, Format::Zlib, level, threads),
+    let mut compressor = match header {
+        Some(header) => Compressor::with_gzip_header(header, settings.level)?,
+        None => Compressor::new(Format::Zlib, settings.level),
     };
     if settings.is_rsyncable {
-        encoder = encoder.rsyncable();
+        compressor = compressor.rsyncable();
     }
+    // With the buffer a small file takes one write.
+    let mut encoder = ParallelEncoder::with_compressor(BufWriter::new(output), compressor, settings.threads);
     pour(source, &mut encoder)?;
     encoder.finish().map(drop)
 }
