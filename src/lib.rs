@@ -14,7 +14,7 @@
 //! | data in memory | [`compress`], [`decompress`], [`compress_into`], [`decompress_into`] |
 //! | files and sockets | the encoders and decoders in `read`, `bufread` and `write` |
 //! | buffers that you drive yourself | [`Compressor`], [`Decompressor`] |
-//! | one stream on several threads | `write::ParallelEncoder` |
+//! | one stream on several threads | `write::ParallelEncoder`, `read::ParallelDecoder` |
 //! | any range of a gzip file | `index` |
 //! | the blocks, codes and tokens of a stream | `inspect` |
 //! | ZIP, tar and tar.gz archives | `archive` for entries one by one, `files` to create, extract and verify |

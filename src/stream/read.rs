@@ -1,4 +1,4 @@
-//! Adapters that read from any [`Read`], through a buffer of 64 KiB.
+//! Adapters that read from any [`Read`], through a buffer.
 //!
 //! They may read past the end of the stream; those in [`bufread`] do not.
 

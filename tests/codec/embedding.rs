@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
-use plica::{Compressor, Decompressor, ErrorKind, Flush, Format, bufread, read, write};
+use plica::{Compressor, Decompressor, ErrorKind, Flush, Format, bufread, index, read, write};
 
 use crate::support::drive::{self, Chunking};
 use crate::support::inputs::{Kind, mixture};
@@ -15,7 +15,8 @@ const _: () = {
     is_send_and_sync::<(Compressor, Decompressor, plica::Error)>();
     is_send_and_sync::<(read::Encoder<io::Empty>, bufread::Encoder<io::Empty>, write::Encoder<Vec<u8>>)>();
     is_send_and_sync::<(read::Decoder<io::Empty>, bufread::Decoder<io::Empty>, write::Decoder<Vec<u8>>)>();
-    is_send_and_sync::<write::ParallelEncoder<Vec<u8>>>();
+    is_send_and_sync::<(write::ParallelEncoder<Vec<u8>>, read::ParallelDecoder<io::Empty>)>();
+    is_send_and_sync::<(index::Reader<io::Empty, io::Empty>, index::ParallelReader<io::Empty, io::Empty>)>();
 };
 
 fn gzip(data: &[u8]) -> Vec<u8> {
