@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Read};
 use std::mem;
 
 use super::copy_prefix;
+use super::reading::read_buffered;
 use crate::{Compressor, Decompressor, Flush, Format, Level, Status};
 
 /// Reads compressed data from `R`, and gives the original.
@@ -90,12 +91,7 @@ impl<R: BufRead> BufRead for Decoder<R> {
 
 impl<R: BufRead> Read for Decoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
-        }
-        let count = copy_prefix(self.fill_buf()?, buffer);
-        self.consume(count);
-        Ok(count)
+        read_buffered(self, buffer)
     }
 }
 

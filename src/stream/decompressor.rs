@@ -5,7 +5,7 @@ use core::fmt;
 
 use super::gzip::GzipHeader;
 use super::unframer::{Dictionary, Unframer};
-use super::{Format, Progress, copy_prefix};
+use super::{Format, Progress, copy_prefix, framing};
 use crate::error::{Error, ErrorKind};
 use crate::inflate::{Dialect, Output, Status};
 
@@ -82,10 +82,8 @@ impl Decompressor {
     /// [`ErrorKind::WrongDictionary`] if that asks for another. gzip has no dictionaries, and does not use it.
     #[must_use]
     pub fn with_dictionary(mut self, dictionary: &[u8]) -> Self {
-        let mut adler = simd_adler32::Adler32::new();
-        adler.write(dictionary);
         let history_bytes = dictionary.len().min(self.unframer.window_bytes());
-        self.unframer.set_dictionary(Dictionary { id: adler.finish(), history_bytes });
+        self.unframer.set_dictionary(Dictionary { id: framing::dictionary_id(dictionary), history_bytes });
         self.dictionary = dictionary[dictionary.len() - history_bytes..].to_vec();
         self.buffer.resize(self.buffer.len().max(history_bytes), 0);
         self.reset();

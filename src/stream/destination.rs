@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::{mem, thread};
 
+use super::reading::uninterrupted;
 use crate::Compressor;
 
 /// Knows whether an adapter that is dropped should still write.
@@ -45,15 +46,6 @@ impl<W> Destination<W> {
 
     pub fn may_write_on_drop(&self) -> bool {
         self.inner.is_some() && !self.has_ever_failed && !thread::panicking()
-    }
-}
-
-fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    loop {
-        match call() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
-        }
     }
 }
 

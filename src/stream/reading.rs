@@ -4,14 +4,19 @@ use std::io::{self, BufRead, Read};
 
 use super::copy_prefix;
 
-/// One read, repeated if it is interrupted.
-pub fn read_some(reader: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> io::Result<usize> {
+/// Repeats `call` for as long as it is interrupted.
+pub fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     loop {
-        match reader.read(buffer) {
+        match call() {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             result => return result,
         }
     }
+}
+
+/// One read, repeated if it is interrupted.
+pub fn read_some(reader: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> io::Result<usize> {
+    uninterrupted(|| reader.read(buffer))
 }
 
 /// [`Read::read`] for a type that has a buffer.
