@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod analyzing;
 mod bgzf;
 mod builder;
 mod create_verify;

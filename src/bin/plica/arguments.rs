@@ -40,25 +40,17 @@ pub enum StreamFormat {
     Zlib,
     Raw,
     Bgzf,
+    Adaptive,
 }
 
 impl StreamFormat {
-    pub fn name(self) -> &'static str {
+    /// `None` if it is not DEFLATE.
+    pub fn framing(self) -> Option<Format> {
         match self {
-            Self::Gzip => "gzip",
-            Self::Zlib => "zlib",
-            Self::Raw => "raw",
-            Self::Bgzf => "bgzf",
-        }
-    }
-}
-
-impl From<StreamFormat> for Format {
-    fn from(format: StreamFormat) -> Self {
-        match format {
-            StreamFormat::Gzip | StreamFormat::Bgzf => Self::Gzip,
-            StreamFormat::Zlib => Self::Zlib,
-            StreamFormat::Raw => Self::Raw,
+            Self::Gzip | Self::Bgzf => Some(Format::Gzip),
+            Self::Zlib => Some(Format::Zlib),
+            Self::Raw => Some(Format::Raw),
+            Self::Adaptive => None,
         }
     }
 }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use plica::Compressor;
 use plica::write::ParallelEncoder;
+use plica::{Compressor, adaptive};
 
 use crate::arguments::{Effort, StreamFormat, Threads};
 use crate::input::{Input, is_standard_stream};
@@ -14,7 +14,7 @@ use crate::messages::Outcome;
 use crate::output::Output;
 use crate::progress;
 
-/// Compress one file to gzip, zlib, raw DEFLATE or BGZF
+/// Compress one file to gzip, zlib, raw DEFLATE, BGZF or adaptive Huffman coding
 #[derive(Args)]
 #[command(after_help = "\
 The input is never deleted.
@@ -28,13 +28,13 @@ pub struct Arguments {
     /// The file to compress, or - for standard input
     #[arg(default_value = "-")]
     file: PathBuf,
-    /// The file to write, or - for standard output [default: FILE.gz, FILE.zz or FILE.deflate;
+    /// The file to write, or - for standard output [default: FILE.gz, FILE.zz, FILE.deflate or FILE.fgk;
     /// standard output when reading standard input]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
     effort: Effort,
-    /// The format to write
+    /// The format to write; adaptive has no levels, and only Plica reads it
     #[arg(long, default_value = "gzip")]
     format: StreamFormat,
     /// Replace an existing file, or write to a terminal
@@ -52,14 +52,22 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     progress::watch(output.file.is_terminal() || input.is_terminal(), |meter| {
         let (level, threads) = (arguments.effort.level, arguments.threads.count());
-        let compressor = match arguments.format {
-            StreamFormat::Bgzf => Compressor::bgzf(level),
-            format => Compressor::new(format.into(), level),
+        let label = || output.label.clone();
+        let fill = |encoder: &mut dyn Write| {
+            input.for_each_piece(meter, |piece| encoder.write_all(piece).with_context(label))
+        };
+        let compressor = match arguments.format.framing() {
+            Some(_) if arguments.format == StreamFormat::Bgzf => Compressor::bgzf(level),
+            Some(format) => Compressor::new(format, level),
+            None => {
+                let mut encoder = adaptive::Encoder::new(&mut output.file);
+                fill(&mut encoder)?;
+                return encoder.finish().map(drop).with_context(label);
+            }
         };
         let mut encoder = ParallelEncoder::with_compressor(&mut output.file, compressor, threads);
-        input
-            .for_each_piece(meter, |piece| encoder.write_all(piece).with_context(|| output.label.clone()))?;
-        encoder.finish().map(drop).context(output.label.clone())
+        fill(&mut encoder)?;
+        encoder.finish().map(drop).with_context(label)
     })?;
     output.commit()?;
     Ok(Outcome::Complete)
@@ -72,6 +80,7 @@ fn default_output(input: &Path, format: StreamFormat) -> PathBuf {
             StreamFormat::Gzip | StreamFormat::Bgzf => ".gz",
             StreamFormat::Zlib => ".zz",
             StreamFormat::Raw => ".deflate",
+            StreamFormat::Adaptive => ".fgk",
         });
     }
     name.into()

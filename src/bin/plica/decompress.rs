@@ -1,17 +1,17 @@
 //! `plica decompress`
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::Format;
 use plica::archive::begins_as_tar;
 use plica::files::Meter;
 use plica::index::{ParallelReader, Reader};
 use plica::read::ParallelDecoder;
+use plica::{Format, adaptive};
 
 use crate::arguments::{StreamFormat, Threads, parse_size};
 use crate::input::{Input, Metered, is_standard_stream};
@@ -21,18 +21,19 @@ use crate::range::{EVERYTHING, Selection, parse_range};
 use crate::{index, progress};
 
 /// Each extension, and the one that takes its place.
-const EXTENSIONS: [(&str, &str); 8] = [
+const EXTENSIONS: [(&str, &str); 9] = [
     ("gz", ""),
     ("gzip", ""),
     ("z", ""),
     ("zz", ""),
     ("zlib", ""),
     ("deflate", ""),
+    ("fgk", ""),
     ("tgz", "tar"),
     ("svgz", "svg"),
 ];
 
-/// Decompress one gzip, zlib or raw DEFLATE file
+/// Decompress one gzip, zlib, raw DEFLATE or adaptive Huffman file
 #[derive(Args)]
 #[command(after_help = "\
 The input is never deleted.
@@ -50,7 +51,7 @@ pub struct Arguments {
     /// output when reading standard input, or with --range]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// The format to read [default: gzip or zlib, as the first bytes tell; else raw if FILE ends in .deflate]
+    /// The format to read [default: gzip, zlib or adaptive, as the first bytes tell; else raw if FILE ends in .deflate]
     #[arg(long)]
     format: Option<StreamFormat>,
     /// Write only LENGTH bytes of the contents, from OFFSET on; without LENGTH, all from there
@@ -81,7 +82,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     progress::watch(output.file.is_terminal(), |meter| {
         let wanted = range.clone().unwrap_or(EVERYTHING);
         let mut selection = Selection::new(&mut output, input.label.clone(), wanted, arguments.max_size);
-        if Format::from(format) != Format::Gzip
+        if format.framing() != Some(Format::Gzip)
             || !select_by_index(&arguments, &input, meter, &mut selection)?
         {
             selection.position = 0;
@@ -167,18 +168,32 @@ pub fn decode(
     mut deliver: impl FnMut(&[u8]) -> Result<bool>,
 ) -> Result<()> {
     let label = || input.label.clone();
-    // The limit is never reached: it counts what is read.
-    let mut decoder = ParallelDecoder::new(input.metered(meter).take(u64::MAX), format.into(), threads);
-    while let piece @ [_, ..] = decoder.fill_buf().with_context(label)? {
-        let piece_bytes = piece.len();
-        if !deliver(piece)? {
-            return Ok(());
+    let mut pour = |decoder: &mut dyn BufRead| -> Result<bool> {
+        while let piece @ [_, ..] = decoder.fill_buf().with_context(label)? {
+            let piece_bytes = piece.len();
+            if !deliver(piece)? {
+                return Ok(false);
+            }
+            decoder.consume(piece_bytes);
         }
-        decoder.consume(piece_bytes);
+        Ok(true)
+    };
+    // The limit is never reached: it counts what is read.
+    let source = input.metered(meter).take(u64::MAX);
+    let (is_complete, (rest, mut unused)) = if let Some(format) = format.framing() {
+        let mut decoder = ParallelDecoder::new(source, format, threads);
+        (pour(&mut decoder)?, decoder.into_parts())
+    } else {
+        let mut source = BufReader::new(source);
+        let is_complete = pour(&mut adaptive::Decoder::new(&mut source))?;
+        let unused = source.buffer().to_vec();
+        (is_complete, (source.into_inner(), unused))
+    };
+    if !is_complete {
+        return Ok(());
     }
-    let (rest, mut unused) = decoder.into_parts();
     let stream_bytes = u64::MAX - rest.limit() - unused.len() as u64;
-    if unused.is_empty() && Format::from(format) != Format::Gzip {
+    if unused.is_empty() && format.framing() != Some(Format::Gzip) {
         rest.take(1).read_to_end(&mut unused).with_context(label)?;
     }
     if !unused.is_empty() {

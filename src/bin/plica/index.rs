@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::Format;
 use plica::index::Builder;
 
-use crate::arguments::parse_size;
+use crate::arguments::{StreamFormat, parse_size};
 use crate::input::{Input, is_standard_stream};
 use crate::messages::{Outcome, UsageError, shown};
 use crate::output::Output;
@@ -47,7 +46,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         bail!(UsageError("only a regular file can be indexed, since the index is kept beside it".into()));
     }
     let input = Input::open_compressed(&arguments.file)?;
-    if input.marked_format().map(Format::from) != Some(Format::Gzip) {
+    if input.marked_format() != Some(StreamFormat::Gzip) {
         bail!("{}: not in gzip format", input.label);
     }
     let path = path_for(&arguments.file);

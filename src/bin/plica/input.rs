@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use plica::archive::begins_as_tar;
 use plica::files::Meter;
-use plica::{Decompressor, Format};
+use plica::{Decompressor, Format, adaptive};
 
 use crate::arguments::StreamFormat;
 use crate::messages::{UsageError, shown};
@@ -125,6 +125,7 @@ impl Input {
     pub fn marked_format(&self) -> Option<StreamFormat> {
         match self.head[..] {
             [0x1f, 0x8b, ..] => Some(StreamFormat::Gzip),
+            _ if self.head.starts_with(&adaptive::MAGIC) => Some(StreamFormat::Adaptive),
             // RFC 1950, 2.2: method 8, a window of at most 32 KiB, and check bits.
             [method, flags, ..]
                 if method & 0x8f == 8 && u16::from_be_bytes([method, flags]).is_multiple_of(31) =>

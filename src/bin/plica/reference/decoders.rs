@@ -67,7 +67,7 @@ pub const DECODERS: [Decoder; 8] = [
             Subject::Gzip | Subject::TarGz => call(&["x", "-so", "-tgzip", INPUT], View::Stream),
             Subject::Tar => call(&["x", "-so", "-ttar", INPUT], View::FilesAndLinks),
             Subject::Zip => call(&["x", "-so", "-tzip", INPUT], View::FilesAndLinks),
-            Subject::Zlib | Subject::Raw => None,
+            Subject::Zlib | Subject::Raw | Subject::Adaptive => None,
         },
     },
     Decoder {
@@ -88,6 +88,7 @@ pub const DECODERS: [Decoder; 8] = [
                 Subject::Gzip | Subject::Zlib | Subject::Raw => View::Stream,
                 Subject::Tar | Subject::TarGz => View::Files,
                 Subject::Zip => View::FilesAndLinks,
+                Subject::Adaptive => return None,
             };
             // Isolated from the current folder and from installed packages, and writing no bytecode.
             call(&["-I", "-S", "-B", "-c", PYTHON_SCRIPT, subject.name()], view)

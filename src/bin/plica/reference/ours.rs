@@ -38,6 +38,7 @@ pub fn decode(file: &File, subject: Subject, view: View, deliver: Deliver) -> io
     match (subject, view) {
         (Subject::Zlib, _) => decode_stream(reader, Format::Zlib, deliver),
         (Subject::Raw, _) => decode_stream(reader, Format::Raw, deliver),
+        (Subject::Adaptive, _) => unreachable!("no other decoder reads it"),
         (Subject::Gzip, _) | (Subject::TarGz, View::Stream) => decode_stream(reader, Format::Gzip, deliver),
         (Subject::Tar | Subject::TarGz, _) => {
             let mut archive = TarReader::new(reader)?;

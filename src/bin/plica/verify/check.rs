@@ -52,8 +52,11 @@ pub fn check(
         return Ok(());
     };
     if stream_format != StreamFormat::Gzip {
-        findings.format =
-            Some(if stream_format == StreamFormat::Zlib { Subject::Zlib } else { Subject::Raw });
+        findings.format = Some(match stream_format {
+            StreamFormat::Zlib => Subject::Zlib,
+            StreamFormat::Adaptive => Subject::Adaptive,
+            _ => Subject::Raw,
+        });
         return check_stream(&input, stream_format, options, findings);
     }
 

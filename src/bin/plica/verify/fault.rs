@@ -128,7 +128,7 @@ fn classify_stream(error: &plica::Error, frame: Frame) -> (&'static str, Place) 
         ErrorKind::TrailingData => "trailing-data",
         ErrorKind::Checksum => "checksum",
         ErrorKind::LengthMismatch => "length",
-        ErrorKind::NeedsDictionary => "unsupported",
+        ErrorKind::NeedsDictionary | ErrorKind::UnknownAdaptiveVersion => "unsupported",
         ErrorKind::NotGzip
         | ErrorKind::NotZlib
         | ErrorKind::UnknownMethod
