@@ -37,7 +37,7 @@ impl Recording {
 
     /// Whether decoding it in one go would have been as fast. Only the lanes record steps at no extra cost.
     pub fn was_slow(&self) -> bool {
-        self.lane_steps < self.steps.len() / 2
+        self.lane_steps <= self.steps.len() / 2
     }
 
     pub fn is_played(&self) -> bool {

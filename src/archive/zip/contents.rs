@@ -45,10 +45,9 @@ impl<'a> Contents<'a> {
             let piece = self.unpacker.peek().map_err(fail)?;
             if piece.is_empty() {
                 return Err(fail(Error::TooShort { declared_bytes, actual_bytes: self.actual_bytes }));
-            } else if piece.len() as u64 > declared_bytes - self.actual_bytes {
-                return Err(fail(Error::TooLong { declared_bytes }));
             }
-            count = piece.len().min(max_bytes);
+            // Any excess is found at the end, so that what is delivered does not depend on the sizes of the pieces.
+            count = (declared_bytes - self.actual_bytes).min(piece.len().min(max_bytes) as u64) as usize;
             self.hasher.update(&piece[..count]);
             deliver(&piece[..count])?;
             self.unpacker.consume(count);

@@ -24,6 +24,11 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// RFC 1950, 2.2: method 8, a window of at most 32 KiB, and check bits.
+pub fn is_zlib_header(method: u8, flags: u8) -> bool {
+    method & 0x8f == 8 && u16::from_be_bytes([method, flags]).is_multiple_of(31)
+}
+
 pub fn label(path: &Path) -> String {
     if is_standard_stream(path) { "standard input".into() } else { shown(path) }
 }
@@ -126,12 +131,7 @@ impl Input {
         match self.head[..] {
             [0x1f, 0x8b, ..] => Some(StreamFormat::Gzip),
             _ if self.head.starts_with(&adaptive::MAGIC) => Some(StreamFormat::Adaptive),
-            // RFC 1950, 2.2: method 8, a window of at most 32 KiB, and check bits.
-            [method, flags, ..]
-                if method & 0x8f == 8 && u16::from_be_bytes([method, flags]).is_multiple_of(31) =>
-            {
-                Some(StreamFormat::Zlib)
-            }
+            [method, flags, ..] if is_zlib_header(method, flags) => Some(StreamFormat::Zlib),
             _ => None,
         }
     }

@@ -8,6 +8,7 @@ use plica::{Decompressor, ErrorKind, Format, GzipHeader};
 use super::members::{self, GZIP_MAGIC};
 use super::source::{Source, pour, truncated, unsupported};
 use super::{lzw, zip};
+use crate::input::is_zlib_header;
 
 const GZIP_TRAILER_BYTES: u64 = 8;
 pub const ZLIB_FRAME_BYTES: u64 = 6;
@@ -64,11 +65,6 @@ pub fn identify(source: &mut Source<'_>, options: Options) -> io::Result<Start> 
         _ if options.accepts_zlib => Err(unsupported("not in gzip or zlib format")),
         _ => Err(unsupported(ErrorKind::NotGzip)),
     }
-}
-
-/// RFC 1950 §2.2.
-fn is_zlib_header(first: u8, second: u8) -> bool {
-    first & 0x8f == 8 && u16::from_be_bytes([first, second]).is_multiple_of(31)
 }
 
 /// A header that is longer than the buffer counts as one without a name or time.
