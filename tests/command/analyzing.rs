@@ -65,6 +65,7 @@ fn an_adaptive_file_is_recognised() {
     assert!(scratch.shell("cat a.fgk | plica decompress").ok().stdout == contents);
     assert!(scratch.plica("decompress a.fgk --range 70000:9").ok().stdout == contents[70_000..70_009]);
     assert_eq!(scratch.plica("verify misnamed.gz --json").ok().json()[0]["format"], "adaptive");
+    scratch.plica("inspect a.fgk").fails("adaptive Huffman");
     assert_eq!(scratch.plica("verify a.fgk --reference").status, Some(1));
 }
 

@@ -60,7 +60,10 @@ impl Subject {
             Some(Framing::Zlib) => Some(Format::Zlib),
             Some(Framing::Raw) => Some(Format::Raw),
             None if arguments.entry.is_some() || is_named_as_part(path) => None,
-            None => input.stream_format(path).map(Format::from),
+            None if input.marked_format() == Some(StreamFormat::Adaptive) => {
+                bail!("{label}: is in adaptive Huffman coding, which has no blocks or matches to show")
+            }
+            None => input.stream_format(path).and_then(StreamFormat::framing),
         };
         if let Some(format) = format {
             return Ok(Self { source: Source::Stream(Box::new(input), format), label, title });
