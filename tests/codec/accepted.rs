@@ -5,38 +5,45 @@ use plica::Format;
 use crate::support::builder::Run::{Length, Repeat, Zeros};
 use crate::support::builder::{Builder, END_OF_BLOCK, lengths};
 use crate::support::inputs::Kind;
-use crate::support::{assert_same_bytes, decode_every_way, on_both_paths};
+use crate::support::{assert_same_bytes, conformance, decode_every_way, on_both_paths};
 
 const A: usize = b'a' as usize;
 
 /// Checks the blocks alone, and between long blocks at every bit alignment, where the fast loop decodes them.
 #[track_caller]
 fn accepts(write_blocks: impl Fn(&mut Builder) -> &mut Builder) {
-    Builder::starts().for_each(|start| accepts_after(start, &write_blocks));
+    accepts_after(Builder::starts(), write_blocks);
 }
 
 /// For long cases, which pass through every alignment by themselves.
 #[track_caller]
 fn accepts_long(write_blocks: impl Fn(&mut Builder) -> &mut Builder) {
-    Builder::starts().take(3).for_each(|start| accepts_after(start, &write_blocks));
+    accepts_after(Builder::starts().take(3), write_blocks);
 }
 
 #[track_caller]
 fn accepts_after(
-    (padding_bytes, mut builder): (usize, Builder),
+    starts: impl IntoIterator<Item = (usize, Builder)>,
     write_blocks: impl Fn(&mut Builder) -> &mut Builder,
 ) {
-    write_blocks(&mut builder);
-    if padding_bytes > 0 {
-        builder.stored(&vec![7; padding_bytes]);
+    let mut cases = Vec::new();
+    for (padding_bytes, mut builder) in starts {
+        write_blocks(&mut builder);
+        if padding_bytes > 0 {
+            builder.stored(&vec![7; padding_bytes]);
+        }
+        let stream = builder.finish();
+        let decoded = decode_every_way(&stream, Format::Raw).unwrap();
+        assert_same_bytes(&decoded.data, &builder.data, "streaming");
+        assert_eq!(decoded.used_bytes, stream.len());
+        for one_shot in on_both_paths(|| plica::decompress(&stream, Format::Raw, builder.data.len())) {
+            assert_same_bytes(&one_shot.unwrap(), &builder.data, "one-shot");
+        }
+        #[cfg(feature = "std")]
+        conformance::assert_threads_agree(&stream, Ok(&builder.data));
+        cases.push((stream, Some(decoded)));
     }
-    let stream = builder.finish();
-    let decoded = decode_every_way(&stream, Format::Raw).unwrap();
-    assert_same_bytes(&decoded.data, &builder.data, "streaming");
-    assert_eq!(decoded.used_bytes, stream.len());
-    for one_shot in on_both_paths(|| plica::decompress(&stream, Format::Raw, builder.data.len())) {
-        assert_same_bytes(&one_shot.unwrap(), &builder.data, "one-shot");
-    }
+    conformance::assert_zlib_agrees(&cases);
 }
 
 #[test]
@@ -47,6 +54,41 @@ fn empty_blocks_of_each_type() {
     accepts(|stream| stream.dynamic(&end_only, &[0]).end());
     accepts(|stream| {
         (0..20).fold(stream, |stream, _| stream.fixed().end().stored(b"").dynamic(&end_only, &[0]).end())
+    });
+}
+
+#[test]
+fn thousands_of_empty_blocks() {
+    let end_only = [Zeros(138), Zeros(118), Length(1), Length(0)];
+    accepts_long(|stream| {
+        stream.fixed().literals(b"before").end();
+        (0..3000).for_each(|_| _ = stream.stored(b""));
+        (0..3000).for_each(|_| _ = stream.fixed().end());
+        (0..2000).for_each(|_| _ = stream.dynamic_runs(257, 1, &end_only).end());
+        stream.fixed().copy(6, 6).end()
+    });
+}
+
+#[test]
+fn set_bits_in_the_padding() {
+    for nine_bit_literals in 0..8 {
+        let literals = vec![0xFF; nine_bit_literals];
+        accepts_after([(0, Builder::default())], |stream| {
+            stream.fixed().literals(&literals).end().stored(b"x").fixed().literals(&literals).end().padding()
+        });
+    }
+}
+
+#[test]
+fn matches_across_blocks_of_each_type() {
+    let litlen = lengths(266, &[(A, 1), (END_OF_BLOCK, 2), (265, 2)]);
+    let distance = lengths(8, &[(0, 1), (7, 1)]);
+    accepts(|stream| {
+        stream.stored(b"stored").fixed().literals(b"fixed").copy(11, 11).end();
+        // These begin in one block and end in the next, or run on into their own output.
+        stream.dynamic(&litlen, &distance).copy(12, 16).literals(b"a").copy(11, 14).end();
+        stream.stored(b"!").dynamic(&litlen, &distance).copy(12, 1).end();
+        stream.stored(b"").fixed().copy(258, 59).end()
     });
 }
 
@@ -233,7 +275,7 @@ fn the_longest_codes_in_a_row() {
             let distances = completed(lengths(30, &[(29, distance_bits)]), 0..29);
             // Few rounds leave the tables narrow; many make them wide.
             for rounds in [4, 150] {
-                accepts_after((0, Builder::default()), |stream| {
+                accepts_after([(0, Builder::default())], |stream| {
                     stream.stored(&history).fixed().end().dynamic(&litlen, &distances);
                     for round in 0..rounds * 6 {
                         stream

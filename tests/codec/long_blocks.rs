@@ -6,6 +6,7 @@ use plica::{ErrorKind, Format};
 use crate::support::builder::Builder;
 use crate::support::drive::{self, Chunking, Decoded};
 use crate::support::inputs::{Kind, Random};
+use crate::support::oracle::Oracle;
 use crate::support::{assert_same_bytes, on_both_paths, peers};
 
 /// A complete code over all of `count` symbols, from nearly even to as lopsided as 15 bits allow.
@@ -73,6 +74,7 @@ fn random_codes_and_tokens() {
         let stream = builder.finish();
         let expected = Decoded { data: builder.data, used_bytes: stream.len() };
         assert_eq!(peers::zlib_rs_decode(&stream, Format::Raw).as_ref(), Some(&expected), "seed {seed}");
+        assert_same_bytes(&Oracle::PLAIN.decode(&stream).data, &expected.data, seed);
         for result in decode(&stream, expected.data.len(), random) {
             assert_same_bytes(&result.unwrap(), &expected.data, seed);
         }

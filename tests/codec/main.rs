@@ -27,6 +27,7 @@ mod round_trip;
 #[cfg(feature = "std")]
 mod rsyncable;
 mod sizes;
+mod spec;
 mod stream_end;
 mod support;
 #[cfg(feature = "std")]

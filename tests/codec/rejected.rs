@@ -5,7 +5,8 @@ use plica::{ErrorKind, Format};
 use crate::support::builder::Run::{Length, Repeat, Zeros};
 use crate::support::builder::{Builder, END_OF_BLOCK, lengths};
 use crate::support::inputs::Kind;
-use crate::support::{decode_every_way, on_both_paths};
+use crate::support::oracle::Oracle;
+use crate::support::{conformance, decode_every_way, on_both_paths};
 
 const A: usize = b'a' as usize;
 
@@ -13,6 +14,7 @@ const A: usize = b'a' as usize;
 /// padding at every bit alignment, where the fast loop meets it.
 #[track_caller]
 fn rejects(kind: ErrorKind, write_defect: impl Fn(&mut Builder) -> &mut Builder) {
+    let mut cases = Vec::new();
     for (padding_bytes, mut builder) in Builder::starts() {
         let offsets = write_defect(&mut builder).last_item_offsets();
         let mut stream = builder.finish();
@@ -25,7 +27,12 @@ fn rejects(kind: ErrorKind, write_defect: impl Fn(&mut Builder) -> &mut Builder)
         {
             assert_eq!(one_shot.as_ref(), Err(&error));
         }
+        assert_eq!(Oracle::PLAIN.decode(&stream).verdict, Err(kind));
+        #[cfg(feature = "std")]
+        conformance::assert_threads_agree(&stream, Err(&error));
+        cases.push((stream, None));
     }
+    conformance::assert_zlib_agrees(&cases);
 }
 
 /// A complete code for `a`, the end of block and length 3.

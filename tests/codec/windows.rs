@@ -5,85 +5,13 @@ use zlib_rs::{Deflate, DeflateFlush};
 
 use crate::support::drive::{self, Chunking};
 use crate::support::inputs::{Kind, mixture};
+use crate::support::oracle::Oracle;
 use crate::support::{assert_same_bytes, level, levels, peers};
 
-struct Bits<'a>(&'a [u8], usize);
-
-/// The symbols of each code length, in order.
-type Code = [Vec<usize>; 16];
-
-fn code(lengths: &[usize]) -> Code {
-    std::array::from_fn(|bits| (0..lengths.len()).filter(|&symbol| lengths[symbol] == bits).collect())
-}
-
-impl Bits<'_> {
-    fn take(&mut self, count: usize) -> usize {
-        self.1 += count;
-        (self.1 - count..self.1)
-            .rev()
-            .fold(0, |value, at| value << 1 | usize::from(self.0[at / 8] >> (at % 8) & 1))
-    }
-
-    fn symbol(&mut self, code: &Code) -> usize {
-        let mut rank = 0;
-        for symbols in &code[1..] {
-            rank = rank << 1 | self.take(1);
-            match symbols.get(rank) {
-                Some(&symbol) => return symbol,
-                None => rank -= symbols.len(),
-            }
-        }
-        panic!("an unassigned code");
-    }
-
-    fn dynamic_codes(&mut self) -> [Code; 2] {
-        let (litlens, distances, precodes) = (self.take(5) + 257, self.take(5) + 1, self.take(4) + 4);
-        let mut precode = [0; 19];
-        for &symbol in &[16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15][..precodes] {
-            precode[symbol] = self.take(3);
-        }
-        let (precode, mut lengths) = (code(&precode), Vec::new());
-        while lengths.len() < litlens + distances {
-            let (length, run) = match self.symbol(&precode) {
-                16 => (lengths[lengths.len() - 1], 3 + self.take(2)),
-                17 => (0, 3 + self.take(3)),
-                18 => (0, 11 + self.take(7)),
-                length => (length, 1),
-            };
-            lengths.extend([length].repeat(run));
-        }
-        [code(&lengths[..litlens]), code(&lengths[litlens..])]
-    }
-}
-
 fn farthest_distance(raw: &[u8]) -> usize {
-    let (mut bits, mut farthest, mut is_last) = (Bits(raw, 0), 0, false);
-    while !is_last {
-        is_last = bits.take(1) == 1;
-        let [litlen, distance] = match bits.take(2) {
-            0 => {
-                bits.1 = bits.1.next_multiple_of(8);
-                let stored_bytes = bits.take(16);
-                bits.1 += 16 + 8 * stored_bytes;
-                continue;
-            }
-            1 => [code(&[&[8; 144][..], &[9; 112], &[7; 24], &[8; 8]].concat()), code(&[5; 32])],
-            _ => bits.dynamic_codes(),
-        };
-        loop {
-            match bits.symbol(&litlen) {
-                ..256 => continue,
-                256 => break,
-                symbol @ 265..285 => _ = bits.take((symbol - 261) / 4),
-                _ => {}
-            }
-            farthest = farthest.max(match bits.symbol(&distance) {
-                symbol @ ..4 => symbol + 1,
-                symbol => ((2 + symbol % 2) << (symbol / 2 - 1)) + bits.take(symbol / 2 - 1) + 1,
-            });
-        }
-    }
-    farthest
+    let outcome = Oracle { dictionary: &[0; 1 << 15], ..Oracle::PLAIN }.decode(raw);
+    assert!(outcome.verdict.is_ok(), "{:?}", outcome.verdict);
+    outcome.farthest_distance
 }
 
 fn compressor(format: Format, level: Level, bits: u8) -> Compressor {

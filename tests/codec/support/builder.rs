@@ -31,7 +31,8 @@ pub fn lengths(count: usize, used: &[(usize, u8)]) -> Vec<u8> {
 /// Blocks are written as not final; `finish` marks the last.
 #[derive(Clone, Default)]
 pub struct Builder {
-    bits: Vec<bool>,
+    bytes: Vec<u8>,
+    bit_count: usize,
     /// What the stream decodes to.
     pub data: Vec<u8>,
     last_block_bit: usize,
@@ -56,27 +57,42 @@ impl Builder {
     }
 
     pub fn bits(&mut self, value: usize, count: usize) -> &mut Self {
-        self.bits.extend((0..count).map(|bit| value >> bit & 1 == 1));
+        let mut pending = (value as u64 & ((1 << count) - 1)) << (self.bit_count % 8);
+        if !self.bit_count.is_multiple_of(8) {
+            pending |= u64::from(self.bytes.pop().unwrap());
+        }
+        self.bit_count += count;
+        self.bytes.extend(pending.to_le_bytes());
+        self.bytes.truncate(self.bit_count.div_ceil(8));
         self
     }
 
+    fn codeword(&mut self, (value, length): (usize, u8)) -> &mut Self {
+        assert!(length > 0, "the symbol has no code");
+        self.bits(value.reverse_bits() >> (usize::BITS - u32::from(length)), length.into())
+    }
+
     pub fn block_type(&mut self, block_type: usize) -> &mut Self {
-        self.last_block_bit = self.bits.len();
-        self.last_item_bit = self.bits.len();
+        self.last_block_bit = self.bit_count;
+        self.last_item_bit = self.bit_count;
         self.bits(0, 1).bits(block_type, 2)
     }
 
-    /// The bits up to the byte boundary are ones: decoders must ignore them.
+    /// Ones up to the byte boundary: decoders must ignore them.
+    pub fn padding(&mut self) -> &mut Self {
+        self.bits(0xFF, self.bit_count.wrapping_neg() % 8)
+    }
+
     pub fn stored_header(&mut self, length: usize, complement: usize) -> &mut Self {
-        self.block_type(0);
-        self.bits.resize(self.bits.len().next_multiple_of(8), true);
-        self.bits(length, 16).bits(complement, 16)
+        self.block_type(0).padding().bits(length, 16).bits(complement, 16)
     }
 
     pub fn stored(&mut self, data: &[u8]) -> &mut Self {
         self.stored_header(data.len(), !data.len());
         self.data.extend(data);
-        data.iter().fold(self, |builder, &byte| builder.bits(byte.into(), 8))
+        self.bytes.extend(data);
+        self.bit_count += 8 * data.len();
+        self
     }
 
     pub fn fixed(&mut self) -> &mut Self {
@@ -117,8 +133,7 @@ impl Builder {
                 Run::Zeros(count @ ..=10) => (17, count - 3, 3, 0, count),
                 Run::Zeros(count) => (18, count - 11, 7, 0, count),
             };
-            self.bits.extend(precode.bits(symbol));
-            self.bits(extra, extra_bits);
+            self.codeword(precode.0[symbol]).bits(extra, extra_bits);
             all.resize(all.len() + count, length);
         }
         let (litlen, distance) = all.split_at(litlen_count.min(all.len()));
@@ -127,14 +142,12 @@ impl Builder {
     }
 
     pub fn litlen_symbol(&mut self, symbol: usize) -> &mut Self {
-        self.last_item_bit = self.bits.len();
-        self.bits.extend(self.litlen_code.bits(symbol));
-        self
+        self.last_item_bit = self.bit_count;
+        self.codeword(self.litlen_code.0[symbol])
     }
 
     pub fn distance_symbol(&mut self, symbol: usize) -> &mut Self {
-        self.bits.extend(self.distance_code.bits(symbol));
-        self
+        self.codeword(self.distance_code.0[symbol])
     }
 
     pub fn literals(&mut self, data: &[u8]) -> &mut Self {
@@ -150,7 +163,10 @@ impl Builder {
     /// The second half of a match. A distance before the start of the data adds nothing to `data`.
     pub fn distance(&mut self, length: usize, distance: usize) -> &mut Self {
         if let Some(start) = self.data.len().checked_sub(distance) {
-            (start..start + length).for_each(|index| self.data.push(self.data[index]));
+            let end = self.data.len() + length;
+            while self.data.len() < end {
+                self.data.extend_from_within(start..self.data.len().min(start + end - self.data.len()));
+            }
         }
         let (symbol, extra_bits) = slot(distance - 1, 1);
         self.distance_symbol(symbol).bits(distance - 1, extra_bits)
@@ -162,15 +178,12 @@ impl Builder {
 
     /// The input offsets from the start of the latest header or token to just past what is written.
     pub fn last_item_offsets(&self) -> RangeInclusive<u64> {
-        self.last_item_bit as u64 / 8..=self.bits.len().div_ceil(8) as u64
+        self.last_item_bit as u64 / 8..=self.bit_count.div_ceil(8) as u64
     }
 
     pub fn finish(&mut self) -> Vec<u8> {
-        self.bits[self.last_block_bit] = true;
-        self.bits
-            .chunks(8)
-            .map(|byte| byte.iter().rfold(0, |packed, &bit| packed << 1 | u8::from(bit)))
-            .collect()
+        self.bytes[self.last_block_bit / 8] |= 1 << (self.last_block_bit % 8);
+        self.bytes.clone()
     }
 }
 
@@ -197,11 +210,5 @@ impl Code {
             value *= 2;
         }
         Self(words)
-    }
-
-    fn bits(&self, symbol: usize) -> impl Iterator<Item = bool> {
-        let (value, length) = self.0[symbol];
-        assert!(length > 0, "symbol {symbol} has no code");
-        (0..length).rev().map(move |bit| value >> bit & 1 == 1)
     }
 }

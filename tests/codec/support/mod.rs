@@ -1,16 +1,19 @@
-//! What the topics share. The fuzzers use `drive`, `inputs` and `peers` too.
+//! What the topics share. The fuzzers use `builder`, `drive`, `inputs`, `oracle` and `peers` too.
 
 pub mod builder;
+pub mod conformance;
 pub mod drive;
 pub mod inputs;
+pub mod oracle;
 pub mod peers;
 pub mod strategies;
 
 use std::sync::{Mutex, PoisonError};
 
-use plica::{Error, Format, Level};
+use plica::{Error, ErrorKind, Format, Level};
 
 use drive::{Chunking, Decoded};
+use oracle::{Oracle, Outcome};
 
 pub const FORMATS: [Format; 3] = [Format::Raw, Format::Zlib, Format::Gzip];
 
@@ -37,7 +40,7 @@ pub fn on_both_paths<T>(mut work: impl FnMut() -> T) -> [T; 2] {
 }
 
 /// Decodes the first stream or member whole and byte by byte on both paths. All of these must give the same
-/// result, and accept exactly what zlib-rs accepts.
+/// result, and accept exactly what zlib-rs accepts and, for a raw stream, the oracle.
 #[track_caller]
 pub fn decode_every_way(stream: &[u8], format: Format) -> Result<Decoded, Error> {
     let chunkings =
@@ -55,7 +58,22 @@ pub fn decode_every_way(stream: &[u8], format: Format) -> Result<Decoded, Error>
         peers::zlib_rs_decode(stream, format).as_ref(),
         "zlib-rs differs: {first:?}"
     );
+    if format == Format::Raw {
+        assert_oracle_agrees(stream, &first);
+    }
     first
+}
+
+/// A defect in the last bits of the input may show before or after their end does.
+#[track_caller]
+fn assert_oracle_agrees(stream: &[u8], result: &Result<Decoded, Error>) {
+    let Outcome { data, verdict, .. } = Oracle::PLAIN.decode(stream);
+    match (result.clone().map_err(|error| error.kind()), verdict) {
+        (Err(ErrorKind::Truncated), Err(_)) | (Err(_), Err(ErrorKind::Truncated)) => {}
+        (result, _) => {
+            assert_eq!(result, verdict.map(|used_bytes| Decoded { data, used_bytes }), "the oracle differs")
+        }
+    }
 }
 
 /// Names the first difference, where `assert_eq!` would print megabytes.
