@@ -1,60 +1,32 @@
-//! Both CPU paths, any chunking, the one-shot functions and zlib-rs agree on the verdict, the bytes and the
-//! input used. The input is a format byte, four bytes of chunking and the stream.
+//! Both CPU paths, the oracle and zlib-rs agree on the verdict, the bytes and the input used.
+//! The input is a raw stream.
 
 #![no_main]
 
-use plica::{Decompressor, ErrorKind, Format};
+use plica::{ErrorKind, Format};
 use plica_fuzz::drive::{self, Chunking, Decoded};
-use plica_fuzz::{FORMATS, chunking, peers, same_on_both_paths};
+use plica_fuzz::oracle::Oracle;
+use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, peers, same_on_both_paths, seeds};
 
-/// Enough to wrap the window several times; more only slows the search.
-const MAX_OUTPUT_BYTES: usize = 1 << 18;
+plica_fuzz::target!(check, seeds::raw_streams, seeds::DEFLATE_WORDS);
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&[format, sizes @ ..], stream)) = input.split_first_chunk::<5>() else { return };
-    let format = FORMATS[usize::from(format) % FORMATS.len()];
-    let chunking = chunking(sizes);
-
-    let one_shot = same_on_both_paths(|| plica::decompress(stream, format, MAX_OUTPUT_BYTES));
-    if one_shot.as_ref().is_err_and(|error| error.kind() == ErrorKind::LimitExceeded) {
+fn check(Choices(stream): Choices<'_>) {
+    let outcome = Oracle { max_bytes: MAX_OUTPUT_BYTES, ..Oracle::PLAIN }.decode(stream);
+    if outcome.verdict == Err(ErrorKind::LimitExceeded) {
         return;
     }
-    let first = drive::decode_one(stream, format, &Chunking::whole());
+    let ample = Chunking::even(usize::MAX, outcome.data.len() + 1000);
+    let expected = outcome.verdict.map(|used_bytes| Decoded { data: outcome.data, used_bytes });
     assert_eq!(
-        first.as_ref().ok(),
-        peers::zlib_rs_decode(stream, format).as_ref(),
-        "zlib-rs differs: {first:?}"
+        peers::zlib_rs_decode(stream, Format::Raw).as_ref(),
+        expected.as_ref().ok(),
+        "zlib-rs differs"
     );
-    assert_eq!(same_on_both_paths(|| drive::decode_one(stream, format, &chunking)), first);
 
-    match first {
-        Err(error) => assert_eq!(one_shot, Err(error)),
-        Ok(Decoded { data, used_bytes }) => {
-            check_tight_buffers(&stream[..used_bytes], format, &data);
-            if format == Format::Gzip {
-                let members = drive::decode(&mut Decompressor::new(format), stream, &chunking);
-                assert!(members.map(|decoded| decoded.data) == one_shot, "later members differ");
-            } else if used_bytes < stream.len() {
-                assert_eq!(one_shot.unwrap_err().kind(), ErrorKind::TrailingData);
-            } else {
-                assert!(one_shot == Ok(data), "the one-shot bytes differ");
-            }
-        }
-    }
-});
-
-/// Input and output end where their allocations end; one byte less of output must not do.
-fn check_tight_buffers(stream: &[u8], format: Format, data: &[u8]) {
-    let stream = Box::<[u8]>::from(stream);
-    let decode_into = |room_bytes| {
-        same_on_both_paths(|| {
-            let mut output = vec![0; room_bytes];
-            let written = plica::decompress_into(&stream, format, &mut output).map_err(|error| error.kind());
-            written.map(|written| (written, output))
-        })
-    };
-    assert!(decode_into(data.len()).is_ok_and(|(written, output)| written == data.len() && output == data));
-    if let Some(too_few) = data.len().checked_sub(1) {
-        assert_eq!(decode_into(too_few).err(), Some(ErrorKind::OutputFull));
+    let decoded = same_on_both_paths(|| drive::decode_one(stream, Format::Raw, &ample));
+    match (decoded.map_err(|error| error.kind()), expected) {
+        // A defect in the last bits of the input may show before or after their end does.
+        (Err(ErrorKind::Truncated), Err(_)) | (Err(_), Err(ErrorKind::Truncated)) => {}
+        (decoded, expected) => assert_eq!(decoded, expected, "the oracle differs"),
     }
 }

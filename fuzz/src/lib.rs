@@ -1,23 +1,42 @@
-//! How the fuzzers read their input, and the helpers they share with the codec's tests.
+//! What the fuzz targets share, with each other and with the tests.
 
+#[path = "../../tests/codec/support/builder.rs"]
+pub mod bits;
+#[path = "../../tests/zip/builder.rs"]
+pub mod builder;
+mod choices;
 #[path = "../../tests/codec/support/drive.rs"]
 pub mod drive;
 #[path = "../../tests/codec/support/inputs.rs"]
 pub mod inputs;
+#[path = "../../tests/zip/legacy_encoders.rs"]
+pub mod legacy_encoders;
+pub mod members;
+#[path = "../../tests/codec/support/oracle.rs"]
+pub mod oracle;
 #[path = "../../tests/codec/support/peers.rs"]
 pub mod peers;
+pub mod seeds;
+pub mod streams;
 
-use plica::Format;
+use std::io::{self, Read};
 
-use drive::Chunking;
-use inputs::Kind;
+use plica::{ErrorKind, Format};
+
+pub use choices::{Choices, Damage};
 
 pub const FORMATS: [Format; 3] = [Format::Raw, Format::Zlib, Format::Gzip];
+/// Enough to wrap the window several times; more only slows the search.
+pub const MAX_OUTPUT_BYTES: usize = 1 << 17;
 
-/// Two input and two output sizes, from 1 to 4065 bytes with the small ones favoured.
-pub fn chunking(choices: [u8; 4]) -> Chunking {
-    let sizes = choices.map(|choice| 1 + usize::from(choice).pow(2) / 16);
-    Chunking { input_bytes: sizes[..2].to_vec(), output_bytes: sizes[2..].to_vec() }
+/// Defines a fuzz target from its check, a function that gives its seeds, and the words of its dictionary.
+#[macro_export]
+macro_rules! target {
+    ($check:expr, $seeds:expr, $words:expr) => {
+        libfuzzer_sys::fuzz_target!(init: $crate::seeds::write_if_asked($seeds, $words), |input: &[u8]| {
+            $check($crate::Choices(input));
+        });
+    };
 }
 
 /// Runs `work` on the CPU's best path and on the portable one, and returns the result that both must give.
@@ -30,30 +49,37 @@ pub fn same_on_both_paths<T: PartialEq>(work: impl Fn() -> T) -> T {
     fast
 }
 
-/// Grows a short program into at most `max_bytes` of data. A step is an operation, two bytes of size and two
-/// of argument: take bytes from the program, copy earlier data, or generate a stretch of some kind.
-pub fn expand(mut program: &[u8], max_bytes: usize) -> Vec<u8> {
-    let mut data = Vec::new();
-    while let Some((&[operation, size, scale, low, high], rest)) = program.split_first_chunk() {
-        program = rest;
-        let bytes = (usize::from(size) << (scale % 13)).min(max_bytes - data.len());
-        let argument = u16::from_le_bytes([low, high]);
-        match usize::from(operation) % (2 + Kind::ALL.len()) {
-            0 => {
-                let (taken, rest) = program.split_at(bytes.min(program.len()));
-                data.extend_from_slice(taken);
-                program = rest;
-            }
-            1 if data.is_empty() => {}
-            1 => {
-                let start = data.len().saturating_sub(1 + usize::from(argument));
-                let end = data.len() + bytes;
-                while data.len() < end {
-                    data.extend_from_within(start..data.len().min(start + end - data.len()));
-                }
-            }
-            kind => Kind::ALL[kind - 2].append(&mut data, bytes, argument.into()),
+/// Decodes into a buffer that ends where its allocation ends, so that AddressSanitizer sees any step beyond.
+pub fn decode_into(stream: &[u8], format: Format, room_bytes: usize) -> Result<Vec<u8>, ErrorKind> {
+    let (stream, mut output) = (Box::<[u8]>::from(stream), vec![0; room_bytes]);
+    let written = plica::decompress_into(&stream, format, &mut output).map_err(|error| error.kind())?;
+    output.truncate(written);
+    Ok(output)
+}
+
+/// What a reader gives in reads of `read_bytes`, and the error that stops it. It is left soon after `max_bytes`.
+pub fn drain(reader: &mut dyn Read, read_bytes: usize, max_bytes: usize) -> (Vec<u8>, Option<io::Error>) {
+    let (mut data, mut buffer) = (Vec::new(), vec![0; read_bytes]);
+    while data.len() <= max_bytes {
+        match reader.read(&mut buffer) {
+            Ok(0) => break,
+            Ok(count) => data.extend_from_slice(&buffer[..count]),
+            Err(error) => return (data, Some(error)),
         }
     }
-    data
+    (data, None)
+}
+
+/// A source whose reads give at most these sizes, in turn.
+pub struct ShortReads<'a> {
+    pub rest: &'a [u8],
+    pub sizes_bytes: [usize; 2],
+}
+
+impl Read for ShortReads<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.sizes_bytes.reverse();
+        let count = buffer.len().min(self.sizes_bytes[0]);
+        self.rest.read(&mut buffer[..count])
+    }
 }

@@ -12,7 +12,7 @@ use crate::cpu::dispatch;
 use crate::symbols::WINDOW_BYTES;
 
 /// Decoding pauses after this many steps.
-const GOAL_STEPS: usize = 32 * 1024;
+const GOAL_STEPS: usize = if cfg!(fuzzing) { 1024 } else { 32 * 1024 };
 /// The room beyond the goal, which the round of lanes that reaches it needs.
 const SPARE_STEPS: usize = 8 * 1024;
 /// Its room is told in bytes, as if every step gave this many.

@@ -134,6 +134,7 @@ impl HeaderParser {
             Field::Name => push_text(&mut self.header.name, byte),
             Field::Comment => push_text(&mut self.header.comment, byte),
             Field::HeaderCrc | Field::End => match self.push_u16(byte) {
+                Some(0) if cfg!(fuzzing) => true,
                 Some(crc) if crc != self.crc.clone().finalize() as u16 => {
                     return Err((ErrorKind::HeaderChecksum, 1));
                 }

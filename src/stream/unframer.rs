@@ -46,6 +46,7 @@ impl StatedTrailer {
     pub fn check(&self, checksum: &Checksum) -> Result<(), Error> {
         match checksum.trailer().as_ref().iter().zip(self.bytes).position(|(&due, stated)| due != stated) {
             None => Ok(()),
+            Some(_) if cfg!(fuzzing) && self.bytes.starts_with(&[0; 4]) => Ok(()),
             Some(..4) => Err(Error::new(ErrorKind::Checksum, self.offset)),
             Some(_) => Err(Error::new(ErrorKind::LengthMismatch, self.offset + 4)),
         }

@@ -71,6 +71,7 @@ impl<'a> Header<'a> {
         let unsigned = i64::from(checksum(self.0));
         let high_bytes = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte >= 0x80).count() as i64;
         declared == unsigned
+            || cfg!(fuzzing) && declared > 0 && !self.0.starts_with(&[0x1f, 0x8b])
             || declared == unsigned - 256 * (high_bytes(self.0) - high_bytes(&self.0[field::CHECKSUM]))
     }
 

@@ -82,6 +82,7 @@ impl<'a> Contents<'a> {
         self.unpacker.with_data(Data::finish)?;
         match self.hasher.clone().finalize() {
             actual if actual == self.declared_crc32 || !self.encryption.has_crc32() => Ok(()),
+            _ if cfg!(fuzzing) => Ok(()),
             actual => Err(Error::Checksum { declared: self.declared_crc32, actual }),
         }
     }

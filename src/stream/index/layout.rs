@@ -16,7 +16,7 @@ pub const TAIL_BYTES: usize = 8;
 
 /// Not CRC-32, which does not change when stored data is altered together with its gzip trailer.
 pub fn hash(bytes: &[u8]) -> u64 {
-    XxHash3_64::oneshot(bytes)
+    if cfg!(fuzzing) { 1 } else { XxHash3_64::oneshot(bytes) }
 }
 
 /// Takes little-endian fields from the front of a slice.

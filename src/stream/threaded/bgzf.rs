@@ -19,7 +19,7 @@ const HEADER_START: [u8; 4] = [0x1f, 0x8b, 8, 4];
 const EXTRA_START: [u8; 6] = [6, 0, b'B', b'C', 2, 0];
 const HEADER_BYTES: usize = 18;
 const MAX_MEMBER_BYTES: usize = 1 << 16;
-const GROUP_BYTES: usize = 512 << 10;
+const GROUP_BYTES: usize = if cfg!(fuzzing) { 2 << 10 } else { 512 << 10 };
 
 enum Cut {
     Member { packed_bytes: usize, unpacked_bytes: usize },

@@ -8,7 +8,7 @@ use crate::stream::unframer::StatedTrailer;
 use crate::symbols::WINDOW_BYTES;
 
 /// Small enough to be in the cache still when it is summed and written.
-const CHUNK_BYTES: usize = 256 << 10;
+const CHUNK_BYTES: usize = if cfg!(fuzzing) { 16 << 10 } else { 256 << 10 };
 /// Until the window is full: a short stream is not to pay for a large buffer.
 const OPENING_CHUNK_BYTES: usize = 16 << 10;
 

@@ -5,11 +5,11 @@ use std::io::{self, ErrorKind, Read};
 use super::chunk::Piece;
 use crate::stream::reading::read_some;
 
-const PIECE_BYTES: usize = 256 << 10;
+const PIECE_BYTES: usize = if cfg!(fuzzing) { 8 << 10 } else { 256 << 10 };
 /// Until this much is read, pieces are no larger: clearing a full one takes longer than decoding a short stream.
-const OPENING_BYTES: usize = 16 << 10;
+const OPENING_BYTES: usize = if cfg!(fuzzing) { 2 << 10 } else { 16 << 10 };
 /// A full pipe. After a shorter read the next may well have to wait, and must not hold back finished output.
-const READY_BYTES: usize = 64 << 10;
+const READY_BYTES: usize = if cfg!(fuzzing) { 1 << 10 } else { 64 << 10 };
 
 /// What is known of the source, which each call is given.
 #[derive(Default)]

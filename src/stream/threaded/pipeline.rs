@@ -14,7 +14,7 @@ use super::intake::Intake;
 use super::stages::{Role, Stages, Task};
 
 /// A stream that ends before this is not worth a thread.
-const UNAIDED_BYTES: usize = 512 << 10;
+const UNAIDED_BYTES: usize = if cfg!(fuzzing) { 16 << 10 } else { 512 << 10 };
 
 pub struct Pipeline {
     shared: Arc<Shared>,

@@ -19,7 +19,7 @@ pub const OVERHEAD_BYTES: u64 = (WRITTEN_STRENGTH.preamble_bytes() + CODE_BYTES)
 
 const VERIFIER_BYTES: usize = 2;
 const MAX_KEY_BYTES: usize = 32;
-const DERIVATION_ROUNDS: u32 = 1000;
+const DERIVATION_ROUNDS: u32 = if cfg!(fuzzing) { 1 } else { 1000 };
 const FIRST_COUNTER: [u8; 16] = 1u128.to_le_bytes();
 
 /// The numbers are those of the extra field.
@@ -94,7 +94,7 @@ impl Decryptor {
 
     /// Whether `code` is that of all the bytes decrypted.
     pub fn is_authentic(&self, code: &[u8]) -> bool {
-        self.0.mac.clone().verify_truncated_left(code).is_ok()
+        self.0.mac.clone().verify_truncated_left(code).is_ok() || cfg!(fuzzing)
     }
 }
 

@@ -1,0 +1,101 @@
+//! Every entry of a ZIP archive, read to its end, has the declared size or gives an error, whatever the size of the
+//! reads, and `verify` passes no archive with such an error. The input is the archive.
+
+#![no_main]
+
+use plica::archive::{Entry, EntryKind, ZipArchive, ZipWriter, printable};
+use plica::files::{self, ExtractOptions};
+use plica_fuzz::builder::{self, Layout, Member};
+use plica_fuzz::inputs::Kind;
+use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, drain, seeds};
+
+const PASSWORD: &str = "secret";
+const WORDS: &[&[u8]] = &[
+    b"PK\x01\x02",
+    b"PK\x03\x04",
+    b"PK\x05\x06",
+    b"PK\x06\x06",
+    b"PK\x06\x07",
+    b"PK\x07\x08",
+    b"PK\x06\x08",
+    b"PK\x05\x05",
+    b"PK00",
+    &[0xff; 4],
+    &[0xff; 8],
+    b"\x01\x00\x10\x00",
+    b"\x0a\x00\x20\x00",
+    b"UT\x05\x00",
+    b"UX\x08\x00",
+    b"up\x06\x00\x01",
+    b"\x01\x99\x07\x00\x02\x00AE\x03",
+    b"../",
+    b"\\",
+    b"C:",
+];
+
+plica_fuzz::target!(check, seeds, WORDS);
+
+fn seeds() -> Vec<Vec<u8>> {
+    let mut commands = Vec::from(
+        ["-ry", "-fz", "-0 -P secret", "-P secret"]
+            .map(|options| format!("zip -q {options} out.zip text link folder && mv out.zip out")),
+    );
+    commands.push("zip -q - text link | cat >out".into());
+    commands.extend(
+        ["Deflate64", "BZip2", "LZMA", "XZ", "PPMd"]
+            .map(|method| format!("7z a -mm={method} out.zip text && mv out.zip out")),
+    );
+    let mut seeds = seeds::from_tools(&commands);
+
+    let text = Kind::Text.generate(700, 1);
+    let zstd = seeds::from_tools(&["zstd --no-check -o out text".into()]);
+    seeds.extend(zstd.into_iter().map(|data| builder::zip(&[builder::packed(93, &text, data)])));
+    let unicode_path = [&[1][..], &crc32fast::hash(b"caf\x82").to_le_bytes(), "café".as_bytes()].concat();
+    let named = Member {
+        host: builder::DOS,
+        extra: builder::extra(0x7075, &unicode_path),
+        ..builder::file(b"caf\x82", "x")
+    };
+    for is_zip64 in [false, true] {
+        let layout =
+            Layout { is_zip64, prefix: b"stub".into(), comment: b"note".into(), ..Layout::default() };
+        seeds.push(layout.zip(&[builder::deflated(&text[..100]), named.clone()]));
+    }
+    // A fuzz build derives AES keys in one round, so only its own writer can make this.
+    let mut writer = ZipWriter::new(Vec::new());
+    writer.set_password(PASSWORD);
+    writer.add(&Entry::new("locked", EntryKind::File), &text[..200]).unwrap();
+    seeds.push(writer.finish().unwrap());
+    seeds
+}
+
+fn check(Choices(bytes): Choices<'_>) {
+    let Ok(mut archive) = ZipArchive::new(bytes) else { return };
+    archive.set_password(PASSWORD);
+    let (mut budget_bytes, mut is_sound) = (MAX_OUTPUT_BYTES, true);
+    for member in archive.members() {
+        let entry = member.entry();
+        assert!(!printable(&entry.name).contains(char::is_control));
+        assert_eq!(archive.find(&entry.name).unwrap().entry().name, entry.name);
+        let read = |read_bytes| match archive.open(member) {
+            Ok(mut reader) => {
+                let (data, error) = drain(&mut reader, read_bytes, budget_bytes);
+                (data, error.is_none())
+            }
+            Err(_) => (Vec::new(), false),
+        };
+        let (data, is_whole) = read(1 << 14);
+        assert!(data.len() as u64 <= entry.size_bytes, "more than was declared");
+        if data.len() > budget_bytes {
+            return;
+        }
+        if is_whole {
+            assert_eq!(data.len() as u64, entry.size_bytes);
+            assert!(read(61) == (data.clone(), true), "the size of the reads shows");
+        }
+        budget_bytes -= data.len();
+        is_sound &= is_whole || entry.kind == EntryKind::Folder;
+    }
+    let report = files::verify(&archive, &ExtractOptions::default());
+    assert!(is_sound || !report.problems.is_empty(), "verify passes an entry that cannot be read");
+}

@@ -1,0 +1,51 @@
+//! Frames around generated streams.
+
+use plica::Format;
+
+use crate::Choices;
+use crate::streams::{self, Stream};
+
+const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
+const BGZF_HEADER: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 255, 6, 0, b'B', b'C', 2, 0];
+
+/// The true trailer of this data.
+pub fn trailer(data: &[u8], format: Format) -> Vec<u8> {
+    match format {
+        Format::Raw => Vec::new(),
+        Format::Zlib => libdeflater::adler32(data).to_be_bytes().into(),
+        _ => [libdeflater::crc32(data), data.len() as u32].map(u32::to_le_bytes).concat(),
+    }
+}
+
+/// One stream, or for gzip up to four members, each perhaps as BGZF, and perhaps zeros after them. A member's
+/// checksum is true, or is the zero that a fuzz build lets pass.
+pub fn generate(choices: &mut Choices<'_>, format: Format, min_history_bytes: usize) -> Vec<u8> {
+    let (member_count, padding_bytes) = if format == Format::Gzip {
+        (1 + choices.below(4), choices.pick(&[0, 0, 0, 1, 700]))
+    } else {
+        (1, 0)
+    };
+    let mut file = Vec::new();
+    for index in 0..member_count {
+        let (is_bgzf, is_summed, copies) = (choices.flag(), choices.flag(), choices.magnitude(5));
+        let false_size = (choices.below(8) == 7).then(|| choices.magnitude(16) - 1);
+        let min_history_bytes = if index == 0 && !is_bgzf { min_history_bytes } else { 0 };
+        let Stream { packed, data } = streams::generate(choices, min_history_bytes, false);
+        let mut trailer = trailer(&data, format);
+        if !is_summed {
+            trailer.iter_mut().take(4).for_each(|byte| *byte = 0);
+        }
+        // One less than the size of the member. It is a hint, so the file is sound with any value.
+        let stated_size = false_size.unwrap_or(packed.len() + 25);
+        let header = match format {
+            Format::Raw => Vec::new(),
+            Format::Zlib => vec![0x78, 0x9c],
+            _ if is_bgzf => [&BGZF_HEADER[..], &(stated_size as u16).to_le_bytes()].concat(),
+            _ => GZIP_HEADER.into(),
+        };
+        let is_repeated = format == Format::Gzip && data.len() < 2000;
+        file.extend([header, packed, trailer].concat().repeat(if is_repeated { copies } else { 1 }));
+    }
+    file.resize(file.len() + padding_bytes, 0);
+    file
+}
