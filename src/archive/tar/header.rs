@@ -65,14 +65,19 @@ pub fn begins_as_tar(bytes: &[u8]) -> bool {
 pub struct Header<'a>(pub &'a Block);
 
 impl<'a> Header<'a> {
-    /// Early Sun and HP programs summed the bytes as signed.
+    /// Early Sun and HP programs summed the bytes as signed. That sum of noise is near zero, which a blank field or a
+    /// stray digit would state, so it counts only in a field that is written out.
     pub fn is_sound(self) -> bool {
         let Some(declared) = self.number(field::CHECKSUM) else { return false };
         let unsigned = i64::from(checksum(self.0));
         let high_bytes = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte >= 0x80).count() as i64;
+        let signed = || unsigned - 256 * (high_bytes(self.0) - high_bytes(&self.0[field::CHECKSUM]));
+        let places = &self.0[field::CHECKSUM][..6];
+        let is_written_out =
+            places.trim_ascii_start().iter().all(u8::is_ascii_digit) && places[5].is_ascii_digit();
         declared == unsigned
             || cfg!(fuzzing) && declared > 0 && !self.0.starts_with(&[0x1f, 0x8b])
-            || declared == unsigned - 256 * (high_bytes(self.0) - high_bytes(&self.0[field::CHECKSUM]))
+            || is_written_out && declared == signed()
     }
 
     fn has_magic(self) -> bool {
@@ -154,7 +159,27 @@ pub fn parse_number(field: &[u8]) -> Option<i64> {
 
 #[cfg(test)]
 mod tests {
-    use super::parse_number;
+    use super::{BLOCK_BYTES, Header, parse_number};
+
+    #[test]
+    fn a_signed_sum_near_zero_counts_only_if_written_out() {
+        for (field, sum, is_sound) in [
+            (b"\0\0\0\0\0\0\0\0", 0, false),
+            (b"        ", 0, false),
+            (b"7\0noise!", 7, false),
+            (b"7 345678", 7, false),
+            (b"     7\0 ", 7, true),
+            (b"000007\0 ", 7, true),
+            (b"0000007\0", 7, true),
+        ] {
+            // The start of a gzip file. Its first three bytes add up to -78, and the field counts as 256.
+            let mut block = [0; BLOCK_BYTES];
+            block[..3].copy_from_slice(&[0x1f, 0x8b, 8]);
+            block[20..23].copy_from_slice(&[-100_i8, -78, sum].map(i8::cast_unsigned));
+            block[148..156].copy_from_slice(field);
+            assert_eq!(Header(&block).is_sound(), is_sound, "{field:?}");
+        }
+    }
 
     #[test]
     fn numbers_of_every_dialect() {
