@@ -73,7 +73,7 @@ impl AdaptiveCode {
     }
 
     /// `symbol` is in the alphabet.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put(&mut self, symbol: u32, appender: &mut Appender<'_>) {
         let visit = self.tree.climb(symbol);
         appender.put(visit.branches.into(), visit.length);
@@ -87,7 +87,7 @@ impl AdaptiveCode {
     }
 
     /// After an error, the code is as it was, and the reader stands at the start of the codeword.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, reader: &mut BitReader<'_>) -> Result<u32, Error> {
         reader.refill();
         let (visit, found) = self.tree.descend(reader.peek());

@@ -4,8 +4,8 @@ use std::fmt::{self, Write};
 
 use crate::bits::{BitWriter, low_bits};
 
-/// Codewords wait in batches of this many, since the writer wants to know how many bits are coming.
-const BATCH: usize = 1024;
+/// Bits wait in batches of this many words, since the writer wants to know how many are coming.
+const BATCH_WORDS: usize = 1024;
 
 /// A row of bits. They fill each byte from its least significant bit, as in DEFLATE, and print in their order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,7 +18,10 @@ pub struct BitString {
 /// Adds to a [`BitString`].
 pub(crate) struct Appender<'a> {
     writer: BitWriter<'a>,
-    batch: Vec<(u32, u32)>,
+    words: Vec<u32>,
+    /// The bits after the words, fewer than a word has.
+    rest: u64,
+    rest_bits: u32,
 }
 
 impl BitString {
@@ -34,10 +37,12 @@ impl BitString {
 
     pub(crate) fn append<T>(&mut self, write: impl FnOnce(&mut Appender<'_>) -> T) -> T {
         let partial_byte = self.bytes.pop_if(|_| self.partial_bits > 0).unwrap_or(0);
-        let mut appender = Appender { writer: BitWriter::new(&mut self.bytes), batch: Vec::new() };
-        appender.put(partial_byte.into(), self.partial_bits);
+        let writer = BitWriter::new(&mut self.bytes);
+        let mut appender =
+            Appender { writer, words: Vec::new(), rest: partial_byte.into(), rest_bits: self.partial_bits };
         let result = write(&mut appender);
-        appender.write_batch();
+        appender.write_words();
+        appender.writer.put(appender.rest as u32, appender.rest_bits);
         self.partial_bits = appender.writer.partial_bits();
         appender.writer.finish();
         result
@@ -55,22 +60,32 @@ impl BitString {
 
 impl Appender<'_> {
     /// The first bit is the lowest, and none is set above `count`.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, mut bits: u128, mut count: u32) {
         while count > u32::BITS {
-            self.batch.push((bits as u32, u32::BITS));
+            self.put_short(bits as u32, u32::BITS);
             (bits, count) = (bits >> u32::BITS, count - u32::BITS);
         }
-        self.batch.push((bits as u32, count));
-        if self.batch.len() >= BATCH {
-            self.write_batch();
+        self.put_short(bits as u32, count);
+    }
+
+    #[inline(always)]
+    fn put_short(&mut self, bits: u32, count: u32) {
+        self.rest |= u64::from(bits) << self.rest_bits;
+        self.rest_bits += count;
+        if self.rest_bits >= u32::BITS {
+            self.words.push(self.rest as u32);
+            (self.rest, self.rest_bits) = (self.rest >> u32::BITS, self.rest_bits - u32::BITS);
+            if self.words.len() == BATCH_WORDS {
+                self.write_words();
+            }
         }
     }
 
-    fn write_batch(&mut self) {
-        let total_bits = self.batch.iter().map(|&(_, count)| count as usize).sum();
+    fn write_words(&mut self) {
+        let total_bits = self.words.len() * u32::BITS as usize;
         self.writer
-            .burst(total_bits, |burst| self.batch.drain(..).for_each(|(bits, count)| burst.put(bits, count)));
+            .burst(total_bits, |burst| self.words.drain(..).for_each(|word| burst.put(word, u32::BITS)));
     }
 }
 

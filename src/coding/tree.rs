@@ -55,7 +55,7 @@ impl Tree {
     }
 
     /// From the symbol's leaf, or that of [`UNSENT`], to the root.
-    #[inline]
+    #[inline(always)]
     pub fn climb(&mut self, symbol: u32) -> Visit {
         let leaf =
             if self.has(symbol) { self.leaves[symbol as usize] as usize } else { self.nodes.len() - 1 };
@@ -71,7 +71,7 @@ impl Tree {
     }
 
     /// From the root along `branches` to a leaf, whose symbol it also returns.
-    #[inline]
+    #[inline(always)]
     pub fn descend(&mut self, branches: u64) -> (Visit, u32) {
         let mut visit = Visit { leaf: ROOT, branches, length: 0, has_tie: false };
         self.nodes[ROOT].weight += 1;
@@ -102,7 +102,7 @@ impl Tree {
     }
 
     /// Completes the counting of `symbol`, which is new if the visit was to the leaf of [`UNSENT`].
-    #[inline]
+    #[inline(always)]
     pub fn settle(&mut self, visit: Visit, symbol: u32) {
         if visit.has_tie || visit.leaf == self.nodes.len() - 1 {
             self.undo(visit);
