@@ -26,7 +26,7 @@ pub fn assert_zlib_agrees(cases: &[(Vec<u8>, Option<Decoded>)]) {
     let mut python = match command.spawn() {
         Err(error) if error.kind() == ErrorKind::NotFound && env::var("CI").as_deref() != Ok("true") => {
             // Not `eprintln!`, which the test harness hides.
-            return writeln!(io::stderr(), "skipped: python3 is not installed").unwrap();
+            return io::stderr().write_all(b"skipped: python3 is not installed\n").unwrap();
         }
         python => python.unwrap(),
     };
