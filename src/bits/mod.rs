@@ -1,8 +1,12 @@
 //! Bit input and output, least significant bit first (RFC 1951 §3.1.1).
 
+#[cfg(feature = "std")]
+mod fields;
 mod reader;
 mod writer;
 
+#[cfg(feature = "std")]
+pub use fields::Fields;
 pub use reader::{BitReader, Carry};
 pub use writer::{BitWriter, Burst, Code};
 

@@ -6,8 +6,9 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::ZipMethod;
-use super::records::{Fields, Header, LOCAL_BYTES, LOCAL_SIGNATURE, MAX_LOCAL_BYTES, flag, widen};
+use super::records::{Header, LOCAL_BYTES, LOCAL_SIGNATURE, MAX_LOCAL_BYTES, flag, widen};
 use crate::archive::ReadAt;
+use crate::bits::Fields;
 
 /// What DEFLATE puts before bytes that it does not compress.
 const STORED_BLOCK_HEADER_BYTES: usize = 5;

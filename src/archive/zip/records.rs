@@ -3,6 +3,7 @@
 
 use super::ZipMethod;
 use super::time::DosTime;
+use crate::bits::Fields;
 
 pub(super) const LOCAL_SIGNATURE: &[u8; 4] = b"PK\x03\x04";
 pub(super) const DESCRIPTOR_SIGNATURE: &[u8; 4] = b"PK\x07\x08";
@@ -70,36 +71,9 @@ pub(super) mod host {
     pub const WITH_BACKSLASHES: [u8; 5] = [0, 6, 10, 11, 14];
 }
 
-/// Takes little-endian fields from the front of a slice.
-pub(super) struct Fields<'a>(pub &'a [u8]);
-
 impl<'a> Fields<'a> {
     fn after_signature(bytes: &'a [u8], signature: &[u8; 4]) -> Option<Self> {
         bytes.strip_prefix(signature).map(Self)
-    }
-
-    pub fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
-        self.0.split_off(..count)
-    }
-
-    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
-        self.bytes(N)?.try_into().ok()
-    }
-
-    pub fn u8(&mut self) -> Option<u8> {
-        self.array().map(u8::from_le_bytes)
-    }
-
-    pub fn u16(&mut self) -> Option<u16> {
-        self.array().map(u16::from_le_bytes)
-    }
-
-    pub fn u32(&mut self) -> Option<u32> {
-        self.array().map(u32::from_le_bytes)
-    }
-
-    pub fn u64(&mut self) -> Option<u64> {
-        self.array().map(u64::from_le_bytes)
     }
 
     pub fn skip(&mut self, count: usize) -> Option<&mut Self> {

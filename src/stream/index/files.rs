@@ -4,11 +4,12 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use super::failure;
 use super::layout::{
-    ENTRY_BYTES, Entry, FOOTER_BYTES, Fields, Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, MAX_SPAN_SOURCE_BYTES,
+    ENTRY_BYTES, Entry, FOOTER_BYTES, Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, MAX_SPAN_SOURCE_BYTES,
     TAIL_BYTES, VERSION, hash,
 };
 use super::record::{MAX_RECORD_BYTES, Record};
 use super::span::make_room;
+use crate::bits::Fields;
 use crate::error::ErrorKind::{self, DamagedIndex, StaleIndex, UnknownIndexVersion};
 
 /// Positions in bits must fit in 64 bits, with room to spare.

@@ -2,6 +2,8 @@
 
 use twox_hash::XxHash3_64;
 
+use crate::bits::Fields;
+
 pub const MAGIC: [u8; 8] = *b"\x89PLIDX\r\n";
 pub const VERSION: u32 = 1;
 pub const HEADER_BYTES: usize = 12;
@@ -17,35 +19,6 @@ pub const TAIL_BYTES: usize = 8;
 /// Not CRC-32, which does not change when stored data is altered together with its gzip trailer.
 pub fn hash(bytes: &[u8]) -> u64 {
     if cfg!(fuzzing) { 1 } else { XxHash3_64::oneshot(bytes) }
-}
-
-/// Takes little-endian fields from the front of a slice.
-pub struct Fields<'a>(pub &'a [u8]);
-
-impl<'a> Fields<'a> {
-    pub fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
-        self.0.split_off(..count)
-    }
-
-    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
-        self.bytes(N)?.try_into().ok()
-    }
-
-    pub fn u8(&mut self) -> Option<u8> {
-        self.array().map(u8::from_le_bytes)
-    }
-
-    pub fn u16(&mut self) -> Option<u16> {
-        self.array().map(u16::from_le_bytes)
-    }
-
-    pub fn u32(&mut self) -> Option<u32> {
-        self.array().map(u32::from_le_bytes)
-    }
-
-    pub fn u64(&mut self) -> Option<u64> {
-        self.array().map(u64::from_le_bytes)
-    }
 }
 
 /// Where a span starts. One more entry tells where the last ends.

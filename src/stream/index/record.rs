@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::layout::{Fields, MAX_SPAN_DECODED_BYTES, MAX_SPAN_SOURCE_BYTES, hash};
+use super::layout::{MAX_SPAN_DECODED_BYTES, MAX_SPAN_SOURCE_BYTES, hash};
+use crate::bits::Fields;
 use crate::inflate::checkpoint::{BlockState, CodeLengths, Match};
 use crate::stream::unframer::checkpoint::{Checkpoint, Place};
 use crate::symbols::WINDOW_BYTES;
