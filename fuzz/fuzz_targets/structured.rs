@@ -8,6 +8,9 @@ use plica_fuzz::drive::{self, Chunking, Decoded};
 use plica_fuzz::streams::{self, Stream};
 use plica_fuzz::{Choices, decode_into, peers, same_on_both_paths, seeds};
 
+/// How much output one input may spend on trying neighbouring buffer sizes.
+const SWEEP_BYTES: usize = 1 << 18;
+
 plica_fuzz::target!(check, seeds::random_choices, seeds::CHOICE_WORDS);
 
 fn check(mut choices: Choices<'_>) {
@@ -20,7 +23,12 @@ fn check(mut choices: Choices<'_>) {
 
     match variant {
         0 if missing_bytes <= data.len() => {
-            assert_eq!(decode(&packed, data.len() - missing_bytes).err(), Some(ErrorKind::OutputFull));
+            // A margin that is one byte short shows only where a token meets the end in just one way.
+            let most_room_bytes = data.len() - missing_bytes;
+            let size_count = (SWEEP_BYTES / (most_room_bytes + 1)).clamp(1, 64);
+            for room_bytes in (0..=most_room_bytes).rev().take(size_count) {
+                assert_eq!(decode(&packed, room_bytes).err(), Some(ErrorKind::OutputFull));
+            }
         }
         1 => {
             let expected = Decoded { data, used_bytes: packed.len() };
