@@ -20,6 +20,12 @@ pub enum Error {
     InvalidCodeword,
     /// The bits end before the last symbol does.
     Truncated,
+    /// A Hamming code has at least 2 parity bits and 1 data bit, and a `usize` counts the bits of its words.
+    CodeSize,
+    /// There are more or fewer bits than the Hamming code takes.
+    BitCount,
+    /// More than one bit of the Hamming word is wrong.
+    Uncorrectable,
 }
 
 impl fmt::Display for Error {
@@ -33,6 +39,9 @@ impl fmt::Display for Error {
             Self::NoCodeword(symbol) => return write!(formatter, "symbol {symbol} has no codeword"),
             Self::InvalidCodeword => "the bits are no codeword",
             Self::Truncated => "the bits end before the last symbol does",
+            Self::CodeSize => "there is no Hamming code of that size",
+            Self::BitCount => "there are more or fewer bits than the code takes",
+            Self::Uncorrectable => "more than one bit of the word is wrong",
         })
     }
 }

@@ -1,4 +1,5 @@
 //! The classic prefix codes, for any alphabet: Huffman, length-limited, Shannon–Fano, n-ary and adaptive.
+//! Beside them, [`HammingCode`] corrects errors.
 //!
 //! Symbols are numbered from 0, and `counts[symbol]` tells how often each occurs. A symbol that does not occur gets
 //! no codeword, and a lone one gets a codeword of one digit.
@@ -22,6 +23,7 @@ mod adaptive;
 mod bit_string;
 mod decoder;
 mod error;
+mod hamming;
 mod lengths;
 mod nary;
 mod prefix;
@@ -32,6 +34,7 @@ pub use adaptive::AdaptiveCode;
 pub use bit_string::BitString;
 pub use decoder::Decoder;
 pub use error::Error;
+pub use hamming::HammingCode;
 pub use nary::NaryCode;
 pub use prefix::PrefixCode;
 pub use statistics::{Statistics, entropy};

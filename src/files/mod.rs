@@ -1,4 +1,4 @@
-//! Archives and the file system: creating one from a tree, and extracting one safely.
+//! Archives and the file system: creating one from a tree, extracting one safely, and [`recovery`] after damage.
 //!
 //! Trouble with one file or entry does not stop the others, so `Ok` is not success: check
 //! [`Report::problems`].
@@ -36,6 +36,7 @@ mod extract;
 mod folder;
 mod identity;
 mod output;
+pub mod recovery;
 mod report;
 mod safe_path;
 mod split;

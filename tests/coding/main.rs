@@ -1,6 +1,7 @@
-//! The classic prefix coders, and the adaptive stream.
+//! The classic prefix coders, Hamming codes, and the adaptive stream.
 
 mod adaptive;
+mod hamming;
 #[allow(dead_code)]
 #[path = "../codec/support/inputs.rs"]
 mod inputs;

@@ -14,7 +14,8 @@ use crate::messages::{Outcome, UsageError, counted, say, say_report, shown};
 use crate::output::Output;
 use crate::password::new_password;
 use crate::patterns::Patterns;
-use crate::progress;
+use crate::recovery;
+use crate::{progress, protect};
 
 const ZIP_EXTENSIONS: [&str; 20] = [
     "zip", "jar", "war", "ear", "aar", "apk", "ipa", "whl", "egg", "pyz", "nupkg", "vsix", "xpi", "cbz",
@@ -25,6 +26,7 @@ const REPRODUCIBLE_UNIX_SECONDS: u64 = 315_532_800;
 
 /// Make a ZIP, tar or tar.gz archive of files and folders
 #[derive(Args)]
+#[command(mut_arg("redundancy", |argument| argument.requires("protect")))]
 #[command(after_help = "\
 Examples:
   plica create photos.zip photos/
@@ -60,6 +62,11 @@ pub struct Arguments {
     /// Read the archive back and compare it with the PATHs before it gets its name
     #[arg(long)]
     verify: bool,
+    /// Also write ARCHIVE.rec, with which `plica repair` mends damage
+    #[arg(long)]
+    protect: bool,
+    #[command(flatten)]
+    redundancy: protect::Redundancy,
     /// Replace an existing archive, or write to a terminal
     #[arg(short, long)]
     force: bool,
@@ -92,6 +99,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     if arguments.verify && is_standard_stream(&arguments.archive) {
         bail!(UsageError("--verify needs a file to write: standard output cannot be read back".into()));
     }
+    if arguments.protect && (is_standard_stream(&arguments.archive) || is_device(&arguments.archive)) {
+        bail!(UsageError("--protect needs a file to write: the recovery file is kept beside it".into()));
+    }
     if arguments.encrypt {
         if options.format != ArchiveFormat::Zip {
             bail!(UsageError("--encrypt is for ZIP archives; tar has no encryption".into()));
@@ -101,6 +111,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     let mut output = Output::open(&arguments.archive, arguments.force)?;
     output.refuse_terminal(arguments.force)?;
+    if arguments.protect {
+        // Only to fail early: while it is open, its temporary file could get into the archive.
+        protect::open_output(&arguments.archive, arguments.force)?;
+    }
     let label = output.label.clone();
     let report = progress::watch(output.file.is_terminal(), |meter| {
         options.meter = meter.clone();
@@ -125,7 +139,20 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             counted(report.entry_count, "entry", "entries")
         ));
     }
+    if arguments.protect {
+        protect::write(&arguments.archive, &arguments.redundancy, arguments.force, &arguments.threads)
+            .with_context(|| format!("{label}: written, but not protected"))?;
+    } else if !is_standard_stream(&arguments.archive)
+        && matches!(recovery::open(&arguments.archive), Some(Ok(_)))
+    {
+        let recovery = shown(recovery::path_for(&arguments.archive));
+        say(format_args!("{recovery}: is from before this archive; `plica protect --force` writes it anew"));
+    }
     Ok(Outcome::complete_if(report.problems.is_empty()))
+}
+
+fn is_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
 /// Being strict here also catches a forgotten archive name, as in `plica create a.txt b.txt`.
@@ -133,12 +160,11 @@ fn format_from_name(archive: &Path) -> Result<ArchiveFormat> {
     let name = archive.as_os_str().as_encoded_bytes().to_ascii_lowercase();
     let ends_in =
         |extension: &str| name.strip_suffix(extension.as_bytes()).is_some_and(|stem| stem.ends_with(b"."));
-    let is_device = archive.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
     if ends_in("tar") {
         Ok(ArchiveFormat::Tar)
     } else if ends_in("tar.gz") || ends_in("tgz") {
         Ok(ArchiveFormat::TarGz)
-    } else if ZIP_EXTENSIONS.into_iter().any(ends_in) || is_device || is_standard_stream(archive) {
+    } else if ZIP_EXTENSIONS.into_iter().any(ends_in) || is_device(archive) || is_standard_stream(archive) {
         Ok(ArchiveFormat::Zip)
     } else {
         bail!(UsageError(format!(

@@ -107,7 +107,7 @@ fn select_by_index(
     let (path, threads) = (index::path_for(&arguments.file), arguments.threads.count());
     let is_named_file = !is_standard_stream(&arguments.file) && input.metadata.is_file();
     let can_gain = arguments.range.is_some() || threads.get() > 1;
-    let Some(index) = (is_named_file && can_gain).then(|| index::open(&path)).flatten() else {
+    let Some(index) = (is_named_file && can_gain).then(|| crate::sidecar::open(&path)).flatten() else {
         return Ok(false);
     };
     // The outer error is about reading, the inner about writing.
@@ -116,7 +116,7 @@ fn select_by_index(
             return show_all(&mut ParallelReader::new(gzip, index?, threads)?, selection);
         }
         let mut reader = Reader::new(gzip, index?)?;
-        if let Some(stamp) = index::stamp(&input.metadata) {
+        if let Some(stamp) = crate::sidecar::stamp(&input.metadata) {
             reader = reader.with_stamp(&stamp);
         }
         selection.position = reader.seek(SeekFrom::Start(selection.first_offset()))?;

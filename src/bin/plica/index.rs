@@ -1,6 +1,6 @@
 //! `plica index`, and finding the index of a file.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, Metadata};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -10,9 +10,9 @@ use plica::index::Builder;
 
 use crate::arguments::{StreamFormat, parse_size};
 use crate::input::{Input, is_standard_stream};
-use crate::messages::{Outcome, UsageError, shown};
+use crate::messages::{Outcome, UsageError};
 use crate::output::Output;
-use crate::progress;
+use crate::{progress, sidecar};
 
 /// Index a gzip file, so that any range of it can be read at once
 #[derive(Args)]
@@ -49,15 +49,11 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     if input.marked_format() != Some(StreamFormat::Gzip) {
         bail!("{}: not in gzip format", input.label);
     }
-    let path = path_for(&arguments.file);
-    // The user did not name it, so it must not lead to another file.
-    if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
-        bail!("{}: is in the way, and is not a regular file", shown(&path));
-    }
-    let mut output = Output::open_for(&input, &arguments.file, &path, true)?;
+    let mut output = Output::open_unnamed(&path_for(&arguments.file), true)?;
+    output.take_after(&arguments.file, &input.metadata)?;
 
     let mut builder = arguments.spacing.map_or_else(Builder::new, |bytes| Builder::new().with_spacing(bytes));
-    if let Some(stamp) = stamp(&input.metadata) {
+    if let Some(stamp) = sidecar::stamp(&input.metadata) {
         await_next_tick(&input.metadata);
         builder = builder.with_stamp(&stamp);
     }
@@ -71,28 +67,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 }
 
 pub fn path_for(gzip_path: &Path) -> PathBuf {
-    let mut name = gzip_path.as_os_str().to_owned();
-    name.push(".pidx");
-    name.into()
-}
-
-/// The index at `path`, if anything is there.
-pub fn open(path: &Path) -> Option<io::Result<File>> {
-    let is_file = fs::metadata(path).ok()?.is_file();
-    Some(if is_file { File::open(path) } else { Err(io::Error::other("not a regular file")) })
-}
-
-/// A value that every change to the file alters. No program can set a change time, as it can a modification time.
-#[cfg(unix)]
-pub fn stamp(metadata: &Metadata) -> Option<Vec<u8>> {
-    use std::os::unix::fs::MetadataExt;
-    let fields = [metadata.ino().cast_signed(), metadata.ctime(), metadata.ctime_nsec()];
-    Some(fields.map(i64::to_le_bytes).concat())
-}
-
-#[cfg(not(unix))]
-pub fn stamp(_: &Metadata) -> Option<Vec<u8>> {
-    None
+    sidecar::path_for(gzip_path, ".pidx")
 }
 
 /// File times move in ticks, and a second change within one would keep the stamp.

@@ -18,8 +18,12 @@ mod output;
 mod password;
 mod patterns;
 mod progress;
+mod protect;
 mod range;
+mod recovery;
 mod reference;
+mod repair;
+mod sidecar;
 mod signals;
 mod tips;
 mod verify;
@@ -56,6 +60,8 @@ enum Command {
     Extract(extract::Arguments),
     List(list::Arguments),
     Verify(verify::Arguments),
+    Protect(protect::Arguments),
+    Repair(repair::Arguments),
     Compress(compress::Arguments),
     Decompress(decompress::Arguments),
     Index(index::Arguments),
@@ -79,6 +85,8 @@ fn main() -> ExitCode {
         Command::Extract(arguments) => extract::run(arguments),
         Command::List(arguments) => list::run(arguments),
         Command::Verify(arguments) => verify::run(arguments),
+        Command::Protect(arguments) => protect::run(arguments),
+        Command::Repair(arguments) => repair::run(arguments),
         Command::Compress(arguments) => compress::run(arguments),
         Command::Decompress(arguments) => decompress::run(arguments),
         Command::Index(arguments) => index::run(arguments),

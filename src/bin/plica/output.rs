@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 use plica::files::OutputFile;
 
-use crate::input::{Input, is_standard_stream};
+use crate::input::{self, Input, is_standard_stream};
 use crate::messages::{UsageError, shown};
 use crate::signals;
 
@@ -30,17 +30,31 @@ impl Output {
         Ok(Self { file: file.map_err(|error| explain(error, &label))?, label, original: None })
     }
 
-    /// The output for a transformed copy of `input`, which it must not replace.
+    /// A file that the user did not name, and which therefore must not lead to another.
+    pub fn open_unnamed(path: &Path, force: bool) -> Result<Self> {
+        if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+            bail!("{}: is in the way, and is not a regular file", shown(path));
+        }
+        Self::open(path, force)
+    }
+
+    /// The output for a transformed copy of `input`.
     pub fn open_for(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Self> {
         let mut output = Self::open(path, force)?;
-        if output.file.would_overwrite(input_path, &input.metadata) {
-            bail!("{}: is both the input and the output", input.label);
-        }
-        if !is_standard_stream(input_path) && input.metadata.is_file() {
-            output.file.copy_metadata(&input.metadata).context(output.label.clone())?;
-            output.original = Some(input.metadata.clone());
-        }
+        output.take_after(input_path, &input.metadata)?;
         Ok(output)
+    }
+
+    /// Takes the mode and time of the input that it is made from, and refuses to replace that.
+    pub fn take_after(&mut self, input_path: &Path, metadata: &Metadata) -> Result<()> {
+        if self.file.would_overwrite(input_path, metadata) {
+            bail!("{}: is both the input and the output", input::label(input_path));
+        }
+        if !is_standard_stream(input_path) && metadata.is_file() {
+            self.file.copy_metadata(metadata).context(self.label.clone())?;
+            self.original = Some(metadata.clone());
+        }
+        Ok(())
     }
 
     pub fn refuse_terminal(&self, force: bool) -> Result<()> {

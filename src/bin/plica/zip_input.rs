@@ -76,6 +76,15 @@ impl NameArguments {
 }
 
 impl ZipArguments {
+    /// Never asks for a password: encrypted entries just cannot be read.
+    pub fn unattended() -> Self {
+        Self {
+            names: NameArguments { encoding: None },
+            password_file: None,
+            given_password: Some(Vec::new()).into(),
+        }
+    }
+
     /// Gets the password if an entry that will be decoded needs it. Without one the other entries can
     /// still be read, so that is no error.
     pub fn unlock(

@@ -64,7 +64,7 @@ impl Fault {
         Self { kind, entry: None, line: message.clone(), message, place }
     }
 
-    pub fn of_reference(kind: &'static str, message: String, label: &str) -> Self {
+    pub fn of_whole(kind: &'static str, message: String, label: &str) -> Self {
         Self { kind, entry: None, line: format!("{label}: {message}"), message, place: None }
     }
 

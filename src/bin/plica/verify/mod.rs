@@ -2,6 +2,7 @@
 
 mod check;
 mod fault;
+mod protected;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ use serde_json::{Value, json};
 
 use self::check::{Findings, check};
 use self::fault::Fault;
+pub use self::protected::own_checks;
 use crate::arguments::Threads;
 use crate::input::{self, Input, is_standard_stream};
 use crate::messages::{Outcome, counted, say};
@@ -24,6 +26,8 @@ use crate::{json, progress, signals};
 /// Check ZIP, tar, tar.gz, gzip, zlib and .deflate files without writing anything
 #[derive(Args)]
 #[command(after_help = "\
+A file of any kind that has a FILE.rec from `plica protect` is compared with that too.
+
 Examples:
   plica verify photos.zip server.log.gz
   plica verify *.zip --json
@@ -54,6 +58,8 @@ struct Verdict {
     findings: Findings,
     /// With `--reference`, if the file has a known format.
     rows: Option<Vec<Row>>,
+    /// If a recovery file could be used.
+    recovery: Option<protected::Comparison>,
 }
 
 impl Verdict {
@@ -73,6 +79,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         if let Err(error) = progress::watch(false, |meter| judge(path, &arguments, meter, &mut verdict)) {
             verdict.findings.faults.push(Fault::of_file(&error));
         }
+        verdict.recovery = protected::compare(path, arguments.threads.count(), &mut verdict.findings);
         are_all_sound &= verdict.is_sound();
         (path, verdict)
     });
@@ -113,9 +120,7 @@ fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdic
     };
     let rows = verdict.rows.insert(comparison.rows().context(label.clone())?);
     if comparison.is_sound {
-        findings
-            .faults
-            .extend(objection(rows).map(|(kind, message)| Fault::of_reference(kind, message, &label)));
+        findings.faults.extend(objection(rows).map(|(kind, message)| Fault::of_whole(kind, message, &label)));
     }
     Ok(())
 }
@@ -123,11 +128,14 @@ fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdic
 fn print(label: &str, verdict: &Verdict) -> io::Result<()> {
     let (findings, mut output) = (&verdict.findings, io::stdout());
     findings.faults.iter().for_each(|fault| say(&fault.line));
-    if let Some(format) = findings.format.filter(|_| verdict.is_sound()) {
-        let entries =
-            findings.entry_count.map(|count| counted(count, "entry, ", "entries, ")).unwrap_or_default();
-        let size = counted(findings.content_bytes, "byte", "bytes");
-        writeln!(output, "{label}: OK ({}, {entries}{size})", format.name())?;
+    if verdict.is_sound() {
+        let facts = [
+            findings.format.map(|format| format.name().into()),
+            findings.entry_count.map(|count| counted(count, "entry", "entries")),
+            Some(counted(findings.content_bytes, "byte", "bytes")),
+            verdict.recovery.as_ref().map(|_| "matches its recovery file".into()),
+        ];
+        writeln!(output, "{label}: OK ({})", facts.into_iter().flatten().collect::<Vec<_>>().join(", "))?;
     } else {
         writeln!(output, "{label}: FAILED")?;
     }
@@ -142,6 +150,7 @@ fn to_json(path: &Path, verdict: &Verdict, has_reference: bool) -> Value {
         "entries": findings.entry_count,
         "size": findings.content_bytes,
         "errors": findings.faults.iter().map(Fault::to_json).collect::<Vec<_>>(),
+        "recovery": verdict.recovery.as_ref().map(protected::Comparison::to_json),
     });
     if has_reference {
         object["reference"] = verdict.rows.iter().flatten().map(Row::to_json).collect();

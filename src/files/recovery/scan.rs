@@ -1,0 +1,105 @@
+//! Finding the sectors that fail their checksums, band by band, and having their codewords mended.
+
+use std::io;
+use std::ops::Range;
+
+use super::diagnosis::{Diagnosis, LostSectors};
+use super::layout::{CHECKSUM_BYTES, Layout};
+use super::mend::{Suspect, mend};
+use super::padded::Padded;
+use super::sums::{Sums, checksums};
+use crate::files::Meter;
+
+/// Gets a sector's offset, the bytes that were found and the right ones.
+pub type OnMended<'a> = &'a mut dyn FnMut(u64, &[u8], &[u8]) -> io::Result<()>;
+
+/// Fills in what the sectors tell. The only errors are those of `on_mended`.
+pub fn scan(
+    layout: &Layout,
+    file: &Padded,
+    recovery: &Padded,
+    meter: &Meter,
+    on_mended: OnMended,
+) -> io::Result<Diagnosis> {
+    let (diagnosis, lost) = Default::default();
+    let mut scan = Scan { layout, file, recovery, meter, on_mended, diagnosis, lost };
+    layout.bands().try_for_each(|codewords| scan.band(codewords))?;
+    scan.diagnosis.is_recovery_damaged |= recovery.has_failed();
+    Ok(Diagnosis { lost: scan.lost.ranges(layout), ..scan.diagnosis })
+}
+
+struct Scan<'a> {
+    layout: &'a Layout,
+    file: &'a Padded<'a>,
+    recovery: &'a Padded<'a>,
+    meter: &'a Meter,
+    on_mended: OnMended<'a>,
+    diagnosis: Diagnosis,
+    lost: LostSectors,
+}
+
+/// A sector's row, and its recorded checksums.
+type Mismatch = (u16, [[u8; CHECKSUM_BYTES]; 2]);
+
+impl Scan<'_> {
+    fn read(&self, bytes: &mut [u8], row: usize, codeword: u64) {
+        let source = if row < self.layout.code.data_rows() { self.file } else { self.recovery };
+        source.read(bytes, self.layout.sector_offset(row, codeword));
+    }
+
+    fn band(&mut self, codewords: Range<u64>) -> io::Result<()> {
+        let layout = self.layout;
+        let mut sums = Sums::new(layout, &codewords);
+        let mut bytes = vec![0; sums.row_bytes()];
+        let mut mismatches: Vec<Vec<Mismatch>> = codewords.clone().map(|_| Vec::new()).collect();
+        for row in 0..layout.code.rows() {
+            self.read(&mut bytes, row, codewords.start);
+            sums.add(layout.code.checks(row), &bytes);
+            let [first, second] = layout.checksum_offsets(row, codewords.start).map(|offset| {
+                let mut recorded = vec![[0; CHECKSUM_BYTES]; mismatches.len()];
+                self.recovery.read(recorded.as_flattened_mut(), offset);
+                recorded
+            });
+            self.diagnosis.is_recovery_damaged |= first != second;
+            for (index, found) in checksums(layout, &bytes).enumerate() {
+                let recorded = [first[index], second[index]];
+                mismatches[index].extend((!recorded.contains(&found)).then_some((row as u16, recorded)));
+            }
+            if row < layout.code.data_rows() {
+                self.meter.advance(bytes.len() as u64);
+            }
+        }
+        for (index, mismatches) in mismatches.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
+            let sums = sums.part(index * layout.sector_bytes..(index + 1) * layout.sector_bytes);
+            self.codeword(codewords.start + index as u64, mismatches, sums)?;
+        }
+        Ok(())
+    }
+
+    fn codeword(&mut self, codeword: u64, mismatches: &[Mismatch], mut sums: Sums) -> io::Result<()> {
+        let layout = self.layout;
+        let suspect = |&(row, recorded): &Mismatch| {
+            let (row, mut found) = (usize::from(row), vec![0; layout.sector_bytes]);
+            self.read(&mut found, row, codeword);
+            Suspect { row, checks: layout.code.checks(row), recorded, found, mended: None }
+        };
+        let mut suspects: Vec<_> = mismatches.iter().map(suspect).collect();
+        mend(&mut suspects, &mut sums);
+        for Suspect { row, found, mended, .. } in suspects {
+            let Range { start, end } = layout.within_file(layout.sector_offset(row, codeword));
+            if row >= layout.code.data_rows() || start == end {
+                self.diagnosis.is_recovery_damaged = true;
+                continue;
+            }
+            let length = (end - start) as usize;
+            self.diagnosis.damaged_bytes += end - start;
+            if let Some(right) = mended {
+                (self.on_mended)(start, &found[..length], &right[..length])?;
+            } else {
+                self.diagnosis.lost_bytes += end - start;
+                self.lost.add(start);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! Summing the rows of neighbouring codewords.
+
+use std::ops::Range;
+
+use super::code::{Checks, members};
+use super::layout::Layout;
+
+/// For each parity row, the XOR of the rows that were added and take part in it. After the data rows these sums are
+/// the parity. After the parity rows too, they are zero but for the damage.
+pub struct Sums {
+    bytes: Vec<u8>,
+    row_bytes: usize,
+}
+
+impl Sums {
+    pub fn new(layout: &Layout, codewords: &Range<u64>) -> Self {
+        let row_bytes = (codewords.end - codewords.start) as usize * layout.sector_bytes;
+        Self { bytes: vec![0; row_bytes * layout.code.parity_rows()], row_bytes }
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        self.row_bytes
+    }
+
+    pub fn add(&mut self, checks: Checks, row: &[u8]) {
+        // In pieces that stay in the first-level cache from one check to the next.
+        const PIECE_BYTES: usize = 8 << 10;
+        for (index, piece) in row.chunks(PIECE_BYTES).enumerate() {
+            for check in members(checks) {
+                xor(&mut self.bytes[check * self.row_bytes + index * PIECE_BYTES..], piece);
+            }
+        }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[u8]> {
+        self.bytes.chunks_exact(self.row_bytes)
+    }
+
+    /// The sums for some of the bytes of each row.
+    pub fn part(&self, range: Range<usize>) -> Self {
+        let parts: Vec<_> = self.rows().map(|row| &row[range.clone()]).collect();
+        Self { bytes: parts.concat(), row_bytes: range.len() }
+    }
+
+    /// The XOR of those rows.
+    pub fn total(&self, checks: Checks) -> Vec<u8> {
+        let mut total = vec![0; self.row_bytes];
+        members(checks).for_each(|check| xor(&mut total, &self.bytes[check * self.row_bytes..]));
+        total
+    }
+}
+
+pub fn xor(sum: &mut [u8], bytes: &[u8]) {
+    sum.iter_mut().zip(bytes).for_each(|(sum, byte)| *sum ^= byte);
+}
+
+/// The CRC-32 of each sector, as stored.
+pub fn checksums<'a>(layout: &Layout, row: &'a [u8]) -> impl Iterator<Item = [u8; 4]> + use<'a> {
+    row.chunks_exact(layout.sector_bytes).map(checksum)
+}
+
+pub fn checksum(sector: &[u8]) -> [u8; 4] {
+    crc32fast::hash(sector).to_le_bytes()
+}
