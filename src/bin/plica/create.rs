@@ -10,11 +10,12 @@ use plica::files::{self, ArchiveFormat, CreateOptions};
 
 use crate::arguments::{Effort, Threads};
 use crate::input::is_standard_stream;
-use crate::messages::{Outcome, UsageError, counted, say, say_report, shown};
+use crate::messages::{Outcome, UsageError, counted, say, shown};
 use crate::output::Output;
 use crate::password::new_password;
 use crate::patterns::Patterns;
 use crate::recovery;
+use crate::report::say_report;
 use crate::{progress, protect};
 
 const ZIP_EXTENSIONS: [&str; 20] = [

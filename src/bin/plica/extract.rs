@@ -12,9 +12,10 @@ use plica::files::{self, Existing, ExtractOptions, Report};
 use crate::archive::Archive;
 use crate::arguments::{Threads, parse_size};
 use crate::input::{self, Input};
-use crate::messages::{Outcome, counted, say, say_report, shown};
+use crate::messages::{Outcome, counted, say, shown};
 use crate::output::Output;
 use crate::patterns::Patterns;
+use crate::report::say_report;
 use crate::zip_input::ZipArguments;
 use crate::{progress, signals};
 

@@ -23,6 +23,7 @@ mod range;
 mod recovery;
 mod reference;
 mod repair;
+mod report;
 mod sidecar;
 mod signals;
 mod tips;

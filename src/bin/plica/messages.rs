@@ -5,7 +5,6 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use plica::archive::printable;
-use plica::files::{Cause, Report};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -44,22 +43,6 @@ pub fn shown(text: impl AsRef<OsStr>) -> String {
 
 pub fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
-}
-
-/// Says the notices and problems, with the option that helps where there is one.
-pub fn say_report(archive_label: &str, report: &Report) {
-    report.notices.iter().for_each(|notice| say(format_args!("{archive_label}: {notice}")));
-    for problem in &report.problems {
-        let hint = match problem.cause {
-            Cause::Exists => "; --overwrite replaces it, --skip-existing keeps it quietly",
-            Cause::TooLarge { .. } => " set by --max-size",
-            Cause::Withdrawn { .. } => {
-                "; to have them unchecked, use `plica decompress ARCHIVE -o - | plica extract -`"
-            }
-            _ => "",
-        };
-        say(format_args!("{archive_label}: {problem}{hint}"));
-    }
 }
 
 /// A reader such as `head` has had enough, which needs no comment.
