@@ -17,6 +17,7 @@ mod interrupted;
 mod killed;
 mod listing;
 mod parallel;
+mod quiet;
 mod ranges;
 mod recovery;
 mod reference;

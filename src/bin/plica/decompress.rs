@@ -15,7 +15,7 @@ use plica::{Format, adaptive};
 
 use crate::arguments::{StreamFormat, Threads, parse_size};
 use crate::input::{Input, Metered, is_standard_stream};
-use crate::messages::{Outcome, UsageError, say, shown};
+use crate::messages::{Outcome, UsageError, remark, shown};
 use crate::output::Output;
 use crate::range::{EVERYTHING, Selection, parse_range};
 use crate::{index, progress};
@@ -129,7 +129,7 @@ fn select_by_index(
     match input.with_whole_file(meter, select).context(input.label.clone())? {
         Ok(written) => written.map(|()| true),
         Err(error) => {
-            say(format_args!(
+            remark(format_args!(
                 "{}: {error}; decoding without it. `plica index` writes a new one",
                 shown(&path)
             ));

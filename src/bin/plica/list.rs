@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use crate::archive::{Archive, Tar};
 use crate::input::{self, Input};
 use crate::json;
-use crate::messages::{Outcome, say};
+use crate::messages::{Outcome, remark, say};
 use crate::zip_input::NameArguments;
 
 /// Show the entries of a ZIP, tar or tar.gz archive
@@ -61,7 +61,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     }
     .and_then(|()| output.flush())
     .context("standard output")?;
-    notices.iter().for_each(|notice| say(format_args!("{label}: {notice}")));
+    notices.iter().for_each(|notice| remark(format_args!("{label}: {notice}")));
     Ok(outcome)
 }
 

@@ -53,6 +53,9 @@ Exit status: 0 all done, 1 something failed or was left out, 2 wrong usage."
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Show no progress bar, notices or word of success. Errors and data are still printed
+    #[arg(short, long, global = true, display_order = 900)]
+    quiet: bool,
 }
 
 #[derive(Subcommand)]
@@ -81,6 +84,7 @@ fn main() -> ExitCode {
     let matches = Arguments::command().subcommand(gzip::command()).try_get_matches();
     let arguments = matches.and_then(|matches| Arguments::from_arg_matches(&matches));
     let arguments = arguments.unwrap_or_else(|error| tips::with_tip(error).exit());
+    messages::set_quiet(arguments.quiet);
     let result = match arguments.command {
         Command::Create(arguments) => create::run(arguments),
         Command::Extract(arguments) => extract::run(arguments),

@@ -3,8 +3,11 @@
 use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use plica::archive::printable;
+
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -31,6 +34,22 @@ impl Display for UsageError {
 
 impl std::error::Error for UsageError {}
 
+pub fn set_quiet(is_quiet: bool) {
+    IS_QUIET.store(is_quiet, Ordering::Relaxed);
+}
+
+pub fn is_quiet() -> bool {
+    IS_QUIET.load(Ordering::Relaxed)
+}
+
+/// Tells of something that is no failure, unless `--quiet` is given.
+pub fn remark(message: impl Display) {
+    if !is_quiet() {
+        say(message);
+    }
+}
+
+/// Tells of a failure, or of what puts data at risk.
 pub fn say(message: impl Display) {
     // There is nowhere to report that standard error is closed.
     let _ = io::stderr().write_all(format!("plica: {message}\n").as_bytes());

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use crate::messages::{UsageError, say, shown};
+use crate::messages::{UsageError, remark, shown};
 
 const VARIABLE: &str = "PLICA_PASSWORD";
 pub const HOW_TO_GIVE: &str =
@@ -61,7 +61,7 @@ fn checked(password: String) -> Result<String> {
         0 => bail!("the password is empty"),
         1..=MAX_NEW_BYTES => {
             if password.trim() != password {
-                say("the password begins or ends with a space, which is part of it");
+                remark("the password begins or ends with a space, which is part of it");
             }
             Ok(password)
         }

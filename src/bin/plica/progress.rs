@@ -8,6 +8,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use plica::files::Meter;
 
+use crate::messages::is_quiet;
+
 const DELAY: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 
@@ -15,7 +17,7 @@ const REFRESH: Duration = Duration::from_millis(100);
 /// There is none when `data_on_terminal`, for it would mix with the data.
 pub fn watch<T>(data_on_terminal: bool, work: impl FnOnce(&Meter) -> T) -> T {
     let meter = &Meter::default();
-    if data_on_terminal || !io::stderr().is_terminal() {
+    if data_on_terminal || is_quiet() || !io::stderr().is_terminal() {
         return work(meter);
     }
     thread::scope(|scope| {

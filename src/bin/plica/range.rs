@@ -6,7 +6,7 @@ use std::ops::Range;
 use anyhow::{Context, Result, bail};
 
 use crate::arguments::parse_size;
-use crate::messages::{counted, say};
+use crate::messages::{counted, remark};
 use crate::output::Output;
 
 /// The end of a range that goes as far as the contents do.
@@ -70,7 +70,7 @@ impl<'a> Selection<'a> {
         if self.position < self.range.start {
             bail!("{}: the range starts past the end of the contents, which have {size}", self.label);
         } else if !self.is_complete() && self.range.end != OPEN_END {
-            say(format_args!(
+            remark(format_args!(
                 "{}: the range stops at the end of the contents, which have {size}",
                 self.label
             ));

@@ -11,7 +11,7 @@ use plica::files::OutputFile;
 use plica::files::recovery::Recovery;
 
 use crate::arguments::Threads;
-use crate::messages::{Outcome, say, shown};
+use crate::messages::{Outcome, remark, say, shown};
 use crate::recovery::{self, Assessment, Condition, Protected, options};
 use crate::{progress, sidecar, signals, verify};
 
@@ -43,12 +43,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         progress::watch(false, |meter| Assessment::new(&protected, &recovery, &options(threads, meter)))?;
     let condition = assessment.condition(|| verify::own_checks(&protected.path, threads));
     if condition == Condition::Intact {
-        say(format_args!("{label}: {}", assessment.describe(condition)));
+        remark(format_args!("{label}: {}", assessment.describe(condition)));
     } else if condition == Condition::Repairable || arguments.force && assessment.diagnosis.can_be_restored()
     {
         let kept = restore(&protected, &recovery, threads, !arguments.discard_damaged)?;
         let kept = kept.map(|path| format!("; the damaged copy is {}", shown(path))).unwrap_or_default();
-        say(format_args!("{label}: repaired, after {}{kept}", assessment.damage()));
+        remark(format_args!("{label}: repaired, after {}{kept}", assessment.damage()));
     } else {
         bail!("{label}: {}; nothing was changed", assessment.describe(condition));
     }

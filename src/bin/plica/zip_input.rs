@@ -10,7 +10,7 @@ use clap::Args;
 use plica::archive::{Entry, Error, NameEncoding, ZipArchive, ZipOptions};
 use plica::files::SplitFile;
 
-use crate::messages::say;
+use crate::messages::{remark, say};
 use crate::password;
 
 const MAX_PROMPTS: usize = 3;
@@ -57,16 +57,16 @@ impl NameArguments {
         let is_named_zip =
             path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
         if zip.is_embedded() && !is_named_zip {
-            say(format_args!(
+            remark(format_args!(
                 "{label}: a ZIP archive lies within this file; the bytes before and after it are ignored"
             ));
         }
         match self.encoding {
             _ if !zip.has_guessed_names() => {}
-            Some(encoding) => say(format_args!(
+            Some(encoding) => remark(format_args!(
                 "{label}: some names are not valid {encoding} and were read as cp437; try another --encoding"
             )),
-            None => say(format_args!(
+            None => remark(format_args!(
                 "{label}: some names declare no encoding and were read as cp437; if they look wrong, \
                  use --encoding with cp850, cp866, cp932, gbk or the like"
             )),

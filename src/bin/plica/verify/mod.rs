@@ -18,7 +18,7 @@ use self::fault::Fault;
 pub use self::protected::own_checks;
 use crate::arguments::Threads;
 use crate::input::{self, Input, is_standard_stream};
-use crate::messages::{Outcome, counted, say};
+use crate::messages::{Outcome, counted, is_quiet, say};
 use crate::reference::{Comparison, Row, Subject, objection};
 use crate::zip_input::ZipArguments;
 use crate::{json, progress, signals};
@@ -128,6 +128,9 @@ fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdic
 fn print(label: &str, verdict: &Verdict) -> io::Result<()> {
     let (findings, mut output) = (&verdict.findings, io::stdout());
     findings.faults.iter().for_each(|fault| say(&fault.line));
+    if is_quiet() && verdict.is_sound() && verdict.rows.is_none() {
+        return Ok(());
+    }
     if verdict.is_sound() {
         let facts = [
             findings.format.map(|format| format.name().into()),
