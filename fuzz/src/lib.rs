@@ -17,6 +17,8 @@ pub mod oracle;
 #[path = "../../tests/codec/support/peers.rs"]
 pub mod peers;
 pub mod seeds;
+#[path = "../../tests/inspect/seen.rs"]
+pub mod seen;
 pub mod streams;
 
 use std::io::{self, Read};

@@ -201,7 +201,7 @@ pub enum TokenKind {
         /// How far back they start.
         distance: Field,
     },
-    /// All the bytes of a stored block that is not empty.
+    /// The bytes of a stored block that is not empty: all of them, unless the input is cut.
     Stored,
     /// The end of a fixed or dynamic block.
     End,

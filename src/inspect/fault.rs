@@ -79,8 +79,8 @@ fn rule(container: Container, kind: ErrorKind) -> (&'static str, &'static str, &
         (LengthMismatch, _) => ("length_mismatch", MEMBER, "the trailer holds the size of the data, modulo 2^32"),
         (InvalidBlockType, _) => ("invalid_block_type", BLOCKS, "the types are 0, 1 and 2; type 3 is reserved"),
         (StoredLength, _) => ("stored_length", "RFC 1951 §3.2.4", "NLEN is the one's complement of LEN"),
-        (TooManySymbols, _) => ("too_many_symbols", DYNAMIC, "a block has at most 286 literal/length codes and, as only \
-            those can be used, 30 distance codes (32 in Deflate64)"),
+        (TooManySymbols, _) => ("too_many_symbols", DYNAMIC, "a block declares at most 286 literal/length codes; of its \
+            32 distance codes Plica, like zlib, allows only the 30 that data can use, except in Deflate64"),
         (InvalidPrecode, _) => ("invalid_precode", CODES, "code lengths must give a prefix code; like zlib, Plica also needs \
             it to be complete"),
         (InvalidRepeat, _) => ("invalid_repeat", DYNAMIC, "symbol 16 repeats an earlier length, and the list has just \

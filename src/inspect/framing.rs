@@ -155,7 +155,9 @@ impl Walker<'_> {
             Trailer { offset_bits, size_bits, stated_checksum, actual_checksum, stated_bytes, actual_bytes };
         (self.watch)(Event::Trailer(trailer))?;
         let due_bytes = if container == Container::Gzip { actual_bytes % (1 << 32) } else { actual_bytes };
-        if stated_checksum != actual_checksum {
+        if cfg!(fuzzing) && stated_checksum == 0 {
+            Ok(())
+        } else if stated_checksum != actual_checksum {
             let detail = format!(
                 "the {name} is given as {stated_checksum:08x}, but the data has {actual_checksum:08x}"
             );

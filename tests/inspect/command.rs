@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::process::Stdio;
 
+use plica::archive::{Entry, EntryKind, TarWriter};
 use plica::{Format, Level};
 use serde_json::json;
 
@@ -129,9 +130,13 @@ fn every_member_has_its_rows_and_names_stay_text() {
 
 #[test]
 fn what_is_not_recognised_is_explained() {
+    let mut tar = TarWriter::new(Vec::new());
+    // These two digits pass for a zlib header.
+    tar.add(&Entry::new("80", EntryKind::File), &b""[..]).unwrap();
     for (input, arguments, status, words) in [
         (&textbook()[..], &[][..], 1, "needs --format"),
         (b"", &[], 1, "is empty"),
+        (&tar.finish().unwrap(), &[], 1, "is a tar archive"),
         (&gzip(b""), &["--entry", "a"], 2, "--entry is for ZIP"),
         (&gzip(b""), &["--html", "-", "--json"], 2, "no room"),
         (&gzip(b""), &["--html", "-", "--window", "0:2M"], 2, "1 to 1M"),

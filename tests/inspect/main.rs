@@ -10,6 +10,7 @@ mod faults;
 #[path = "../codec/support/inputs.rs"]
 mod inputs;
 mod page;
+mod seen;
 mod support;
 mod tables;
 mod zip;

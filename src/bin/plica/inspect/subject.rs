@@ -60,6 +60,8 @@ impl Subject {
             Some(Framing::Zlib) => Some(Format::Zlib),
             Some(Framing::Raw) => Some(Format::Raw),
             None if arguments.entry.is_some() || is_named_as_part(path) => None,
+            // The first name in a tar archive can begin as a zlib header does.
+            None if begins_as_tar(input.head()) => None,
             None if input.marked_format() == Some(StreamFormat::Adaptive) => {
                 bail!("{label}: is in adaptive Huffman coding, which has no blocks or matches to show")
             }
