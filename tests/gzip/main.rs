@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod additions;
+mod bgzf_end;
 mod contract;
 mod lzw;
 mod safety;

@@ -1,6 +1,7 @@
 //! A slow and obvious decoder of raw DEFLATE, one bit at a time. Sections are those of RFC 1951.
 //!
-//! It shares nothing with the library but the names of the defects. Where the RFC is silent it does as zlib does.
+//! It shares nothing with the library but the names of the defects. Where zlib and the RFC differ it does as zlib
+//! does; spec/deflate.md lists those places.
 
 use plica::ErrorKind;
 
@@ -69,7 +70,7 @@ impl Code {
         self.coverage() == 1 << 15
     }
 
-    /// Section 3.2.7 allows no distance code, or a single one of one bit.
+    /// Section 3.2.7 allows no distance code, or a single one of one bit. zlib allows no other incomplete code.
     fn is_usable(&self) -> bool {
         self.is_complete() || self.coverage() == 0 || self.0[1].len() == 1 && self.coverage() == 1 << 14
     }
@@ -169,6 +170,7 @@ impl Decoder<'_> {
     fn dynamic_codes(&mut self) -> Result<(Code, Code), ErrorKind> {
         let (litlen_count, distance_count) = (257 + self.number(5)?, 1 + self.number(5)?);
         let precode_count = 4 + self.number(4)?;
+        // The RFC lets a block declare 32 distance codes, and zlib does not.
         require(litlen_count <= 286 && distance_count <= self.distance_symbols(), ErrorKind::TooManySymbols)?;
 
         let mut precode_lengths = [0; 19];

@@ -68,6 +68,10 @@ impl Fault {
         Self { kind, entry: None, line: format!("{label}: {message}"), message, place: None }
     }
 
+    pub fn at(self, file_offset: u64) -> Self {
+        Self { place: Some((Frame::File, file_offset)), ..self }
+    }
+
     pub fn to_json(&self) -> Value {
         let frame = self.place.map(|(frame, _)| match frame {
             Frame::File => "file",

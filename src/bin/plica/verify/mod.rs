@@ -1,5 +1,6 @@
 //! `plica verify`
 
+mod bgzf;
 mod check;
 mod fault;
 mod protected;
@@ -100,13 +101,13 @@ fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdic
     (options.threads, options.meter) = (arguments.threads.count(), meter.clone());
     let (input, findings) = (Input::open_compressed(path)?, &mut verdict.findings);
     if !arguments.reference {
-        return check(input, path, &arguments.zip, &options, findings);
+        return check_to_the_end(input, path, &arguments.zip, &options, findings);
     }
 
     let label = input.label.clone();
     let (file, is_original) = input.into_file()?;
     let input = Input::from_file(file.try_clone().context(label.clone())?, label.clone())?;
-    let error = check(input, path, &arguments.zip, &options, findings).err();
+    let error = check_to_the_end(input, path, &arguments.zip, &options, findings).err();
     findings.faults.extend(error.as_ref().map(Fault::of_file));
     let Some(subject) = findings.format else { return Ok(()) };
     let comparison = Comparison {
@@ -121,6 +122,22 @@ fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdic
     let rows = verdict.rows.insert(comparison.rows().context(label.clone())?);
     if comparison.is_sound {
         findings.faults.extend(objection(rows).map(|(kind, message)| Fault::of_whole(kind, message, &label)));
+    }
+    Ok(())
+}
+
+fn check_to_the_end(
+    input: Input,
+    path: &Path,
+    zip: &ZipArguments,
+    options: &ExtractOptions,
+    findings: &mut Findings,
+) -> Result<()> {
+    let bgzf_file = bgzf::begins_as_bgzf(input.head()).then(|| input.spare_file()).flatten();
+    let label = input.label.clone();
+    check(input, path, zip, options, findings)?;
+    if let Some(file) = bgzf_file.filter(|_| findings.faults.is_empty()) {
+        findings.faults.extend(bgzf::check_end(&file, &label).context(label)?);
     }
     Ok(())
 }

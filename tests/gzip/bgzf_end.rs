@@ -1,0 +1,48 @@
+//! BGZF that is cut between two members: gzip's decoding passes it, and `plica verify` does not.
+
+use std::io::Write;
+
+use plica::write::Encoder;
+use plica::{Compressor, Level};
+
+use crate::gzip;
+use crate::support::{Scratch, noise};
+
+const END_MARKER_BYTES: usize = 28;
+
+fn bgzf(data: &[u8]) -> Vec<u8> {
+    let mut encoder = Encoder::with_compressor(Vec::new(), Compressor::bgzf(Level::default()));
+    encoder.write_all(data).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn without_end(data: &[u8]) -> Vec<u8> {
+    let whole = bgzf(data);
+    whole[..whole.len() - END_MARKER_BYTES].to_vec()
+}
+
+#[test]
+fn a_missing_end_marker_is_a_fault() {
+    let scratch = Scratch::new();
+    for cut in
+        [without_end(b"a"), without_end(&noise(2 * 65_280, 1)), [bgzf(b"a"), without_end(b"b")].concat()]
+    {
+        scratch.write("a.gz", &cut);
+        scratch.plica("gzip -t a.gz").ok();
+        scratch.plica("verify a.gz").fails("end marker is missing");
+        let fault = &scratch.plica("verify a.gz --json").json()[0]["errors"][0];
+        assert_eq!((&fault["kind"], &fault["offset"]), (&"truncated".into(), &cut.len().into()));
+    }
+}
+
+#[test]
+fn what_ends_otherwise_is_sound() {
+    let scratch = Scratch::new();
+    let inner = without_end(&noise(1000, 1));
+    for sound in
+        [bgzf(b""), bgzf(&inner), [bgzf(b"a"), vec![0; 100]].concat(), [bgzf(b"a"), gzip(&inner)].concat()]
+    {
+        scratch.write("a.gz", sound);
+        scratch.plica("verify a.gz").ok();
+    }
+}
