@@ -64,6 +64,24 @@ fn every_form_is_read_from_a_pipe_and_checked() {
 }
 
 #[test]
+fn one_size_may_be_wide_while_the_other_fits() {
+    let (scratch, text) = (Scratch::new(), prose(1000, 1));
+    let both = entry(Form { is_stored: false, descriptor: None, is_wide: true }, &text, &text);
+    // Each size's place in the header, and in the ZIP64 field.
+    for (narrow, wide) in [(22, 35), (18, 43)] {
+        let mut one = both.clone();
+        one.copy_within(wide..wide + 4, narrow);
+        let mut only = one.clone();
+        only.drain(wide..wide + 8);
+        (only[28], only[33]) = (12, 8);
+        for entry in [one, only] {
+            scratch.write("a", [entry, directory(1)].concat());
+            assert!(scratch.plica("gzip -dc a").ok().stdout == text, "{narrow}");
+        }
+    }
+}
+
+#[test]
 fn a_descriptor_may_lie_across_the_edge_of_a_read() {
     let scratch = Scratch::new();
     let form = Form { is_stored: true, descriptor: Some(b"PK\x07\x08"), is_wide: false };

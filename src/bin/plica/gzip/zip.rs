@@ -80,12 +80,14 @@ fn read_local_header(source: &mut Source<'_>) -> io::Result<(Totals, bool)> {
     let extras_start = LOCAL_BYTES + number(&fixed[26..28]) as usize;
     let header_bytes = extras_start + number(&fixed[28..30]) as usize;
     let header = source.require(header_bytes)?;
-    let mut wide_sizes = zip64_field(&header[extras_start..]).unwrap_or_default().chunks_exact(8).map(number);
-    let mut size = |field: &[u8]| match field {
-        [0xff, 0xff, 0xff, 0xff] => wide_sizes.next().unwrap_or(number(field)),
-        _ => number(field),
+    let zip64 = zip64_field(&header[extras_start..]).unwrap_or_default();
+    // 4.5.3 asks a local header for both sizes, in this order, even if one fits. Some writers leave that one out.
+    let (has_both, mut wide_sizes) = (zip64.len() >= 16, zip64.chunks_exact(8).map(number));
+    let mut size = |field: &[u8]| {
+        let is_saturated = field == [0xff; 4];
+        let wide = if is_saturated || has_both { wide_sizes.next() } else { None };
+        wide.filter(|_| is_saturated).unwrap_or(number(field))
     };
-    // 4.5.3 has them in this order.
     let (size_bytes, compressed_bytes) = (size(&header[22..26]), size(&header[18..22]));
     let stated = Totals { crc32: number(&header[14..18]), compressed_bytes, size_bytes };
     let has_descriptor = number(&header[6..8]) & HAS_DESCRIPTOR != 0;
