@@ -26,7 +26,6 @@ fn accepts_after(
     starts: impl IntoIterator<Item = (usize, Builder)>,
     write_blocks: impl Fn(&mut Builder) -> &mut Builder,
 ) {
-    let mut cases = Vec::new();
     for (padding_bytes, mut builder) in starts {
         write_blocks(&mut builder);
         if padding_bytes > 0 {
@@ -41,9 +40,8 @@ fn accepts_after(
         }
         #[cfg(feature = "std")]
         conformance::assert_threads_agree(&stream, Ok(&builder.data));
-        cases.push((stream, Some(decoded)));
+        conformance::assert_zlib_agrees(&stream, Some(&decoded));
     }
-    conformance::assert_zlib_agrees(&cases);
 }
 
 #[test]

@@ -14,7 +14,6 @@ const A: usize = b'a' as usize;
 /// padding at every bit alignment, where the fast loop meets it.
 #[track_caller]
 fn rejects(kind: ErrorKind, write_defect: impl Fn(&mut Builder) -> &mut Builder) {
-    let mut cases = Vec::new();
     for (padding_bytes, mut builder) in Builder::starts() {
         let offsets = write_defect(&mut builder).last_item_offsets();
         let mut stream = builder.finish();
@@ -30,9 +29,8 @@ fn rejects(kind: ErrorKind, write_defect: impl Fn(&mut Builder) -> &mut Builder)
         assert_eq!(Oracle::PLAIN.decode(&stream).verdict, Err(kind));
         #[cfg(feature = "std")]
         conformance::assert_threads_agree(&stream, Err(&error));
-        cases.push((stream, None));
+        conformance::assert_zlib_agrees(&stream, None);
     }
-    conformance::assert_zlib_agrees(&cases);
 }
 
 /// A complete code for `a`, the end of block and length 3.

@@ -1,46 +1,54 @@
 //! The judges of a conformance case beyond those of `decode_every_way`: zlib itself, and the threaded decoder.
 
-use std::io::{ErrorKind, Write};
-use std::process::{Command, Stdio};
-use std::{env, io};
+use std::env;
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::{LazyLock, Mutex};
 
 use super::drive::Decoded;
 
 /// Answers each line of hexadecimal with the bytes used, the size and the CRC-32, or with `refused`.
 const ZLIB_SCRIPT: &str = "
 import sys, zlib
-for line in sys.stdin.readlines():
+for line in sys.stdin:
     stream, state = bytes.fromhex(line), zlib.decompressobj(-15)
     try:
         data = state.decompress(stream)
     except zlib.error:
         pass
-    print(f'{len(stream) - len(state.unused_data)} {len(data)} {zlib.crc32(data)}' if state.eof else 'refused')
+    print(f'{len(stream) - len(state.unused_data)} {len(data)} {zlib.crc32(data)}' if state.eof else 'refused', flush=True)
 ";
 
-/// Each raw stream comes with what it decodes to, if it is valid. zlib is reached through Python.
-#[track_caller]
-pub fn assert_zlib_agrees(cases: &[(Vec<u8>, Option<Decoded>)]) {
+/// One process serves all tests, and ends with its input when they do.
+static PYTHON: LazyLock<Option<Mutex<Child>>> = LazyLock::new(|| {
     let mut command = Command::new("python3");
     command.args(["-I", "-S", "-c", ZLIB_SCRIPT]).stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut python = match command.spawn() {
+    match command.spawn() {
         Err(error) if error.kind() == ErrorKind::NotFound && env::var("CI").as_deref() != Ok("true") => {
             // Not `eprintln!`, which the test harness hides.
-            return io::stderr().write_all(b"skipped: python3 is not installed\n").unwrap();
+            io::stderr().write_all(b"skipped: python3 is not installed\n").unwrap();
+            None
         }
-        python => python.unwrap(),
-    };
-    let (mut lines, mut expected) = (Vec::new(), Vec::new());
-    for (stream, decoded) in cases {
-        let digits = stream.iter().flat_map(|byte| [byte >> 4, byte & 15]);
-        lines.extend(digits.map(|digit| b"0123456789abcdef"[usize::from(digit)]).chain(*b"\n"));
-        expected.push(decoded.as_ref().map_or("refused".into(), |Decoded { data, used_bytes }| {
-            format!("{used_bytes} {} {}", data.len(), libdeflater::crc32(data))
-        }));
+        python => Some(Mutex::new(python.unwrap())),
     }
-    python.stdin.take().unwrap().write_all(&lines).unwrap();
-    let answers = String::from_utf8(python.wait_with_output().unwrap().stdout).unwrap();
-    assert_eq!(answers.lines().collect::<Vec<_>>(), expected, "zlib differs");
+});
+
+/// A raw stream comes with what it decodes to, if it is valid. zlib is reached through Python.
+#[track_caller]
+pub fn assert_zlib_agrees(stream: &[u8], decoded: Option<&Decoded>) {
+    let Some(python) = &*PYTHON else { return };
+    let digits = stream.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    let line: Vec<_> = digits.map(|digit| b"0123456789abcdef"[usize::from(digit)]).chain(*b"\n").collect();
+    let mut answer = String::new();
+    {
+        let mut python = python.lock().unwrap();
+        python.stdin.as_mut().unwrap().write_all(&line).unwrap();
+        BufReader::new(python.stdout.as_mut().unwrap()).read_line(&mut answer).unwrap();
+    }
+    let expected = decoded.map_or("refused".into(), |Decoded { data, used_bytes }| {
+        format!("{used_bytes} {} {}", data.len(), libdeflater::crc32(data))
+    });
+    assert_eq!(answer.trim_end(), expected, "zlib differs");
 }
 
 /// Sets a raw stream where the threads have started: as later blocks of a long stream, which are recorded and played,
@@ -49,7 +57,6 @@ pub fn assert_zlib_agrees(cases: &[(Vec<u8>, Option<Decoded>)]) {
 #[track_caller]
 pub fn assert_threads_agree(stream: &[u8], expected: Result<&[u8], &plica::Error>) {
     use std::io::Read;
-    use std::sync::LazyLock;
 
     use plica::{Error, Format, read::ParallelDecoder};
 
