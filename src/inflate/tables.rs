@@ -14,6 +14,7 @@
 //! | 5 | | number of extra bits |
 //! | 6–7 | | base of the distance |
 
+use super::Dialect;
 use super::header::Codes;
 use crate::symbols::{END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, LENGTH_SYMBOLS, Span};
 
@@ -70,7 +71,7 @@ impl Width {
 pub struct Tables {
     pub root: [u32; 1 << WIDE_ROOT_BITS],
     pub distances: [u64; 1 << WIDE_SECOND_BITS],
-    /// Only in wide tables.
+    /// Only in wide tables, and not for Deflate64: lanes alone read it.
     pub second_literals: [u64; 1 << WIDE_SECOND_BITS],
     pub width: Width,
 }
@@ -144,7 +145,9 @@ impl Tables {
         self.width = width;
         if width == Width::Wide {
             self.build_root::<true>(codes, width.root_bits());
-            self.build_second_literals(codes);
+            if codes.dialect == Dialect::Deflate {
+                self.build_second_literals(codes);
+            }
         } else {
             self.build_root::<false>(codes, width.root_bits());
         }

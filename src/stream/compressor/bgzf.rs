@@ -12,7 +12,7 @@ const MEMBER_INPUT_BYTES: usize = 0xff00;
 pub const SEGMENT_BYTES: usize = 16 * MEMBER_INPUT_BYTES;
 
 /// A gzip header with only the extra field `BC`, whose two bytes of data follow.
-const HEADER: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B', b'C', 2, 0];
+pub const HEADER: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0xff, 6, 0, b'B', b'C', 2, 0];
 /// The rest of the empty member that marks the end of a file (§4.1.2).
 const END_MARKER_REST: [u8; 12] = [27, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 

@@ -1,6 +1,6 @@
 //! Compression by buffers.
 
-mod bgzf;
+pub(super) mod bgzf;
 mod layout;
 mod rsyncable;
 #[cfg(feature = "std")]

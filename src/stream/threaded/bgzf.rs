@@ -5,19 +5,22 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Read};
+use std::mem;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 
 use super::chunk::{Chunk, MemberEnd, Piece};
 use super::intake::Intake;
 use crate::inflate::{Dialect, Output, Status};
 use crate::stream::Format;
+use crate::stream::compressor::bgzf::HEADER;
 use crate::stream::pool::{Job, Pool};
 use crate::stream::unframer::{StatedTrailer, Unframer};
 
-/// The SAM specification, §4.1: only an extra field, and in it only `BC` with the member's size less one.
-const HEADER_START: [u8; 4] = [0x1f, 0x8b, 8, 4];
-const EXTRA_START: [u8; 6] = [6, 0, b'B', b'C', 2, 0];
-const HEADER_BYTES: usize = 18;
+/// With the member's size less one.
+const HEADER_BYTES: usize = HEADER.len() + 2;
+/// The time, the extra flags and the system, which may be any.
+const FREE_FIELDS: Range<usize> = 4..10;
 const MAX_MEMBER_BYTES: usize = 1 << 16;
 const GROUP_BYTES: usize = if cfg!(fuzzing) { 2 << 10 } else { 512 << 10 };
 
@@ -29,12 +32,13 @@ enum Cut {
 
 /// A member has its whole header, so it is cut the same whatever follows it.
 fn cut(input: &[u8]) -> Cut {
-    let Some((header, _)) = input.split_first_chunk::<HEADER_BYTES>() else {
-        let is_possible = HEADER_START.iter().zip(input).all(|(expected, byte)| expected == byte);
-        return if is_possible { Cut::Incomplete } else { Cut::Other };
-    };
+    let mut pairs = HEADER.iter().zip(input).enumerate();
+    if pairs.any(|(index, (due, byte))| due != byte && !FREE_FIELDS.contains(&index)) {
+        return Cut::Other;
+    }
+    let Some(header) = input.first_chunk::<HEADER_BYTES>() else { return Cut::Incomplete };
     let packed_bytes = usize::from(u16::from_le_bytes([header[16], header[17]])) + 1;
-    if header[..4] != HEADER_START || header[10..16] != EXTRA_START || packed_bytes < HEADER_BYTES {
+    if packed_bytes < HEADER_BYTES {
         return Cut::Other;
     }
     match input.get(..packed_bytes).map(|member| member.last_chunk().map(|size| u32::from_le_bytes(*size))) {
@@ -133,7 +137,13 @@ impl Members {
                     None => return Ok(Err(self.give_back(Vec::new()))),
                 }
             }
-            self.uncut.extend_from_slice(self.reading.rest());
+            if self.uncut.is_empty() && matches!(cut(self.reading.rest()), Cut::Other) {
+                // Ordinary gzip is given back without a copy.
+                self.uncut = mem::take(&mut self.reading.bytes);
+                self.uncut.truncate(mem::take(&mut self.reading.end));
+            } else {
+                self.uncut.extend_from_slice(self.reading.rest());
+            }
         }
     }
 
@@ -159,7 +169,7 @@ impl Members {
 
     fn give_back(&mut self, first: Vec<u8>) -> Remainder {
         let later = std::iter::from_fn(|| self.pool.take()).map(|group| group.packed);
-        let parts = [first].into_iter().chain(later).chain([std::mem::take(&mut self.uncut)]);
+        let parts = [first].into_iter().chain(later).chain([mem::take(&mut self.uncut)]);
         let inputs = parts.filter(|part| !part.is_empty()).map(Piece::from).collect();
         Remainder { offset: self.delivered_input_bytes, inputs }
     }

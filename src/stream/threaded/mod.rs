@@ -104,7 +104,9 @@ impl ThreadedStream {
                     self.checksum.update(&chunk.data.bytes[chunk.data.start..member_end]);
                 }
             } else if let Some(end) = chunk.member_ends.front() {
-                if let (false, Err(error)) = (chunk.is_checked, end.trailer.check(&self.checksum)) {
+                if !chunk.is_checked
+                    && let Err(error) = end.trailer.check(&self.checksum)
+                {
                     return Ok(Err(error));
                 }
                 chunk.member_ends.pop_front();
