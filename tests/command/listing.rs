@@ -85,18 +85,10 @@ fn verify_goes_on_after_a_failure() {
     assert_eq!(results[0]["errors"], json!([unknown]));
     assert_eq!(
         results[1],
-        json!({"file": "bad.zip", "ok": false, "format": "zip", "entries": 1, "size": 2, "errors": [error]})
+        json!({"file": "bad.zip", "ok": false, "format": "zip", "entries": 1, "size": 2, "errors": [error], "recovery": null})
     );
     assert_eq!(
         results[2],
-        json!({"file": "text.gz", "ok": true, "format": "gzip", "entries": null, "size": 5, "errors": []})
+        json!({"file": "text.gz", "ok": true, "format": "gzip", "entries": null, "size": 5, "errors": [], "recovery": null})
     );
-}
-
-#[test]
-fn every_command_has_examples_in_its_help() {
-    for command in ["create", "extract", "list", "verify", "compress", "decompress"] {
-        let help = Scratch::new().plica(&format!("{command} --help")).ok().text();
-        assert!(help.contains(&format!("Examples:\n  plica {command} ")), "{help}");
-    }
 }

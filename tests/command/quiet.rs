@@ -1,7 +1,7 @@
 //! `--quiet` and `NO_COLOR`.
 
 use crate::builder::{file, zip};
-use crate::support::{Scratch, prose};
+use crate::support::{Scratch, has, prose};
 
 #[test]
 fn remarks_go_and_the_output_stays() {
@@ -49,4 +49,28 @@ fn verify_names_only_the_files_that_fail() {
     scratch.plica("compress a").ok();
     assert_eq!(scratch.plica("verify -q a.gz a").fails("a: ").text(), "a: FAILED\n");
     assert_eq!(scratch.plica("verify -q a.gz --json").ok().json()[0]["ok"], true);
+}
+
+#[test]
+fn before_gzip_it_is_gzips_own() {
+    let scratch = Scratch::new();
+    scratch.write("a.gz", "text");
+    scratch.plica("gzip -5 a.gz").ends(0, "a.gz");
+    scratch.plica("-q gzip -5 a.gz").ok();
+}
+
+#[test]
+fn no_color_leaves_a_terminal_without_escapes() {
+    if has("python3") {
+        let scratch = Scratch::new();
+        scratch.write("terminal.py", "import pty, sys; pty.spawn(sys.argv[1:])");
+        for arguments in ["--help", "extract --wrong", "gzip --wrong"] {
+            let has_escapes = |setting: &str| {
+                let start = "unset NO_COLOR CLICOLOR CLICOLOR_FORCE; TERM=xterm";
+                let script = format!("{start} {setting} python3 terminal.py \"$PLICA\" {arguments}");
+                scratch.shell(&script).ok().stdout.contains(&0x1b)
+            };
+            assert_eq!((has_escapes(""), has_escapes("NO_COLOR=1")), (true, false), "{arguments}");
+        }
+    }
 }

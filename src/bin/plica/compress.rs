@@ -10,7 +10,7 @@ use plica::{Compressor, adaptive};
 
 use crate::arguments::{Effort, StreamFormat, Threads};
 use crate::input::{Input, is_standard_stream};
-use crate::messages::Outcome;
+use crate::messages::{Outcome, remark};
 use crate::output::Output;
 use crate::progress;
 
@@ -20,9 +20,9 @@ use crate::progress;
 The input is never deleted.
 
 Examples:
-  plica compress server.log                 writes server.log.gz
+  plica compress server.log                 # writes server.log.gz
   plica compress data.bin --format zlib -o data.z
-  plica compress calls.vcf --format bgzf    gzip that bgzip and tabix can seek in
+  plica compress calls.vcf --format bgzf    # gzip that bgzip and tabix can seek in
   tar -c src | plica compress --level 9 > src.tar.gz")]
 pub struct Arguments {
     /// The file to compress, or - for standard input
@@ -69,7 +69,11 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         fill(&mut encoder)?;
         encoder.finish().map(drop).with_context(label)
     })?;
+    let label = output.label.clone();
     output.commit()?;
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")) {
+        remark(format_args!("{label}: written, but it is not a ZIP archive; `plica create` makes one"));
+    }
     Ok(Outcome::Complete)
 }
 

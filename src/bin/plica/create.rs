@@ -16,12 +16,14 @@ use crate::password::new_password;
 use crate::patterns::Patterns;
 use crate::recovery;
 use crate::report::say_report;
+use crate::tree_sizes::tree_sizes;
 use crate::{progress, protect};
 
 const ZIP_EXTENSIONS: [&str; 20] = [
     "zip", "jar", "war", "ear", "aar", "apk", "ipa", "whl", "egg", "pyz", "nupkg", "vsix", "xpi", "cbz",
     "epub", "docx", "xlsx", "pptx", "odt", "ods",
 ];
+const OTHER_COMPRESSIONS: [(&str, &str); 3] = [("xz", "xz"), ("bz2", "bzip2"), ("zst", "zstd")];
 /// 1980-01-01 00:00 UTC, the first time that ZIP can hold in every field.
 const REPRODUCIBLE_UNIX_SECONDS: u64 = 315_532_800;
 
@@ -117,7 +119,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         protect::open_output(&arguments.archive, arguments.force)?;
     }
     let label = output.label.clone();
-    let report = progress::watch(output.file.is_terminal(), |meter| {
+    let base = options.base.clone();
+    let sizes = tree_sizes(&base, &arguments.paths, Patterns::to_exclude(&arguments.exclude)?);
+    let report = progress::watch_with_sizes(output.file.is_terminal(), sizes, |meter| {
         options.meter = meter.clone();
         files::create(&mut output.file, &arguments.paths, &options, |name| !excluded.matches(name))
     })
@@ -168,10 +172,22 @@ fn format_from_name(archive: &Path) -> Result<ArchiveFormat> {
     } else if ZIP_EXTENSIONS.into_iter().any(ends_in) || is_device(archive) || is_standard_stream(archive) {
         Ok(ArchiveFormat::Zip)
     } else {
-        bail!(UsageError(format!(
-            "{}: not the name of an archive, which comes first; end it in .zip, .tar.gz or .tar, or use --format",
-            shown(archive)
-        )))
+        let unknown =
+            "not the name of an archive, which comes first; end it in .zip, .tar.gz or .tar, or use --format";
+        let advice = match OTHER_COMPRESSIONS.into_iter().find(|(extension, _)| ends_in(extension)) {
+            _ if archive.exists() => unknown.into(),
+            Some((_, program)) => {
+                format!(
+                    "Plica does not write {program}; pipe `plica create - PATH... --format tar` into `{program}`"
+                )
+            }
+            None if ends_in("7z") || ends_in("rar") => {
+                "Plica writes only .zip, .tar.gz and .tar archives".into()
+            }
+            None if ends_in("gz") => "end the name in .tar.gz, or use `plica compress` for one file".into(),
+            None => unknown.into(),
+        };
+        bail!(UsageError(format!("{}: {advice}", shown(archive))))
     }
 }
 

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::archive::begins_as_tar;
 use plica::files::Meter;
 use plica::index::{ParallelReader, Reader};
 use plica::read::ParallelDecoder;
@@ -39,9 +38,9 @@ const EXTENSIONS: [(&str, &str); 9] = [
 The input is never deleted.
 
 Examples:
-  plica decompress server.log.gz            writes server.log
+  plica decompress server.log.gz                    # writes server.log
   plica decompress server.log.gz -o - | grep ERROR
-  plica decompress server.log.gz --range 20G:64K    at once after `plica index`
+  plica decompress server.log.gz --range 20G:64K    # at once after `plica index`
   plica decompress --format raw --max-size 1G < data.deflate > data.bin")]
 pub struct Arguments {
     /// The file to decompress, or - for standard input
@@ -203,15 +202,10 @@ pub fn decode(
 }
 
 fn detect_format(input: &Input, path: &Path) -> Result<StreamFormat> {
-    match input.stream_format(path) {
-        Some(format) => Ok(format),
-        None if input.is_empty() => bail!("{}: is empty", input.label),
-        None if input.begins_as_zip() => bail!("{}: is a ZIP archive; `plica extract` reads it", input.label),
-        None if begins_as_tar(input.head()) => {
-            bail!("{}: is a tar archive; `plica extract` reads it", input.label)
-        }
-        None => bail!("{}: not gzip or zlib; raw DEFLATE needs --format raw", input.label),
-    }
+    input.stream_format(path).with_context(|| {
+        let unknown = "not gzip or zlib; raw DEFLATE needs --format raw";
+        format!("{}: {}", input.label, input.description().as_deref().unwrap_or(unknown))
+    })
 }
 
 fn default_output(input: &Path) -> Result<PathBuf> {

@@ -47,7 +47,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     }
     let input = Input::open_compressed(&arguments.file)?;
     if input.marked_format() != Some(StreamFormat::Gzip) {
-        bail!("{}: not in gzip format", input.label);
+        let unknown = "not in gzip format; `plica compress` writes a file that can be indexed";
+        bail!("{}: {}", input.label, input.description().as_deref().unwrap_or(unknown));
     }
     let mut output = Output::open_unnamed(&path_for(&arguments.file), true)?;
     output.take_after(&arguments.file, &input.metadata)?;

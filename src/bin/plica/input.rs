@@ -3,6 +3,7 @@
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use plica::archive::begins_as_tar;
@@ -11,6 +12,7 @@ use plica::{Decompressor, Format, adaptive};
 
 use crate::arguments::StreamFormat;
 use crate::messages::{UsageError, shown};
+use crate::{foreign, progress};
 
 const READ_BYTES: usize = 256 << 10;
 /// One tar header.
@@ -52,18 +54,25 @@ pub struct Input {
 impl Input {
     /// A file, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_unless_folder(path, "name a file in it, or make an archive of it with `plica create`")
+    }
+
+    fn open_unless_folder(path: &Path, advice: &str) -> Result<Self> {
         let label = label(path);
         let file = if is_standard_stream(path) { standard_input() } else { File::open(path) };
+        if file.is_err() && ["http://", "https://", "ftp://"].iter().any(|scheme| label.starts_with(scheme)) {
+            bail!("{label}: Plica downloads nothing; pipe `curl -fL URL` into it, and give - as the file");
+        }
         let file = file.context(label.clone())?;
         let metadata = file.metadata().context(label.clone())?;
         if metadata.is_dir() {
-            bail!("{label}: is a folder; `plica create` makes an archive of one");
+            bail!("{label}: is a folder; {advice}");
         }
         Ok(Self { file, head: Vec::new(), label, metadata })
     }
 
     pub fn open_compressed(path: &Path) -> Result<Self> {
-        let mut input = Self::open(path)?;
+        let mut input = Self::open_unless_folder(path, "the archive or compressed file to read comes first")?;
         if input.file.is_terminal() {
             bail!(UsageError(
                 "compressed data is not read from a terminal; name a file, or use a pipe".into()
@@ -92,6 +101,17 @@ impl Input {
 
     pub fn head(&self) -> &[u8] {
         &self.head
+    }
+
+    /// For an input that the command cannot read: what it is and what reads it, if its first bytes tell.
+    pub fn description(&self) -> Option<String> {
+        if self.begins_as_zip() {
+            Some("is a ZIP archive; `plica extract` reads it".into())
+        } else if begins_as_tar(&self.head) {
+            Some("is a tar archive; `plica extract` reads it".into())
+        } else {
+            foreign::describe(&self.head)
+        }
     }
 
     /// Whether this is gzip whose contents begin with a tar header.
@@ -169,7 +189,11 @@ impl Input {
     /// The input from its first byte, and whether that is a file that can be sought in.
     pub fn into_reader(mut self) -> io::Result<(Rejoined, bool)> {
         let is_whole_file = self.rewind()?;
-        Ok((Rejoined(io::Cursor::new(self.head).chain(self.file)), is_whole_file))
+        let file = Arc::new(self.file);
+        if is_whole_file {
+            progress::follow(&file);
+        }
+        Ok((Rejoined(io::Cursor::new(self.head).chain(file)), is_whole_file))
     }
 
     /// The input as a file, and whether that is the original. A pipe is copied to a file with no name.
@@ -201,12 +225,12 @@ impl Input {
 }
 
 /// What was read to tell the format, and then the rest. It can seek if there is nothing of the former.
-pub struct Rejoined(io::Chain<io::Cursor<Vec<u8>>, File>);
+pub struct Rejoined(io::Chain<io::Cursor<Vec<u8>>, Arc<File>>);
 
 impl Rejoined {
     pub fn whole(mut file: File) -> io::Result<Self> {
         file.rewind()?;
-        Ok(Self(io::Cursor::new(Vec::new()).chain(file)))
+        Ok(Self(io::Cursor::new(Vec::new()).chain(Arc::new(file))))
     }
 }
 

@@ -3,16 +3,19 @@
 mod analyze;
 mod archive;
 mod arguments;
+mod completions;
 mod compress;
 mod create;
 mod decompress;
 mod extract;
+mod foreign;
 mod gzip;
 mod index;
 mod input;
 mod inspect;
 mod json;
 mod list;
+mod man;
 mod messages;
 mod output;
 mod password;
@@ -24,12 +27,15 @@ mod recovery;
 mod reference;
 mod repair;
 mod report;
+mod screen;
 mod sidecar;
 mod signals;
 mod tips;
+mod tree_sizes;
 mod verify;
 mod zip_input;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -47,6 +53,7 @@ Examples:
   plica create photos.zip photos/
   plica extract source.tar.gz -C copy
   plica compress server.log
+  plica extract --help
 
 Exit status: 0 all done, 1 something failed or was left out, 2 wrong usage."
 )]
@@ -71,17 +78,32 @@ enum Command {
     Index(index::Arguments),
     Analyze(analyze::Arguments),
     Inspect(inspect::Arguments),
+    #[command(display_order = 101)]
+    Completions(completions::Arguments),
+    #[command(display_order = 102)]
+    Man(man::Arguments),
+}
+
+/// `gzip` reads its own arguments, and is here for the help, the completions and the manual.
+fn definition() -> clap::Command {
+    Arguments::command().subcommand(gzip::command().display_order(100))
+}
+
+/// gzip's arguments in `plica -q gzip …`, where `-q` is one of them.
+fn quiet_gzip_words() -> Option<Vec<OsString>> {
+    let mut words: Vec<_> = std::env::args_os().skip(1).collect();
+    let command = words.iter().position(|word| word != "-q" && word != "--quiet")?;
+    (words.remove(command) == "gzip").then_some(words)
 }
 
 fn main() -> ExitCode {
     if reference::decline_to_be_one() {
         return ExitCode::FAILURE;
     }
-    if let Some(words) = gzip::invocation() {
+    if let Some(words) = gzip::invocation().or_else(quiet_gzip_words) {
         return gzip::run(words);
     }
-    // `gzip` reads its own arguments, and is here for the help.
-    let matches = Arguments::command().subcommand(gzip::command()).try_get_matches();
+    let matches = definition().try_get_matches();
     let arguments = matches.and_then(|matches| Arguments::from_arg_matches(&matches));
     let arguments = arguments.unwrap_or_else(|error| tips::with_tip(error).exit());
     messages::set_quiet(arguments.quiet);
@@ -97,6 +119,8 @@ fn main() -> ExitCode {
         Command::Index(arguments) => index::run(arguments),
         Command::Analyze(arguments) => analyze::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments, definition()),
+        Command::Man(arguments) => man::run(arguments, definition()),
     };
     match result {
         Ok(Outcome::Complete) => ExitCode::SUCCESS,

@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use plica::archive::printable;
 
+use crate::screen;
+
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,8 +53,9 @@ pub fn remark(message: impl Display) {
 
 /// Tells of a failure, or of what puts data at risk.
 pub fn say(message: impl Display) {
+    let line = format!("plica: {message}\n");
     // There is nowhere to report that standard error is closed.
-    let _ = io::stderr().write_all(format!("plica: {message}\n").as_bytes());
+    let _ = screen::without_bar(|| io::stderr().write_all(line.as_bytes()));
 }
 
 /// A path or argument as harmless text.

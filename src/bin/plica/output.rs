@@ -21,13 +21,27 @@ pub struct Output {
 impl Output {
     /// A file, or standard output for `-`.
     pub fn open(path: &Path, force: bool) -> Result<Self> {
+        Self::open_or_advise(path, force, "name an output in a folder that you can write to")
+    }
+
+    /// `advice` is for a place that may not be written to.
+    fn open_or_advise(path: &Path, force: bool, advice: &str) -> Result<Self> {
         let (label, file) = if is_standard_stream(path) {
             ("standard output".into(), OutputFile::stdout())
         } else {
             signals::clean_up_on_interrupt()?;
             (shown(path), if force { OutputFile::replace(path) } else { OutputFile::create_new(path) })
         };
-        Ok(Self { file: file.map_err(|error| explain(error, &label))?, label, original: None })
+        let file = file.map_err(|error| match error.kind() {
+            _ if is_standard_stream(path) => explain(error, &label),
+            _ if path.is_dir() => anyhow!("{label}: is a folder; name the file to write in it"),
+            io::ErrorKind::NotFound => anyhow!("{label}: its folder does not exist; make that first"),
+            io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+                anyhow!("{label}: {error}; {advice}")
+            }
+            _ => explain(error, &label),
+        })?;
+        Ok(Self { file, label, original: None })
     }
 
     /// A file that the user did not name, and which therefore must not lead to another.
@@ -35,12 +49,12 @@ impl Output {
         if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
             bail!("{}: is in the way, and is not a regular file", shown(path));
         }
-        Self::open(path, force)
+        Self::open_or_advise(path, force, "it is kept beside its file, so copy that to a folder of your own")
     }
 
     /// The output for a transformed copy of `input`.
     pub fn open_for(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Self> {
-        let mut output = Self::open(path, force)?;
+        let mut output = Self::open_or_advise(path, force, "-o names an output in another folder")?;
         output.take_after(input_path, &input.metadata)?;
         Ok(output)
     }

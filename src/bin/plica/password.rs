@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 
 use crate::messages::{UsageError, remark, shown};
+use crate::screen;
 
 const VARIABLE: &str = "PLICA_PASSWORD";
 pub const HOW_TO_GIVE: &str =
@@ -33,7 +34,7 @@ pub fn can_ask() -> bool {
 }
 
 pub fn ask(prompt: &str) -> Result<String> {
-    rpassword::prompt_password(prompt).map_err(|error| match error.kind() {
+    screen::without_bar(|| rpassword::prompt_password(prompt)).map_err(|error| match error.kind() {
         io::ErrorKind::UnexpectedEof => anyhow!("no password was typed"),
         _ => anyhow!("cannot ask for the password: {error}"),
     })
@@ -72,7 +73,7 @@ fn checked(password: String) -> Result<String> {
 /// Reads no further than the first line, so that a pipe need not be closed.
 fn read_file(path: &Path) -> Result<Vec<u8>> {
     let mut file: Box<dyn Read> =
-        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(open(path)?) };
     let (mut bytes, mut piece) = (Vec::new(), [0; 512]);
     while bytes.len() <= MAX_LINE_BYTES {
         let count = match file.read(&mut piece) {
@@ -86,6 +87,13 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
         }
     }
     bail!("its first line is too long for a password")
+}
+
+fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => anyhow!("{error}; name a file that holds the password, or set {VARIABLE}"),
+        _ => error.into(),
+    })
 }
 
 fn is_line_end(unit: u16) -> bool {
