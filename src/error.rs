@@ -3,6 +3,15 @@
 use core::fmt;
 
 /// A defect in compressed data, or a request that cannot be met.
+///
+/// The adapters give it inside an `io::Error`, from which `downcast` takes it back.
+///
+/// ```
+/// use plica::{ErrorKind, Format};
+///
+/// let error = plica::decompress(b"\x1f\x8b\x08", Format::Gzip, 100).unwrap_err();
+/// assert_eq!((error.kind(), error.offset()), (ErrorKind::Truncated, 3));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,

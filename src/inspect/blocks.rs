@@ -55,7 +55,7 @@ impl<'a> Walker<'a> {
             watch,
             summary: Summary::default(),
             inflater: Inflater::new(dialect),
-            codes: Codes::default(),
+            codes: Codes::fixed(),
             window: vec![0; WINDOW_ROOM_BYTES],
             filled: 0,
             summed: 0,

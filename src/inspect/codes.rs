@@ -15,7 +15,7 @@ pub(super) fn share(code_bits: u8) -> u32 {
 }
 
 /// The codes of a block.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Codes {
     /// How many literal/length code lengths there are: HLIT + 257, or 288 in a fixed block.
@@ -61,7 +61,9 @@ impl Codes {
         Self {
             litlen_count: FIXED_LITLEN_LENGTHS.len(),
             distance_count: FIXED_DISTANCE_LENGTHS.len(),
-            ..Self::default()
+            precode_count: 0,
+            runs: Vec::new(),
+            precode_lengths: [0; PRECODE_SYMBOLS],
         }
     }
 

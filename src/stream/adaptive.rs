@@ -39,6 +39,7 @@ fn fresh_code() -> AdaptiveCode {
 /// Compresses what is written to it. The stream is incomplete until [`finish`](Self::finish), and
 /// [`flush`](Write::flush) holds back up to seven bits. An error from `W` in a write or a flush loses nothing.
 #[derive(Debug)]
+#[must_use = "the stream is incomplete until `finish` is called"]
 pub struct Encoder<W> {
     inner: W,
     code: AdaptiveCode,
@@ -57,7 +58,7 @@ impl<W: Write> Encoder<W> {
         Self { inner, code: fresh_code(), unwritten, crc: Hasher::new() }
     }
 
-    /// Ends the stream, and gives back the flushed inner writer.
+    /// Ends the stream, and gives back the flushed destination.
     pub fn finish(mut self) -> io::Result<W> {
         self.unwritten.append(|appender| self.code.put(END_MARKER, appender));
         self.inner.write_all(&[self.unwritten.as_bytes(), &self.crc.finalize().to_le_bytes()].concat())?;

@@ -1,4 +1,19 @@
 //! Adapters that read from a [`BufRead`], and take from it only what they use.
+//!
+//! ```
+//! use std::io::{self, Read};
+//! use plica::bufread::{Decoder, Encoder};
+//! use plica::{Format, Level};
+//!
+//! let mut message = Vec::new();
+//! Encoder::new(&b"body"[..], Format::Zlib, Level::default()).read_to_end(&mut message)?;
+//! message.extend(b"signature");
+//!
+//! let mut rest = &message[..];
+//! assert_eq!(io::read_to_string(Decoder::new(&mut rest, Format::Zlib))?, "body");
+//! assert_eq!(rest, b"signature");
+//! # Ok::<(), io::Error>(())
+//! ```
 
 use std::io::{self, BufRead, Read};
 use std::mem;

@@ -22,6 +22,20 @@ const RESERVED_FLAGS: u8 = 0xe0;
 
 /// The fields of a gzip header. Each of the three byte fields holds at most 65,535 bytes; a decoder skips
 /// what a name or comment has beyond that.
+///
+/// ```
+/// use plica::{Compressor, Decompressor, Flush, Format, GzipHeader, Level};
+///
+/// let mut header = GzipHeader::default();
+/// header.name = Some(b"notes.txt".to_vec());
+/// let mut packed = [0; 64];
+/// let progress = Compressor::with_gzip_header(&header, Level::default())?.compress(b"", &mut packed, Flush::Finish);
+///
+/// let mut decompressor = Decompressor::new(Format::Gzip);
+/// decompressor.decompress(&packed[..progress.produced], &mut [])?;
+/// assert_eq!(decompressor.gzip_header(), Some(&header));
+/// # Ok::<(), plica::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GzipHeader {
@@ -29,7 +43,7 @@ pub struct GzipHeader {
     pub name: Option<Vec<u8>>,
     /// A comment, without a terminating zero.
     pub comment: Option<Vec<u8>>,
-    /// The extra field, without its length.
+    /// The extra field, without its length. RFC 1952 §2.3.1.1 divides it into subfields; Plica does not.
     pub extra: Option<Vec<u8>>,
     /// The time of the original file, or 0 for none.
     pub modified_unix_seconds: u32,

@@ -15,6 +15,7 @@ use crate::error::{Error, ErrorKind};
 use crate::inflate::{Dialect, Output, Status};
 
 /// Compresses `data`.
+#[must_use]
 pub fn compress(data: &[u8], format: Format, level: Level) -> Vec<u8> {
     let mut output = Vec::new();
     let Ok(()) = compress_to::<Infallible>(data, format, level, |bytes| {
@@ -40,7 +41,9 @@ pub fn compress_into(data: &[u8], format: Format, level: Level, output: &mut [u8
 }
 
 /// The most that `input_bytes` bytes can compress to at any level: the framing, and 5 more bytes for each
-/// started 32 KiB. Flushes and optional gzip header fields come on top.
+/// started 32 KiB. It holds for [`compress`] and [`compress_into`]; flushes and the settings of a
+/// [`Compressor`](crate::Compressor) can add to it.
+#[must_use]
 pub fn compress_bound(input_bytes: usize, format: Format) -> usize {
     let framing_bytes =
         framing::header(format, Level::default()).len() + Checksum::new(format).trailer().as_ref().len();

@@ -73,35 +73,35 @@ impl<W: Write> ParallelEncoder<W> {
         &self.compressor
     }
 
-    /// The inner writer.
+    /// The destination.
     pub fn get_ref(&self) -> &W {
         &self.inner
     }
 
-    /// The inner writer. Writing to it corrupts the stream.
+    /// The destination. Writing to it corrupts the stream.
     pub fn get_mut(&mut self) -> &mut W {
         &mut self.inner
     }
 
-    /// Does `flush`, writes all output and flushes the inner writer. After an error it may be called again.
+    /// Does `flush`, writes all output and flushes the destination. After an error it may be called again.
     pub fn flush_as(&mut self, flush: Flush) -> io::Result<()> {
         self.compressor.flush_by(flush, |compressor, end| self.workers.end_segment(compressor, end));
         self.write_segments(Pool::take)?;
         flush_fully(&mut self.inner)
     }
 
-    /// Ends the stream and flushes the inner writer. After an error it may be called again.
+    /// Ends the stream and flushes the destination; later writes take no bytes. After an error it may be called again.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.flush_as(Flush::Finish)
     }
 
-    /// Ends the stream, and gives back the flushed inner writer.
+    /// Ends the stream, and gives back the flushed destination.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish()?;
         Ok(self.inner)
     }
 
-    /// Finishes the stream and gives back its writer. Whether or not that works, a new stream to `inner` starts,
+    /// Finishes the stream and gives back its destination. Whether or not that works, a new stream to `inner` starts,
     /// with the same settings, threads and memory.
     pub fn reset(&mut self, inner: W) -> io::Result<W> {
         let finished = self.try_finish();

@@ -25,7 +25,7 @@ const BUFFER_BYTES: usize = 64 * 1024;
 #[derive(Debug)]
 pub struct Decoder<R>(bufread::Decoder<BufReader<R>>);
 
-/// Reads data from `R`, and gives it compressed.
+/// Reads data from `R`, and gives it compressed. [`write::Decoder`](crate::write::Decoder) has an example.
 #[derive(Debug)]
 pub struct Encoder<R>(bufread::Encoder<BufReader<R>>);
 

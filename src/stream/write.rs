@@ -66,7 +66,7 @@ impl<W: Write> Encoder<W> {
         })
     }
 
-    /// Ends the stream and flushes the destination. After an error it may be called again.
+    /// Ends the stream and flushes the destination; later writes take no bytes. After an error it may be called again.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.flush_as(Flush::Finish)
     }
@@ -117,6 +117,16 @@ impl<W: Write> Drop for Encoder<W> {
 /// never counted as written.
 ///
 /// Dropping it writes the output that is left, on the same terms as for [`Encoder`].
+///
+/// ```
+/// use plica::{Format, Level, read, write};
+///
+/// let mut packed = read::Encoder::new(&b"hello"[..], Format::Gzip, Level::default());
+/// let mut decoder = write::Decoder::new(Vec::new(), Format::Gzip);
+/// std::io::copy(&mut packed, &mut decoder)?;
+/// assert_eq!(decoder.finish()?, b"hello");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 #[must_use = "truncation is only noticed by `finish`"]
 pub struct Decoder<W: Write> {

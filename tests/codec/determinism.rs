@@ -86,7 +86,7 @@ fn earlier_calls_leave_no_trace() {
             scope.spawn(|| plica::compress(&data, Format::Raw, level)).join().unwrap()
         });
         for earlier in [&other[..], &other[..3_000], &data] {
-            plica::compress(earlier, Format::Raw, level);
+            drop(plica::compress(earlier, Format::Raw, level));
             assert_same_bytes(&plica::compress(&data, Format::Raw, level), &on_a_new_thread, level);
         }
     }

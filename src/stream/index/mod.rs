@@ -2,15 +2,19 @@
 //!
 //! ```
 //! use std::io::{Cursor, Read, Seek, SeekFrom};
-//! use plica::index::{Builder, Reader};
+//! use plica::index::{Builder, ParallelReader, Reader};
 //!
 //! let gzip = plica::compress(b"to be, or not to be", plica::Format::Gzip, plica::Level::default());
 //! let mut index = Vec::new();
 //! Builder::new().build(&gzip[..], &mut index)?;
 //!
-//! let mut reader = Reader::new(Cursor::new(gzip), Cursor::new(index))?;
+//! let mut reader = Reader::new(Cursor::new(&gzip), Cursor::new(&index))?;
 //! reader.seek(SeekFrom::End(-9))?;
 //! assert_eq!(std::io::read_to_string(reader)?, "not to be");
+//!
+//! let threads = std::thread::available_parallelism()?;
+//! let all = ParallelReader::new(Cursor::new(&gzip), Cursor::new(&index), threads)?;
+//! assert_eq!(std::io::read_to_string(all)?, "to be, or not to be");
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
