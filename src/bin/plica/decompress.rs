@@ -16,6 +16,7 @@ use crate::arguments::{StreamFormat, Threads, parse_size};
 use crate::input::{Input, Metered, is_standard_stream};
 use crate::messages::{Outcome, UsageError, remark, shown};
 use crate::output::Output;
+use crate::pouring::drain;
 use crate::range::{EVERYTHING, Selection, parse_range};
 use crate::{index, progress};
 
@@ -138,17 +139,10 @@ fn select_by_index(
 }
 
 fn show_all(reader: &mut impl BufRead, selection: &mut Selection) -> io::Result<Result<()>> {
-    while !selection.is_complete() {
-        let piece = reader.fill_buf()?;
-        let piece_bytes = piece.len();
-        if piece_bytes == 0 {
-            break;
-        } else if let Err(error) = selection.show(piece) {
-            return Ok(Err(error));
-        }
-        reader.consume(piece_bytes);
+    if selection.is_complete() {
+        return Ok(Ok(()));
     }
-    Ok(Ok(()))
+    Ok(drain(reader, |piece| selection.show(piece).map(|()| !selection.is_complete()))?.map(drop))
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -167,16 +161,7 @@ pub fn decode(
     mut deliver: impl FnMut(&[u8]) -> Result<bool>,
 ) -> Result<()> {
     let label = || input.label.clone();
-    let mut pour = |decoder: &mut dyn BufRead| -> Result<bool> {
-        while let piece @ [_, ..] = decoder.fill_buf().with_context(label)? {
-            let piece_bytes = piece.len();
-            if !deliver(piece)? {
-                return Ok(false);
-            }
-            decoder.consume(piece_bytes);
-        }
-        Ok(true)
-    };
+    let mut pour = |decoder: &mut dyn BufRead| drain(decoder, &mut deliver).with_context(label)?;
     // The limit is never reached: it counts what is read.
     let source = input.metered(meter).take(u64::MAX);
     let (is_complete, (rest, mut unused)) = if let Some(format) = format.framing() {

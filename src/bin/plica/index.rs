@@ -1,7 +1,7 @@
 //! `plica index`, and finding the index of a file.
 
 use std::fs::{self, Metadata};
-use std::io::{self, BufWriter, Write};
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -12,6 +12,7 @@ use crate::arguments::{StreamFormat, parse_size};
 use crate::input::{Input, is_standard_stream};
 use crate::messages::{Outcome, UsageError};
 use crate::output::Output;
+use crate::sink::Sink;
 use crate::{progress, sidecar};
 
 /// Index a gzip file, so that any range of it can be read at once
@@ -58,7 +59,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         await_next_tick(&input.metadata);
         builder = builder.with_stamp(&stamp);
     }
-    let mut index = Watched { inner: &mut output.file, has_failed: false };
+    let mut index = Sink::new(&mut output.file, false);
     let result = progress::watch(false, |meter| {
         input.with_whole_file(meter, |gzip| builder.build(gzip, BufWriter::new(&mut index)))?
     });
@@ -84,21 +85,3 @@ fn await_next_tick(metadata: &Metadata) {
 
 #[cfg(not(unix))]
 fn await_next_tick(_: &Metadata) {}
-
-/// Tells which file an error is about.
-struct Watched<W> {
-    inner: W,
-    has_failed: bool,
-}
-
-impl<W: Write> Write for Watched<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.inner
-            .write(bytes)
-            .inspect_err(|error| self.has_failed |= error.kind() != io::ErrorKind::Interrupted)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
-    }
-}

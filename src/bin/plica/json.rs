@@ -19,10 +19,17 @@ pub fn write_array(output: &mut impl Write, elements: impl Iterator<Item = Value
 pub fn with_name(mut object: Value, key: &str, name: &[u8]) -> Value {
     object[key] = String::from_utf8_lossy(name).into();
     if str::from_utf8(name).is_err() {
-        object[format!("{key}_hex")] =
-            name.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+        object[format!("{key}_hex")] = hex(name).into();
     }
     object
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15])
+        .filter_map(|digit| char::from_digit(digit.into(), 16))
+        .collect()
 }
 
 /// JSON itself requires escapes only below U+0020. The others can occur only inside strings.

@@ -13,10 +13,11 @@ use super::listing::{Row, Sizes};
 use super::log::Verbosity;
 use super::operands::Input;
 use super::settings::{Action, Settings};
-use super::sink::Sink;
-use super::source::{Source, pour};
+use super::source::Source;
 use super::target::Target;
 use super::{Run, Stop, names};
+use crate::pouring::pour;
+use crate::sink::Sink;
 
 /// On every system, so that the output does not depend on it.
 const UNIX: u8 = 3;

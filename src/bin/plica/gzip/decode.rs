@@ -6,9 +6,10 @@ use std::num::NonZeroUsize;
 use plica::{Decompressor, ErrorKind, Format, GzipHeader};
 
 use super::members::{self, GZIP_MAGIC};
-use super::source::{Source, pour, truncated, unsupported};
+use super::source::{Source, truncated, unsupported};
 use super::{lzw, zip};
 use crate::input::is_zlib_header;
+use crate::pouring::pour;
 
 const GZIP_TRAILER_BYTES: u64 = 8;
 pub const ZLIB_FRAME_BYTES: u64 = 6;

@@ -6,7 +6,8 @@ use std::num::NonZeroUsize;
 use plica::Format;
 use plica::read::ParallelDecoder;
 
-use super::source::{Source, pour};
+use super::source::Source;
+use crate::pouring::pour;
 
 pub const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 

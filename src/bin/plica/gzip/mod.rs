@@ -10,7 +10,6 @@ mod members;
 mod names;
 mod operands;
 mod settings;
-mod sink;
 mod source;
 mod system;
 mod target;

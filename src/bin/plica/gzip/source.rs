@@ -1,9 +1,10 @@
 //! A buffered input that can be looked into ahead, also when it is a pipe.
 
 use std::fs::File;
-use std::io::{self, BufRead, Cursor, ErrorKind, Read, Write};
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
 use super::system;
+use crate::pouring::pour;
 
 /// Room for a gzip header with three fields of 64 KiB.
 pub const BUFFER_BYTES: usize = 256 << 10;
@@ -122,21 +123,6 @@ impl BufRead for Source<'_> {
     fn consume(&mut self, count: usize) {
         self.start += count;
         self.consumed_bytes += count as u64;
-    }
-}
-
-/// Writes all of `input` straight from its buffer, and returns the number of bytes.
-pub fn pour(input: &mut impl BufRead, output: &mut impl Write) -> io::Result<u64> {
-    let mut total_bytes = 0;
-    loop {
-        let piece = input.fill_buf()?;
-        if piece.is_empty() {
-            return Ok(total_bytes);
-        }
-        output.write_all(piece)?;
-        let count = piece.len();
-        input.consume(count);
-        total_bytes += count as u64;
     }
 }
 

@@ -7,8 +7,9 @@ use plica::Format;
 use plica::bufread::Decoder;
 
 use super::decode::Ending;
-use super::sink::Sink;
-use super::source::{Source, damaged, pour, truncated, unsupported};
+use super::source::{Source, damaged, truncated, unsupported};
+use crate::pouring::pour;
+use crate::sink::Sink;
 
 pub const MAGIC: [u8; 4] = *b"PK\x03\x04";
 const DESCRIPTOR_MAGIC: &[u8] = b"PK\x07\x08";

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::subject::Subject;
 use super::words::{digits, type_name};
 use super::{Depth, Printer};
-use crate::json::{escape_controls, with_name};
+use crate::json::{escape_controls, hex, with_name};
 
 /// The innermost value that is open.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -144,14 +144,6 @@ impl Printer for Document {
 
 fn text(value: &Value) -> String {
     escape_controls(value.to_string())
-}
-
-fn hex(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15])
-        .filter_map(|digit| char::from_digit(digit.into(), 16))
-        .collect()
 }
 
 pub fn cost_fields(costs: &Costs) -> [(&'static str, u64); 11] {
