@@ -100,11 +100,11 @@ def survival(arguments: argparse.Namespace) -> None:
     run(arguments.plica, "protect", "file")
     print(f"Plica, at a cost of {recovery_percent()}; {arguments.rounds} trials each\n")
     kinds = [
-        ("Flipped bits", flip_bits, [10_000, 30_000, 40_000, 50_000]),
-        ("Overwritten bytes", overwrite(1), [1000, 2000, 3000, 5000]),
-        ("Overwritten sectors of 512 bytes", overwrite(512), [100, 200, 400, 600]),
-        ("Overwritten pages of 4 KiB", overwrite(PAGE_BYTES), [25, 50, 100, 200]),
-        ("Overwritten runs of 256 KiB", overwrite(256 << 10), [3, 4, 6, 8]),
+        ("Flipped bits", flip_bits, [20_000, 30_000, 40_000]),
+        ("Overwritten bytes", overwrite(1), [3000, 6000, 9000]),
+        ("Overwritten sectors of 512 bytes", overwrite(512), [100, 200, 400]),
+        ("Overwritten pages of 4 KiB", overwrite(PAGE_BYTES), [25, 75, 125]),
+        ("Overwritten runs of 256 KiB", overwrite(256 << 10), [3, 5, 7]),
     ]
     repair = [arguments.plica, "repair", "file", "--discard-damaged"]
     for title, damage, counts in kinds:
@@ -114,22 +114,27 @@ def survival(arguments: argparse.Namespace) -> None:
 
     remove_recovery_files()
     Path("file").write_bytes(original)
-    run(*PAR2_CREATE, f"-s{PAGE_BYTES}", "file")
-    print(f"\npar2 with blocks of 4 KiB, at a cost of {recovery_percent()}; one trial each, since chance plays no part\n")
-    for count in [500, 520]:
-        is_back = survives(original, overwrite(PAGE_BYTES), count, 0, ["par2", "repair", "-qq", "file.par2"])
-        row("Overwritten pages of 4 KiB", f"{count}: {'repaired' if is_back else 'lost'}")
+    run(*PAR2_CREATE, "-s16384", "file")
+    print(f"\npar2 with blocks of 16 KiB, at a cost of {recovery_percent()}; one trial each\n")
+    kinds = [
+        ("Flipped bits", flip_bits, [125, 150]),
+        ("Overwritten pages of 4 KiB", overwrite(PAGE_BYTES), [125, 150]),
+        ("Overwritten runs of 256 KiB", overwrite(256 << 10), [7, 8, 9]),
+    ]
+    repair = ["par2", "repair", "-qq", "file.par2"]
+    for title, damage, counts in kinds:
+        row(title, *(f"{count}: {'back' if survives(original, damage, count, 0, repair) else 'lost'}" for count in counts))
 
 
 def main() -> None:
     parser = argument_parser(__doc__, 5, "timed runs of each command, or trials of each kind of damage")
-    parser.add_argument("what", choices=["speed", "memory", "survival"])
+    parser.add_argument("measurement", choices=["speed", "memory", "survival"])
     parser.add_argument("file", type=os.path.abspath, nargs="?")
     arguments = parser.parse_args()
-    if (arguments.what == "speed") != bool(arguments.file):
+    if (arguments.measurement == "speed") != bool(arguments.file):
         parser.error("speed takes a FILE, and the others none")
-    with workplace(arguments, ["time" if arguments.what == "memory" else "par2"]):
-        {"speed": speed, "memory": memory, "survival": survival}[arguments.what](arguments)
+    with workplace(arguments, ["time" if arguments.measurement == "memory" else "par2"]):
+        {"speed": speed, "memory": memory, "survival": survival}[arguments.measurement](arguments)
 
 
 if __name__ == "__main__":
