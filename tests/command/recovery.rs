@@ -189,7 +189,7 @@ fn a_change_that_keeps_the_crc_is_caught_by_the_hash() {
     let mut forged = original.clone();
     // CRC-32's own polynomial.
     forged.iter_mut().zip([0x41, 0x06, 0x71, 0xdb, 0x01]).for_each(|(byte, change)| *byte ^= change);
-    let (diagnosis, restored) = repair(&forged, &protected(&original, 7));
+    let (diagnosis, restored) = repair(&forged, protected(&original, 7));
     assert_eq!((diagnosis.is_intact(), diagnosis.damaged_bytes, restored), (false, 0, None));
 }
 

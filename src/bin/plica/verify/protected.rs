@@ -7,7 +7,8 @@ use anyhow::Result;
 use plica::files::ExtractOptions;
 use serde_json::{Value, json};
 
-use super::check::{Findings, check};
+use super::check::Findings;
+use super::check_to_the_end;
 use super::fault::Fault;
 use crate::input::{Input, is_standard_stream};
 use crate::messages::say;
@@ -83,7 +84,8 @@ pub fn own_checks(path: &Path, threads: NonZeroUsize) -> OwnChecks {
     let result = progress::watch(false, |meter| {
         let mut options = ExtractOptions::default();
         (options.threads, options.meter) = (threads, meter.clone());
-        check(Input::open_compressed(path)?, path, &ZipArguments::unattended(), &options, &mut findings)
+        let input = Input::open_compressed(path)?;
+        check_to_the_end(input, path, &ZipArguments::unattended(), &options, &mut findings)
     });
     findings.faults.extend(result.err().as_ref().map(Fault::of_file));
     summary(&findings)
