@@ -1,5 +1,5 @@
 //! A tar archive has the same entries whether their contents are read, passed over by seeking, or under gzip, and
-//! contents have their declared size or give an error. The input is the archive.
+//! contents have their declared size or give an error. Salvage gives those entries first. The input is the archive.
 
 #![no_main]
 
@@ -58,6 +58,7 @@ fn seeds() -> Vec<Vec<u8>> {
 fn check(Choices(bytes): Choices<'_>) {
     let read = entries(TarReader::new(ShortReads { rest: bytes, sizes_bytes: [700, 13] }), true);
     assert_eq!(entries(TarReader::with_seeking(Cursor::new(bytes)), false), read);
+    assert!(entries(TarReader::salvage(bytes), true).starts_with(&read), "salvage loses an entry");
     // One input in eight, since gzip costs more than all the rest.
     if !bytes.starts_with(&[0x1f, 0x8b]) && libdeflater::crc32(bytes).is_multiple_of(8) {
         let gzip = plica::compress(bytes, Format::Gzip, Level::try_from(0).unwrap());

@@ -1,9 +1,10 @@
 //! Every entry of a ZIP archive, read to its end, has the declared size or gives an error, whatever the size of the
-//! reads, and `verify` passes no archive with such an error. The input is the archive.
+//! reads, and `verify` passes no archive with such an error. Salvage gives all that a verified archive holds,
+//! decodes no more data than there is, and never loses an entry in silence. The input is the archive.
 
 #![no_main]
 
-use plica::archive::{Entry, EntryKind, ZipArchive, ZipWriter, printable};
+use plica::archive::{Entry, EntryKind, ZipArchive, ZipMember, ZipOptions, ZipWriter, printable};
 use plica::files::{self, ExtractOptions};
 use plica_fuzz::builder::{self, Layout, Member};
 use plica_fuzz::inputs::Kind;
@@ -66,14 +67,21 @@ fn seeds() -> Vec<Vec<u8>> {
     writer.set_password(PASSWORD);
     writer.add(&Entry::new("locked", EntryKind::File), &text[..200]).unwrap();
     seeds.push(writer.finish().unwrap());
+    // Without their end records.
+    seeds.extend(seeds.clone().into_iter().map(|seed| seed[..seed.len() - 30].to_vec()));
     seeds
 }
 
 fn check(Choices(bytes): Choices<'_>) {
-    let Ok(mut archive) = ZipArchive::new(bytes) else { return };
+    let salvaged = salvage(bytes);
+    let Ok(mut archive) = ZipArchive::new(bytes) else {
+        assert!(salvaged.is_none_or(|salvaged| !salvaged.damage().is_empty()), "salvage sees no damage");
+        return;
+    };
+    let salvaged = salvaged.expect("salvage refuses an archive that opens");
     archive.set_password(PASSWORD);
     let (mut budget_bytes, mut is_sound) = (MAX_OUTPUT_BYTES, true);
-    for member in archive.members() {
+    for (index, member) in archive.members().iter().enumerate() {
         let entry = member.entry();
         assert!(!printable(&entry.name).contains(char::is_control));
         assert_eq!(archive.find(&entry.name).unwrap().entry().name, entry.name);
@@ -91,6 +99,10 @@ fn check(Choices(bytes): Choices<'_>) {
         }
         if is_whole {
             assert_eq!(data.len() as u64, entry.size_bytes);
+            if salvaged.damage().is_empty() {
+                let mut reader = salvaged.open(&salvaged.members()[index]).unwrap();
+                assert!(drain(&mut reader, 1 << 14, budget_bytes).0 == data, "salvage gives other contents");
+            }
             assert!(read(61) == (data.clone(), true), "the size of the reads shows");
         }
         budget_bytes -= data.len();
@@ -98,4 +110,27 @@ fn check(Choices(bytes): Choices<'_>) {
     }
     let report = files::verify(&archive, &ExtractOptions::default());
     assert!(is_sound || !report.problems.is_empty(), "verify passes an entry that cannot be read");
+    let has_wiped_look = |member: &ZipMember| member.compressed_bytes() == 0;
+    if report.problems.is_empty() && !archive.members().iter().any(has_wiped_look) {
+        assert!(salvaged.damage().is_empty(), "salvage finds damage that verify does not");
+    }
+}
+
+/// Also reads every member.
+fn salvage(bytes: &[u8]) -> Option<ZipArchive<&[u8]>> {
+    let mut archive = ZipArchive::salvage(bytes, &ZipOptions::default()).ok()?;
+    archive.set_password(PASSWORD);
+    let (mut budget_bytes, mut data_bytes) = (MAX_OUTPUT_BYTES, 0);
+    for member in archive.members().iter().filter(|_| !archive.damage().is_empty()) {
+        let Ok(mut reader) = archive.open(member) else { continue };
+        let (data, error) = drain(&mut reader, 1 << 14, budget_bytes);
+        let Some(left_bytes) = budget_bytes.checked_sub(data.len()) else { break };
+        budget_bytes = left_bytes;
+        if error.is_none() {
+            assert_eq!(data.len() as u64, member.entry().size_bytes);
+            data_bytes += member.compressed_bytes();
+        }
+    }
+    assert!(data_bytes <= bytes.len() as u64, "salvaged entries share data");
+    Some(archive)
 }

@@ -18,6 +18,7 @@
 //! # Ok::<(), plica::archive::Error>(())
 //! ```
 
+pub(crate) mod damage;
 mod entry;
 mod error;
 mod notice;
@@ -26,6 +27,7 @@ pub(crate) mod source;
 pub(crate) mod tar;
 pub(crate) mod zip;
 
+pub use damage::Damage;
 pub(crate) use entry::unix_seconds;
 pub use entry::{Entry, EntryKind, Owner, printable};
 pub use error::Error;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, io};
 
-use crate::archive::{self, Notice, printable};
+use crate::archive::{self, Damage, Notice, printable};
 
 /// The outcome of creating, extracting or verifying an archive.
 #[derive(Debug, Default)]
@@ -22,6 +22,9 @@ pub struct Report {
     pub problems: Vec<Problem>,
     /// What is worth telling, though nothing was lost.
     pub notices: Vec<Notice>,
+    /// After extraction: whether more may be had by opening the archive with
+    /// [`ZipArchive::salvage`](archive::ZipArchive::salvage) or [`TarReader::salvage`](archive::TarReader::salvage).
+    pub may_salvage_more: bool,
 }
 
 impl Report {
@@ -80,6 +83,9 @@ pub enum Cause {
     /// The entry cannot be read from the archive.
     #[error(transparent)]
     Archive(#[from] archive::Error),
+    /// The archive was opened for salvage, and is damaged.
+    #[error("{0}")]
+    Damage(Damage),
     /// The file cannot be read or written.
     #[error(transparent)]
     Io(#[from] io::Error),

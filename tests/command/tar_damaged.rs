@@ -1,5 +1,7 @@
 //! Damaged tar and tar.gz: what is said, and what is left on disk.
 
+mod salvage;
+
 use std::io::Read;
 
 use plica::archive::{Error, TarReader};

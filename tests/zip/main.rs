@@ -13,6 +13,7 @@ mod methods;
 mod mutation;
 mod passwords;
 mod reading;
+mod salvage;
 mod split;
 #[allow(dead_code)]
 #[path = "../command/support.rs"]

@@ -44,8 +44,11 @@ const MAX_EXTENSION_BYTES: u64 = 16 << 20;
 pub struct TarReader<R> {
     input: Input<R>,
     state: State,
-    /// The first block, read to tell the format.
-    first_block: Option<Block>,
+    /// The next header, if it has been read already.
+    pending_block: Option<Block>,
+    is_salvaging: bool,
+    /// A header follows a block of zeros, and was not read as one.
+    has_left_entries_out: bool,
     header_offset: u64,
     next_header_offset: u64,
     /// Where the last sound header ends.
@@ -81,25 +84,38 @@ impl<R: Read + Seek> TarReader<R> {
             let end = reader.seek(SeekFrom::End(0))?.clamp(start, start.saturating_add(length));
             reader.seek(SeekFrom::Start(end)).map(|_| end - start)
         };
-        Self::open(reader, Some(skip))
+        Self::open(reader, Some(skip), false)
     }
 }
 
 impl<R: Read> TarReader<R> {
     /// Reads far enough to see that this is tar, with or without gzip. `reader` needs no buffer.
     pub fn new(reader: R) -> Result<Self, Error> {
-        Self::open(reader, None)
+        Self::open(reader, None, false)
     }
 
-    fn open(reader: R, skip: Option<Skip<R>>) -> Result<Self, Error> {
+    /// Like [`new`](Self::new), for an archive that may be damaged or cut short. The first header of a plain archive
+    /// may be gone, and headers that follow blocks of zeros are read too.
+    ///
+    /// [`extract`](crate::files::extract) then keeps the complete files that no checksum confirms, and says so.
+    pub fn salvage(reader: R) -> Result<Self, Error> {
+        Self::open(reader, None, true)
+    }
+
+    fn open(reader: R, skip: Option<Skip<R>>, is_salvaging: bool) -> Result<Self, Error> {
         let mut input = Input::new(reader, skip)?;
         let mut start = Vec::new();
         input.take(BLOCK_BYTES as u64, |bytes| start.extend_from_slice(bytes))?;
-        let first_block = Block::try_from(start).ok().filter(|block| begins_as_tar(block) || is_zero(block));
+        let may_be_anything = is_salvaging && !input.is_gzip();
+        let first_block = Block::try_from(start)
+            .ok()
+            .filter(|block| may_be_anything || begins_as_tar(block) || is_zero(block));
         Ok(Self {
             input,
             state: State::InStep,
-            first_block: Some(first_block.ok_or(Error::NotTar)?),
+            pending_block: Some(first_block.ok_or(Error::NotTar)?),
+            is_salvaging,
+            has_left_entries_out: false,
             header_offset: 0,
             next_header_offset: 0,
             confirmed_bytes: 0,
@@ -162,7 +178,7 @@ impl<R: Read> TarReader<R> {
             return Err(self.cut());
         }
         let (block, length) =
-            self.first_block.take().map_or_else(|| self.read_block(), |block| Ok((block, BLOCK_BYTES)))?;
+            self.pending_block.take().map_or_else(|| self.read_block(), |block| Ok((block, BLOCK_BYTES)))?;
         self.next_header_offset = self.input.offset();
         let (header, possible_data_bytes) = (Header(&block), mem::take(&mut self.possible_data_bytes));
         if length == BLOCK_BYTES && header.is_sound() {
@@ -221,7 +237,13 @@ impl<R: Read> TarReader<R> {
             if !tail.is_usual() {
                 self.damage_offset = Some(offset);
             }
+            if self.is_salvaging && tail.has_header() && length == BLOCK_BYTES {
+                self.next_header_offset = self.input.offset() - BLOCK_BYTES as u64;
+                self.pending_block = Some(block);
+                return Err(self.damaged("headers are blank, or archives were joined", offset));
+            }
         }
+        self.has_left_entries_out = tail.has_header() && !self.is_salvaging;
         if tail.is_something_else() {
             return Err(Error::NotTar);
         }
@@ -356,6 +378,14 @@ impl<R> TarReader<R> {
     /// What was odd about the archive's end, once that has been reached.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
+    }
+
+    pub(crate) fn is_salvaging(&self) -> bool {
+        self.is_salvaging
+    }
+
+    pub(crate) fn has_left_entries_out(&self) -> bool {
+        self.has_left_entries_out
     }
 
     /// At the end: whether any stray bytes are only in the padding, where AIX and Plexus leave them.

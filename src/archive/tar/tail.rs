@@ -30,6 +30,10 @@ impl Tail {
         }
     }
 
+    pub fn has_header(&self) -> bool {
+        self.has_header
+    }
+
     /// Whether this is no more than an end marker and its padding.
     pub fn is_usual(&self) -> bool {
         self.data.is_none() && self.end - self.start <= END_MARKER_BYTES + RECORD_BYTES

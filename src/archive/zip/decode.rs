@@ -7,8 +7,7 @@ use std::ops::Range;
 use super::contents::{Contents, explain};
 use super::crypto::{Decryptor, Encryption, Lock};
 use super::data::{Data, WHOLE_BYTES};
-use super::local::{Checks, read_local_header};
-use super::records::flag;
+use super::local::{Checks, DataStart, find_data};
 use super::unpack::{Buffers, Unpacker};
 use super::{ZipArchive, ZipMember};
 use crate::archive::{Error, ReadAt};
@@ -53,7 +52,8 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         let (preamble_bytes, code_bytes) = member.encryption.frame_bytes()?;
         Unpacker::check_method(member)?;
         let window = &mut self.buffers.window;
-        let (header, offset) = read_local_header(self.archive, member, self.checks, window)?;
+        let DataStart { offset, is_streamed, time_byte } =
+            find_data(self.archive, member, self.checks, window)?;
         if member.compressed_bytes < (preamble_bytes + code_bytes) as u64 {
             return Err(Error::damaged("its data is too short to be encrypted", member.offset));
         }
@@ -63,14 +63,10 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         }
         // A writer that streams does not know the checksum yet, and uses the time instead.
         let crc32_byte = (member.crc32 >> 24) as u8;
-        let is_streamed = (header.flags | member.flags) & flag::DESCRIPTOR != 0;
         let lock = Lock {
             encryption: member.encryption,
             preamble: window.get(&self.archive.source, offset, preamble_bytes, 0)?.to_vec(),
-            check_bytes: [
-                crc32_byte,
-                if is_streamed { (header.dos_time.time >> 8) as u8 } else { crc32_byte },
-            ],
+            check_bytes: [crc32_byte, if is_streamed { time_byte } else { crc32_byte }],
         };
         self.unlock(member, &span, &lock)
     }

@@ -2,7 +2,10 @@
 
 use super::crypto::Encryption;
 use super::data::WHOLE_BYTES;
-use super::records::{Header, LOCAL_BYTES, MAX_DESCRIPTOR_BYTES, flag, is_descriptor_of, widen};
+use super::records::{
+    DESCRIPTOR_LENGTHS, Header, LOCAL_BYTES, MAX_DESCRIPTOR_BYTES, flag, is_descriptor_of, widen,
+};
+use super::time::DosTime;
 use super::{ZipArchive, ZipMember, ZipMethod};
 use crate::archive::read_at::Window;
 use crate::archive::{Error, ReadAt};
@@ -18,13 +21,64 @@ pub(crate) enum Checks {
     Everything,
 }
 
-/// The local header, and where the data after it begins. All the data lies within the member's limit.
-pub(super) fn read_local_header(
+/// What decoding needs of a local header.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct DataStart {
+    pub offset: u64,
+    pub is_streamed: bool,
+    /// ZipCrypto may check a password against it.
+    pub time_byte: u8,
+}
+
+impl DataStart {
+    pub fn new(offset: u64, flags: u16, dos_time: DosTime) -> Self {
+        Self { offset, is_streamed: flags & flag::DESCRIPTOR != 0, time_byte: (dos_time.time >> 8) as u8 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Placement {
+    Found(DataStart),
+    /// Why the member cannot be read.
+    Lost(&'static str),
+}
+
+/// All the data lies within the member's limit.
+pub(super) fn find_data(
     archive: &ZipArchive<impl ReadAt>,
     member: &ZipMember,
     checks: Checks,
     window: &mut Window,
-) -> Result<(Header, u64), Error> {
+) -> Result<DataStart, Error> {
+    match member.placement.as_deref() {
+        Some(Placement::Found(start)) => Ok(*start),
+        Some(Placement::Lost(defect)) => Err(Error::damaged(defect, member.offset)),
+        None => read_local_header(archive, member, checks, window),
+    }
+}
+
+/// What may lie between the data and the next record.
+pub(super) fn gaps_after(member: &ZipMember) -> &'static [u64] {
+    if member.flags & flag::DESCRIPTOR == 0 { &[0] } else { &DESCRIPTOR_LENGTHS }
+}
+
+/// Checks all of the local header, and tells whether the next record follows the data and any descriptor directly.
+pub(super) fn fills_its_room(
+    archive: &ZipArchive<impl ReadAt>,
+    member: &ZipMember,
+    window: &mut Window,
+) -> Result<bool, Error> {
+    let start = read_local_header(archive, member, Checks::Everything, window)?;
+    let spare_bytes = member.limit - start.offset - member.compressed_bytes;
+    Ok(gaps_after(member).contains(&spare_bytes))
+}
+
+fn read_local_header(
+    archive: &ZipArchive<impl ReadAt>,
+    member: &ZipMember,
+    checks: Checks,
+    window: &mut Window,
+) -> Result<DataStart, Error> {
     let (source, offset) = (&archive.source, member.offset);
     let damaged = |defect| Error::damaged(defect, offset);
     if offset >= archive.data_limit {
@@ -58,6 +112,11 @@ pub(super) fn read_local_header(
         if (header.flags ^ member.flags) & member.telling_flags(name) != 0 {
             return Err(damaged("its local header has other flags than the central directory"));
         }
+        if member.compressed_bytes > 0
+            && Encryption::of(&header, extras) != (member.encryption, member.method)
+        {
+            return Err(damaged("its local header has another AES field than the central directory"));
+        }
         let mask = if archive.has_wrapped { u32::MAX.into() } else { u64::MAX };
         let sizes = [member.entry.size_bytes & mask, member.compressed_bytes & mask];
         let agrees = if header.flags & flag::DESCRIPTOR == 0 {
@@ -73,7 +132,7 @@ pub(super) fn read_local_header(
             return Err(damaged("its local checksum or sizes differ from those in the central directory"));
         }
     }
-    Ok((header, data_offset))
+    Ok(DataStart::new(data_offset, header.flags | member.flags, header.dos_time))
 }
 
 /// The local header at `offset`, if there is one before `limit` and it has the member's name.

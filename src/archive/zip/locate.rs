@@ -15,7 +15,7 @@ const SEARCHED_BYTES: u64 = END_BYTES as u64 + 2 * 65_536;
 const FAR_SEARCHED_BYTES: u64 = 16 << 20;
 /// As many signatures as fit in the nearer search.
 const MAX_CANDIDATES: usize = SEARCHED_BYTES as usize / END_SIGNATURE.len();
-const SPAN_MARKER_BYTES: u64 = 4;
+pub(super) const SPAN_MARKER_BYTES: u64 = 4;
 pub(super) const WRAP_BYTES: u64 = 1 << 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -223,7 +223,7 @@ pub(super) fn in_source(source: &impl ReadAt, disk: u32, offset: u64) -> Option<
     source.part_offsets().get(disk as usize)?.checked_add(offset)
 }
 
-fn find_zip64_end(source: &impl ReadAt, end_offset: u64) -> Result<Option<(End, u64)>, Error> {
+pub(super) fn find_zip64_end(source: &impl ReadAt, end_offset: u64) -> Result<Option<(End, u64)>, Error> {
     let Some(adjacent) = end_offset.checked_sub((END64_BYTES + LOCATOR_BYTES) as u64) else {
         return Ok(None);
     };

@@ -1,6 +1,9 @@
 //! An entry as the central directory describes it.
 
+use std::ops::Range;
+
 use super::crypto::Encryption;
+use super::local::Placement;
 use super::names::NameDecoder;
 use super::records::{CentralHeader, attribute, flag, host, widen};
 use super::{ZipMethod, time};
@@ -21,6 +24,8 @@ pub struct ZipMember {
     pub(super) offset: u64,
     /// Where the next member or the directory begins. Nothing of this member may lie there or beyond.
     pub(super) limit: u64,
+    /// What salvaging found out. The local header is then not read again.
+    pub(super) placement: Option<Box<Placement>>,
 }
 
 impl ZipMember {
@@ -56,6 +61,7 @@ impl ZipMember {
             name_crc32: crc32fast::hash(raw_name),
             offset,
             limit: 0,
+            placement: None,
         })
     }
 
@@ -87,6 +93,14 @@ impl ZipMember {
     /// Whether the contents need a password.
     pub fn is_encrypted(&self) -> bool {
         self.encryption != Encryption::None
+    }
+
+    /// Of a member that salvaging has placed; otherwise empty.
+    pub(super) fn data_span(&self) -> Range<u64> {
+        match self.placement.as_deref() {
+            Some(Placement::Found(start)) => start.offset..start.offset.saturating_add(self.compressed_bytes),
+            _ => 0..0,
+        }
     }
 
     /// Some writers use another code page or separator in the local header than in the central one.

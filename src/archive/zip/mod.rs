@@ -21,6 +21,7 @@ mod pipeline;
 mod raw;
 mod reader;
 mod records;
+mod salvage;
 mod sink;
 mod time;
 mod unpack;

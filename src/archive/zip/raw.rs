@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::data::Data;
-use super::local::{Checks, read_local_header};
+use super::local::{Checks, find_data};
 use super::{ZipArchive, ZipMember, ZipMethod};
 use crate::archive::read_at::Window;
 use crate::archive::{Error, ReadAt};
@@ -19,7 +19,7 @@ impl<R: ReadAt> ZipArchive<R> {
             method => return Err(Error::UnsupportedMethod(method)),
         };
         let mut window = Window::default();
-        let (_, offset) = read_local_header(self, member, Checks::Contents, &mut window)?;
+        let offset = find_data(self, member, Checks::Contents, &mut window)?.offset;
         let data = Data::new(&self.source, window, offset..offset + member.compressed_bytes, None)?;
         Ok((dialect, offset, data))
     }

@@ -6,6 +6,7 @@ use super::crypto::Password;
 use super::directory::{read_members, set_limits};
 use super::locate::find_directory;
 use super::names::NameDecoder;
+use super::salvage::Salvage;
 use super::{Checks, MemberDecoder, NameEncoding, ZipMember, ZipMemberReader, wrapped};
 use crate::archive::{Error, ReadAt};
 
@@ -27,12 +28,13 @@ pub struct ZipArchive<R> {
     /// The headers hold only the low 32 bits of offsets and sizes.
     pub(super) has_wrapped: bool,
     pub(super) password: Option<Password>,
-    members: Vec<ZipMember>,
+    pub(super) members: Vec<ZipMember>,
     /// Indices of the members in the order of their names, made for the first search.
     by_name: OnceLock<Vec<usize>>,
     name_encoding: Option<NameEncoding>,
-    has_guessed_names: bool,
-    is_embedded: bool,
+    pub(super) has_guessed_names: bool,
+    pub(super) is_embedded: bool,
+    pub(super) salvage: Option<Box<Salvage>>,
 }
 
 impl<R: ReadAt> ZipArchive<R> {
@@ -45,26 +47,37 @@ impl<R: ReadAt> ZipArchive<R> {
 
     /// Like [`new`](Self::new), with other than the default options.
     pub fn with_options(source: R, options: &ZipOptions) -> Result<Self, Error> {
-        let directory = find_directory(&source)?;
-        let mut names = NameDecoder { encoding: options.name_encoding, has_guessed: false };
-        let (mut members, data_limit) = read_members(&source, &directory, &mut names)?;
-        let has_wrapped = directory.wrap_count > 0;
-        if has_wrapped {
-            wrapped::unwrap(&source, &directory, &mut members)?;
-        } else {
-            set_limits(&mut members, data_limit);
-        }
-        Ok(Self {
+        let mut archive = Self::without_members(source, options);
+        archive.read_directory()?;
+        Ok(archive)
+    }
+
+    pub(super) fn without_members(source: R, options: &ZipOptions) -> Self {
+        Self {
             source,
-            data_limit,
-            has_wrapped,
+            data_limit: 0,
+            has_wrapped: false,
             password: None,
-            members,
+            members: Vec::new(),
             by_name: OnceLock::new(),
             name_encoding: options.name_encoding,
-            has_guessed_names: names.has_guessed,
-            is_embedded: directory.is_embedded(),
-        })
+            has_guessed_names: false,
+            is_embedded: false,
+            salvage: None,
+        }
+    }
+
+    pub(super) fn read_directory(&mut self) -> Result<(), Error> {
+        let directory = find_directory(&self.source)?;
+        let mut names = NameDecoder { encoding: self.name_encoding, has_guessed: false };
+        (self.members, self.data_limit) = read_members(&self.source, &directory, &mut names)?;
+        (self.has_guessed_names, self.is_embedded) = (names.has_guessed, directory.is_embedded());
+        self.has_wrapped = directory.wrap_count > 0;
+        if self.has_wrapped {
+            return wrapped::unwrap(&self.source, &directory, &mut self.members);
+        }
+        set_limits(&mut self.members, self.data_limit);
+        Ok(())
     }
 
     /// The members in the order of the central directory.
@@ -97,6 +110,7 @@ impl<R: ReadAt> ZipArchive<R> {
     /// between UTF-8 and the code pages of Windows, or the encoding of the names.
     pub fn set_password(&mut self, password: impl AsRef<[u8]>) {
         self.password = Some(Password::new(password.as_ref(), self.name_encoding));
+        self.settle_with_password();
     }
 
     /// Whether some name declares no encoding, is neither UTF-8 nor in [`ZipOptions::name_encoding`],

@@ -51,6 +51,8 @@ pub(super) mod extra {
     pub const GROWTH_HINT: u16 = 0xa220;
     /// Our own, and empty: the name is a file system's bytes, in no known encoding.
     pub const BYTE_NAME: u16 = 0x6c50;
+    /// Those that writers on Unix add. The last two are Info-ZIP's for the owner.
+    pub const OF_UNIX: [u16; 6] = [PKWARE_UNIX, TIMESTAMP, OLD_UNIX, BYTE_NAME, 0x7855, 0x7875];
 }
 
 /// External attributes (4.4.15): DOS bits in the low byte, a Unix `st_mode` in the high half.
@@ -65,10 +67,11 @@ pub(super) mod attribute {
 
 /// Creating systems (4.4.2).
 pub(super) mod host {
+    pub const DOS: u8 = 0;
     pub const UNIX: u8 = 3;
     pub const WITH_MODES: [u8; 2] = [UNIX, 19];
     /// FAT, HPFS, NTFS as PKWARE and as Info-ZIP number it, and VFAT.
-    pub const WITH_BACKSLASHES: [u8; 5] = [0, 6, 10, 11, 14];
+    pub const WITH_BACKSLASHES: [u8; 5] = [DOS, 6, 10, 11, 14];
 }
 
 impl<'a> Fields<'a> {

@@ -1,14 +1,19 @@
 //! Opening an archive of whichever format its bytes show.
 
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use plica::archive::{Error, TarReader, begins_as_tar};
+use memchr::memmem;
+use plica::archive::{Error, TarReader, ZipArchive, begins_as_tar};
 
 use crate::arguments::StreamFormat;
 use crate::input::{Input, Rejoined, is_standard_stream};
-use crate::zip_input::{NameArguments, Zip, is_named_as_part};
+use crate::zip_input::{NameArguments, Zip, has_extension, is_named_as_part};
 
+const GZIP_DEFLATE: u8 = 8;
+const TAR_BLOCK_BYTES: usize = 512;
 /// What is often around a tar archive, and the program that takes it off.
 const OTHER_COMPRESSIONS: [(&[u8], &str); 5] = [
     (b"BZh", "bzip2"),
@@ -31,13 +36,48 @@ pub enum Archive {
 pub struct Unrecognised;
 
 impl Archive {
+    /// An error names `--salvage` if that may help.
     pub fn open(input: Input, path: &Path, names: &NameArguments) -> Result<Self> {
+        let may_be_damaged = !input.is_empty() && ["zip", "tar"].iter().any(|name| has_extension(path, name));
+        Self::open_without_advice(input, path, names).map_err(|error| match error.downcast_ref() {
+            Some(Error::Truncated | Error::Damaged { .. }) => {
+                anyhow!("{error:#}; `plica extract --salvage` gets the entries that are intact")
+            }
+            _ if may_be_damaged && error.is::<Unrecognised>() => {
+                anyhow!(
+                    "{error:#}; if it is a damaged one, `plica extract --salvage` searches it for entries"
+                )
+            }
+            _ => error,
+        })
+    }
+
+    pub fn open_without_advice(input: Input, path: &Path, names: &NameArguments) -> Result<Self> {
+        Self::open_as(input, path, names, false)
+    }
+
+    pub fn salvage(input: Input, path: &Path, names: &NameArguments) -> Result<Self> {
+        Self::open_as(input, path, names, true)
+    }
+
+    fn open_as(input: Input, path: &Path, names: &NameArguments, is_salvage: bool) -> Result<Self> {
         let label = input.label.clone();
+        let tar = |reader, can_seek| -> Result<Self, Error> {
+            let mut tar = match (is_salvage, can_seek) {
+                (true, _) => TarReader::salvage(reader),
+                (_, true) => TarReader::with_seeking(reader),
+                _ => TarReader::new(reader),
+            }?;
+            names.encoding.into_iter().for_each(|encoding| tar.set_name_encoding(encoding));
+            Ok(Self::Tar(Box::new(tar)))
+        };
         // These come first: they may hold a ZIP archive as plain bytes, which would pass for one with a prefix.
-        let is_gzip = input.marked_format() == Some(StreamFormat::Gzip);
+        // Damage can look like two bytes of gzip, and so salvage asks for the method too.
+        let is_gzip = input.marked_format() == Some(StreamFormat::Gzip)
+            && (!is_salvage || input.head().get(2).is_none_or(|&method| method == GZIP_DEFLATE));
         if (is_gzip || begins_as_tar(input.head())) && !is_named_as_part(path) {
             let (reader, can_seek) = input.into_reader().context(label.clone())?;
-            return match Self::tar(reader, can_seek, names) {
+            return match tar(reader, can_seek) {
                 Err(Error::NotTar) => {
                     bail!("{label}: is gzip, but holds no tar archive; `plica decompress` reads it")
                 }
@@ -53,22 +93,45 @@ impl Archive {
 
         // An empty tar archive is all zeros, but so may be the start of what comes before a ZIP archive.
         let may_be_empty_tar = input.head().iter().all(|&byte| byte == 0);
+        let may_be_headless_tar = is_salvage && !input.begins_as_zip() && !is_named_as_part(path);
         let (file, is_original) = input.into_file()?;
+        if may_be_headless_tar && is_headless_tar(&file).context(label.clone())? {
+            return tar(Rejoined::whole(file).context(label.clone())?, true).context(label);
+        }
         let spare = may_be_empty_tar.then(|| file.try_clone()).transpose().context(label.clone())?;
-        match names.open(file, Some(path).filter(|path| is_original && !is_standard_stream(path)), &label) {
+        let open = if is_salvage { ZipArchive::salvage } else { ZipArchive::with_options };
+        match names.open_by(
+            open,
+            file,
+            Some(path).filter(|path| is_original && !is_standard_stream(path)),
+            &label,
+        ) {
             Err(error) if matches!(error.downcast_ref(), Some(Error::NotAnArchive)) => {
-                let tar = spare.and_then(|file| Self::tar(Rejoined::whole(file).ok()?, true, names).ok());
+                let tar = spare.and_then(|file| tar(Rejoined::whole(file).ok()?, true).ok());
                 tar.ok_or_else(|| anyhow!(Unrecognised).context(label))
             }
             result => result.map(Self::Zip),
         }
     }
+}
 
-    fn tar(reader: Rejoined, can_seek: bool, names: &NameArguments) -> Result<Self, Error> {
-        let mut tar = if can_seek { TarReader::with_seeking(reader) } else { TarReader::new(reader) }?;
-        if let Some(encoding) = names.encoding {
-            tar.set_name_encoding(encoding);
+/// With its start destroyed, either format may hold the other. The header that comes first decides, but a ZIP
+/// archive that begins on one of tar's blocks may be the contents of an entry.
+fn is_headless_tar(mut file: &File) -> io::Result<bool> {
+    if ZipArchive::new(file).is_ok_and(|zip| !zip.is_embedded()) {
+        return Ok(false);
+    }
+    file.rewind()?;
+    let (mut reader, mut block, mut has_met_zip) = (BufReader::new(file), [0; TAR_BLOCK_BYTES], false);
+    loop {
+        match reader.read_exact(&mut block) {
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(false),
+            result => result?,
         }
-        Ok(Self::Tar(Box::new(tar)))
+        match memmem::find(&block, b"PK\x03\x04") {
+            _ if begins_as_tar(&block) => return Ok(true),
+            Some(1..) if !has_met_zip => return Ok(false),
+            found => has_met_zip |= found.is_some(),
+        }
     }
 }

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::archive::Entry;
-use plica::files::{self, Existing, ExtractOptions, Report};
+use plica::ErrorKind;
+use plica::archive::{Entry, Error};
+use plica::files::{self, Cause, Existing, ExtractOptions, Report};
 
 use crate::archive::Archive;
 use crate::arguments::{Threads, parse_size};
@@ -27,7 +28,8 @@ Nothing is written outside the folder or through a symbolic link, and a damaged 
 Examples:
   plica extract photos.zip -C copy
   plica extract source.tar.gz '*.md' --strip-components 1
-  plica extract app.jar META-INF/MANIFEST.MF --stdout")]
+  plica extract app.jar META-INF/MANIFEST.MF --stdout
+  plica extract half-downloaded.zip --salvage -C rescued")]
 pub struct Arguments {
     /// The archive to read, or - for standard input
     archive: PathBuf,
@@ -55,6 +57,9 @@ pub struct Arguments {
     /// Fail rather than extract more than this, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
+    /// Get what can be had from a damaged or cut archive, and list what is lost
+    #[arg(long)]
+    salvage: bool,
     #[command(flatten)]
     zip: ZipArguments,
     #[command(flatten)]
@@ -77,7 +82,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 
     let label = input::label(&arguments.archive);
     let input = Input::open_compressed(&arguments.archive)?;
-    let mut archive = Archive::open(input, &arguments.archive, &arguments.zip.names)?;
+    let open = if arguments.salvage { Archive::salvage } else { Archive::open };
+    let mut archive = open(input, &arguments.archive, &arguments.zip.names)?;
     let mut is_selected =
         |entry: &Entry| (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
     if let Archive::Zip(zip) = &mut archive {
@@ -102,10 +108,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     }
     if !report.problems.is_empty() {
         let extracted = counted(report.entry_count, "entry", "entries");
-        match is_whole_archive_sound {
-            true => say(format_args!("{label}: {extracted} extracted, {} failed", report.problems.len())),
-            false => say(format_args!("{label}: {extracted} extracted")),
-        }
+        let failed = match report.problems.iter().filter(|problem| problem.name.is_some()).count() {
+            count @ 1.. if is_whole_archive_sound || arguments.salvage => format!(", {count} failed"),
+            _ => String::new(),
+        };
+        let advice = if arguments.salvage { "" } else { advice(&report) };
+        say(format_args!("{label}: {extracted} extracted{failed}{advice}"));
     }
     if selected_count > 0 && report.passed_over_count == selected_count {
         if arguments.stdout {
@@ -117,6 +125,20 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         }
     }
     Ok(Outcome::complete_if(report.problems.is_empty() && wanted.unmatched().next().is_none()))
+}
+
+fn advice(report: &Report) -> &'static str {
+    let is_cut = |cause: &Cause| match cause {
+        Cause::Archive(Error::Gzip(error)) => error.kind() == ErrorKind::Truncated,
+        cause => matches!(cause, Cause::Archive(Error::TarCutShort { .. })),
+    };
+    if report.may_salvage_more {
+        "; --salvage may recover more"
+    } else if report.problems.iter().any(|problem| is_cut(&problem.cause)) {
+        "; --salvage would find no more before the cut"
+    } else {
+        ""
+    }
 }
 
 fn extract(

@@ -11,9 +11,6 @@ pub fn say_report(archive_label: &str, report: &Report) {
         let hint = match problem.cause {
             Cause::Exists => "; --overwrite replaces it, --skip-existing keeps it quietly",
             Cause::TooLarge { .. } => " set by --max-size",
-            Cause::Withdrawn { .. } => {
-                "; to have them unchecked, use `plica decompress ARCHIVE -o - | plica extract -`"
-            }
             _ => "",
         };
         say(format_args!("{archive_label}: {problem}{hint}"));

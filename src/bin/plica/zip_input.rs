@@ -44,19 +44,31 @@ pub fn is_named_as_part(path: &Path) -> bool {
     SplitFile::is_part(path)
 }
 
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
 impl NameArguments {
     /// The other parts of a split archive are looked for beside `path`.
     pub fn open(&self, file: File, path: Option<&Path>, label: &str) -> Result<Zip> {
+        self.open_by(ZipArchive::with_options, file, path, label)
+    }
+
+    pub fn open_by(
+        &self,
+        open: impl FnOnce(SplitFile, &ZipOptions) -> Result<Zip, Error>,
+        file: File,
+        path: Option<&Path>,
+        label: &str,
+    ) -> Result<Zip> {
         let source = match path {
             Some(path) => SplitFile::beside(file, path).context(label.to_owned())?,
             None => file.into(),
         };
         let mut options = ZipOptions::default();
         options.name_encoding = self.encoding;
-        let zip = ZipArchive::with_options(source, &options).context(label.to_owned())?;
-        let is_named_zip =
-            path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
-        if zip.is_embedded() && !is_named_zip {
+        let zip = open(source, &options).context(label.to_owned())?;
+        if zip.is_embedded() && !path.is_some_and(|path| has_extension(path, "zip")) {
             remark(format_args!(
                 "{label}: a ZIP archive lies within this file; the bytes before and after it are ignored"
             ));

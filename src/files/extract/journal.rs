@@ -88,7 +88,8 @@ impl Journal {
     }
 
     /// For an archive that was not read to its end. New files that end by `confirmed_bytes` stay, but replace nothing.
-    pub fn keep_unchecked(&mut self, confirmed_bytes: u64, cursor: &mut Cursor, report: &mut Report) {
+    /// Returns how many those are.
+    pub fn keep_unchecked(&mut self, confirmed_bytes: u64, cursor: &mut Cursor, report: &mut Report) -> u64 {
         let confirmed_count = self.records.partition_point(|record| record.end_offset <= confirmed_bytes);
         let kept_count = confirmed_count.max(self.settled_count);
         for number in (kept_count..self.records.len()).filter(|&number| self.records[number].kind.is_some()) {
@@ -104,9 +105,7 @@ impl Journal {
                 entry_count += 1;
             }
         }
-        if entry_count > 0 {
-            report.add_problem(None, Cause::Unchecked { entry_count });
-        }
+        entry_count
     }
 
     /// Removes all that was made since the last good checksum.

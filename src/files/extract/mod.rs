@@ -80,7 +80,7 @@ mod sealed {
 ///
 /// A ZIP entry has passed its checksum by then. A tar.gz archive has one checksum, at its end. Until that
 /// has passed no older file is replaced, and if the compressed data proves damaged, what was made from it
-/// is removed again.
+/// is removed again, unless the reader is for [salvage](TarReader::salvage).
 pub fn extract(
     archive: impl Archive,
     destination: &Path,
@@ -93,7 +93,8 @@ pub fn extract(
 /// Writes the contents of the files that `select` accepts to `output`, in archive order. Folders are
 /// passed over; a link is a problem.
 ///
-/// The start of a damaged file may be written before the damage is found. An error is the writer's.
+/// The start of a damaged file may be written before the damage is found, except from a
+/// [salvaged](crate::archive::ZipArchive::salvage) ZIP archive. An error is the writer's.
 pub fn extract_to_writer(
     archive: impl Archive,
     mut output: impl Write,

@@ -1,6 +1,6 @@
 //! What became of each ZIP entry, gathered on any thread in any order.
 
-use crate::archive::{Notice, ZipMember};
+use crate::archive::{Error, Notice, ReadAt, ZipArchive};
 use crate::files::cursor::Outcome;
 use crate::files::{Cause, Problem, Report};
 
@@ -35,7 +35,8 @@ impl Tally {
         flags
     }
 
-    pub fn into_report(mut self, members: &[ZipMember]) -> Report {
+    pub fn into_report(mut self, archive: &ZipArchive<impl ReadAt>) -> Report {
+        let members = archive.members();
         self.failed.sort_by_key(|&(index, _)| index);
         // An entry with sound contents may have a name that is refused.
         self.done.retain(|index| self.failed.binary_search_by_key(index, |&(index, _)| index).is_err());
@@ -44,11 +45,17 @@ impl Tally {
             cause,
             header_offset: Some(members[index].header_offset()),
         };
+        let may_salvage_more = self.failed.iter().any(|(index, cause)| {
+            matches!(cause, Cause::Archive(error) if !matches!(error, Error::Io(_)))
+                && archive.may_salvage(&members[*index])
+        });
+        let damage = archive.damage().iter().map(|damage| Problem::new(None, Cause::Damage(damage.clone())));
         Report {
+            may_salvage_more,
             entry_count: self.done.len() as u64,
             content_bytes: self.done.iter().map(|&index| members[index].entry().size_bytes).sum(),
             passed_over_count: self.passed_over_count,
-            problems: self.failed.into_iter().map(problem).collect(),
+            problems: damage.chain(self.failed.into_iter().map(problem)).collect(),
             notices: self.has_absolute_names.then_some(Notice::AbsoluteNames).into_iter().collect(),
         }
     }

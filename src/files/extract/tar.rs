@@ -11,8 +11,9 @@ use super::quota::Quota;
 use super::sealed::Sealed;
 use super::{ExtractOptions, Select};
 use crate::ErrorKind;
+use crate::archive::damage::Finding;
 use crate::archive::tar::Piece;
-use crate::archive::{Entry, EntryKind, Error, Notice, TarReader};
+use crate::archive::{self, Entry, EntryKind, Error, Notice, TarReader};
 use crate::files::cursor::Outcome;
 use crate::files::destination::Destination;
 use crate::files::{Cause, Problem, Report};
@@ -49,10 +50,23 @@ impl<R: Read> Sealed for TarReader<R> {
             if pass.ending == Some(Ending::Stopped) {
                 pass.report.add_problem(None, Cause::Stopped);
             }
-            if pass.ending == Some(Ending::Corrupt) || pass.reader.has_unchecked_damage() {
-                journal.withdraw_unchecked(&mut cursor, &mut pass.report);
+            let confirmed_bytes = pass.reader.confirmed_bytes();
+            if pass.reader.is_salvaging() {
+                // Where decoding goes astray, the entry before the first unreadable header is the likeliest to be wrong.
+                let kept_bytes = if pass.has_gone_astray() { confirmed_bytes } else { u64::MAX };
+                let entry_count = journal.keep_unchecked(kept_bytes, &mut cursor, &mut pass.report);
+                pass.disclaim(entry_count);
             } else {
-                journal.keep_unchecked(pass.reader.confirmed_bytes(), &mut cursor, &mut pass.report);
+                if pass.is_corrupt() {
+                    journal.withdraw_unchecked(&mut cursor, &mut pass.report);
+                } else if let entry_count @ 1.. =
+                    journal.keep_unchecked(confirmed_bytes, &mut cursor, &mut pass.report)
+                {
+                    pass.report.add_problem(None, Cause::Unchecked { entry_count });
+                }
+                let is_removal =
+                    |problem: &Problem| matches!(problem.cause, Cause::Withdrawn { .. } | Cause::Unconfirmed);
+                pass.report.may_salvage_more |= pass.report.problems.iter().any(is_removal);
             }
             journal.finish_folders(&mut cursor, &mut pass.report);
             pass.report
@@ -66,16 +80,25 @@ impl<R: Read> Sealed for TarReader<R> {
         select: Select,
     ) -> io::Result<Report> {
         Pass::run(self, options, select, |mut pass| {
+            let mut end_offsets = Vec::new();
             while let Some(entry) = pass.next_selected() {
                 if entry.kind == EntryKind::Folder {
                     pass.report.passed_over_count += 1;
                     continue;
                 }
                 match pass.open(&entry).write_out(output) {
-                    Ok(_) => pass.report.count(entry.size_bytes),
+                    Ok(_) => {
+                        pass.report.count(entry.size_bytes);
+                        end_offsets.extend(pass.reader.is_salvaging().then_some(pass.reader.offset()));
+                    }
                     Err(Cause::Io(error)) => return Err(error),
                     Err(cause) => pass.note(entry, Err(cause)),
                 }
+            }
+            if pass.reader.is_salvaging() {
+                let checked_count =
+                    end_offsets.partition_point(|&offset| offset <= pass.reader.checked_bytes());
+                pass.disclaim((end_offsets.len() - checked_count) as u64);
             }
             Ok(pass.report)
         })
@@ -136,8 +159,10 @@ enum Ending {
     Complete,
     /// The input ended or failed.
     Cut,
-    /// The compressed data is wrong somewhere since the last checksum.
+    /// The compressed data is wrong somewhere since the last checksum, and does not decode.
     Corrupt,
+    /// The same, but only gzip's trailer shows it.
+    Mismatch,
     /// By a limit or a full disk.
     Stopped,
 }
@@ -183,11 +208,36 @@ impl<R: Read> Pass<'_, R> {
                     if let Error::TarRecord { last_name, .. } = &error {
                         self.admit(&Entry::new(last_name.clone().unwrap_or_default(), EntryKind::File));
                     }
+                    self.report.may_salvage_more |= self.reader.has_left_entries_out();
                     self.fail(None, error.into());
                 }
             }
         }
         None
+    }
+
+    fn has_gone_astray(&self) -> bool {
+        self.ending == Some(Ending::Corrupt) || self.reader.has_unchecked_damage()
+    }
+
+    fn is_corrupt(&self) -> bool {
+        self.ending == Some(Ending::Mismatch) || self.has_gone_astray()
+    }
+
+    /// Says what a salvaged archive's entries are worth, given how many of them gzip has not checked.
+    fn disclaim(&mut self, unchecked_count: u64) {
+        let is_damaged =
+            self.report.problems.iter().any(|problem| matches!(problem.cause, Cause::Archive(_)));
+        let entry_count =
+            if is_damaged && !self.reader.is_gzip() { self.report.entry_count } else { unchecked_count };
+        let finding = if self.is_corrupt() {
+            Finding::Suspect { entry_count }
+        } else {
+            Finding::Unconfirmed { entry_count }
+        };
+        if entry_count > 0 {
+            self.report.add_problem(None, Cause::Damage(archive::Damage(finding)));
+        }
     }
 
     fn admit(&mut self, entry: &Entry) -> bool {
@@ -212,9 +262,11 @@ impl<R: Read> Pass<'_, R> {
     fn fail(&mut self, name: Option<Vec<u8>>, cause: Cause) {
         self.ending = self.ending.or(match &cause {
             Cause::Archive(Error::TarRecord { .. }) => None,
-            Cause::Archive(Error::Gzip(error)) if error.kind() != ErrorKind::Truncated => {
-                Some(Ending::Corrupt)
-            }
+            Cause::Archive(Error::Gzip(error)) => Some(match error.kind() {
+                ErrorKind::Truncated => Ending::Cut,
+                ErrorKind::Checksum | ErrorKind::LengthMismatch => Ending::Mismatch,
+                _ => Ending::Corrupt,
+            }),
             Cause::Archive(_) => Some(Ending::Cut),
             cause => is_disk_full(cause).then_some(Ending::Stopped),
         });

@@ -14,7 +14,7 @@ use super::tally::Tally;
 use super::{ExtractOptions, Select};
 use crate::archive::tar::Piece;
 use crate::archive::zip::{Checks, MemberDecoder};
-use crate::archive::{EntryKind, ReadAt, ZipArchive, ZipMember};
+use crate::archive::{EntryKind, Error, ReadAt, ZipArchive, ZipMember};
 use crate::files::cursor::{Cursor, Outcome};
 use crate::files::destination::Destination;
 use crate::files::{Cause, Report};
@@ -87,7 +87,7 @@ impl<R: ReadAt> Sealed for &ZipArchive<R> {
         let folders = folders.filter(|item| item.kind == EntryKind::Folder && done[item.index]);
         let late_problems =
             cursor.finish_folders(folders.map(|item| (&item.path, members[item.index].entry())));
-        let mut report = tally.into_report(members);
+        let mut report = tally.into_report(self);
         report.problems.extend(late_problems);
         if has_stopped.into_inner() {
             report.add_problem(None, Cause::Stopped);
@@ -112,12 +112,19 @@ impl<R: ReadAt> Sealed for &ZipArchive<R> {
         let mut tally = Tally::default();
         tally.passed_over_count = folders.len() as u64;
         for index in chosen {
+            // What is written cannot be taken back, so a salvaged entry is checked first.
+            if self.is_salvaged()
+                && let Err(error) = decoder.decode::<Error>(&members[index], |_| Ok(()))
+            {
+                tally.add(index, Err(error.into()));
+                continue;
+            }
             match open(&mut decoder, &members[index], options).write_out(output) {
                 Err(Cause::Io(error)) => return Err(error),
                 result => tally.add(index, result),
             }
         }
-        Ok(tally.into_report(members))
+        Ok(tally.into_report(self))
     }
 
     fn verify(self, options: &ExtractOptions) -> Report {
@@ -143,7 +150,7 @@ impl<R: ReadAt> Sealed for &ZipArchive<R> {
             }
         }
         workers.into_iter().for_each(|(_, other)| tally.merge(other));
-        tally.into_report(members)
+        tally.into_report(self)
     }
 }
 

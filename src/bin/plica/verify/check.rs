@@ -104,7 +104,7 @@ fn check_archive(
     findings: &mut Findings,
 ) -> Result<Report> {
     let label = input.label.clone();
-    match Archive::open(input, path, &zip.names) {
+    match Archive::open_without_advice(input, path, &zip.names) {
         Err(error) if error.is::<Unrecognised>() => Err(anyhow!(UnknownFormat).context(label)),
         Err(error) => Err(error),
         Ok(Archive::Zip(mut archive)) => {

@@ -1,0 +1,138 @@
+//! Finding the local header of each central record, when any field of either may be wrong.
+
+use std::collections::HashMap;
+
+use super::directories::Directory;
+use super::scan::{Local, Record, Scan, Standing};
+
+/// A record of one of the archive's own directories.
+pub struct Listing {
+    pub central: usize,
+    pub local: Option<usize>,
+    /// Where the local header is, or would be by the entries after it.
+    pub offset: u64,
+    /// The same for the entry that is listed as the next in the file.
+    pub next_offset: u64,
+}
+
+/// The local headers that may be entries, in the order of their names and then of the file.
+pub struct ByName(Vec<(u32, u64, usize)>);
+
+impl ByName {
+    pub fn new(scan: &Scan) -> Self {
+        let entries = scan.locals.iter().enumerate().filter(|(_, local)| local.is_entry());
+        let mut keys: Vec<_> = entries
+            .map(|(index, local)| (local.header.member.name_crc32, local.header.offset, index))
+            .collect();
+        keys.sort_unstable();
+        Self(keys)
+    }
+
+    /// The nearest header with the record's name, unless it has another checksum.
+    pub fn last_before(&self, scan: &Scan, record: &Record, offset: u64) -> Option<usize> {
+        let name_crc32 = record.member.name_crc32;
+        let &(found, _, index) =
+            self.0[..self.0.partition_point(|&key| key < (name_crc32, offset, 0))].last()?;
+        let local = &scan.locals[index];
+        let agrees = local.end_offset.is_none() || local.header.member.crc32 == record.member.crc32;
+        (found == name_crc32 && agrees).then_some(index)
+    }
+}
+
+/// The header at the record's offset, if it has the record's name.
+pub fn named_at(scan: &Scan, record: &Record, shift_bytes: u64) -> Option<usize> {
+    let index = scan.local_at(record.member.offset.wrapping_add(shift_bytes))?;
+    (scan.locals[index].header.member.name_crc32 == record.member.name_crc32).then_some(index)
+}
+
+/// What is left to know an entry by if a name is damaged, or if the sums are.
+#[derive(PartialEq, Eq, Hash)]
+enum Likeness {
+    Checksum(u32, [u16; 2]),
+    Name(u32, [u16; 2]),
+    /// Enough only for a header whose entry leads directly to a record of this archive.
+    NameAlone(u32),
+}
+
+fn likenesses(Record { member, dos_time, .. }: &Record) -> [Likeness; 3] {
+    let time = [dos_time.date, dos_time.time];
+    [
+        Likeness::Name(member.name_crc32, time),
+        Likeness::Checksum(member.crc32, time),
+        Likeness::NameAlone(member.name_crc32),
+    ]
+}
+
+/// No header is given to two records.
+pub fn pair(scan: &mut Scan, directories: &[Directory]) -> Vec<Listing> {
+    let (by_name, mut listings) = (ByName::new(scan), Vec::new());
+    for (number, directory) in directories.iter().rev().enumerate() {
+        // From the back, since the shift is known next to the directory, and changes at each place of damage.
+        let (mut shift_bytes, mut next_offset) = (directory.shift_bytes, directory.start_offset());
+        for &central in &directory.records {
+            let record = &scan.centrals[central];
+            let is_free = |&index: &usize| scan.locals[index].standing != Standing::Listed;
+            let in_place = named_at(scan, record, shift_bytes);
+            // An archive that was added to can still hold its older directory.
+            if number > 0 && in_place.is_some_and(|index| !is_free(&index)) {
+                continue;
+            }
+            let mut offset = record.member.offset.wrapping_add(shift_bytes);
+            let elsewhere = |offset| by_name.last_before(scan, record, offset).filter(is_free);
+            let local = in_place
+                .filter(is_free)
+                .or_else(|| elsewhere(next_offset.min(directory.offset)))
+                .or_else(|| elsewhere(directory.offset))
+                .or_else(|| {
+                    scan.local_at(offset)
+                        .filter(is_free)
+                        .filter(|&index| resembles(&scan.locals[index], record))
+                });
+            if let Some(index) = local {
+                offset = scan.locals[index].header.offset;
+                shift_bytes = offset.wrapping_sub(record.member.offset);
+                scan.locals[index].standing = Standing::Listed;
+            }
+            listings.push(Listing { central, local, offset, next_offset });
+            next_offset = offset;
+        }
+    }
+    pair_the_rest(scan, &mut listings);
+    listings
+}
+
+/// An empty entry resembles too many, unless no other record can have its header.
+fn resembles(local: &Local, record: &Record) -> bool {
+    let (own, listed) = (&local.header.member, &record.member);
+    listed.crc32 != 0 && own.crc32 == listed.crc32 || listed.has_equal_local_name(&own.entry.name)
+}
+
+fn pair_the_rest(scan: &mut Scan, listings: &mut [Listing]) {
+    let mut free: HashMap<_, Vec<_>> = HashMap::new();
+    for (index, local) in
+        scan.locals.iter().enumerate().filter(|(_, local)| local.standing == Standing::Unlisted)
+    {
+        let is_listed = |index: usize| scan.locals[index].standing == Standing::Listed;
+        let is_in_line = local
+            .end_offset
+            .is_some_and(|end| scan.is_in_directory(end) || scan.local_at(end).is_some_and(is_listed));
+        for likeness in likenesses(&local.header) {
+            if is_in_line || !matches!(likeness, Likeness::NameAlone(_)) {
+                free.entry(likeness).or_default().push(index);
+            }
+        }
+    }
+    for kind in 0..3 {
+        for listing in listings.iter_mut().filter(|listing| listing.local.is_none()) {
+            let Some(indices) = free.get_mut(&likenesses(&scan.centrals[listing.central])[kind]) else {
+                continue;
+            };
+            listing.local = std::iter::from_fn(|| indices.pop())
+                .find(|&index| scan.locals[index].standing == Standing::Unlisted);
+            if let Some(index) = listing.local {
+                scan.locals[index].standing = Standing::Listed;
+                listing.offset = scan.locals[index].header.offset;
+            }
+        }
+    }
+}
