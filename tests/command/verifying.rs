@@ -221,3 +221,21 @@ fn names_fail_exactly_where_extraction_refuses_them() {
     let links = [regular("a", "1"), hard_link("a", "a"), typed("fifo", b'6', ""), hard_link("b", "fifo")];
     assert_eq!(faults(&tar(&links)), json!([["refused", "b", "tar", 2048]]));
 }
+
+#[test]
+fn bytes_after_the_deflate_stream_of_a_zip_entry_are_a_fault() {
+    // Decoded in one step, piece by piece, on several threads, and as Deflate64.
+    for (contents, method) in
+        [(prose(900, 1), 8), (prose(1_200_000, 1), 8), (noise(1_200_000, 1), 8), (noise(90, 1), 9)]
+    {
+        let sound = Member { method, ..deflated("a", &contents) };
+        assert_eq!(faults(&zip(std::slice::from_ref(&sound))), json!([]));
+        for unused in [vec![0], noise(1_500_000, 2)] {
+            let bytes = zip(&[Member { data: [&sound.data[..], &unused].concat(), ..sound.clone() }]);
+            assert_eq!(faults(&bytes), json!([["trailing-data", "a", "entry", sound.data.len()]]));
+            let scratch = Scratch::new();
+            scratch.write("a.zip", bytes);
+            assert!(scratch.plica("extract a.zip --stdout").ok().stdout == contents);
+        }
+    }
+}

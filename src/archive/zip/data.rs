@@ -21,6 +21,8 @@ pub(super) struct Data<'a> {
     decryptor: Option<Decryptor>,
     /// If there is a decryptor: all that was fetched last.
     decrypted: Vec<u8>,
+    /// After `finish`: how much of the data decoding did not take.
+    pub unused_bytes: u64,
 }
 
 impl<'a> Data<'a> {
@@ -32,7 +34,8 @@ impl<'a> Data<'a> {
         decryptor: Option<Decryptor>,
     ) -> Result<Self, Error> {
         let (piece, end_offset) = (span.start..span.start, span.end);
-        let mut data = Self { source, window, piece, end_offset, decryptor, decrypted: Vec::new() };
+        let mut data =
+            Self { source, window, piece, end_offset, decryptor, decrypted: Vec::new(), unused_bytes: 0 };
         data.fetch(if data.left_bytes() <= WHOLE_BYTES { WHOLE_BYTES } else { PIECE_BYTES as u64 })?;
         Ok(data)
     }
@@ -66,6 +69,7 @@ impl<'a> Data<'a> {
 
     /// Authenticates the data, even if decoding did not need all of it.
     pub fn finish(&mut self) -> Result<(), Error> {
+        self.unused_bytes = self.left_bytes();
         while matches!(self.decryptor, Some(Decryptor::Aes(_))) && self.piece.end < self.end_offset {
             self.fetch(PIECE_BYTES as u64)?;
         }

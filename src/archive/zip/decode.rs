@@ -10,6 +10,7 @@ use super::data::{Data, WHOLE_BYTES};
 use super::local::{Checks, DataStart, find_data};
 use super::unpack::{Buffers, Unpacker};
 use super::{ZipArchive, ZipMember};
+use crate::ErrorKind;
 use crate::archive::{Error, ReadAt};
 
 /// One thread's means of reading members, with buffers that serve them all.
@@ -45,7 +46,13 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         deliver: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         let contents = self.open(member)?;
-        self.drain(contents, deliver)
+        let unused_bytes = self.drain(contents, deliver)?;
+        if self.checks == Checks::Everything && unused_bytes > 0 {
+            let (preamble_bytes, code_bytes) = member.encryption.frame_bytes()?;
+            let offset = member.compressed_bytes - (preamble_bytes + code_bytes) as u64 - unused_bytes;
+            return Err(Error::Deflate(crate::Error::new(ErrorKind::TrailingData, offset)).into());
+        }
+        Ok(())
     }
 
     pub(super) fn open(&mut self, member: &ZipMember) -> Result<Contents<'a>, Error> {
@@ -93,7 +100,7 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         for (spelling, decryptor) in fitting {
             let trial = self.start(member, span.clone(), Some(decryptor));
             match trial.and_then(|contents| self.drain(contents, |_| Ok(()))) {
-                Ok(()) => {
+                Ok(_) => {
                     chosen = lock.open(spelling).ok_or(Error::WrongPassword)?;
                     break;
                 }
@@ -117,13 +124,15 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         Ok(Contents::new(member, unpacker.map_err(|error| explain(error, member.encryption))?))
     }
 
+    /// Returns how many bytes of the data follow a DEFLATE stream.
     fn drain<E: From<Error>>(
         &mut self,
         mut contents: Contents<'a>,
         deliver: impl FnMut(&[u8]) -> Result<(), E>,
-    ) -> Result<(), E> {
+    ) -> Result<u64, E> {
         let result = contents.deliver_all(deliver);
-        self.buffers = contents.unpacker.into_buffers();
-        result
+        let (buffers, unused_bytes) = contents.unpacker.into_buffers();
+        self.buffers = buffers;
+        result.map(|()| unused_bytes)
     }
 }

@@ -17,7 +17,8 @@ const MIN_READ_BYTES: u64 = 16 << 10;
 pub(crate) enum Checks {
     /// All that the contents depend on.
     Contents,
-    /// Also the local copies of the flags, checksum and sizes, which only streaming readers use.
+    /// Also the local copies of the flags, checksum and sizes, and that a DEFLATE stream fills the
+    /// data. Only streaming readers depend on those.
     Everything,
 }
 

@@ -1,5 +1,6 @@
 //! Decompressing a member's data by its method.
 
+use std::io::BufRead;
 use std::mem;
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -9,7 +10,7 @@ use super::methods::{self, Decoder};
 use super::{ZipMember, ZipMethod, front};
 use crate::archive::Error;
 use crate::archive::read_at::Window;
-use crate::stream::threaded::{STEADY_CHUNKS, ThreadedStream};
+use crate::read::ParallelDecoder;
 use crate::{Decompressor, Format, Status, decompress_into};
 
 /// Memory that serves one member after another.
@@ -31,7 +32,7 @@ enum State<'a> {
     /// All the contents are in the output buffer, and this range is left.
     Inflated(Data<'a>, Range<usize>),
     Inflating(Data<'a>, Box<Decompressor>),
-    InflatingAhead(Data<'a>, Box<ThreadedStream>),
+    InflatingAhead(Box<ParallelDecoder<Data<'a>>>),
     Inflating64(Data<'a>, Box<Decompressor>),
     /// Any other method. This range of the output buffer is left.
     Decoding(Decoder<'a>, Range<usize>),
@@ -57,9 +58,7 @@ impl<'a> Unpacker<'a> {
             _ if data.left_bytes() == 0 => State::Stored(data),
             ZipMethod::STORED => State::Stored(data),
             ZipMethod::DEFLATE if threads.get() > 1 && data.left_bytes() > WHOLE_BYTES => {
-                let mut stream = Box::new(ThreadedStream::new(Format::Raw));
-                stream.use_threads(threads, STEADY_CHUNKS);
-                State::InflatingAhead(data, stream)
+                State::InflatingAhead(Box::new(ParallelDecoder::new(data, Format::Raw, threads)))
             }
             ZipMethod::DEFLATE => {
                 match inflate_whole(&mut data, member.entry.size_bytes, &mut buffers.output)? {
@@ -88,13 +87,10 @@ impl<'a> Unpacker<'a> {
             State::Inflating(data, inflater) | State::Inflating64(data, inflater) => {
                 inflate_piece(data, inflater)
             }
-            State::InflatingAhead(data, stream) => {
-                stream
-                    .fill(data)
-                    .map_err(|error| error.downcast().unwrap_or_else(Error::Io))?
-                    .map_err(Error::Deflate)?;
-                Ok(stream.pending())
-            }
+            State::InflatingAhead(decoder) => decoder.fill_buf().map_err(|error| match error.downcast() {
+                Ok(defect) => Error::Deflate(defect),
+                Err(error) => error.downcast().unwrap_or_else(Error::Io),
+            }),
             State::Decoding(decoder, left) => {
                 if left.start == left.end {
                     *left = 0..decoder.read(front(&mut self.buffers.output, PIECE_BYTES))?;
@@ -109,7 +105,7 @@ impl<'a> Unpacker<'a> {
             State::Stored(data) => data.consume(count),
             State::Inflated(_, left) | State::Decoding(_, left) => left.start += count,
             State::Inflating(_, inflater) | State::Inflating64(_, inflater) => inflater.mark_delivered(count),
-            State::InflatingAhead(_, stream) => stream.mark_delivered(count),
+            State::InflatingAhead(decoder) => decoder.consume(count),
         }
     }
 
@@ -118,18 +114,28 @@ impl<'a> Unpacker<'a> {
             State::Stored(data)
             | State::Inflated(data, _)
             | State::Inflating(data, _)
-            | State::InflatingAhead(data, _)
             | State::Inflating64(data, _) => action(data),
+            State::InflatingAhead(decoder) => action(decoder.get_mut()),
             State::Decoding(decoder, _) => decoder.with_data(action),
         }
     }
 
-    pub fn into_buffers(mut self) -> Buffers {
+    /// Also, if all the contents were sound, how many bytes of the data follow a DEFLATE stream.
+    pub fn into_buffers(mut self) -> (Buffers, u64) {
         self.buffers.window = self.with_data(|data| mem::take(&mut data.window));
-        if let State::Inflating(_, inflater) = self.state {
-            self.buffers.inflater = Some(inflater);
-        }
-        self.buffers
+        let unused_bytes = match self.state {
+            State::Inflating(data, inflater) => {
+                self.buffers.inflater = Some(inflater);
+                data.unused_bytes
+            }
+            State::Inflating64(data, _) => data.unused_bytes,
+            State::InflatingAhead(decoder) => {
+                let (data, read_ahead) = decoder.into_parts();
+                data.unused_bytes + read_ahead.len() as u64
+            }
+            State::Stored(_) | State::Inflated(..) | State::Decoding(..) => 0,
+        };
+        (self.buffers, unused_bytes)
     }
 }
 

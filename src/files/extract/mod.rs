@@ -107,8 +107,10 @@ pub fn extract_to_writer(
 }
 
 /// Decodes and checks every entry without writing anything. Besides what [`extract`] would find when given an
-/// empty folder, it reports ZIP headers that disagree with the central directory, and an irregular end of a
-/// tar archive. In tar.gz it stops at a fault in the gzip data; [`verify_gzip`] does not.
+/// empty folder, it reports ZIP headers that disagree with the central directory, bytes after a ZIP entry's
+/// DEFLATE stream, and an irregular end of a tar archive.
+///
+/// In tar.gz it stops at a fault in the gzip data; [`verify_gzip`] does not.
 pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
     archive.verify(options)
 }
