@@ -1,0 +1,131 @@
+//! From a series of headers to an entry whose contents are next.
+
+use std::io::Read;
+use std::mem;
+
+use super::super::contents::Contents;
+use super::super::describe::{Description, Extensions, INVALID_SIZE, Storage};
+use super::super::header::{BLOCK_BYTES, Header, padded, type_flag};
+use super::super::sparse::{Lines, SparseMap};
+use super::{State, TarReader};
+use crate::archive::{Entry, Error};
+
+/// Real ones reach megabytes only through sparse maps and extended attributes.
+const MAX_EXTENSION_BYTES: u64 = 16 << 20;
+
+impl<R: Read> TarReader<R> {
+    /// Moves to the next entry. At the end it reads the rest of the input, and checks gzip's trailer.
+    ///
+    /// # Errors
+    /// After [`Error::TarRecord`] it may be called again, and goes on from the next sound header.
+    /// Any other error is final.
+    pub fn next_entry(&mut self) -> Result<Option<Entry>, Error> {
+        self.contents = Contents::default();
+        let mut extensions = Extensions::new(&self.global);
+        while self.state != State::Ended {
+            let Some((block, offset)) = self.next_header(&extensions)? else { continue };
+            let header = Header(&block);
+            match header.type_flag() {
+                type_flag::PAX_GLOBAL
+                | type_flag::PAX_LOCAL
+                | type_flag::SOLARIS_PAX_LOCAL
+                | type_flag::GNU_LONG_NAME
+                | type_flag::GNU_LONG_TARGET => self.read_extension(header, offset, &mut extensions)?,
+                type_flag::SOLARIS_ACL => _ = self.expect_data(header.size_bytes(), offset)?,
+                flag => {
+                    let is_spoiled = mem::take(&mut self.is_next_spoiled);
+                    let own = mem::replace(&mut extensions, Extensions::new(&self.global));
+                    let description = own
+                        .describe(header, self.name_encoding)
+                        .map_err(|defect| self.lose_step(defect, offset))?;
+                    let (entry, contents) = self.open_contents(description, header, offset)?;
+                    if flag == type_flag::GNU_CONTINUATION {
+                        return Err(self.damaged("an entry continues a file from another volume", offset));
+                    }
+                    if !is_spoiled && !matches!(flag, type_flag::GNU_VOLUME_LABEL | type_flag::GNU_RENAMES) {
+                        self.contents = contents;
+                        self.last_name.get_or_insert_default().clone_from(&entry.name);
+                        return Ok(Some(entry));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Notes where the next header is, given the size of the data that begins here.
+    fn expect_data(&mut self, size_bytes: Option<u64>, header_offset: u64) -> Result<u64, Error> {
+        let size_bytes = size_bytes.ok_or_else(|| self.lose_step(INVALID_SIZE, header_offset))?;
+        self.next_header_offset = self.input.offset().saturating_add(padded(size_bytes));
+        Ok(size_bytes)
+    }
+
+    fn read_extension(
+        &mut self,
+        header: Header,
+        offset: u64,
+        extensions: &mut Extensions,
+    ) -> Result<(), Error> {
+        let is_local = header.type_flag() != type_flag::PAX_GLOBAL;
+        let was_spoiled = mem::replace(&mut self.is_next_spoiled, is_local);
+        let size_bytes = self.expect_data(header.size_bytes(), offset)?;
+        if size_bytes > MAX_EXTENSION_BYTES {
+            return Err(self.lose_step("an extended header is larger than 16 MiB", offset));
+        }
+        let mut data = Vec::new();
+        if !self.input.take(size_bytes, |bytes| data.extend_from_slice(bytes))? {
+            return Err(self.cut());
+        }
+        extensions
+            .add(header.type_flag(), &data, &mut self.global)
+            .map_err(|defect| self.damaged(defect, offset))?;
+        self.is_next_spoiled = was_spoiled;
+        Ok(())
+    }
+
+    /// Reads what lies between a header and the contents.
+    fn open_contents(
+        &mut self,
+        Description { mut entry, link_target, mut stored_bytes, storage }: Description,
+        header: Header,
+        offset: u64,
+    ) -> Result<(Entry, Contents), Error> {
+        self.expect_data(Some(stored_bytes), offset)?;
+        let map = match storage {
+            Storage::Plain => return Ok((entry, Contents::plain(stored_bytes))),
+            Storage::Ignored => return Ok((entry, Contents::link(link_target))),
+            Storage::PerhapsAbsent => {
+                (self.next_header_offset, self.possible_data_bytes) = (self.input.offset(), stored_bytes);
+                return Ok((entry, Contents::link(link_target)));
+            }
+            Storage::SparseInRecords(map) => map,
+            Storage::SparseInHeader => {
+                let mut map = SparseMap::default();
+                let mut continues = map.read_header(header);
+                while continues.map_err(|defect| self.lose_step(defect, offset))? {
+                    continues = map.read_continuation(&self.read_whole_block()?);
+                    self.expect_data(Some(stored_bytes), offset)?;
+                }
+                map
+            }
+            Storage::SparseInData(mut map) => {
+                let (mut lines, mut continues) = (Lines::default(), Ok(true));
+                while continues.map_err(|defect| self.damaged(defect, offset))? {
+                    continues = match stored_bytes.checked_sub(BLOCK_BYTES as u64) {
+                        Some(rest_bytes) => {
+                            stored_bytes = rest_bytes;
+                            map.read_lines(&self.read_whole_block()?, &mut lines)
+                        }
+                        None => Err("the map of a sparse file runs past its data"),
+                    };
+                }
+                map
+            }
+        };
+        let (size_bytes, extents) =
+            map.into_extents(stored_bytes).map_err(|defect| self.damaged(defect, offset))?;
+        let contents = Contents::sparse(size_bytes, extents);
+        entry.size_bytes = contents.size_bytes();
+        Ok((entry, contents))
+    }
+}

@@ -1,0 +1,162 @@
+//! Going through an archive from front to back.
+
+mod data;
+mod entries;
+mod evidence;
+mod headers;
+
+use std::fmt;
+use std::io::{Read, Seek, SeekFrom};
+use std::num::NonZeroUsize;
+
+use super::contents::Contents;
+use super::describe::Overrides;
+use super::header::{BLOCK_BYTES, Block, begins_as_tar, is_zero};
+use super::input::{Input, Skip};
+use crate::archive::{Error, NameEncoding, Notice};
+
+/// Reads a tar or tar.gz archive entry by entry. [`Read`] gives the contents of the current entry or,
+/// for a link, its target.
+///
+/// tar has no checksum of contents, and gzip's comes at the end: what was read is known to be sound
+/// only once [`next_entry`](Self::next_entry) has returned `None`.
+///
+/// ```
+/// use std::io::Read;
+/// use plica::archive::{Entry, EntryKind, TarReader, TarWriter};
+///
+/// # let mut writer = TarWriter::new(Vec::new());
+/// # let mut entry = Entry::new("notes.txt", EntryKind::File);
+/// # entry.size_bytes = 5;
+/// # writer.add(&entry, &b"hello"[..])?;
+/// # let bytes = plica::compress(&writer.finish()?, plica::Format::Gzip, Default::default());
+/// let mut archive = TarReader::new(&bytes[..])?;
+/// let mut notes = String::new();
+/// while let Some(entry) = archive.next_entry()? {
+///     if entry.name == b"notes.txt" {
+///         archive.read_to_string(&mut notes)?;
+///     }
+/// }
+/// assert_eq!(notes, "hello");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct TarReader<R> {
+    input: Input<R>,
+    state: State,
+    /// The next header, if it has been read already.
+    pending_block: Option<Block>,
+    is_salvaging: bool,
+    /// A header follows a block of zeros, and was not read as one.
+    has_left_entries_out: bool,
+    header_offset: u64,
+    next_header_offset: u64,
+    /// Where the last sound header ends.
+    confirmed_bytes: u64,
+    /// The size of data that may or may not come before the next header.
+    possible_data_bytes: u64,
+    /// Whether the next entry has lost an extended header, and with it perhaps its name or size.
+    is_next_spoiled: bool,
+    global: Overrides,
+    name_encoding: Option<NameEncoding>,
+    contents: Contents,
+    /// The name of the last entry that was returned.
+    last_name: Option<Vec<u8>>,
+    /// Where the last record that was found wrong begins.
+    damage_offset: Option<u64>,
+    notices: Vec<Notice>,
+    ends_with_last_record: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    InStep,
+    /// After damage, all is passed over up to a sound header.
+    Searching,
+    Ended,
+}
+
+impl<R: Read + Seek> TarReader<R> {
+    /// Like [`new`](Self::new), but seeks past contents that are not read, unless they are compressed.
+    pub fn with_seeking(reader: R) -> Result<Self, Error> {
+        let skip = |reader: &mut R, length: u64| {
+            let start = reader.stream_position()?;
+            let end = reader.seek(SeekFrom::End(0))?.clamp(start, start.saturating_add(length));
+            reader.seek(SeekFrom::Start(end)).map(|_| end - start)
+        };
+        Self::open(reader, Some(skip), false)
+    }
+}
+
+impl<R: Read> TarReader<R> {
+    /// Reads far enough to see that this is tar, with or without gzip. `reader` needs no buffer.
+    pub fn new(reader: R) -> Result<Self, Error> {
+        Self::open(reader, None, false)
+    }
+
+    /// Like [`new`](Self::new), for an archive that may be damaged or cut short. The first header of a plain archive
+    /// may be gone, and headers that follow blocks of zeros are read too.
+    ///
+    /// [`extract`](crate::files::extract) then keeps the complete files that no checksum confirms, and says so.
+    pub fn salvage(reader: R) -> Result<Self, Error> {
+        Self::open(reader, None, true)
+    }
+
+    fn open(reader: R, skip: Option<Skip<R>>, is_salvaging: bool) -> Result<Self, Error> {
+        let mut input = Input::new(reader, skip)?;
+        let mut start = Vec::new();
+        input.take(BLOCK_BYTES as u64, |bytes| start.extend_from_slice(bytes))?;
+        let may_be_anything = is_salvaging && !input.is_gzip();
+        let first_block = Block::try_from(start)
+            .ok()
+            .filter(|block| may_be_anything || begins_as_tar(block) || is_zero(block));
+        Ok(Self {
+            input,
+            state: State::InStep,
+            pending_block: Some(first_block.ok_or(Error::NotTar)?),
+            is_salvaging,
+            has_left_entries_out: false,
+            header_offset: 0,
+            next_header_offset: 0,
+            confirmed_bytes: 0,
+            possible_data_bytes: 0,
+            is_next_spoiled: false,
+            global: Overrides::default(),
+            name_encoding: None,
+            contents: Contents::default(),
+            last_name: None,
+            damage_offset: None,
+            notices: Vec::new(),
+            ends_with_last_record: false,
+        })
+    }
+}
+
+impl<R> TarReader<R> {
+    /// From now on, names and link targets that are not UTF-8 are converted from this encoding where they
+    /// are valid in it. Otherwise they keep their bytes.
+    pub fn set_name_encoding(&mut self, encoding: NameEncoding) {
+        self.name_encoding = Some(encoding);
+    }
+
+    /// Whether the archive is compressed with gzip.
+    pub fn is_gzip(&self) -> bool {
+        self.input.is_gzip()
+    }
+
+    /// What was odd about the archive's end, once that has been reached.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// Has other threads inflate ahead.
+    pub(crate) fn use_threads(&mut self, threads: NonZeroUsize) {
+        self.input.use_threads(threads);
+    }
+}
+
+impl<R> fmt::Debug for TarReader<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("TarReader");
+        fields.field("is_gzip", &self.is_gzip()).field("offset", &self.offset()).finish_non_exhaustive()
+    }
+}
