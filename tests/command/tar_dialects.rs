@@ -97,14 +97,22 @@ fn global_records_hold_until_they_are_overridden_or_taken_back() {
         regular("global", ""),
         pax(b'x', &["mtime=8"]),
         regular("local", ""),
-        pax(b'x', &["mtime="]),
-        regular("own", ""),
         regular("still", ""),
         pax(b'g', &["mtime="]),
         regular("withdrawn", ""),
     ]);
     let times: Vec<_> = scratch.snapshot("out").values().map(|node| node.modified).collect();
-    assert_eq!(times, [7, 8, 1_000_000_000, 7, 1_000_000_000]);
+    assert_eq!(times, [7, 8, 7, 1_000_000_000]);
+}
+
+#[test]
+fn an_empty_record_deletes_the_time_or_owner_of_one_entry() {
+    let bytes =
+        tar(&[pax(b'g', &["mtime=7"]), pax(b'x', &["mtime=", "uid="]), regular("a", ""), regular("b", "")]);
+    let mut reader = plica::archive::TarReader::new(&bytes[..]).unwrap();
+    let mut next =
+        || reader.next_entry().unwrap().map(|entry| (entry.modified.is_some(), entry.owner.is_some()));
+    assert_eq!([next(), next()], [Some((false, false)), Some((true, true))]);
 }
 
 #[test]

@@ -86,7 +86,9 @@ fn a_refused_entry_does_no_harm_but_wrong_contents_fail_the_archive() {
         let error = writer.add(&Entry::new(name, EntryKind::File), io::empty()).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::InvalidInput);
     }
-    assert!(writer.add(&Entry::new("device", EntryKind::Special), io::empty()).is_err());
+    for kind in [EntryKind::Special, EntryKind::Symlink, EntryKind::HardLink] {
+        assert!(writer.add(&Entry::new("a", kind), io::empty()).is_err());
+    }
     assert_eq!(writer.finish().unwrap(), [0; 10_240]);
 
     for contents in ["a", "abc"] {

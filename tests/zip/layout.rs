@@ -214,3 +214,15 @@ fn a_zip64_field_may_repeat_values_that_fit() {
     }
     assert_eq!(all_contents(&ZipArchive::new(bytes).unwrap()), [prose(3000, 1)]);
 }
+
+#[test]
+fn an_encrypted_directory_is_named() {
+    let mut bytes = Layout { is_zip64: true, ..Layout::default() }.zip(&members());
+    let find = |signature: &[u8]| bytes.windows(4).position(|window| window == signature).unwrap();
+    let (directory, end) = (find(b"PK\x01\x02"), find(b"PK\x06\x06"));
+    // The version needed says so, but counts only if there is no plain directory.
+    bytes[end + 14] = 62;
+    assert_holds_members(bytes.clone());
+    bytes[directory..end].copy_from_slice(&noise(end - directory, 1));
+    assert!(matches!(ZipArchive::new(bytes), Err(Error::UnsupportedEncryption(_))));
+}

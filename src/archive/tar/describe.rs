@@ -15,22 +15,24 @@ pub struct Overrides {
     name: Option<Vec<u8>>,
     link_target: Option<Vec<u8>>,
     size_bytes: Option<u64>,
-    modified: Option<SystemTime>,
-    user_id: Option<u64>,
-    group_id: Option<u64>,
+    /// `Some(None)` if a record has deleted the header's field.
+    modified: Option<Option<SystemTime>>,
+    user_id: Option<Option<u64>>,
+    group_id: Option<Option<u64>>,
 }
 
 impl Overrides {
-    /// An empty value takes back an earlier one.
-    fn set(&mut self, key: &[u8], value: &[u8]) -> Result<(), Defect> {
+    /// An empty value takes back an earlier one. For one entry it also deletes the header's time or owner.
+    fn set(&mut self, key: &[u8], value: &[u8], is_local: bool) -> Result<(), Defect> {
+        let deletes = is_local && value.is_empty();
         match key {
             b"path" => self.name = name_from(value)?,
             b"linkpath" => self.link_target = name_from(value)?,
             b"size" if value.is_empty() => self.size_bytes = None,
             b"size" => self.size_bytes = Some(parse_decimal(value).ok_or(INVALID_SIZE)?),
-            b"mtime" => self.modified = parse_time(value),
-            b"uid" => self.user_id = parse_decimal(value),
-            b"gid" => self.group_id = parse_decimal(value),
+            b"mtime" => self.modified = parse_time(value).map(Some).or(deletes.then_some(None)),
+            b"uid" => self.user_id = parse_decimal(value).map(Some).or(deletes.then_some(None)),
+            b"gid" => self.group_id = parse_decimal(value).map(Some).or(deletes.then_some(None)),
             _ => {}
         }
         Ok(())
@@ -94,7 +96,7 @@ impl Extensions {
             type_flag::GNU_LONG_NAME => self.long_name = name_from(before_nul(data))?,
             type_flag::GNU_LONG_TARGET => self.long_target = name_from(before_nul(data))?,
             type_flag::PAX_GLOBAL => {
-                for_each_record(data, |key, value| global.set(key, value))?;
+                for_each_record(data, |key, value| global.set(key, value, false))?;
                 if !self.has_pax_header {
                     self.overrides.clone_from(global);
                 }
@@ -103,7 +105,7 @@ impl Extensions {
                 self.has_pax_header = true;
                 for_each_record(data, |key, value| match key.strip_prefix(b"GNU.sparse.") {
                     Some(key) => self.set_sparse(key, value),
-                    None => self.overrides.set(key, value),
+                    None => self.overrides.set(key, value, true),
                 })?;
             }
         }
@@ -168,8 +170,8 @@ impl Extensions {
             _ if !matches!(kind, EntryKind::HardLink | EntryKind::Symlink) => Vec::new(),
             target => decoded(target.unwrap_or_else(|| header.text(field::LINK_TARGET).to_vec())),
         };
-        let id = |wide: Option<u64>, field| match wide {
-            Some(id) => u32::try_from(id).ok(),
+        let id = |wide: Option<Option<u64>>, field| match wide {
+            Some(id) => u32::try_from(id?).ok(),
             None => header.number(field)?.try_into().ok(),
         };
         let ids = id(overrides.user_id, field::USER_ID).zip(id(overrides.group_id, field::GROUP_ID));
@@ -179,7 +181,9 @@ impl Extensions {
             } else {
                 link_target.len() as u64
             },
-            modified: overrides.modified.or_else(|| from_unix_seconds(header.number(field::MODIFIED)?)),
+            modified: overrides
+                .modified
+                .unwrap_or_else(|| from_unix_seconds(header.number(field::MODIFIED)?)),
             mode: header.number(field::MODE).map(|mode| (mode & 0o7777) as u32),
             owner: ids.map(|(user_id, group_id)| Owner::new(user_id, group_id)),
             ..Entry::new(decoded(name), kind)

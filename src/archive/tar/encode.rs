@@ -26,6 +26,8 @@ pub fn put_headers(out: &mut Vec<u8>, entry: &Entry, link_target: &[u8]) -> Resu
         return Err("the name is empty or ends in a slash");
     } else if name.contains(&0) || link_target.contains(&0) {
         return Err("a name contains a NUL byte");
+    } else if link_target.is_empty() && matches!(entry.kind, EntryKind::Symlink | EntryKind::HardLink) {
+        return Err("the link has no target");
     }
 
     let mut block = [0; BLOCK_BYTES];

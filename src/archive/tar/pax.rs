@@ -48,16 +48,18 @@ pub fn append_digit(value: u64, digit: u8) -> Option<u64> {
     value.checked_mul(10)?.checked_add(digit.into()).filter(|&value| value <= i64::MAX as u64)
 }
 
-/// Seconds since 1970, with an optional sign and fraction. Digits beyond nanoseconds are dropped.
+/// Seconds since 1970, with an optional sign and fraction. It is rounded down to nanoseconds, as POSIX asks.
 pub fn parse_time(text: &[u8]) -> Option<SystemTime> {
     let unsigned = text.strip_prefix(b"-").unwrap_or(text);
     let mut parts = unsigned.splitn(2, |&byte| byte == b'.');
     let seconds = parse_decimal(parts.next()?)?;
-    let mut fraction = parts.next().unwrap_or_default().iter().chain(&[b'0'; 9]).take(9);
+    let digits = parts.next().unwrap_or_default();
+    let mut fraction = digits.iter().chain(&[b'0'; 9]).take(9);
     let distance =
         Duration::new(seconds, fraction.try_fold(0, |value, &digit| append_digit(value, digit))? as u32);
     if unsigned.len() < text.len() {
-        UNIX_EPOCH.checked_sub(distance)
+        let is_inexact = digits.iter().skip(9).any(|&digit| digit != b'0');
+        UNIX_EPOCH.checked_sub(distance + Duration::from_nanos(is_inexact.into()))
     } else {
         UNIX_EPOCH.checked_add(distance)
     }
@@ -95,6 +97,7 @@ mod tests {
         assert_eq!(parse_time(b"1.5"), Some(UNIX_EPOCH + Duration::from_millis(1500)));
         assert_eq!(parse_time(b"-1.25"), Some(UNIX_EPOCH - Duration::from_millis(1250)));
         assert_eq!(parse_time(b"0.0000001009"), Some(UNIX_EPOCH + Duration::from_nanos(100)));
+        assert_eq!(parse_time(b"-0.0000001001"), Some(UNIX_EPOCH - Duration::from_nanos(101)));
         assert_eq!([&b""[..], b"-", b"1.x", b"1e9", b"99999999999999999999"].map(parse_time), [None; 5]);
     }
 }

@@ -215,7 +215,11 @@ fn follow(
             });
         }
     }
-    Err(missing())
+    Err(if end.is_version_2 {
+        Error::UnsupportedEncryption("PKWARE's, of the central directory")
+    } else {
+        missing()
+    })
 }
 
 /// The offsets of a split archive count from the start of a part.

@@ -25,6 +25,9 @@ pub(super) const MAX_LOCAL_BYTES: u64 = LOCAL_BYTES as u64 + 2 * 65_535;
 pub(super) const MAX_DESCRIPTOR_BYTES: u64 = 24;
 pub(super) const DESCRIPTOR_LENGTHS: [u64; 4] = [12, 16, 20, MAX_DESCRIPTOR_BYTES];
 
+/// A version needed to extract (4.4.3).
+const NEEDS_DIRECTORY_ENCRYPTION: u16 = 62;
+
 /// In a 32-bit size or offset: the value is in a ZIP64 field.
 pub(super) const SEE_ZIP64: u32 = u32::MAX;
 
@@ -187,6 +190,8 @@ pub(super) struct End {
     pub entry_count: u64,
     pub directory_bytes: u64,
     pub directory_offset: u64,
+    /// The ZIP64 record has the form that goes with an encrypted directory (7.3).
+    pub is_version_2: bool,
 }
 
 impl End {
@@ -199,6 +204,7 @@ impl End {
             entry_count: fields.skip(2)?.u16()?.into(),
             directory_bytes: fields.u32()?.into(),
             directory_offset: fields.u32()?.into(),
+            is_version_2: false,
         };
         let comment_bytes = fields.u16()?.into();
         fields.skip(comment_bytes)?;
@@ -209,7 +215,8 @@ impl End {
     pub fn parse_zip64(bytes: &[u8]) -> Option<Self> {
         let mut fields = Fields::after_signature(bytes, END64_SIGNATURE)?;
         Some(Self {
-            disk: fields.skip(12)?.u32()?,
+            is_version_2: fields.skip(10)?.u16()? >= NEEDS_DIRECTORY_ENCRYPTION,
+            disk: fields.u32()?,
             directory_disk: fields.u32()?,
             entry_count: fields.skip(8)?.u64()?,
             directory_bytes: fields.u64()?,
