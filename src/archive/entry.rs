@@ -4,6 +4,20 @@ use std::fmt::Write;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// A file, folder or link in an archive.
+///
+/// ```
+/// use plica::archive::{Entry, EntryKind, ZipArchive, ZipWriter};
+///
+/// let mut entry = Entry::new("bin/run", EntryKind::File);
+/// entry.mode = Some(0o755);
+/// let mut writer = ZipWriter::new(Vec::new());
+/// writer.add(&entry, &b"exit 0"[..])?;
+///
+/// let archive = ZipArchive::new(writer.finish()?)?;
+/// let stored = archive.members()[0].entry();
+/// assert_eq!((stored.mode, stored.size_bytes), (Some(0o755), 6));
+/// # Ok::<(), plica::archive::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Entry {

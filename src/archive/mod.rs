@@ -3,15 +3,19 @@
 //! Both formats describe what they hold as an [`Entry`], and give its contents through `Read`. A
 //! [`ZipArchive`] has all its entries at hand; a [`TarReader`] meets them one after another.
 //!
-//! ```no_run
+//! ```
 //! use std::fs::File;
 //! use plica::archive::{TarReader, ZipArchive, printable};
 //!
-//! let zip = ZipArchive::new(File::open("photos.zip")?)?;
+//! # let scratch = tempfile::tempdir()?;
+//! # let (zip_path, tar_path) = (scratch.path().join("a.zip"), scratch.path().join("a.tar"));
+//! # plica::archive::ZipWriter::new(File::create(&zip_path)?).finish()?;
+//! # plica::archive::TarWriter::new(File::create(&tar_path)?).finish()?;
+//! let zip = ZipArchive::new(File::open(zip_path)?)?;
 //! for member in zip.members() {
 //!     println!("{} bytes: {}", member.entry().size_bytes, printable(&member.entry().name));
 //! }
-//! let mut tar = TarReader::new(File::open("photos.tar.gz")?)?;
+//! let mut tar = TarReader::new(File::open(tar_path)?)?;
 //! while let Some(entry) = tar.next_entry()? {
 //!     println!("{} bytes: {}", entry.size_bytes, printable(&entry.name));
 //! }

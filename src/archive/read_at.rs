@@ -3,7 +3,30 @@
 use std::io;
 use std::sync::Arc;
 
-/// Bytes that several threads can read at any offset.
+/// Bytes that several threads can read at any offset. It is implemented for files and for bytes in memory.
+///
+/// ```
+/// use std::io;
+/// use plica::archive::{ReadAt, ZipArchive, ZipWriter};
+///
+/// struct Masked(Vec<u8>);
+///
+/// impl ReadAt for Masked {
+///     fn size_bytes(&self) -> io::Result<u64> {
+///         self.0.size_bytes()
+///     }
+///
+///     fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+///         self.0.read_exact_at(buffer, offset)?;
+///         buffer.iter_mut().for_each(|byte| *byte ^= 0x55);
+///         Ok(())
+///     }
+/// }
+///
+/// let masked = ZipWriter::new(Vec::new()).finish()?.iter().map(|byte| byte ^ 0x55).collect();
+/// assert!(ZipArchive::new(Masked(masked))?.members().is_empty());
+/// # Ok::<(), plica::archive::Error>(())
+/// ```
 pub trait ReadAt: Sync {
     /// How many bytes there are.
     fn size_bytes(&self) -> io::Result<u64>;

@@ -29,6 +29,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Items that are `doc(hidden)` serve the command alone, and may change.
+
 mod create;
 mod cursor;
 mod destination;

@@ -17,6 +17,19 @@ use super::temporary::Temporary;
 /// removes what was written, and leaves any older file as it was.
 ///
 /// A device, FIFO or standard output is written in place instead. Writes are not buffered.
+///
+/// ```
+/// use std::io::Write;
+///
+/// # let scratch = tempfile::tempdir()?;
+/// # let path = scratch.path().join("notes.txt");
+/// let mut output = plica::files::OutputFile::create_new(&path)?;
+/// output.write_all(b"hello")?;
+/// assert!(!path.exists());
+/// output.commit()?;
+/// assert_eq!(std::fs::read(&path)?, b"hello");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct OutputFile {
     pub(super) file: File,
@@ -48,6 +61,7 @@ impl OutputFile {
     /// A file that only its owner can read, for exactly that name: a symbolic link, device or FIFO there is
     /// neither followed nor written to. If anything has the name on `commit`, it is replaced when
     /// `may_replace` is set, and otherwise the error is [`ErrorKind::AlreadyExists`].
+    #[doc(hidden)]
     pub fn create_private(path: &Path, may_replace: bool) -> io::Result<Self> {
         Self::beside(path, 0o600, may_replace, None)
     }
@@ -107,11 +121,13 @@ impl OutputFile {
     }
 
     /// Whether the bytes would go to a terminal.
+    #[doc(hidden)]
     pub fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
 
     /// Whether writing this output would harm the file at `path`, which has this `metadata`.
+    #[doc(hidden)]
     pub fn would_overwrite(&self, path: &Path, metadata: &Metadata) -> bool {
         let old_id = self.pending.as_ref().and_then(|pending| pending.old_id);
         old_id.is_some() && old_id == FileId::of(metadata) || self.is_at(path, metadata)
@@ -129,6 +145,7 @@ impl OutputFile {
 
     /// Gives the file the permissions and time of another. Call it before writing, so that private
     /// data is never exposed, and again after, for the time. An output written in place keeps its own.
+    #[doc(hidden)]
     pub fn copy_metadata(&self, original: &Metadata) -> io::Result<()> {
         if self.pending.is_some() {
             set_mode(&self.file, mode_of(original).unwrap_or(0o666) & 0o777)?;
@@ -139,6 +156,7 @@ impl OutputFile {
 
     /// Gives the finished file the permissions, times and, where that is allowed, the owner and group of the
     /// file that it stands in for. `modified` overrides that file's time. An output written in place keeps its own.
+    #[doc(hidden)]
     pub fn take_place_of(&self, original: &Metadata, modified: Option<SystemTime>) -> io::Result<()> {
         if self.pending.is_none() {
             return Ok(());

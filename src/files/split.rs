@@ -17,10 +17,18 @@ const MAX_OPEN_PARTS: usize = 16;
 /// Any part of `a.z01`, `a.z02` … `a.zip`, or of `a.zip.001`, `a.zip.002` …, leads to the whole set.
 /// A file that is a whole archive stands alone, whatever lies beside it.
 ///
-/// ```no_run
+/// ```
 /// use plica::{archive::ZipArchive, files::SplitFile};
 ///
-/// let archive = ZipArchive::new(SplitFile::open("backup.zip")?)?;
+/// # let scratch = tempfile::tempdir()?;
+/// # let folder = scratch.path();
+/// # let mut writer = plica::archive::ZipWriter::new(Vec::new());
+/// # writer.add(&plica::archive::Entry::new("notes.txt", plica::archive::EntryKind::File), &b"hello"[..])?;
+/// # let bytes = writer.finish()?;
+/// std::fs::write(folder.join("backup.zip.001"), &bytes[..50])?;
+/// std::fs::write(folder.join("backup.zip.002"), &bytes[50..])?;
+/// let archive = ZipArchive::new(SplitFile::open(folder.join("backup.zip.001"))?)?;
+/// assert!(archive.find("notes.txt").is_some());
 /// # Ok::<(), plica::archive::Error>(())
 /// ```
 #[derive(Debug)]
@@ -60,6 +68,7 @@ impl SplitFile {
 
     /// Whether the file at `path` is named as a part of a set, and the first part is there. Any but the
     /// first may begin with any bytes, so they say nothing of the format.
+    #[doc(hidden)]
     pub fn is_part(path: impl AsRef<Path>) -> bool {
         let path = path.as_ref();
         let first = match Naming::of(path) {

@@ -8,7 +8,7 @@ use oem_cp::code_table::{DECODING_TABLE_CP_MAP, ENCODING_TABLE_CP_MAP};
 
 use crate::archive::printable;
 
-/// The encoding of the names in a ZIP archive that does not declare one.
+/// The encoding of the names in an archive that does not declare one.
 ///
 /// It is parsed from a DOS or Windows code page (`cp437`, `cp866`, `cp932`, `1251`), or from a label
 /// of the WHATWG Encoding Standard (`shift_jis`, `gbk`, `big5`, `euc-kr`, `koi8-r`, `iso-8859-2`, `utf-8`).

@@ -20,6 +20,19 @@ pub struct ZipOptions {
 }
 
 /// A ZIP archive whose central directory has been read. Threads can share it, and read members at once.
+///
+/// ```
+/// use plica::archive::{Entry, EntryKind, ZipArchive, ZipMethod, ZipWriter};
+///
+/// # let mut writer = ZipWriter::new(Vec::new());
+/// # writer.add(&Entry::new("notes.txt", EntryKind::File), "fold ".repeat(100).as_bytes())?;
+/// # let bytes = writer.finish()?;
+/// let archive = ZipArchive::new(bytes)?;
+/// let member = archive.find("notes.txt").unwrap();
+/// assert_eq!((member.entry().size_bytes, member.method()), (500, ZipMethod::DEFLATE));
+/// assert!(std::io::read_to_string(archive.open(member)?)?.starts_with("fold fold"));
+/// # Ok::<(), plica::archive::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct ZipArchive<R> {
     pub(super) source: R,
@@ -80,7 +93,7 @@ impl<R: ReadAt> ZipArchive<R> {
         Ok(())
     }
 
-    /// The members in the order of the central directory.
+    /// The members in the order of the central directory or, if salvaging had to search for them, of the file.
     pub fn members(&self) -> &[ZipMember] {
         &self.members
     }

@@ -17,12 +17,29 @@ use std::path::Path;
 
 use self::members::{Damage, Members};
 use super::{Existing, Meter, Report, all_cores};
-use crate::archive::{Entry, NameEncoding, TarReader, begins_as_tar};
+use crate::archive::{Entry, NameEncoding, ReadAt, TarReader, ZipArchive, begins_as_tar};
 
 /// How [`extract`], [`extract_to_writer`] and [`verify`] work. Start from `default()` and set what differs.
 ///
 /// At a limit a ZIP archive is refused before anything is done, and a tar archive, whose entries are not
 /// known in advance, at the entry that would pass it.
+///
+/// ```
+/// use plica::archive::{Entry, EntryKind, ZipArchive, ZipWriter};
+/// use plica::files::{Cause, ExtractOptions, extract_to_writer};
+///
+/// # let mut writer = ZipWriter::new(Vec::new());
+/// # writer.add(&Entry::new("notes.txt", EntryKind::File), &b"hello"[..])?;
+/// # let archive = ZipArchive::new(writer.finish()?)?;
+/// let (mut options, mut contents) = (ExtractOptions::default(), Vec::new());
+/// let report = extract_to_writer(&archive, &mut contents, &options, |entry| entry.name.ends_with(b".txt"))?;
+/// assert_eq!((report.entry_count, options.meter.done_bytes()), (1, 5));
+///
+/// options.max_bytes = Some(4);
+/// let report = extract_to_writer(&archive, &mut contents, &options, |_| true)?;
+/// assert!(matches!(report.problems[0].cause, Cause::TooLarge { .. }));
+/// # Ok::<(), plica::archive::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ExtractOptions {
@@ -48,11 +65,12 @@ impl Default for ExtractOptions {
     }
 }
 
-/// What can be extracted: a [`&ZipArchive`](crate::archive::ZipArchive) or a
-/// [`TarReader`](crate::archive::TarReader).
+/// What can be extracted: a [`&ZipArchive`](ZipArchive) or a [`TarReader`].
 pub trait Archive: sealed::Sealed {}
 
-impl<T: sealed::Sealed> Archive for T {}
+impl<R: ReadAt> Archive for &ZipArchive<R> {}
+
+impl<R: Read> Archive for TarReader<R> {}
 
 type Select<'a> = &'a mut dyn FnMut(&Entry) -> bool;
 
@@ -94,7 +112,7 @@ pub fn extract(
 /// passed over; a link is a problem.
 ///
 /// The start of a damaged file may be written before the damage is found, except from a
-/// [salvaged](crate::archive::ZipArchive::salvage) ZIP archive. An error is the writer's.
+/// [salvaged](ZipArchive::salvage) ZIP archive. An error is the writer's.
 pub fn extract_to_writer(
     archive: impl Archive,
     mut output: impl Write,
