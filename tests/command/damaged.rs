@@ -79,7 +79,7 @@ fn what_is_not_an_archive_is_named() {
     let mut miscounted = archive.clone();
     miscounted[archive.len() - 12] = 2;
     for (bytes, message) in [
-        (&b""[..], "not a ZIP, tar or tar.gz archive"),
+        (&b""[..], "is empty"),
         (b"some text", "not a ZIP, tar or tar.gz archive"),
         (&archive[..40], "cut short"),
         (&archive.repeat(2), "joined to another"),

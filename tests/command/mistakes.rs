@@ -14,7 +14,7 @@ const FOREIGN: [(&[u8], &str); 9] = [
     (b"version https://git-lfs.github.com/spec/v1\n", "`git lfs pull`"),
     (b"", "is empty; if it was downloaded"),
 ];
-const READERS: [&str; 2] = ["decompress", "index"];
+const READERS: [&str; 6] = ["extract", "list", "verify", "decompress", "index", "inspect"];
 
 #[test]
 fn other_formats_are_named() {
@@ -29,6 +29,33 @@ fn other_formats_are_named() {
         scratch.plica(&format!("{command} a.gz.pidx")).fails("name the gzip file");
         scratch.plica(&format!("{command} a.rec")).fails("name the file that it protects");
     }
+}
+
+#[test]
+fn verify_has_one_kind_for_other_formats() {
+    let scratch = Scratch::new();
+    for (start, advice) in FOREIGN {
+        scratch.write("a", start);
+        assert_eq!(
+            scratch.plica("verify a --json").fails("").json()[0]["errors"][0]["kind"],
+            "unknown-format",
+            "{advice}"
+        );
+    }
+}
+
+#[test]
+fn extract_tells_what_its_arguments_are_for() {
+    let scratch = Scratch::new();
+    scratch.write("d/a", "text");
+    scratch
+        .shell("plica create a.zip -C d a; cp a.zip b.zip; chmod 644 a.zip; chmod 555 d; echo x > wrong")
+        .ok();
+    scratch.shell("PLICA_PASSWORD=right plica create locked.zip d --encrypt").ok();
+    scratch.plica("extract a.zip out").fails("-C DIR chooses the folder");
+    scratch.plica("extract a.zip b.zip").fails("one archive is extracted at a time");
+    scratch.plica("extract locked.zip --stdout --password-file wrong").fails("is that of --password-file");
+    scratch.plica_unprivileged("extract a.zip -C d --overwrite").fails("-C DIR chooses another folder");
 }
 
 #[test]

@@ -9,19 +9,12 @@ use memchr::memmem;
 use plica::archive::{Error, TarReader, ZipArchive, begins_as_tar};
 
 use crate::arguments::StreamFormat;
+use crate::foreign;
 use crate::input::{Input, Rejoined, is_standard_stream};
 use crate::zip_input::{NameArguments, Zip, has_extension, is_named_as_part};
 
 const GZIP_DEFLATE: u8 = 8;
 const TAR_BLOCK_BYTES: usize = 512;
-/// What is often around a tar archive, and the program that takes it off.
-const OTHER_COMPRESSIONS: [(&[u8], &str); 5] = [
-    (b"BZh", "bzip2"),
-    (b"\xfd7zXZ\0", "xz"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"\x04\x22\x4d\x18", "lz4"),
-    (b"LZIP", "lzip"),
-];
 
 pub type Tar = TarReader<Rejoined>;
 
@@ -30,20 +23,20 @@ pub enum Archive {
     Tar(Box<Tar>),
 }
 
-/// The bytes are in none of the formats.
+/// The bytes are in none of the formats. It holds what they are instead, if that is known.
 #[derive(Debug, thiserror::Error)]
-#[error("not a ZIP, tar or tar.gz archive")]
-pub struct Unrecognised;
+#[error("{}", .0.as_deref().unwrap_or("not a ZIP, tar or tar.gz archive"))]
+pub struct Unrecognised(pub Option<String>);
 
 impl Archive {
     /// An error names `--salvage` if that may help.
     pub fn open(input: Input, path: &Path, names: &NameArguments) -> Result<Self> {
-        let may_be_damaged = !input.is_empty() && ["zip", "tar"].iter().any(|name| has_extension(path, name));
+        let may_be_damaged = ["zip", "tar"].iter().any(|name| has_extension(path, name));
         Self::open_without_advice(input, path, names).map_err(|error| match error.downcast_ref() {
             Some(Error::Truncated | Error::Damaged { .. }) => {
                 anyhow!("{error:#}; `plica extract --salvage` gets the entries that are intact")
             }
-            _ if may_be_damaged && error.is::<Unrecognised>() => {
+            _ if may_be_damaged && matches!(error.downcast_ref(), Some(Unrecognised(None))) => {
                 anyhow!(
                     "{error:#}; if it is a damaged one, `plica extract --salvage` searches it for entries"
                 )
@@ -84,12 +77,10 @@ impl Archive {
                 result => result.context(label),
             };
         }
-        let program = OTHER_COMPRESSIONS.iter().find(|(magic, _)| input.head().starts_with(magic));
-        if let Some((_, program)) = program.filter(|_| !is_named_as_part(path)) {
-            bail!(
-                "{label}: is compressed with {program}; pipe it through `{program} -dc`, and give - as the archive"
-            );
+        if let Some(words) = foreign::compression(input.head()).filter(|_| !is_named_as_part(path)) {
+            return Err(anyhow!(Unrecognised(Some(words))).context(label));
         }
+        let description = foreign::describe(input.head());
 
         // An empty tar archive is all zeros, but so may be the start of what comes before a ZIP archive.
         let may_be_empty_tar = input.head().iter().all(|&byte| byte == 0);
@@ -108,7 +99,7 @@ impl Archive {
         ) {
             Err(error) if matches!(error.downcast_ref(), Some(Error::NotAnArchive)) => {
                 let tar = spare.and_then(|file| tar(Rejoined::whole(file).ok()?, true).ok());
-                tar.ok_or_else(|| anyhow!(Unrecognised).context(label))
+                tar.ok_or_else(|| anyhow!(Unrecognised(description)).context(label))
             }
             result => result.map(Self::Zip),
         }

@@ -1,7 +1,7 @@
 //! `plica extract`
 
 use std::ffi::OsString;
-use std::io::BufWriter;
+use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -101,10 +101,17 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let is_whole_archive_sound = report.problems.iter().all(|problem| problem.name.is_some());
     let scope = if is_whole_archive_sound { "" } else { " that was read" };
     for number in wanted.unmatched() {
-        say(format_args!(
-            "{label}: no entry{scope} matches {}; `plica list` shows the names",
-            shown(&arguments.patterns[number])
-        ));
+        let pattern = Path::new(&arguments.patterns[number]);
+        let advice = match arguments.directory {
+            _ if pattern.is_file() && pattern.extension() == arguments.archive.extension() => {
+                "one archive is extracted at a time"
+            }
+            None if arguments.patterns.len() == 1 && !arguments.stdout => {
+                "`plica list` shows the names, and -C DIR chooses the folder to extract into"
+            }
+            _ => "`plica list` shows the names",
+        };
+        say(format_args!("{label}: no entry{scope} matches {}; {advice}", shown(pattern)));
     }
     if !report.problems.is_empty() {
         let extracted = counted(report.entry_count, "entry", "entries");
@@ -132,10 +139,17 @@ fn advice(report: &Report) -> &'static str {
         Cause::Archive(Error::Gzip(error)) => error.kind() == ErrorKind::Truncated,
         cause => matches!(cause, Cause::Archive(Error::TarCutShort { .. })),
     };
+    let has = |is_meant: fn(&Cause) -> bool| report.problems.iter().any(|problem| is_meant(&problem.cause));
     if report.may_salvage_more {
         "; --salvage may recover more"
-    } else if report.problems.iter().any(|problem| is_cut(&problem.cause)) {
+    } else if has(is_cut) {
         "; --salvage would find no more before the cut"
+    } else if has(|cause| matches!(cause, Cause::Archive(Error::WrongPassword))) {
+        "; the password is that of --password-file, or else of PLICA_PASSWORD, or else is asked for"
+    } else if has(
+        |cause| matches!(cause, Cause::Io(error) if error.kind() == io::ErrorKind::PermissionDenied),
+    ) {
+        "; -C DIR chooses another folder"
     } else {
         ""
     }

@@ -3,16 +3,16 @@
 const NOT_THE_FILE: &str = "a download may have got it in place of the file";
 
 /// What is often around a tar archive, and the program that takes it off.
-const COMPRESSIONS: [(&[u8], &str, &str); 6] = [
-    (b"BZh", "bzip2", "bzip2"),
-    (b"\xfd7zXZ\0", "xz", "xz"),
-    (b"\x28\xb5\x2f\xfd", "zstd", "zstd"),
-    (b"\x04\x22\x4d\x18", "lz4", "lz4"),
-    (b"LZIP", "lzip", "lzip"),
-    (b"\x1f\x9d", "compress", "plica gzip"),
+const COMPRESSIONS: [(&[u8], &str); 5] = [
+    (b"BZh", "bzip2"),
+    (b"\xfd7zXZ\0", "xz"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"\x04\x22\x4d\x18", "lz4"),
+    (b"LZIP", "lzip"),
 ];
 
-const OTHERS: [(&[u8], &str); 6] = [
+const OTHERS: [(&[u8], &str); 7] = [
+    (b"\x1f\x9d", "is in the .Z format of compress; `plica gzip -dc` decompresses it"),
     (b"7z\xbc\xaf\x27\x1c", "is a 7z archive, which Plica does not read; use `7z x` or `bsdtar -xf`"),
     (b"Rar!\x1a\x07", "is a RAR archive, which Plica does not read; use `unrar x` or `bsdtar -xf`"),
     (b"MSCF\0\0\0\0", "is a cabinet, which Plica does not read; use `cabextract` or `bsdtar -xf`"),
@@ -23,9 +23,9 @@ const OTHERS: [(&[u8], &str); 6] = [
 
 /// Words to follow the name of a file that begins with `head`, if another program must decompress it.
 pub fn compression(head: &[u8]) -> Option<String> {
-    let (_, name, program) = COMPRESSIONS.iter().find(|(magic, ..)| head.starts_with(magic))?;
+    let (_, program) = COMPRESSIONS.iter().find(|(magic, _)| head.starts_with(magic))?;
     Some(format!(
-        "is compressed with {name}; `{program} -dc` decompresses it. To pipe an archive in, name it -"
+        "is compressed with {program}; `{program} -dc` decompresses it. To pipe an archive in, name it -"
     ))
 }
 

@@ -132,10 +132,6 @@ impl Input {
         self.file.is_terminal()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.head.is_empty()
-    }
-
     pub fn begins_as_zip(&self) -> bool {
         ZIP_STARTS.iter().any(|start| self.head.starts_with(*start))
     }

@@ -13,8 +13,8 @@ use plica::inspect::{self, Event, Summary};
 use crate::arguments::StreamFormat;
 use crate::input::{Input, is_standard_stream};
 use crate::messages::{UsageError, shown};
-use crate::progress;
 use crate::zip_input::{NameArguments, Zip, is_named_as_part};
+use crate::{foreign, progress};
 
 const DEFLATE64_METHOD: u16 = 9;
 const MAX_LISTED_ENTRIES: usize = 20;
@@ -126,9 +126,8 @@ fn is_deflate(method: ZipMethod) -> bool {
 
 fn open_zip(input: Input, path: &Path, arguments: &SubjectArguments) -> Result<Zip> {
     let label = input.label.clone();
-    if input.is_empty() {
-        bail!("{label}: is empty");
-    } else if !is_named_as_part(path) {
+    let description = foreign::describe(input.head());
+    if !is_named_as_part(path) {
         if input.marked_format() == Some(StreamFormat::Gzip) {
             bail!(UsageError(format!("{label}: is gzip, which is one stream; --entry is for ZIP archives")));
         } else if begins_as_tar(input.head()) {
@@ -141,13 +140,13 @@ fn open_zip(input: Input, path: &Path, arguments: &SubjectArguments) -> Result<Z
         Some(path).filter(|path| is_original && !is_standard_stream(path)),
         &label,
     ) {
-        Err(error)
-            if arguments.entry.is_none() && matches!(error.downcast_ref(), Some(Error::NotAnArchive)) =>
-        {
-            bail!(
+        Err(error) if matches!(error.downcast_ref(), Some(Error::NotAnArchive)) => match description {
+            Some(words) => bail!("{label}: {words}"),
+            None if arguments.entry.is_some() => Err(error),
+            None => bail!(
                 "{label}: not gzip, zlib or ZIP; raw DEFLATE, or a stream with a damaged start, needs --format"
-            )
-        }
+            ),
+        },
         result => result,
     }
 }

@@ -105,8 +105,12 @@ fn check_archive(
 ) -> Result<Report> {
     let label = input.label.clone();
     match Archive::open_without_advice(input, path, &zip.names) {
-        Err(error) if error.is::<Unrecognised>() => Err(anyhow!(UnknownFormat).context(label)),
-        Err(error) => Err(error),
+        Err(error) => match error.downcast_ref() {
+            Some(Unrecognised(description)) => {
+                Err(anyhow!(UnknownFormat(description.clone())).context(label))
+            }
+            None => Err(error),
+        },
         Ok(Archive::Zip(mut archive)) => {
             findings.format = Some(Subject::Zip);
             zip.unlock(&mut archive, &label, |_| true)?;
@@ -120,5 +124,5 @@ fn check_archive(
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("not ZIP, tar, gzip or zlib")]
-pub struct UnknownFormat;
+#[error("{}", .0.as_deref().unwrap_or("not ZIP, tar, gzip or zlib"))]
+pub struct UnknownFormat(Option<String>);
