@@ -19,7 +19,7 @@ const TAR_BLOCK_BYTES: usize = 512;
 pub type Tar = TarReader<Rejoined>;
 
 pub enum Archive {
-    Zip(Zip),
+    Zip(Box<Zip>),
     Tar(Box<Tar>),
 }
 
@@ -101,7 +101,7 @@ impl Archive {
                 let tar = spare.and_then(|file| tar(Rejoined::whole(file).ok()?, true).ok());
                 tar.ok_or_else(|| anyhow!(Unrecognised(description)).context(label))
             }
-            result => result.map(Self::Zip),
+            result => result.map(|zip| Self::Zip(Box::new(zip))),
         }
     }
 }

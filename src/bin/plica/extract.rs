@@ -92,7 +92,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let mut selected_count = 0;
     let mut select = |entry: &Entry| is_selected(entry).then(|| selected_count += 1).is_some();
     let report = match archive {
-        Archive::Zip(zip) => extract(&zip, &arguments, options, &mut select),
+        Archive::Zip(zip) => extract(&*zip, &arguments, options, &mut select),
         Archive::Tar(tar) => extract(*tar, &arguments, options, &mut select),
     }?;
 

@@ -114,7 +114,7 @@ fn check_archive(
         Ok(Archive::Zip(mut archive)) => {
             findings.format = Some(Subject::Zip);
             zip.unlock(&mut archive, &label, |_| true)?;
-            Ok(files::verify(&archive, options))
+            Ok(files::verify(&*archive, options))
         }
         Ok(Archive::Tar(archive)) => {
             findings.format = Some(if archive.is_gzip() { Subject::TarGz } else { Subject::Tar });
