@@ -57,7 +57,7 @@ fn seeds() -> Vec<Vec<u8>> {
 
 fn check(Choices(bytes): Choices<'_>) {
     let read = entries(TarReader::new(ShortReads { rest: bytes, sizes_bytes: [700, 13] }), true);
-    assert_eq!(entries(TarReader::with_seeking(Cursor::new(bytes)), false), read);
+    assert_eq!(entries(TarReader::seekable(Cursor::new(bytes)), false), read);
     assert!(entries(TarReader::salvage(bytes), true).starts_with(&read), "salvage loses an entry");
     // One input in eight, since gzip costs more than all the rest.
     if !bytes.starts_with(&[0x1f, 0x8b]) && libdeflater::crc32(bytes).is_multiple_of(8) {
@@ -84,7 +84,7 @@ fn entries(archive: Result<TarReader<impl Read>, Error>, reads_contents: bool) -
                 }
                 entries.push(entry);
             }
-            Err(Error::TarRecord { .. }) => {}
+            Err(Error::TarDamaged { .. }) => {}
             Ok(None) | Err(_) => return entries,
         }
     }

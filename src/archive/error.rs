@@ -11,13 +11,13 @@ pub enum Error {
     /// Reading the archive failed.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// The bytes are not an archive.
+    /// The bytes are not a ZIP archive.
     #[error("not a ZIP archive")]
-    NotAnArchive,
-    /// The archive begins properly, but its end is missing.
+    NotZip,
+    /// A ZIP archive begins properly, but its end is missing.
     #[error("the archive is cut short, or its end is damaged")]
     Truncated,
-    /// A record is malformed or contradicts another.
+    /// A ZIP record is malformed or contradicts another.
     #[error("{defect} (at byte {offset})")]
     #[non_exhaustive]
     Damaged {
@@ -102,7 +102,7 @@ pub enum Error {
     /// A tar record is damaged or passes a limit, and its entry is lost. Later entries can still be read.
     #[error("{defect} (at byte {offset} of the tar data, {})", place("after", last_name))]
     #[non_exhaustive]
-    TarRecord {
+    TarDamaged {
         /// What is wrong, in words.
         defect: &'static str,
         /// Where the record begins, in the uncompressed archive.
@@ -116,7 +116,7 @@ pub enum Error {
         place("in or after", last_name)
     )]
     #[non_exhaustive]
-    TarCutShort {
+    TarTruncated {
         /// The length of the uncompressed archive.
         offset: u64,
         /// The last entry that has a whole header.

@@ -28,8 +28,8 @@
 //! assert_eq!(fs::read(home.join("a/notes/today.txt"))?, fs::read(home.join("b/notes/today.txt"))?);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-
-// Items that are `doc(hidden)` serve the command alone, and may change.
+//!
+//! Items that are hidden from this documentation serve the command alone, and may change.
 
 mod create;
 mod cursor;

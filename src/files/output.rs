@@ -48,14 +48,14 @@ struct Pending {
 
 impl OutputFile {
     /// Fails with [`ErrorKind::AlreadyExists`], now or on `commit`, if a file has that name.
-    pub fn create_new(path: &Path) -> io::Result<Self> {
-        Self::open(path, false)
+    pub fn create_new(path: impl AsRef<Path>) -> io::Result<Self> {
+        Self::open(path.as_ref(), false)
     }
 
     /// Replaces any file of that name on `commit`, and takes over its permissions.
     /// If the name is a symbolic link, the file it leads to is replaced.
-    pub fn replace(path: &Path) -> io::Result<Self> {
-        Self::open(path, true)
+    pub fn replace(path: impl AsRef<Path>) -> io::Result<Self> {
+        Self::open(path.as_ref(), true)
     }
 
     /// A file that only its owner can read, for exactly that name: a symbolic link, device or FIFO there is

@@ -138,8 +138,12 @@ pub enum Cause {
         max_bytes: u64,
     },
     /// There are more selected entries than this [limit](super::ExtractOptions::max_entries).
-    #[error("there are more entries than the limit of {0}")]
-    TooManyEntries(u64),
+    #[error("there are more entries than the limit of {max_entries}")]
+    #[non_exhaustive]
+    TooManyEntries {
+        /// The limit.
+        max_entries: u64,
+    },
     /// Extraction ended early, at a limit or a full disk.
     #[error("extraction stopped there; the files finished before it remain")]
     Stopped,
@@ -197,11 +201,13 @@ impl Meter {
     }
 
     /// Counts more bytes as handled.
+    #[doc(hidden)]
     pub fn advance(&self, bytes: u64) {
         self.0.done_bytes.fetch_add(bytes, Ordering::Relaxed);
     }
 
     /// Starts again from zero, towards `total_bytes`.
+    #[doc(hidden)]
     pub fn start(&self, total_bytes: Option<u64>) {
         self.0.done_bytes.store(0, Ordering::Relaxed);
         self.0.total_bytes.store(total_bytes.unwrap_or(0), Ordering::Relaxed);

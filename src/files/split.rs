@@ -56,6 +56,7 @@ impl SplitFile {
     }
 
     /// Like [`open`](Self::open), for a file that has been opened from `path` already.
+    #[doc(hidden)]
     pub fn beside(file: File, path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         let parts = match Naming::of(path) {

@@ -96,7 +96,7 @@ fn every_kind_of_difference_is_found() {
             scratch.write("d/small", "text");
             scratch.link("d/link", "small");
             (options.format, options.base, options.verify) = (format, scratch.path("."), true);
-            let mut output = OutputFile::create_new(&scratch.path("archive")).unwrap();
+            let mut output = OutputFile::create_new(scratch.path("archive")).unwrap();
             let change_before_second_walk = |name: &[u8]| {
                 walk_count += usize::from(name == b"d");
                 match change {

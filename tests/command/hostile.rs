@@ -178,14 +178,16 @@ fn the_number_of_entries_is_limited() {
         let scratch = Scratch::new();
         options.max_entries = max_entries;
         let reports = [
-            files::extract(&ZipArchive::new(&zip_bytes[..]).unwrap(), &scratch.path("zip"), &options, |_| {
+            files::extract(&ZipArchive::new(&zip_bytes[..]).unwrap(), scratch.path("zip"), &options, |_| {
                 true
             }),
-            files::extract(TarReader::new(&tar_bytes[..]).unwrap(), &scratch.path("tar"), &options, |_| true),
+            files::extract(TarReader::new(&tar_bytes[..]).unwrap(), scratch.path("tar"), &options, |_| true),
         ];
         for (report, count) in reports.map(Result::unwrap).iter().zip(counts) {
-            let is_refused =
-                report.problems.iter().any(|problem| matches!(problem.cause, Cause::TooManyEntries(2)));
+            let is_refused = report
+                .problems
+                .iter()
+                .any(|problem| matches!(problem.cause, Cause::TooManyEntries { max_entries: 2, .. }));
             assert_eq!((report.entry_count, is_refused), (count, max_entries == 2));
         }
     }

@@ -119,12 +119,12 @@ fn no_prefix_is_a_clean_end() {
         assert!([1, 7, 513].iter().all(|&step| read_all(bytes, step).unwrap() == contents));
         for length in (0..bytes.len()).filter(|length| bytes.len() < 5000 || (length + 1) % 64 < 3) {
             assert!(read_all(&bytes[..length], u64::MAX).is_err(), "{length} bytes");
-            let Ok(mut seeking) = TarReader::with_seeking(std::io::Cursor::new(&bytes[..length])) else {
+            let Ok(mut seeking) = TarReader::seekable(std::io::Cursor::new(&bytes[..length])) else {
                 continue;
             };
             while seeking.next_entry().is_ok_and(|entry| entry.is_some()) {}
             // The error repeats. There is only a notice where a whole archive could end.
-            let is_cut = matches!(seeking.next_entry(), Err(Error::TarCutShort { .. } | Error::Gzip(_)));
+            let is_cut = matches!(seeking.next_entry(), Err(Error::TarTruncated { .. } | Error::Gzip(_)));
             let could_end =
                 length >= archive.len() - 512 || *bytes == members && length == gzip(&archive[..2560]).len();
             assert_eq!((is_cut, seeking.notices().is_empty()), (!could_end, !could_end), "{length} bytes");
@@ -279,7 +279,7 @@ fn no_changed_bit_of_gzip_leaves_a_wrong_file() {
         let mut bytes = sound.clone();
         bytes[bit / 8] ^= 1 << (bit % 8);
         let Ok(reader) = TarReader::new(&bytes[..]) else { continue };
-        let report = extract(reader, &scratch.path("out"), &options, |_| true).unwrap();
+        let report = extract(reader, scratch.path("out"), &options, |_| true).unwrap();
         unconfirmed_count +=
             report.problems.iter().filter(|found| matches!(found.cause, Cause::Unconfirmed)).count();
         for name in scratch.names("out") {

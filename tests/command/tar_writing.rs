@@ -55,7 +55,7 @@ proptest! {
         }
         let bytes = writer.finish().unwrap();
         prop_assert_eq!(bytes.len() % 10_240, 0);
-        let mut reader = TarReader::with_seeking(io::Cursor::new(bytes)).unwrap();
+        let mut reader = TarReader::seekable(io::Cursor::new(bytes)).unwrap();
         for (number, (entry, contents)) in entries.iter().enumerate() {
             prop_assert_eq!(&reader.next_entry().unwrap().unwrap(), entry);
             // Every other entry is left half read.

@@ -67,7 +67,7 @@ impl NameEncoding {
     }
 
     /// The text that `bytes` stand for, or `None` if they are not valid in this encoding.
-    pub fn decode(self, bytes: &[u8]) -> Option<String> {
+    pub(crate) fn decode(self, bytes: &[u8]) -> Option<String> {
         match self.0 {
             Table::Dos(number) => DECODING_TABLE_CP_MAP.get(&number)?.decode_string_checked(bytes),
             Table::Web(encoding) => {

@@ -88,7 +88,7 @@ pub(super) fn find_directory(source: &impl ReadAt) -> Result<Directory, Error> {
             Ok(Some(directory)) if directory.shift_bytes == 0 => directory,
             Err(error @ Error::Io(_)) => return Err(error),
             _ if first_header_offset.is_some() => return Err(Error::Truncated),
-            _ => return Err(Error::NotAnArchive),
+            _ => return Err(Error::NotZip),
         },
     };
     // Reading on would pass off a stored inner archive, or one of two joined, as the whole.

@@ -23,6 +23,11 @@ impl ZipMethod {
         self.0
     }
 
+    /// Whether what does not compress is copied, so that an archive within shows its headers.
+    pub(super) fn copies_noise(self) -> bool {
+        matches!(self.name(), Some("stored" | "deflate" | "deflate64" | "zstd" | "xz"))
+    }
+
     pub(crate) fn name(self) -> Option<&'static str> {
         Some(match self.0 {
             0 => "stored",

@@ -14,7 +14,7 @@ use crate::input::{Input, Rejoined, is_standard_stream};
 use crate::zip_input::{NameArguments, Zip, has_extension, is_named_as_part};
 
 const GZIP_DEFLATE: u8 = 8;
-const TAR_BLOCK_BYTES: usize = 512;
+pub const TAR_BLOCK_BYTES: usize = 512;
 
 pub type Tar = TarReader<Rejoined>;
 
@@ -58,7 +58,7 @@ impl Archive {
         let tar = |reader, can_seek| -> Result<Self, Error> {
             let mut tar = match (is_salvage, can_seek) {
                 (true, _) => TarReader::salvage(reader),
-                (_, true) => TarReader::with_seeking(reader),
+                (_, true) => TarReader::seekable(reader),
                 _ => TarReader::new(reader),
             }?;
             names.encoding.into_iter().for_each(|encoding| tar.set_name_encoding(encoding));
@@ -97,7 +97,7 @@ impl Archive {
             Some(path).filter(|path| is_original && !is_standard_stream(path)),
             &label,
         ) {
-            Err(error) if matches!(error.downcast_ref(), Some(Error::NotAnArchive)) => {
+            Err(error) if matches!(error.downcast_ref(), Some(Error::NotZip)) => {
                 let tar = spare.and_then(|file| tar(Rejoined::whole(file).ok()?, true).ok());
                 tar.ok_or_else(|| anyhow!(Unrecognised(description)).context(label))
             }

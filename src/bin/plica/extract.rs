@@ -137,7 +137,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
 fn advice(report: &Report) -> &'static str {
     let is_cut = |cause: &Cause| match cause {
         Cause::Archive(Error::Gzip(error)) => error.kind() == ErrorKind::Truncated,
-        cause => matches!(cause, Cause::Archive(Error::TarCutShort { .. })),
+        cause => matches!(cause, Cause::Archive(Error::TarTruncated { .. })),
     };
     let has = |is_meant: fn(&Cause) -> bool| report.problems.iter().any(|problem| is_meant(&problem.cause));
     if report.may_salvage_more {

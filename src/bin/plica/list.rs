@@ -82,7 +82,7 @@ fn tar_rows(tar: &mut Tar, mut complain: impl FnMut(&Error)) -> impl Iterator<It
     std::iter::from_fn(move || {
         loop {
             match next_row().inspect_err(&mut complain) {
-                Err(Error::TarRecord { .. }) => {}
+                Err(Error::TarDamaged { .. }) => {}
                 result => return result.ok()?,
             }
         }

@@ -23,7 +23,7 @@ const FILLER: u8 = 0xff;
 
 /// What [`Members`] has found, for whoever reads through it.
 #[derive(Default)]
-pub(super) struct Damage {
+pub(super) struct MemberFaults {
     untold: RefCell<Vec<Problem>>,
     /// The output of damaged members, in order.
     spans: RefCell<Vec<Range<u64>>>,
@@ -32,7 +32,7 @@ pub(super) struct Damage {
     has_lost_the_end: Cell<bool>,
 }
 
-impl Damage {
+impl MemberFaults {
     pub fn take_problems(&self) -> Vec<Problem> {
         self.untold.take()
     }
@@ -106,7 +106,7 @@ fn is_likely_header(bytes: &[u8]) -> bool {
 /// Gives the contents of all members, sound or not. A fault is noted by the read that follows the bytes before it.
 pub(super) struct Members<'a, R> {
     input: Window<R>,
-    damage: &'a Damage,
+    damage: &'a MemberFaults,
     decompressor: Decompressor,
     /// Of the member under way, in the input. `None` at the end.
     member_offset: Option<u64>,
@@ -121,7 +121,7 @@ pub(super) struct Members<'a, R> {
 }
 
 impl<'a, R: Read> Members<'a, R> {
-    pub fn new(reader: R, damage: &'a Damage) -> Self {
+    pub fn new(reader: R, damage: &'a MemberFaults) -> Self {
         damage.unchecked_offset.set(Some(0));
         Self {
             input: Window { reader, bytes: Vec::new(), start_offset: 0, has_ended: false },

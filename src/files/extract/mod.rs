@@ -15,7 +15,7 @@ use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use self::members::{Damage, Members};
+use self::members::{MemberFaults, Members};
 use super::{Existing, Meter, Report, all_cores};
 use crate::archive::{Entry, NameEncoding, ReadAt, TarReader, ZipArchive, begins_as_tar};
 
@@ -101,11 +101,11 @@ mod sealed {
 /// is removed again, unless the reader is for [salvage](TarReader::salvage).
 pub fn extract(
     archive: impl Archive,
-    destination: &Path,
+    destination: impl AsRef<Path>,
     options: &ExtractOptions,
     mut select: impl FnMut(&Entry) -> bool,
 ) -> io::Result<Report> {
-    archive.extract(destination, options, &mut select)
+    archive.extract(destination.as_ref(), options, &mut select)
 }
 
 /// Writes the contents of the files that `select` accepts to `output`, in archive order. Folders are
@@ -128,7 +128,19 @@ pub fn extract_to_writer(
 /// empty folder, it reports ZIP headers that disagree with the central directory, bytes after a ZIP entry's
 /// DEFLATE stream, and an irregular end of a tar archive.
 ///
-/// In tar.gz it stops at a fault in the gzip data; [`verify_gzip`] does not.
+/// In tar.gz it stops at a fault in the gzip data.
+///
+/// ```
+/// use plica::archive::{Entry, EntryKind, ZipArchive, ZipWriter};
+/// use plica::files::{ExtractOptions, verify};
+///
+/// # let mut writer = ZipWriter::new(Vec::new());
+/// # writer.add(&Entry::new("notes.txt", EntryKind::File), &b"hello"[..])?;
+/// # let bytes = writer.finish()?;
+/// let report = verify(&ZipArchive::new(bytes)?, &ExtractOptions::default());
+/// assert_eq!((report.entry_count, report.problems.len()), (1, 0));
+/// # Ok::<(), plica::archive::Error>(())
+/// ```
 pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
     archive.verify(options)
 }
@@ -137,12 +149,13 @@ pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
 ///
 /// If the contents begin as tar they are checked as [`verify`] does, with names read in `name_encoding`.
 /// Otherwise the report counts no entries, and all the bytes that were decoded.
+#[doc(hidden)]
 pub fn verify_gzip(
     reader: impl Read,
     name_encoding: Option<NameEncoding>,
     options: &ExtractOptions,
 ) -> Report {
-    let damage = Damage::default();
+    let damage = MemberFaults::default();
     let (mut members, mut head) = (Members::new(reader, &damage), Vec::new());
     let check = || -> Result<Report, crate::archive::Error> {
         (&mut members).take(crate::archive::tar::BLOCK_BYTES as u64).read_to_end(&mut head)?;

@@ -28,7 +28,9 @@ impl Quota {
             Some(max_bytes) if self.content_bytes > max_bytes => {
                 Err(Cause::TooLarge { total_bytes: self.content_bytes, max_bytes })
             }
-            _ if self.entry_count > options.max_entries => Err(Cause::TooManyEntries(options.max_entries)),
+            _ if self.entry_count > options.max_entries => {
+                Err(Cause::TooManyEntries { max_entries: options.max_entries })
+            }
             _ if self.name_bytes > MAX_TOTAL_NAME_BYTES => {
                 Err(Cause::Refused("the names add up to more than 2 GiB"))
             }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::entry::{Contents, OpenEntry, is_disk_full, path_of};
 use super::journal::Journal;
-use super::members::Damage;
+use super::members::MemberFaults;
 use super::names::Names;
 use super::quota::Quota;
 use super::sealed::Sealed;
@@ -105,12 +105,16 @@ impl<R: Read> Sealed for TarReader<R> {
     }
 
     fn verify(self, options: &ExtractOptions) -> Report {
-        verify(self, options, &Damage::default())
+        verify(self, options, &MemberFaults::default())
     }
 }
 
 /// `damage` is that of a layer of gzip which goes on after faults, and which `reader` knows nothing of.
-pub(super) fn verify<R: Read>(reader: TarReader<R>, options: &ExtractOptions, damage: &Damage) -> Report {
+pub(super) fn verify<R: Read>(
+    reader: TarReader<R>,
+    options: &ExtractOptions,
+    damage: &MemberFaults,
+) -> Report {
     Pass::run(reader, options, &mut |_| true, |mut pass| {
         let (mut names, mut passed) = (Names::default(), Vec::new());
         loop {
@@ -143,7 +147,7 @@ pub(super) fn verify<R: Read>(reader: TarReader<R>, options: &ExtractOptions, da
         if damage.has_lost_the_end() {
             report
                 .problems
-                .retain(|problem| !matches!(problem.cause, Cause::Archive(Error::TarCutShort { .. })));
+                .retain(|problem| !matches!(problem.cause, Cause::Archive(Error::TarTruncated { .. })));
         }
         let header_offset = Some(reader.header_offset());
         let irregular = |notice| Problem { name: None, cause: Cause::Irregular(notice), header_offset };
@@ -205,7 +209,7 @@ impl<R: Read> Pass<'_, R> {
                 }
                 Err(error) => {
                     // Reports of damage take memory as entries do.
-                    if let Error::TarRecord { last_name, .. } = &error {
+                    if let Error::TarDamaged { last_name, .. } = &error {
                         self.admit(&Entry::new(last_name.clone().unwrap_or_default(), EntryKind::File));
                     }
                     self.report.may_salvage_more |= self.reader.has_left_entries_out();
@@ -261,7 +265,7 @@ impl<R: Read> Pass<'_, R> {
 
     fn fail(&mut self, name: Option<Vec<u8>>, cause: Cause) {
         self.ending = self.ending.or(match &cause {
-            Cause::Archive(Error::TarRecord { .. }) => None,
+            Cause::Archive(Error::TarDamaged { .. }) => None,
             Cause::Archive(Error::Gzip(error)) => Some(match error.kind() {
                 ErrorKind::Truncated => Ending::Cut,
                 ErrorKind::Checksum | ErrorKind::LengthMismatch => Ending::Mismatch,

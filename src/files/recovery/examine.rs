@@ -51,12 +51,12 @@ impl<R: ReadAt> Recovery<R> {
     /// past the file's end) and the right ones.
     pub fn examine(
         &self,
-        file: &impl ReadAt,
+        file: impl ReadAt,
         options: &Options,
         mut on_mended: impl FnMut(u64, &[u8], &[u8]),
     ) -> Result<Diagnosis, Error> {
         let (original_bytes, found_bytes) = (self.layout.file_bytes, file.size_bytes().map_err(Error::Read)?);
-        let (file, meter) = (Padded::new(file, found_bytes.min(original_bytes)), &options.meter);
+        let (file, meter) = (Padded::new(&file, found_bytes.min(original_bytes)), &options.meter);
         meter.start(Some(2 * original_bytes));
         let mut on_mended = |offset: u64, found: &[u8], right: &[u8]| {
             on_mended(offset, found, right);
@@ -78,12 +78,12 @@ impl<R: ReadAt> Recovery<R> {
     /// After an error, what is in `output` is of no use.
     pub fn restore(
         &self,
-        file: &impl ReadAt,
+        file: impl ReadAt,
         mut output: impl Read + Write + Seek,
         options: &Options,
     ) -> Result<(), Error> {
         let (original_bytes, found_bytes) = (self.layout.file_bytes, file.size_bytes().map_err(Error::Read)?);
-        let (file, meter) = (Padded::new(file, found_bytes.min(original_bytes)), &options.meter);
+        let (file, meter) = (Padded::new(&file, found_bytes.min(original_bytes)), &options.meter);
         meter.start(Some(3 * original_bytes));
         let mut write = || {
             for_each_piece(original_bytes, meter, |buffer, offset| {

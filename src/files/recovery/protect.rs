@@ -12,9 +12,9 @@ use crate::files::Meter;
 /// Writes the recovery file for `file` into an empty `output`. The file is read twice, and must not change meanwhile.
 ///
 /// The bytes depend only on the file's contents and on the redundancy. Memory stays under 32 MiB.
-pub fn protect(file: &impl ReadAt, mut output: impl Write + Seek, options: &Options) -> Result<(), Error> {
+pub fn protect(file: impl ReadAt, mut output: impl Write + Seek, options: &Options) -> Result<(), Error> {
     let layout = Layout::choose(file.size_bytes().map_err(Error::Read)?, options.redundancy_percent)?;
-    let (file, meter) = (Padded::new(file, layout.file_bytes), &options.meter);
+    let (file, meter) = (Padded::new(&file, layout.file_bytes), &options.meter);
     meter.start(Some(2 * layout.file_bytes));
     let (hash, written) = both(
         options,

@@ -84,6 +84,24 @@ fn headers_with_no_descriptor_or_with_false_ones() {
 }
 
 #[test]
+fn directories_of_one_record_each() {
+    let member = file("absent", "x");
+    let end =
+        [b"PK\x05\x06", &fields(&[(4, 0), (2, 1), (2, 1), (4, 0), (4, 0), (2, 0), (1, 0)])[..]].concat();
+    let directory = [member.central_header(1, (0, 0), false), end].concat();
+    let bytes =
+        [real(), file("a", "").local_record().repeat(3 * COUNT), directory.repeat(3 * COUNT)].concat();
+    assert_eq!(in_few_passes(&bytes), b"real contents");
+}
+
+#[test]
+fn records_that_point_at_one_long_name() {
+    let record = file("b", "x").central_header(1, (0, 0), false);
+    let bytes = [file("a/".repeat(30_000) + "a", "").local_record(), real(), record.repeat(COUNT)].concat();
+    assert_eq!(in_few_passes(&bytes), b"real contents");
+}
+
+#[test]
 fn nothing_but_signatures() {
     for signature in [b"PK\x03\x04", b"PK\x01\x02", b"PK\x07\x08", b"PK\x05\x06"] {
         assert_eq!(in_few_passes(&[real(), signature.repeat(10 * COUNT)].concat()), b"real contents");

@@ -17,7 +17,7 @@ impl<R: Read> TarReader<R> {
     /// Moves to the next entry. At the end it reads the rest of the input, and checks gzip's trailer.
     ///
     /// # Errors
-    /// After [`Error::TarRecord`] it may be called again, and goes on from the next sound header.
+    /// After [`Error::TarDamaged`] it may be called again, and goes on from the next sound header.
     /// Any other error is final.
     pub fn next_entry(&mut self) -> Result<Option<Entry>, Error> {
         self.contents = Contents::default();

@@ -46,7 +46,7 @@ impl<R> TarReader<R> {
 
     pub(super) fn damaged(&mut self, defect: Defect, offset: u64) -> Error {
         self.damage_offset = Some(offset);
-        Error::TarRecord { defect, offset, last_name: self.last_name.clone() }
+        Error::TarDamaged { defect, offset, last_name: self.last_name.clone() }
     }
 
     /// Damage after which it is not known where the next header is.
@@ -56,6 +56,6 @@ impl<R> TarReader<R> {
     }
 
     pub(super) fn cut(&self) -> Error {
-        Error::TarCutShort { offset: self.input.offset(), last_name: self.last_name.clone() }
+        Error::TarTruncated { offset: self.input.offset(), last_name: self.last_name.clone() }
     }
 }

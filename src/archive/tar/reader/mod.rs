@@ -77,7 +77,7 @@ enum State {
 
 impl<R: Read + Seek> TarReader<R> {
     /// Like [`new`](Self::new), but seeks past contents that are not read, unless they are compressed.
-    pub fn with_seeking(reader: R) -> Result<Self, Error> {
+    pub fn seekable(reader: R) -> Result<Self, Error> {
         let skip = |reader: &mut R, length: u64| {
             let start = reader.stream_position()?;
             let end = reader.seek(SeekFrom::End(0))?.clamp(start, start.saturating_add(length));
@@ -97,6 +97,23 @@ impl<R: Read> TarReader<R> {
     /// may be gone, and headers that follow blocks of zeros are read too.
     ///
     /// [`extract`](crate::files::extract) then keeps the complete files that no checksum confirms, and says so.
+    ///
+    /// ```
+    /// use plica::archive::{Entry, EntryKind, TarReader, TarWriter};
+    ///
+    /// let mut writer = TarWriter::new(Vec::new());
+    /// for name in ["first", "second"] {
+    ///     writer.add(&Entry::new(name, EntryKind::Folder), std::io::empty())?;
+    /// }
+    /// let mut bytes = writer.finish()?;
+    /// bytes[..512].fill(0xff);
+    /// assert!(TarReader::new(&bytes[..]).is_err());
+    ///
+    /// let mut reader = TarReader::salvage(&bytes[..])?;
+    /// assert!(reader.next_entry().is_err());
+    /// assert_eq!(reader.next_entry()?.unwrap().name, b"second");
+    /// # Ok::<(), plica::archive::Error>(())
+    /// ```
     pub fn salvage(reader: R) -> Result<Self, Error> {
         Self::open(reader, None, true)
     }

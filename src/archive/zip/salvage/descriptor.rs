@@ -10,6 +10,8 @@ use crate::archive::read_at::Window;
 use crate::bits::Fields;
 
 const STEP_BYTES: u64 = 64 << 10;
+/// Contents can hold a false descriptor every four bytes, but the true one comes after them.
+const MAX_CANDIDATES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Sums {
@@ -57,6 +59,14 @@ impl Descriptor {
         })
     }
 
+    /// Adds it to those of one entry, of which only the latest are kept.
+    pub fn add_to(self, candidates: &mut Vec<Self>) {
+        if candidates.len() == MAX_CANDIDATES {
+            candidates.drain(..MAX_CANDIDATES / 2);
+        }
+        candidates.push(self);
+    }
+
     pub fn suits(&self, member: &ZipMember) -> bool {
         member.method != ZipMethod::STORED
             || member.is_encrypted()
@@ -81,14 +91,30 @@ impl Descriptor {
                 let signature_bytes = ((offset - span.start) as u32).wrapping_sub(low_bytes);
                 if signature_bytes == 0 || signature_bytes as usize == DESCRIPTOR_SIGNATURE.len() {
                     let data_bytes = (offset - span.start).saturating_sub(signature_bytes.into());
-                    found.extend(Self::parse(&bytes[index..], offset).find(|descriptor| {
+                    let candidate = Self::parse(&bytes[index..], offset).find(|descriptor| {
                         data_bytes > 0
                             && descriptor.sums.compressed_bytes == data_bytes
                             && descriptor.suits(member)
-                    }));
+                    });
+                    candidate.into_iter().for_each(|descriptor| descriptor.add_to(&mut found));
                 }
             }
         }
         Ok(found)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_latest_candidates_are_kept() {
+        let mut candidates = Vec::new();
+        for end_offset in 0..1000 {
+            Descriptor { sums: Sums::EMPTY, end_offset }.add_to(&mut candidates);
+            assert_eq!(candidates.last().unwrap().end_offset, end_offset);
+        }
+        assert!((MAX_CANDIDATES / 2..=MAX_CANDIDATES).contains(&candidates.len()));
     }
 }

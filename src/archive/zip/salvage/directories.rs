@@ -5,13 +5,15 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::super::locate::SPAN_MARKER_BYTES;
-use super::pairing::{ByName, named_at};
+use super::by_name::{ByName, named_at};
 use super::scan::{Ending, Record, Scan, Standing};
 
 /// DEFLATE puts five bytes before each block that it copies, which moves the headers of an archive within it.
 /// They may be this far from their places, and one part in this many of their distance from the directory.
 const DRIFT_BYTES: u64 = 16;
 const DRIFT_DIVISOR: u64 = 256;
+/// Damage can break the last directory into several. Each of this many is held against all local headers.
+const MAX_LAST_DIRECTORIES: usize = 8;
 
 pub struct Directory {
     pub offset: u64,
@@ -30,8 +32,10 @@ pub struct Directory {
 pub fn own_directories(scan: &mut Scan) -> Vec<Directory> {
     let by_name = ByName::new(scan);
     let (mut own, mut foreign_spans) = (Vec::new(), Vec::new());
-    for directory in group(scan, &by_name) {
-        if directory.is_foreign(scan) {
+    let directories = group(scan, &by_name);
+    let first_of_the_last = directories.len().saturating_sub(MAX_LAST_DIRECTORIES);
+    for (index, directory) in directories.into_iter().enumerate() {
+        if directory.is_foreign(scan, index >= first_of_the_last) {
             foreign_spans.push(directory.first_header_offset(scan, &by_name)..directory.offset);
         } else {
             own.push(directory);
@@ -123,13 +127,13 @@ impl Directory {
         stated.filter(is_borne_out).or_else(found).or(stated).unwrap_or(self.offset)
     }
 
-    fn is_foreign(&self, scan: &Scan) -> bool {
+    fn is_foreign(&self, scan: &Scan, may_be_last: bool) -> bool {
         let start = self.shift_bytes;
         let is_joined = scan.endings.binary_search_by_key(&start, |ending| ending.end_offset).is_ok();
         if start == 0 || start == SPAN_MARKER_BYTES || is_joined {
             return false;
         }
-        self.is_followed || self.begins_within_an_entry(scan)
+        self.is_followed || may_be_last && self.begins_within_an_entry(scan)
     }
 
     /// For the last directory. Its offsets are also shifted by a prefix, or by bytes that were put in or taken out.

@@ -20,8 +20,6 @@ const READ_AHEAD_BYTES: u64 = 256 << 10;
 const MAX_FAILED_PASSES: u64 = 4;
 /// Beyond any entry that the file may hold.
 const ENDLESS: u64 = u64::MAX - 1;
-/// Stored, both DEFLATEs, Zstandard and xz: these copy what does not compress, and so show an archive within.
-const COPYING_METHODS: [u16; 6] = [0, 8, 9, 20, 93, 95];
 
 pub fn examine(source: &dyn ReadAt, scan: &mut Scan) -> io::Result<()> {
     let size_bytes = scan.size_bytes;
@@ -104,11 +102,12 @@ impl Examiner<'_> {
             || member.entry.kind == EntryKind::Folder;
         let own =
             Descriptor { sums: stated, end_offset: data_offset.saturating_add(stated.compressed_bytes) };
-        let claims: Vec<_> = has_sums.then_some(own).into_iter().chain(local.descriptors.drain(..)).collect();
+        let claims: Vec<_> =
+            has_sums.then_some(own).into_iter().chain(std::mem::take(&mut local.descriptors)).collect();
 
         let claimed_end = claims.last().map(|claim| claim.end_offset.min(ENDLESS));
         let (mut sound, mut reach_offset) = (None, claimed_end.unwrap_or(0));
-        if !is_plain || !COPYING_METHODS.contains(&method.number()) {
+        if !is_plain || !method.copies_noise() {
             reach_offset = 0;
         } else if method == ZipMethod::STORED || stated == Sums::EMPTY && is_followed && !is_streamed {
             sound = self.check_stored(data_offset, &claims)?;

@@ -6,6 +6,7 @@
 //! 4. `pairing` gives each central record its local header, and `unlisted` judges the headers that are left.
 //! 5. `readings` lists the ways to read each entry, and `trial` finds the one that passes its checksum.
 
+mod by_name;
 mod descriptor;
 mod directories;
 mod examine;
@@ -36,7 +37,8 @@ impl<R: ReadAt> ZipArchive<R> {
     /// is [`with_options`](Self::with_options). Otherwise all of it is searched and decoded, in linear time.
     ///
     /// The members are then all the entries that can be named, in the order of the file. Those that are lost
-    /// fail when they are read, and [`damage`](Self::damage) tells the rest. It is an error if none is found.
+    /// fail when they are read, and may show a size and checksum of zero. [`damage`](Self::damage) tells the
+    /// rest. It is an error if none is found.
     ///
     /// ```
     /// use std::io::read_to_string;
@@ -62,8 +64,8 @@ impl<R: ReadAt> ZipArchive<R> {
                 None => return Ok(archive),
             },
             Err(error @ Error::Io(_)) => return Err(error),
-            Err(Error::NotAnArchive) => {
-                ("neither the start nor the end of the archive is there".into(), Some(Error::NotAnArchive))
+            Err(Error::NotZip) => {
+                ("neither the start nor the end of the archive is there".into(), Some(Error::NotZip))
             }
             Err(error) => (error.to_string(), Some(error)),
         };

@@ -2,8 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::by_name::{ByName, named_at};
 use super::directories::Directory;
 use super::scan::{Local, Record, Scan, Standing};
+
+/// One name is at most this many times as long in another code page, or with doubled separators.
+const MAX_NAME_GROWTH: usize = 4;
 
 /// A record of one of the archive's own directories.
 pub struct Listing {
@@ -13,36 +17,6 @@ pub struct Listing {
     pub offset: u64,
     /// The same for the entry that is listed as the next in the file.
     pub next_offset: u64,
-}
-
-/// The local headers that may be entries, in the order of their names and then of the file.
-pub struct ByName(Vec<(u32, u64, usize)>);
-
-impl ByName {
-    pub fn new(scan: &Scan) -> Self {
-        let entries = scan.locals.iter().enumerate().filter(|(_, local)| local.is_entry());
-        let mut keys: Vec<_> = entries
-            .map(|(index, local)| (local.header.member.name_crc32, local.header.offset, index))
-            .collect();
-        keys.sort_unstable();
-        Self(keys)
-    }
-
-    /// The nearest header with the record's name, unless it has another checksum.
-    pub fn last_before(&self, scan: &Scan, record: &Record, offset: u64) -> Option<usize> {
-        let name_crc32 = record.member.name_crc32;
-        let &(found, _, index) =
-            self.0[..self.0.partition_point(|&key| key < (name_crc32, offset, 0))].last()?;
-        let local = &scan.locals[index];
-        let agrees = local.end_offset.is_none() || local.header.member.crc32 == record.member.crc32;
-        (found == name_crc32 && agrees).then_some(index)
-    }
-}
-
-/// The header at the record's offset, if it has the record's name.
-pub fn named_at(scan: &Scan, record: &Record, shift_bytes: u64) -> Option<usize> {
-    let index = scan.local_at(record.member.offset.wrapping_add(shift_bytes))?;
-    (scan.locals[index].header.member.name_crc32 == record.member.name_crc32).then_some(index)
 }
 
 /// What is left to know an entry by if a name is damaged, or if the sums are.
@@ -104,7 +78,10 @@ pub fn pair(scan: &mut Scan, directories: &[Directory]) -> Vec<Listing> {
 /// An empty entry resembles too many, unless no other record can have its header.
 fn resembles(local: &Local, record: &Record) -> bool {
     let (own, listed) = (&local.header.member, &record.member);
-    listed.crc32 != 0 && own.crc32 == listed.crc32 || listed.has_equal_local_name(&own.entry.name)
+    // Any number of short records may point at one long name.
+    let is_comparable = own.entry.name.len() <= MAX_NAME_GROWTH * listed.entry.name.len();
+    listed.crc32 != 0 && own.crc32 == listed.crc32
+        || is_comparable && listed.has_equal_local_name(&own.entry.name)
 }
 
 fn pair_the_rest(scan: &mut Scan, listings: &mut [Listing]) {

@@ -117,7 +117,7 @@ impl Scan {
                 && self.locals[index].may_have_descriptor()
                 && descriptor.suits(&self.locals[index].header.member)
             {
-                return self.locals[index].descriptors.push(descriptor);
+                return descriptor.add_to(&mut self.locals[index].descriptors);
             }
         }
     }

@@ -140,7 +140,7 @@ fn open_zip(input: Input, path: &Path, arguments: &SubjectArguments) -> Result<Z
         Some(path).filter(|path| is_original && !is_standard_stream(path)),
         &label,
     ) {
-        Err(error) if matches!(error.downcast_ref(), Some(Error::NotAnArchive)) => match description {
+        Err(error) if matches!(error.downcast_ref(), Some(Error::NotZip)) => match description {
             Some(words) => bail!("{label}: {words}"),
             None if arguments.entry.is_some() => Err(error),
             None => bail!(

@@ -7,9 +7,9 @@ use plica::archive::{ReadAt, begins_as_tar};
 use plica::files::recovery::{Diagnosis, Options, Recovery};
 
 use super::Protected;
+use crate::archive::TAR_BLOCK_BYTES;
 use crate::messages::counted;
 
-const TAR_BLOCK_BYTES: usize = 512;
 const MAX_SECTOR_BYTES: u64 = 1024;
 /// New contents under a checksum that fits them change at least the checksum. Less is damage that it does not cover.
 const MIN_EDIT_BYTES: u64 = 4;

@@ -22,7 +22,7 @@ pub use self::process::abandon_decoder;
 pub use self::process::decline_to_be_one;
 use self::process::{DECLINED, Process};
 use self::row::Finding;
-pub use self::row::{Row, objection};
+pub use self::row::{Objection, Row, objection};
 use crate::messages::{counted, shown};
 
 /// The format of the file.

@@ -72,15 +72,21 @@ impl fmt::Display for Row {
     }
 }
 
-/// The kind and the message of the fault that the rows amount to, if they do.
-pub fn objection(rows: &[Row]) -> Option<(&'static str, String)> {
+/// The fault that the rows amount to, if they do.
+pub fn objection(rows: &[Row]) -> Option<Objection> {
     let differing = rows.iter().filter(|row| matches!(row.finding, Finding::Differs(_)));
     let names: Vec<_> = differing.map(|row| row.decoder).collect();
     if !names.is_empty() {
-        Some(("reference-differs", format!("the bytes differ from those of {}", names.join(", "))))
+        Some(Objection::Differs(format!("the bytes differ from those of {}", names.join(", "))))
     } else if rows.iter().any(|row| matches!(row.finding, Finding::Agrees)) {
         None
     } else {
-        Some(("no-reference", "no independent decoder on PATH could confirm it".into()))
+        Some(Objection::Unconfirmed("no independent decoder on PATH could confirm it".into()))
     }
+}
+
+/// With its message.
+pub enum Objection {
+    Differs(String),
+    Unconfirmed(String),
 }

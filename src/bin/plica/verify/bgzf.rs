@@ -7,6 +7,7 @@ use std::io;
 use plica::archive::ReadAt;
 
 use super::fault::Fault;
+use super::kind::Kind;
 
 const HEADER_BYTES: usize = 18;
 const MAX_MEMBER_BYTES: u64 = 1 << 16;
@@ -34,5 +35,5 @@ pub fn check_end(file: &File, label: &str) -> io::Result<Option<Fault>> {
     let is_last_member = |start: usize| member_bytes(&tail[start..]) == Some(tail.len() - start);
     let is_cut = !tail.ends_with(&[0; 4]) && (0..tail.len()).any(is_last_member);
     let message = "BGZF's end marker is missing, so the file may be cut short";
-    Ok(is_cut.then(|| Fault::of_whole("truncated", message.into(), label).at(size_bytes)))
+    Ok(is_cut.then(|| Fault::of_whole(Kind::Truncated, message.into(), label).at(size_bytes)))
 }

@@ -6,6 +6,7 @@ use plica::files::{Cause, Problem};
 use serde_json::{Value, json};
 
 use super::check::UnknownFormat;
+use super::kind::Kind;
 use crate::decompress::OtherData;
 use crate::json;
 
@@ -22,8 +23,7 @@ enum Frame {
 type Place = Option<(Frame, u64)>;
 
 pub struct Fault {
-    /// One of the words in docs/verifying.md, which scripts rely on.
-    pub kind: &'static str,
+    pub kind: Kind,
     entry: Option<Vec<u8>>,
     message: String,
     place: Place,
@@ -54,17 +54,17 @@ impl Fault {
         } else if let Some(error) = of_stream() {
             classify_stream(error, Frame::File)
         } else if let Some(OtherData { offset }) = error.downcast_ref() {
-            ("trailing-data", Some((Frame::File, *offset)))
+            (Kind::TrailingData, Some((Frame::File, *offset)))
         } else if error.is::<UnknownFormat>() {
-            ("unknown-format", None)
+            (Kind::UnknownFormat, None)
         } else {
-            ("unreadable", None)
+            (Kind::Unreadable, None)
         };
         let message = format!("{error:#}");
         Self { kind, entry: None, line: message.clone(), message, place }
     }
 
-    pub fn of_whole(kind: &'static str, message: String, label: &str) -> Self {
+    pub fn of_whole(kind: Kind, message: String, label: &str) -> Self {
         Self { kind, entry: None, line: format!("{label}: {message}"), message, place: None }
     }
 
@@ -79,7 +79,7 @@ impl Fault {
             Frame::Entry => "entry",
         });
         let object = json!({
-            "kind": self.kind,
+            "kind": self.kind.word(),
             "message": self.message,
             "entry": null,
             "offset": self.place.map(|(_, offset)| offset),
@@ -89,57 +89,57 @@ impl Fault {
     }
 }
 
-fn classify(cause: &Cause) -> (&'static str, Place) {
+fn classify(cause: &Cause) -> (Kind, Place) {
     let kind = match cause {
         Cause::Archive(error) => return classify_archive(error),
-        Cause::Refused(_) | Cause::NoLinkTarget(_) => "refused",
-        Cause::Duplicate | Cause::FolderInTheWay | Cause::NotAFolder(_) => "collision",
-        Cause::TooLarge { .. } | Cause::TooManyEntries(_) => "limit",
-        Cause::Irregular(Notice::NoEndMarker) => "truncated",
-        Cause::Irregular(_) => "trailing-data",
-        _ => "unreadable",
+        Cause::Refused(_) | Cause::NoLinkTarget(_) => Kind::Refused,
+        Cause::Duplicate | Cause::FolderInTheWay | Cause::NotAFolder(_) => Kind::Collision,
+        Cause::TooLarge { .. } | Cause::TooManyEntries { .. } => Kind::Limit,
+        Cause::Irregular(Notice::NoEndMarker) => Kind::Truncated,
+        Cause::Irregular(_) => Kind::TrailingData,
+        _ => Kind::Unreadable,
     };
     (kind, None)
 }
 
-fn classify_archive(error: &Error) -> (&'static str, Place) {
+fn classify_archive(error: &Error) -> (Kind, Place) {
     let kind = match error {
         Error::Gzip(error) => return classify_stream(error, Frame::File),
         Error::Deflate(error) => return classify_stream(error, Frame::Entry),
-        Error::Damaged { offset, .. } => return ("header", Some((Frame::File, *offset))),
-        Error::TarRecord { offset, .. } => return ("header", Some((Frame::Tar, *offset))),
-        Error::TarCutShort { offset, .. } => return ("truncated", Some((Frame::Tar, *offset))),
+        Error::Damaged { offset, .. } => return (Kind::Header, Some((Frame::File, *offset))),
+        Error::TarDamaged { offset, .. } => return (Kind::Header, Some((Frame::Tar, *offset))),
+        Error::TarTruncated { offset, .. } => return (Kind::Truncated, Some((Frame::Tar, *offset))),
         Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
             Some(inner) => return classify_archive(inner),
-            None => "unreadable",
+            None => Kind::Unreadable,
         },
-        Error::NotAnArchive | Error::NotTar => "unknown-format",
-        Error::Truncated | Error::Split { .. } => "truncated",
-        Error::TooLarge(_) => "limit",
-        Error::UnsupportedMethod(_) | Error::UnsupportedEncryption(_) => "unsupported",
-        Error::NeedsPassword | Error::WrongPassword | Error::WrongPasswordOrDamaged => "password",
-        Error::Checksum { .. } | Error::Authentication => "checksum",
-        Error::TooLong { .. } | Error::TooShort { .. } => "length",
-        Error::Overlap => "overlap",
-        _ => "data",
+        Error::NotZip | Error::NotTar => Kind::UnknownFormat,
+        Error::Truncated | Error::Split { .. } => Kind::Truncated,
+        Error::TooLarge(_) => Kind::Limit,
+        Error::UnsupportedMethod(_) | Error::UnsupportedEncryption(_) => Kind::Unsupported,
+        Error::NeedsPassword | Error::WrongPassword | Error::WrongPasswordOrDamaged => Kind::Password,
+        Error::Checksum { .. } | Error::Authentication => Kind::Checksum,
+        Error::TooLong { .. } | Error::TooShort { .. } => Kind::Length,
+        Error::Overlap => Kind::Overlap,
+        _ => Kind::Data,
     };
     (kind, None)
 }
 
-fn classify_stream(error: &plica::Error, frame: Frame) -> (&'static str, Place) {
+fn classify_stream(error: &plica::Error, frame: Frame) -> (Kind, Place) {
     let kind = match error.kind() {
-        ErrorKind::Truncated => "truncated",
-        ErrorKind::TrailingData => "trailing-data",
-        ErrorKind::Checksum => "checksum",
-        ErrorKind::LengthMismatch => "length",
-        ErrorKind::NeedsDictionary | ErrorKind::UnknownAdaptiveVersion => "unsupported",
+        ErrorKind::Truncated => Kind::Truncated,
+        ErrorKind::TrailingData => Kind::TrailingData,
+        ErrorKind::Checksum => Kind::Checksum,
+        ErrorKind::LengthMismatch => Kind::Length,
+        ErrorKind::NeedsDictionary | ErrorKind::UnknownAdaptiveVersion => Kind::Unsupported,
         ErrorKind::NotGzip
         | ErrorKind::NotZlib
         | ErrorKind::UnknownMethod
         | ErrorKind::ReservedFlags
         | ErrorKind::HeaderChecksum
-        | ErrorKind::WindowTooLarge => "header",
-        _ => "data",
+        | ErrorKind::WindowTooLarge => Kind::Header,
+        _ => Kind::Data,
     };
     (kind, Some((frame, error.offset())))
 }

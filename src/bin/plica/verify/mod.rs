@@ -3,6 +3,7 @@
 mod bgzf;
 mod check;
 mod fault;
+mod kind;
 mod protected;
 
 use std::io::{self, Write};
@@ -16,11 +17,12 @@ use serde_json::{Value, json};
 
 use self::check::{Findings, check};
 use self::fault::Fault;
+use self::kind::Kind;
 pub use self::protected::own_checks;
 use crate::arguments::Threads;
 use crate::input::{self, Input, is_standard_stream};
 use crate::messages::{Outcome, counted, is_quiet, say};
-use crate::reference::{Comparison, Row, Subject, objection};
+use crate::reference::{Comparison, Objection, Row, Subject, objection};
 use crate::zip_input::ZipArguments;
 use crate::{json, progress, signals};
 
@@ -115,13 +117,16 @@ fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdic
         path: Some(path).filter(|path| is_original && !is_standard_stream(path)),
         subject,
         is_sound: findings.faults.is_empty(),
-        is_unsupported: findings.faults.iter().any(|fault| fault.kind == "unsupported"),
+        is_unsupported: findings.faults.iter().any(|fault| fault.kind == Kind::Unsupported),
         timeout: Duration::from_secs(arguments.timeout.into()),
         meter,
     };
     let rows = verdict.rows.insert(comparison.rows().context(label.clone())?);
     if comparison.is_sound {
-        findings.faults.extend(objection(rows).map(|(kind, message)| Fault::of_whole(kind, message, &label)));
+        findings.faults.extend(objection(rows).map(|objection| match objection {
+            Objection::Differs(message) => Fault::of_whole(Kind::ReferenceDiffers, message, &label),
+            Objection::Unconfirmed(message) => Fault::of_whole(Kind::NoReference, message, &label),
+        }));
     }
     Ok(())
 }

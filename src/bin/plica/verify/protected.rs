@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::check::Findings;
 use super::check_to_the_end;
 use super::fault::Fault;
+use super::kind::Kind;
 use crate::input::{Input, is_standard_stream};
 use crate::messages::say;
 use crate::progress;
@@ -56,7 +57,7 @@ pub fn compare(path: &Path, threads: NonZeroUsize, findings: &mut Findings) -> O
         }
         if condition != Condition::Intact {
             findings.faults.push(Fault::of_whole(
-                "recovery",
+                Kind::Recovery,
                 assessment.describe(condition),
                 &protected.label,
             ));
@@ -92,25 +93,13 @@ pub fn own_checks(path: &Path, threads: NonZeroUsize) -> OwnChecks {
 }
 
 fn summary(findings: &Findings) -> OwnChecks {
-    let has = |kinds: &[&str]| findings.faults.iter().any(|fault| kinds.contains(&fault.kind));
+    let has = |kinds: &[Kind]| findings.faults.iter().any(|fault| kinds.contains(&fault.kind));
     match findings.format {
-        None if has(&["unknown-format", "unreadable"]) => OwnChecks::None,
-        _ if has(&[
-            "data",
-            "checksum",
-            "length",
-            "header",
-            "truncated",
-            "trailing-data",
-            "overlap",
-            "unreadable",
-        ]) =>
-        {
-            OwnChecks::Fail
-        }
+        None if has(&[Kind::UnknownFormat, Kind::Unreadable]) => OwnChecks::None,
+        _ if findings.faults.iter().any(|fault| fault.kind.shows_damage()) => OwnChecks::Fail,
         None | Some(Subject::Raw) => OwnChecks::None,
         Some(Subject::Tar) => OwnChecks::PassOnHeaders,
-        _ if has(&["password", "unsupported", "limit"]) => OwnChecks::PassOnHeaders,
+        _ if has(&[Kind::Password, Kind::Unsupported, Kind::Limit]) => OwnChecks::PassOnHeaders,
         _ => OwnChecks::Pass,
     }
 }
