@@ -88,7 +88,7 @@ pub fn printable(name: &[u8]) -> String {
     for chunk in name.utf8_chunks() {
         for character in chunk.valid().chars() {
             let moves_text = matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-            if character.is_control() || moves_text {
+            if character.is_control() || moves_text || character == '\u{feff}' {
                 text.extend(character.escape_default());
             } else {
                 text.push(character);

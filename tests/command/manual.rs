@@ -16,7 +16,7 @@ fn commands(scratch: &Scratch) -> Vec<String> {
 #[test]
 fn every_command_has_examples_and_a_page_with_its_options() {
     let scratch = Scratch::new();
-    scratch.shell("plica man pages/man1; plica man pages/man1").ok();
+    scratch.shell("plica man -q pages/man1; plica man -q pages/man1").ok();
     let page = |name: &str| {
         String::from_utf8(scratch.read(format!("pages/man1/{name}.1"))).unwrap().replace("\\-", "-")
     };

@@ -139,3 +139,35 @@ fn a_read_only_folder_gets_advice() {
         scratch.plica_unprivileged(arguments).fails("Permission denied").fails(advice);
     }
 }
+
+#[test]
+fn a_damaged_tar_archive_is_not_taken_for_the_zip_archive_in_it() {
+    let scratch = Scratch::new();
+    ["first", "inner", "last"].iter().for_each(|name| scratch.write(name, name.repeat(500)));
+    scratch.plica("create in.zip inner").ok();
+    for paths in ["first in.zip last", "first in.zip", "in.zip last"] {
+        scratch.plica(&format!("create a.tar {paths} --force")).ok();
+        let sound = scratch.read("a.tar");
+        for start in [vec![0; 512], [&sound[..258], b"?", &sound[259..512]].concat()] {
+            scratch.write("a.tar", [&start, &sound[512..]].concat());
+            for command in ["verify", "list", "extract -C out"] {
+                scratch.plica(&format!("{command} a.tar")).fails("first header is damaged");
+            }
+        }
+    }
+}
+
+#[test]
+fn what_editors_add_to_a_password_or_a_name_does_no_harm() {
+    let scratch = Scratch::new();
+    scratch.write("d/a", "");
+    scratch.write("d/b", "text");
+    scratch.write("line", "\u{feff}a\r\n");
+    scratch.write("rich", "{\\rtf1\\ansi\na}");
+    scratch.plica("create a.zip d --encrypt --password-file rich").fails("save it as plain text");
+    scratch.shell("PLICA_PASSWORD=$(cat line) plica create a.zip d --encrypt --exclude $(cat line)").ok();
+    assert_eq!(scratch.listed("a.zip", "name"), ["d", "d/b"]);
+    scratch.shell("PLICA_PASSWORD=a plica verify a.zip").ok();
+    scratch.shell("plica extract a.zip $(cat line)").fails(r"matches \u{feff}a\r");
+    scratch.plica("extract out a.zip").fails("the archive comes first");
+}

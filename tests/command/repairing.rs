@@ -214,3 +214,22 @@ fn the_recovery_file_does_not_depend_on_threads() {
     scratch.plica("protect a.zip -j2 --redundancy 12 --force").ok();
     assert!(scratch.read("a.zip.rec") == first);
 }
+
+#[test]
+fn the_way_back_is_pointed_out_and_not_thrown_away() {
+    let scratch = with_archive("a.zip", "");
+    let original = change(&scratch, "a.zip", |bytes| bytes[100_000] ^= 1);
+    scratch.plica("extract a.zip -C out").fails("`plica repair` may restore it from a.zip.rec");
+    scratch.plica("protect a.zip").fails("`plica verify` tells");
+    scratch.plica("protect a.zip --force").fails("run `plica repair`");
+    scratch.plica("repair -q a.zip").ok();
+    assert!(scratch.read("a.zip") == original);
+}
+
+#[test]
+fn a_ruined_recovery_file_is_blamed() {
+    let scratch = with_archive("a.zip", "");
+    change(&scratch, "a.zip", |bytes| bytes[100_000] ^= 1);
+    change(&scratch, "a.zip.rec", |bytes| drop(bytes.splice(..0, *b"abc")));
+    assert_refused(&scratch, "a.zip", "a.zip.rec is itself too damaged");
+}

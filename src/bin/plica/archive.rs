@@ -15,6 +15,8 @@ use crate::zip_input::{NameArguments, Zip, has_extension, is_named_as_part};
 
 const GZIP_DEFLATE: u8 = 8;
 pub const TAR_BLOCK_BYTES: usize = 512;
+const HEADLESS_TAR: &str =
+    "is a tar archive whose first header is damaged; `plica extract --salvage` gets the other entries";
 
 pub type Tar = TarReader<Rejoined>;
 
@@ -84,9 +86,12 @@ impl Archive {
 
         // An empty tar archive is all zeros, but so may be the start of what comes before a ZIP archive.
         let may_be_empty_tar = input.head().iter().all(|&byte| byte == 0);
-        let may_be_headless_tar = is_salvage && !input.begins_as_zip() && !is_named_as_part(path);
+        let may_be_headless_tar = !input.begins_as_zip() && !is_named_as_part(path);
         let (file, is_original) = input.into_file()?;
-        if may_be_headless_tar && is_headless_tar(&file).context(label.clone())? {
+        if may_be_headless_tar && is_headless_tar(&file, is_salvage).context(label.clone())? {
+            if !is_salvage {
+                return Err(anyhow!(Unrecognised(Some(HEADLESS_TAR.into()))).context(label));
+            }
             return tar(Rejoined::whole(file).context(label.clone())?, true).context(label);
         }
         let spare = may_be_empty_tar.then(|| file.try_clone()).transpose().context(label.clone())?;
@@ -108,8 +113,9 @@ impl Archive {
 
 /// With its start destroyed, either format may hold the other. The header that comes first decides, but a ZIP
 /// archive that begins on one of tar's blocks may be the contents of an entry.
-fn is_headless_tar(mut file: &File) -> io::Result<bool> {
-    if ZipArchive::new(file).is_ok_and(|zip| !zip.is_embedded()) {
+fn is_headless_tar(mut file: &File, is_salvage: bool) -> io::Result<bool> {
+    // Only salvaging searches a file that would not be taken for ZIP anyway.
+    if !ZipArchive::new(file).map_or(is_salvage, |zip| zip.is_embedded()) {
         return Ok(false);
     }
     file.rewind()?;

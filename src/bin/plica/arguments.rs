@@ -70,6 +70,12 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     bytes.ok_or_else(|| "a size is a whole number of bytes, or of K, M, G or T, such as 500M".into())
 }
 
+/// `$(cat FILE)` keeps the byte-order mark and the carriage return of a file from Windows.
+pub fn without_file_marks(value: &[u8]) -> &[u8] {
+    let value = value.strip_prefix("\u{feff}".as_bytes()).unwrap_or(value);
+    value.strip_suffix(b"\r").unwrap_or(value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::parse_size;

@@ -24,7 +24,8 @@ _plica_word() {
 /// Print the script with which a shell completes Plica's commands and options
 #[derive(Args)]
 #[command(after_help = "\
-Save the script where the shell looks for it, and start a new shell. In zsh, any folder in $fpath will do.
+Make the folder where the shell looks for the script, save it there, and start a new shell.
+In zsh, any folder in $fpath will do.
 
 Examples:
   plica completions bash > ~/.local/share/bash-completion/completions/plica

@@ -46,7 +46,7 @@ Examples:
 pub struct Arguments {
     /// The file to decompress, or - for standard input
     #[arg(default_value = "-")]
-    file: PathBuf,
+    pub file: PathBuf,
     /// The file to write, or - for standard output [default: FILE without its extension; standard
     /// output when reading standard input, or with --range]
     #[arg(short, long, value_name = "OUT")]

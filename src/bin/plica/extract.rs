@@ -32,7 +32,7 @@ Examples:
   plica extract half-downloaded.zip --salvage -C rescued")]
 pub struct Arguments {
     /// The archive to read, or - for standard input
-    archive: PathBuf,
+    pub archive: PathBuf,
     /// Names, folders or globs to extract [default: everything]
     #[arg(value_name = "PATTERN")]
     patterns: Vec<OsString>,
@@ -81,6 +81,15 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     options.threads = arguments.threads.count();
 
     let label = input::label(&arguments.archive);
+    if let [only] = &arguments.patterns[..]
+        && !input::is_standard_stream(&arguments.archive)
+        && !arguments.archive.exists()
+        && Path::new(only).is_file()
+    {
+        bail!(
+            "{label}: no such file; the archive comes first, and -C DIR chooses the folder to extract into"
+        );
+    }
     let input = Input::open_compressed(&arguments.archive)?;
     let open = if arguments.salvage { Archive::salvage } else { Archive::open };
     let mut archive = open(input, &arguments.archive, &arguments.zip.names)?;
@@ -106,6 +115,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             _ if pattern.is_file() && pattern.extension() == arguments.archive.extension() => {
                 "one archive is extracted at a time"
             }
+            _ if arguments.salvage => "without a pattern, all that is left comes out",
             None if arguments.patterns.len() == 1 && !arguments.stdout => {
                 "`plica list` shows the names, and -C DIR chooses the folder to extract into"
             }

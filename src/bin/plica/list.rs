@@ -27,7 +27,7 @@ Examples:
   plica list source.tar.gz --json | jq -r '.[].name'")]
 pub struct Arguments {
     /// The archive to read, or - for standard input
-    archive: PathBuf,
+    pub archive: PathBuf,
     /// Print a JSON array with an object for each entry
     #[arg(long)]
     json: bool,

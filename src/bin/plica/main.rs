@@ -109,6 +109,12 @@ fn main() -> ExitCode {
     let arguments = matches.and_then(|matches| Arguments::from_arg_matches(&matches));
     let arguments = arguments.unwrap_or_else(|error| tips::with_tip(error).exit());
     messages::set_quiet(arguments.quiet);
+    let read_path = match &arguments.command {
+        Command::Extract(extract::Arguments { archive: path, .. })
+        | Command::List(list::Arguments { archive: path, .. })
+        | Command::Decompress(decompress::Arguments { file: path, .. }) => Some(path.clone()),
+        _ => None,
+    };
     let result = match arguments.command {
         Command::Create(arguments) => create::run(arguments),
         Command::Extract(arguments) => extract::run(arguments),
@@ -125,13 +131,16 @@ fn main() -> ExitCode {
         Command::Man(arguments) => man::run(arguments, definition()),
     };
     match result {
-        Ok(Outcome::Complete) => ExitCode::SUCCESS,
-        Ok(Outcome::Incomplete) => ExitCode::FAILURE,
+        Ok(Outcome::Complete) => return ExitCode::SUCCESS,
+        Ok(Outcome::Incomplete) => {}
+        Err(error) if messages::is_closed_pipe(&error) => return ExitCode::FAILURE,
         Err(error) => {
-            if !messages::is_closed_pipe(&error) {
-                messages::say(format_args!("{error:#}"));
+            messages::say(format_args!("{error:#}"));
+            if error.is::<UsageError>() {
+                return ExitCode::from(2);
             }
-            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
         }
     }
+    read_path.iter().for_each(|path| recovery::suggest_repair(path));
+    ExitCode::FAILURE
 }

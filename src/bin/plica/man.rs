@@ -10,7 +10,7 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 use plica::files::OutputFile;
 
-use crate::messages::{Outcome, shown};
+use crate::messages::{Outcome, remark, shown};
 
 /// How the paragraphs of the help begin that get a section of their own.
 const EXAMPLES: &str = "Examples:\n";
@@ -43,6 +43,7 @@ pub fn run(arguments: Arguments, plica: Command) -> Result<Outcome> {
         };
         write().with_context(|| shown(&path))?;
     }
+    remark(format_args!("{}: now holds the manual pages, such as plica-extract.1", shown(folder)));
     Ok(Outcome::Complete)
 }
 

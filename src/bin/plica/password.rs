@@ -6,6 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
 
+use crate::arguments::without_file_marks;
 use crate::messages::{UsageError, remark, shown};
 use crate::screen;
 
@@ -22,8 +23,8 @@ pub fn given(file: Option<&Path>) -> Result<Option<Vec<u8>>> {
     match file {
         Some(path) => read_file(path).map(Some).with_context(|| format!("password file {}", shown(path))),
         None => Ok(std::env::var_os(VARIABLE)
-            .filter(|value| !value.is_empty())
-            .map(|value| value.into_encoded_bytes())),
+            .map(|value| without_file_marks(value.as_encoded_bytes()).to_vec())
+            .filter(|value| !value.is_empty())),
     }
 }
 
@@ -90,6 +91,9 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn open(path: &Path) -> Result<File> {
+    if path.is_dir() {
+        bail!("is a folder; name a file that holds the password, or set {VARIABLE}");
+    }
     File::open(path).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => anyhow!("{error}; name a file that holds the password, or set {VARIABLE}"),
         _ => error.into(),
@@ -136,6 +140,7 @@ impl<'a> Text<'a> {
         };
         match line {
             Some(line) if line.is_empty() => bail!("its first line is empty"),
+            Some(line) if line.starts_with(br"{\rtf") => bail!("it is rich text; save it as plain text"),
             Some(line) if !line.contains(&0) => Ok(line),
             _ => bail!("it is not text; save it as UTF-8"),
         }

@@ -6,6 +6,7 @@ use std::ffi::OsString;
 use anyhow::Result;
 use globset::{Candidate, Glob, GlobBuilder, GlobSet, GlobSetBuilder};
 
+use crate::arguments::without_file_marks;
 use crate::messages::{UsageError, shown};
 
 /// Each pattern is tried as a plain name and as a glob, against an entry and the folders above it.
@@ -30,7 +31,11 @@ impl Patterns {
     /// Patterns that match at any depth, unless they begin with `./` or `/`.
     /// Nobody hears if one matches nothing, so each must be valid.
     pub fn to_exclude(patterns: &[OsString]) -> Result<Self> {
-        Self::new(patterns, true)
+        let cleaned = patterns.iter().filter_map(|pattern| {
+            let bytes = without_file_marks(pattern.as_encoded_bytes());
+            str::from_utf8(bytes).ok().filter(|_| bytes.len() < pattern.len()).map(OsString::from)
+        });
+        Self::new(&patterns.iter().cloned().chain(cleaned).collect::<Vec<_>>(), true)
     }
 
     fn new(patterns: &[OsString], is_exclusion: bool) -> Result<Self> {

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use plica::files::recovery::{Options, protect};
 
 use crate::arguments::Threads;
 use crate::messages::Outcome;
 use crate::output::Output;
-use crate::progress;
-use crate::recovery::{Protected, options, path_for};
+use crate::recovery::{self, Assessment, OwnChecks, Protected, options, path_for};
+use crate::{progress, verify};
 
 /// Write FILE.rec, with which `plica repair` mends damage to FILE
 #[derive(Args)]
@@ -25,7 +25,7 @@ pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     redundancy: Redundancy,
-    /// Replace an existing FILE.rec. Damage that FILE has by then can no longer be repaired
+    /// Replace an existing FILE.rec. Refused for an archive whose damage that could repair
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
@@ -46,8 +46,29 @@ fn parse_percent(text: &str) -> Result<u8, String> {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
+    refuse_to_lose_the_remedy(&arguments)?;
     write(&arguments.file, &arguments.redundancy, arguments.force, &arguments.threads)?;
     Ok(Outcome::Complete)
+}
+
+/// An older recovery file may be the only way back.
+fn refuse_to_lose_the_remedy(arguments: &Arguments) -> Result<()> {
+    let (protected, threads) = (Protected::open(&arguments.file)?, arguments.threads.count());
+    let Some(Ok(recovery)) = recovery::open(&protected.path) else { return Ok(()) };
+    let Protected { label, recovery_label, .. } = &protected;
+    if !arguments.force {
+        bail!(
+            "{recovery_label}: already exists; --force replaces it, after which any damage that {label} has by \
+             then stays. `plica verify` tells whether it has"
+        );
+    }
+    let assessment =
+        progress::watch(false, |meter| Assessment::new(&protected, &recovery, &options(threads, meter)))?;
+    let is_repairable = !assessment.diagnosis.is_intact() && assessment.diagnosis.can_be_restored();
+    if is_repairable && verify::own_checks(&protected.path, threads) == OwnChecks::Fail {
+        bail!("{label}: is damaged, and {recovery_label} can restore it; run `plica repair`, or delete that");
+    }
+    Ok(())
 }
 
 pub fn open_output(protected_path: &Path, force: bool) -> Result<Output> {

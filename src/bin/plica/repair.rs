@@ -12,7 +12,7 @@ use plica::files::recovery::Recovery;
 
 use crate::arguments::Threads;
 use crate::messages::{Outcome, remark, say, shown};
-use crate::recovery::{self, Assessment, Condition, Protected, options};
+use crate::recovery::{self, Assessment, Condition, OTHER_WAYS, Protected, options};
 use crate::{progress, sidecar, signals, verify};
 
 /// Restore a damaged file from the FILE.rec that `plica protect` wrote
@@ -38,7 +38,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let (protected, threads) = (Protected::open(&arguments.file)?, arguments.threads.count());
     let label = &protected.label;
-    let recovery = recovery::open(&protected.path).ok_or_else(|| no_recovery_file(&protected))??;
+    let recovery = recovery::open(&protected.path).ok_or_else(|| no_recovery_file(&protected))?;
+    let recovery = recovery.map_err(|error| anyhow!("{error:#}; {OTHER_WAYS}"))?;
     let assessment =
         progress::watch(false, |meter| Assessment::new(&protected, &recovery, &options(threads, meter)))?;
     let condition = assessment.condition(|| verify::own_checks(&protected.path, threads));
@@ -65,7 +66,7 @@ fn no_recovery_file(Protected { path, label, recovery_label, .. }: &Protected) -
     }
     anyhow!(
         "{label}: there is no {recovery_label}, which `plica protect` writes while the file is sound; \
-         `plica extract --salvage` gets what is left of an archive"
+         {OTHER_WAYS}"
     )
 }
 

@@ -101,9 +101,16 @@ fn for_option(command: &str, option: &str, words: &[String]) -> Option<String> {
         }
         ("extract" | "list", "-z") => "gzip is recognised without being asked for",
         ("extract", "-k" | "-n") => "existing files are always kept; '--skip-existing' keeps them quietly",
-        ("extract", "-f" | "--force") => "the archive needs no option; to replace files, use '--overwrite'",
+        ("extract", "-f") => "the archive needs no option; to replace files, use '--overwrite'",
+        ("extract", "--force") => "to replace files, use '--overwrite'",
+        ("extract", "-p") => {
+            "to write to standard output, use '--stdout'; for a password, '--password-file FILE'"
+        }
+        ("create" | "extract", "-T" | "-@" | "--files-from") => {
+            "names are given as arguments; for many, give their folder and '--exclude GLOB'"
+        }
         ("extract", "-o") => "to choose the folder, use '-C DIR'; to replace files, use '--overwrite'",
-        ("extract", "-O" | "-c" | "-p") => "to write to standard output, use '--stdout'",
+        ("extract", "-O" | "-c") => "to write to standard output, use '--stdout'",
         ("extract", "-d" | "--output") => "to choose the folder, use '-C DIR'",
         ("extract", "-l") => LIST,
         ("extract", "-t") => VERIFY,

@@ -6,7 +6,7 @@ use anyhow::Result;
 use plica::archive::{ReadAt, begins_as_tar};
 use plica::files::recovery::{Diagnosis, Options, Recovery};
 
-use super::Protected;
+use super::{OTHER_WAYS, Protected};
 use crate::archive::TAR_BLOCK_BYTES;
 use crate::messages::counted;
 
@@ -131,7 +131,12 @@ impl<'a> Assessment<'a> {
             Condition::Repairable => {
                 format!("{}; `plica repair` can restore it from {recovery}", self.damage())
             }
-            Condition::BeyondRepair => format!("{}; {} with {recovery}", self.damage(), self.loss()),
+            Condition::BeyondRepair => {
+                format!("{}; {} with {recovery}; {OTHER_WAYS}", self.damage(), self.loss())
+            }
+            Condition::OtherFile if diagnosis.is_recovery_damaged && !diagnosis.can_be_restored() => {
+                format!("{recovery} is itself too damaged to use, or belongs to another file; {OTHER_WAYS}")
+            }
             Condition::OtherFile => format!(
                 "{recovery} belongs to another file, or nearly all of this one has changed; {renew}{or_restore}"
             ),
@@ -145,7 +150,7 @@ impl<'a> Assessment<'a> {
         let Diagnosis { original_bytes, found_bytes, damaged_bytes, .. } = self.diagnosis;
         let bytes = |count: u64| counted(count, "byte", "bytes");
         let parts = [
-            (damaged_bytes > 0).then(|| format!("damage in sectors of {}", bytes(damaged_bytes))),
+            (damaged_bytes > 0).then(|| format!("damage within {}", bytes(damaged_bytes))),
             (found_bytes < original_bytes)
                 .then(|| format!("{} missing from the end", bytes(original_bytes - found_bytes))),
             (found_bytes > original_bytes)

@@ -13,8 +13,10 @@ use plica::files::recovery::{Error, Options, Recovery};
 
 pub use self::assessment::{Assessment, Condition, OwnChecks};
 use crate::input::is_standard_stream;
-use crate::messages::{UsageError, shown};
+use crate::messages::{UsageError, remark, shown};
 use crate::sidecar;
+
+pub const OTHER_WAYS: &str = "of a ZIP or tar archive, `plica extract --salvage` gets what is left";
 
 pub fn path_for(protected_path: &Path) -> PathBuf {
     sidecar::path_for(protected_path, ".rec")
@@ -31,6 +33,14 @@ pub fn open(protected_path: &Path) -> Option<Result<Recovery<File>>> {
     let path = path_for(protected_path);
     let file = sidecar::open(&path)?.map_err(Error::ReadRecovery);
     Some(file.and_then(Recovery::new).with_context(|| shown(&path)))
+}
+
+/// For a file that a command has failed on.
+pub fn suggest_repair(path: &Path) {
+    if !is_standard_stream(path) && matches!(open(path), Some(Ok(_))) {
+        let (label, recovery) = (shown(path), shown(path_for(path)));
+        remark(format_args!("{label}: if it is damaged, `plica repair` may restore it from {recovery}"));
+    }
 }
 
 /// A file that has, or is to get, a recovery file.
