@@ -153,7 +153,7 @@ fn an_archive_that_was_protected_with_faults_still_fails() {
     let scratch = with_archive("a.zip", "");
     change(&scratch, "a.zip", |bytes| bytes[1000] ^= 1);
     scratch.plica("protect a.zip").fails("a.zip.rec: already exists; --force replaces it");
-    scratch.plica("protect a.zip --force").ok();
+    scratch.shell("rm a.zip.rec; plica protect a.zip; plica protect a.zip --force").ok();
     scratch.plica("verify a.zip").fails("had its faults when it was protected");
 }
 
@@ -182,10 +182,12 @@ fn modes_times_links_and_earlier_copies_are_kept() {
 #[test]
 fn a_failing_write_leaves_the_files_as_they_were() {
     let scratch = with_archive("a.zip", "");
+    let before = scratch.snapshot(".");
+    scratch.shell("ulimit -f 8; plica protect a.zip --force").fails("a.zip.rec: File too large");
+    assert_eq!(scratch.snapshot("."), before);
     change(&scratch, "a.zip", |bytes| bytes[1000] ^= 1);
     let before = scratch.snapshot(".");
     scratch.shell("ulimit -f 8; plica repair a.zip").fails("nothing was changed");
-    scratch.shell("ulimit -f 8; plica protect a.zip --force").fails("a.zip.rec: File too large");
     assert_eq!(scratch.snapshot("."), before);
 }
 
