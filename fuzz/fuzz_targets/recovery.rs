@@ -43,7 +43,11 @@ fn check(mut choices: Choices<'_>) {
     let diagnosis = recovery.examine(&file, &options, |_, _, _| {}).unwrap();
     let mut restored = Cursor::new(Vec::new());
     match recovery.restore(&file, &mut restored, &options) {
-        Ok(()) => assert!(restored.into_inner() == original && diagnosis.can_be_restored(), "wrong bytes"),
+        Ok(()) => {
+            assert!(restored.into_inner() == original, "wrong bytes");
+            // Sound sectors count as lost if too many of them have lost both checksums.
+            assert!(diagnosis.can_be_restored() || !is_parity_sound, "repair was denied");
+        }
         Err(Error::BeyondRepair) if is_parity_sound => {
             assert!(!diagnosis.can_be_restored(), "repair was promised");
             let promised_bytes =

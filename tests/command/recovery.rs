@@ -175,6 +175,18 @@ fn the_recovery_file_survives_damage_to_any_part_of_itself() {
 }
 
 #[test]
+fn a_sector_needs_no_checksum_if_it_can_be_filled_in() {
+    let original = noise(40_000, 8);
+    let recovery = protected(&original, 7);
+    let (data_rows, parity_rows, row_bytes) = grid(&recovery);
+    let second_table = recovery.len() - HEADER_BYTES - (data_rows + parity_rows) * row_bytes / 64 * 4;
+    // The first two sectors lose both checksums, and one of them is damaged.
+    let recovery = inverted(&recovery[..second_table], HEADER_BYTES..HEADER_BYTES + 8);
+    let diagnosis = assert_restores(&inverted(&original, 10..20), &recovery, &original);
+    assert_eq!((diagnosis.damaged_bytes, diagnosis.is_recovery_damaged), (64, true));
+}
+
+#[test]
 fn a_file_is_intact_by_its_hash_when_all_checksums_are_lost() {
     let original = noise(40_000, 9);
     let mut recovery = protected(&original, 7);

@@ -36,7 +36,7 @@ impl Diagnosis {
         self.has_hash && self.found_bytes == self.original_bytes && self.read_error.is_none()
     }
 
-    /// Whether every sector can be given its checksum again. Only restoring confirms the hash.
+    /// Whether every damaged sector can be mended. Only restoring confirms the hash.
     pub fn can_be_restored(&self) -> bool {
         // Another hash with no sector to blame means a change that no checksum shows.
         self.has_hash || self.lost_bytes == 0 && (self.damaged_bytes > 0 || self.read_error.is_some())

@@ -1,4 +1,4 @@
-//! Mending one codeword. Every step only proposes bytes for a sector; its checksum decides.
+//! Mending one codeword. A step proposes bytes for a sector, and its checksum decides.
 
 use std::collections::HashMap;
 use std::iter::successors;
@@ -45,9 +45,13 @@ impl Suspect {
         let mut bytes = self.found.clone();
         xor(&mut bytes, wrong_bits);
         if self.mended.is_none() && self.recorded.contains(&checksum(&bytes)) {
-            sums.add(self.checks, wrong_bits);
-            self.mended = Some(bytes);
+            self.accept(wrong_bits, sums);
         }
+    }
+
+    fn accept(&mut self, wrong_bits: &[u8], sums: &mut Sums) {
+        sums.add(self.checks, wrong_bits);
+        xor(self.mended.insert(self.found.clone()), wrong_bits);
     }
 }
 
@@ -55,7 +59,13 @@ impl Suspect {
 fn fill_in(suspects: &mut [&mut Suspect], sums: &mut Sums) {
     let unknowns: Vec<_> = suspects.iter().map(|suspect| suspect.checks).collect();
     for (index, recipe) in solve(&unknowns) {
-        suspects[index].propose(&sums.total(recipe), sums);
+        let (suspect, wrong_bits) = (&mut *suspects[index], sums.total(recipe));
+        // Where the copies of a checksum differ both may be wrong, and the equations need neither.
+        if suspect.recorded[0] == suspect.recorded[1] {
+            suspect.propose(&wrong_bits, sums);
+        } else {
+            suspect.accept(&wrong_bits, sums);
+        }
     }
 }
 

@@ -87,7 +87,7 @@ impl Scan<'_> {
         mend(&mut suspects, &mut sums);
         for Suspect { row, found, mended, .. } in suspects {
             let Range { start, end } = layout.within_file(layout.sector_offset(row, codeword));
-            if row >= layout.code.data_rows() || start == end {
+            if row >= layout.code.data_rows() || start == end || mended.as_ref() == Some(&found) {
                 self.diagnosis.is_recovery_damaged = true;
                 continue;
             }
