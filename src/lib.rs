@@ -18,7 +18,8 @@
 //! | any range of a gzip file | `index` |
 //! | the blocks, codes and tokens of a stream | `inspect` |
 //! | ZIP, tar and tar.gz archives | `archive` for entries one by one, `files` to create, extract and verify |
-//! | entropy, and the classic prefix codes | `coding`, and `adaptive` for a stream of them |
+//! | parity with which a damaged file is mended | `files::recovery` |
+//! | entropy, the classic prefix codes and Hamming codes | `coding`, and `adaptive` for a stream of them |
 //!
 //! For a given version, level and format, all of them write the same bytes, on every CPU.
 //! Without default features the crate is the codec alone, `no_std` with `alloc`.
