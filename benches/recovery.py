@@ -65,8 +65,8 @@ def memory(arguments: argparse.Namespace) -> None:
             file.write(bytes(MEMORY_BYTES // 1000 * min(percent * 9, 400)))
         repairing = run_with_memory(arguments.plica, "repair", "file", "--discard-damaged")
         run("sh", "-c", "cksum file | cmp - sum")
-        # Every sector is then a suspect.
-        run("sh", "-c", f"mv file.rec other.rec && truncate -s {MEMORY_BYTES} other")
+        # Every sector is then a suspect. Zeros would count as damage, which 100% mends.
+        run("sh", "-c", f"mv file.rec other.rec && head -c {MEMORY_BYTES} /dev/urandom > other")
         refusing = run_with_memory("sh", "-c", '! "$0" repair other 2>/dev/null', arguments.plica)
         remove("other", "other.rec")
         row(f"{percent}%", *(f"{seconds:.1f} s, {mib:.0f} MiB" for seconds, mib in [protecting, repairing, refusing]))
