@@ -105,13 +105,15 @@ fn too_much_damage_changes_nothing() {
 
 #[test]
 fn the_recovery_file_of_another_file_is_refused() {
-    // The small ones could be rebuilt from the parity alone.
+    // The small ones, and all at 100%, could be rebuilt from the parity alone.
     for (size, other_size) in [(10, 10), (300, 200), (300, 5000), (50_000, 50_000), (50_000, 500)] {
-        let scratch = Scratch::new();
-        scratch.write("file", noise(size, 1));
-        scratch.plica("protect file").ok();
-        scratch.write("file", noise(other_size, 2));
-        assert_refused(&scratch, "file", "file.rec belongs to another file");
+        for options in ["", "--redundancy 100"] {
+            let scratch = Scratch::new();
+            scratch.write("file", noise(size, 1));
+            scratch.plica(&format!("protect file {options}")).ok();
+            scratch.write("file", noise(other_size, 2));
+            assert_refused(&scratch, "file", "file.rec belongs to another file");
+        }
     }
 }
 
