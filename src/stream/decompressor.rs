@@ -11,9 +11,9 @@ use crate::inflate::{Dialect, Output, Status};
 
 const FIRST_BUFFER_BYTES: usize = 16 * 1024;
 /// Small enough to stay in the level 2 cache, large enough that moving the window to its front is rare.
-const MAX_BUFFER_BYTES: usize = 384 * 1024;
+const MAX_BUFFER_BYTES: usize = 224 * 1024;
 
-/// A decompression stream that the caller feeds and drains, in about 480 KiB at most.
+/// A decompression stream that the caller feeds and drains, in about 320 KiB at most.
 ///
 /// It decodes ahead into a buffer of its own, so it may take input before it has delivered the output. All
 /// bytes before a defect are delivered before the error is; they are checked only once the stream is complete.
@@ -198,7 +198,10 @@ impl Decompressor {
     fn make_room(&mut self, input_bytes: usize) {
         if self.buffer.len() < MAX_BUFFER_BYTES {
             let wanted_bytes = (self.buffer.len() * 4).max(input_bytes.saturating_mul(8));
-            self.buffer.resize(wanted_bytes.clamp(FIRST_BUFFER_BYTES, MAX_BUFFER_BYTES), 0);
+            let buffer_bytes = wanted_bytes.clamp(FIRST_BUFFER_BYTES, MAX_BUFFER_BYTES);
+            // Left to itself, the vector would double past the maximum.
+            self.buffer.reserve_exact(buffer_bytes - self.buffer.len());
+            self.buffer.resize(buffer_bytes, 0);
         } else {
             let window_bytes = self.unframer.window_bytes();
             self.buffer.copy_within(self.filled - window_bytes..self.filled, 0);
@@ -214,5 +217,18 @@ impl fmt::Debug for Decompressor {
             .field("format", &self.unframer.format())
             .field("total_in", &self.total_in())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_buffer_never_grows_past_its_maximum() {
+        let mut decompressor = Decompressor::new(Format::Raw);
+        decompressor.make_room(MAX_BUFFER_BYTES / 9);
+        decompressor.make_room(0);
+        assert_eq!(decompressor.buffer.capacity(), MAX_BUFFER_BYTES);
     }
 }

@@ -6,6 +6,7 @@ pub mod adaptive;
 pub mod bufread;
 pub mod checksum;
 pub mod compressor;
+mod copying;
 pub mod decompressor;
 #[cfg(feature = "std")]
 mod destination;
@@ -30,6 +31,7 @@ mod workspace;
 #[cfg(feature = "std")]
 pub mod write;
 
+use self::copying::copy_prefix;
 use crate::inflate::Status;
 
 /// The framing around DEFLATE data.
@@ -54,11 +56,4 @@ pub struct Progress {
     pub produced: usize,
     /// What the next call needs.
     pub status: Status,
-}
-
-/// Copies what fits, and returns how many bytes that is.
-fn copy_prefix(source: &[u8], target: &mut [u8]) -> usize {
-    let count = source.len().min(target.len());
-    target[..count].copy_from_slice(&source[..count]);
-    count
 }
