@@ -19,6 +19,8 @@ const SHORT: usize = 0;
 const LONG: usize = 1;
 /// A lazy match starts at most this much later.
 const MAX_DELAY: usize = 2;
+/// The search for a better match deepens with the one in hand, up to a length of this times `lazy_depth`.
+const DEEPENING_BYTES: usize = 12;
 /// Up to this length a match may cost more than its literals, if those are as cheap as in DNA.
 const MAX_DOUBTFUL_LENGTH: usize = 15;
 /// So many literals of a doubtful match are priced one by one, and the rest by the mean.
@@ -203,11 +205,12 @@ impl Search<'_> {
         let (from, end) = (position + MAX_DELAY, position + length);
         let is_long = length + 1 >= self.hashed_bytes[LONG];
         let hashed_bytes = select_unpredictable(is_long, self.hashed_bytes[LONG], self.hashed_bytes[SHORT]);
+        let lazy_depth = self.effort.lazy_depth;
         let walk = Walk {
             chain: usize::from(is_long),
             anchor: (end + 1 - hashed_bytes).max(position + 1),
             max_distance: max_distance.min(position),
-            depth: self.effort.lazy_depth * (8 + length) / 8,
+            depth: lazy_depth * (8 + length.min(lazy_depth * DEEPENING_BYTES)) / 8,
         };
         let floor = Match::new(length - MAX_DELAY, 0);
         let later = walk.best(cpu, self.index, from, floor);
