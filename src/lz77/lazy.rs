@@ -37,8 +37,8 @@ const MESSAGE_HASHED_BYTES: [usize; 2] = [4, 6];
 pub struct Effort {
     /// Candidates tried on the long chain for a first match; at least 1.
     pub depth: usize,
-    /// Candidates tried for a better one, and as many again for every 8 bytes of the one in hand. 0 makes the
-    /// parser greedy.
+    /// Candidates tried for a better one, and as many again for every 8 bytes of the one in hand, within the
+    /// limit of [`DEEPENING_BYTES`]. 0 makes the parser greedy.
     pub lazy_depth: usize,
 }
 
