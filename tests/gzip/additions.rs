@@ -66,6 +66,49 @@ fn rsyncable_output_falls_back_into_step() {
 }
 
 #[test]
+fn independent_blocks_decode_by_themselves() {
+    const BLOCK_BYTES: usize = 128 << 10;
+    let (scratch, text) = (Scratch::new(), prose(3 * BLOCK_BYTES + 5000, 8));
+    scratch.write("a", &text);
+    for level in [0, 1, 6, 9] {
+        let output = scratch.plica(&format!("gzip -nci -{level} -p1 a")).ok().stdout;
+        assert!(gunzip(&output) == text);
+        assert!(scratch.plica(&format!("gzip -nc --independent -{level} -p3 a")).ok().stdout == output);
+        let data = &output[..output.len() - 8];
+        let starts = (0..data.len()).filter(|&at| data[..at].ends_with(b"\0\0\xff\xff"));
+        let rests: Vec<_> =
+            starts.filter_map(|at| plica::decompress(&data[at..], Format::Raw, text.len()).ok()).collect();
+        for block in 1..=3 {
+            assert!(rests.iter().any(|rest| rest == &text[block * BLOCK_BYTES..]), "{level}, {block}");
+        }
+    }
+    assert!(scratch.shell("plica gzip -ciRz a | plica gzip -dzi").ok().stdout == text);
+}
+
+#[test]
+fn the_long_flags_of_pigz_take_no_abbreviation_away() {
+    let scratch = Scratch::new();
+    scratch.write("a", "text");
+    scratch.set_time("a", 1_000_000_000);
+    for (flags, has_name, has_time) in [
+        ("--no-time", true, false),
+        ("--no-t -Y", true, false),
+        ("-m --time", true, true),
+        ("-n --ti", false, true),
+        ("--time --no-time", true, false),
+        ("--no", false, false),
+        ("--no-", false, false),
+        ("--no-n", false, false),
+    ] {
+        let output = scratch.plica(&format!("gzip -c {flags} a")).ok().stdout;
+        assert_eq!((output[3] == 8, output[4..8] != [0; 4]), (has_name, has_time), "{flags}");
+    }
+    scratch.write("junk.gz", [gzip(b"text"), b"signature".into()].concat());
+    scratch.plica("gzip --te --i junk.gz").ok();
+    scratch.plica("gzip --te --in junk.gz").ends(2, "trailing");
+}
+
+#[test]
 fn zlib_is_written_with_z_and_read_with_z_or_by_name() {
     let (scratch, text) = (Scratch::new(), prose(9000, 5));
     scratch.write("a", &text);

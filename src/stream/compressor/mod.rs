@@ -156,6 +156,17 @@ impl Compressor {
         self
     }
 
+    /// Starts anew, and ends the data as [`Flush::Full`] does after at most 128 KiB each time, as `pigz -i` does.
+    /// After damage a raw decoder can then start behind the next `00 00 ff ff`. BGZF's members are independent already.
+    #[must_use]
+    pub fn independent(mut self) -> Self {
+        if self.layout != Layout::Bgzf {
+            self.segmenter.make_independent();
+        }
+        self.reset();
+        self
+    }
+
     /// Starts a new stream with the same settings, and keeps the memory.
     pub fn reset(&mut self) {
         self.checksum = self.layout.checksum();
@@ -263,9 +274,15 @@ impl Compressor {
         if end == SegmentEnd::Marked && input.len() <= MAX_KEPT_BYTES {
             self.segmenter.start_appended(input);
         } else {
-            input.drain(..input.len() - self.layout.history(input).len());
-            self.segmenter.start(input, Some(end));
+            let dropped_bytes = input.len() - self.history_after(end).len();
+            self.work.input.drain(..dropped_bytes);
+            self.segmenter.start(&self.work.input, Some(end));
         }
+    }
+
+    /// The part of the input that the next segment may refer to.
+    fn history_after(&self, end: SegmentEnd) -> &[u8] {
+        if self.segmenter.keeps_history(end) { self.layout.history(&self.work.input) } else { &[] }
     }
 }
 

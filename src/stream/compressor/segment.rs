@@ -38,7 +38,7 @@ impl Compressor {
         compressed.clear();
         next.clear();
         next.reserve_exact(WINDOW_BYTES + self.segmenter.max_bytes());
-        next.extend_from_slice(self.layout.history(&self.work.input));
+        next.extend_from_slice(self.history_after(end));
         let cut = Cut { is_appended: false, ..self.segmenter.cut(end) };
         self.segmenter.start(&next, Some(end));
         let (layout, data) = (self.layout, mem::replace(&mut self.work.input, next));

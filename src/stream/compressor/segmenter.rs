@@ -6,8 +6,13 @@ use super::Flush;
 use super::rsyncable::EndFinder;
 use crate::deflate::{Cut, SegmentEnd};
 
+/// pigz's default block size.
+const INDEPENDENT_BYTES: usize = 128 * 1024;
+
 pub struct Segmenter {
     max_bytes: usize,
+    /// Whether a full segment ends in a marker, and is no history for the next.
+    is_independent: bool,
     end_finder: Option<EndFinder>,
     history_bytes: usize,
     is_appended: bool,
@@ -21,6 +26,7 @@ impl Segmenter {
     pub fn new(max_bytes: usize) -> Self {
         Self {
             max_bytes,
+            is_independent: false,
             end_finder: None,
             history_bytes: 0,
             is_appended: false,
@@ -33,12 +39,23 @@ impl Segmenter {
         self.end_finder.get_or_insert_default();
     }
 
+    /// Only before a segment is begun.
+    pub fn make_independent(&mut self) {
+        (self.max_bytes, self.is_independent) = (self.max_bytes.min(INDEPENDENT_BYTES), true);
+    }
+
+    /// Whether what follows such an end may refer to what precedes it.
+    pub fn keeps_history(&self, end: SegmentEnd) -> bool {
+        !(self.is_independent && end == SegmentEnd::Aligned)
+    }
+
     #[cfg(feature = "std")]
     pub fn max_bytes(&self) -> usize {
         self.max_bytes
     }
 
     pub fn cut(&self, end: SegmentEnd) -> Cut {
+        let end = if self.keeps_history(end) { end } else { SegmentEnd::Marked };
         Cut { history_bytes: self.history_bytes, end, is_appended: self.is_appended }
     }
 

@@ -58,16 +58,17 @@ pub struct Arguments {
     #[arg(short = 'S', long, value_name = "SUFFIX")]
     pub suffix: Option<OsString>,
     /// Leave the name and time out of the header; with -d, ignore them, as is the default
-    #[arg(short, long, overrides_with = "name")]
+    // The aliases are gzip's abbreviations, which `--no-time` would make ambiguous.
+    #[arg(short, long, aliases = ["no", "no-"], overrides_with = "name")]
     pub no_name: bool,
     /// Put the name and time in the header, as is the default; with -d, give them to the output
     #[arg(short = 'N', long)]
     pub name: bool,
     /// As -n, for the time alone
-    #[arg(short = 'm', overrides_with = "time")]
+    #[arg(short = 'm', long, overrides_with = "time")]
     pub no_time: bool,
     /// As -N, for the time alone
-    #[arg(short = 'M')]
+    #[arg(short = 'M', long)]
     pub time: bool,
     /// Print no warnings
     #[arg(short, long, alias = "silent", overrides_with = "verbose")]
@@ -87,14 +88,18 @@ pub struct Arguments {
     /// Keep a change in the input from changing all later output, for rsync and backups
     #[arg(long, short_alias = 'R')]
     pub rsyncable: bool,
+    /// Compress each 128 KiB without regard to the rest, so that what follows damage can be recovered
+    #[arg(short, long)]
+    pub independent: bool,
     /// Have the output on the disk before the input is removed
-    #[arg(long)]
+    #[arg(long, short_alias = 'Y')]
     pub synchronous: bool,
     /// Write zlib in place of gzip; with -d, read it too
     #[arg(short, long)]
     pub zlib: bool,
     /// Give no warning for other data after the compressed data
-    #[arg(long)]
+    // The alias is an abbreviation that `--independent` would make ambiguous.
+    #[arg(long, alias = "i")]
     pub ignore_trailing: bool,
     /// Number of threads, which changes only the speed [default: one for each core]
     #[arg(short, long, visible_short_alias = 'j', visible_alias = "threads", value_name = "N")]

@@ -194,6 +194,9 @@ fn encode(
     if settings.is_rsyncable {
         compressor = compressor.rsyncable();
     }
+    if settings.has_independent_blocks {
+        compressor = compressor.independent();
+    }
     // With the buffer a small file takes one write.
     let mut encoder = ParallelEncoder::with_compressor(BufWriter::new(output), compressor, settings.threads);
     pour(source, &mut encoder)?;
