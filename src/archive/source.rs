@@ -15,7 +15,7 @@ pub(crate) trait Source: Send + 'static {
 }
 
 pub(crate) enum Contents<S> {
-    /// A link's target, or nothing for a folder.
+    /// A link's target, a file that has been read already, or nothing for a folder.
     Bytes(Vec<u8>),
     /// Read up to the entry's size and no further.
     Source(S),

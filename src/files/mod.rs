@@ -44,7 +44,7 @@ mod safe_path;
 mod split;
 mod temporary;
 
-pub use create::{ArchiveFormat, CreateOptions, create};
+pub use create::{ArchiveFormat, CreateOptions, Package, create};
 pub use destination::Existing;
 pub use extract::{Archive, ExtractOptions, extract, extract_to_writer, verify, verify_gzip};
 pub use output::OutputFile;

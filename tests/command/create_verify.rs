@@ -48,7 +48,7 @@ fn a_stream_is_refused_before_anything_is_written() {
     scratch.plica("create /dev/null a --verify").fails("cannot be read back");
 }
 
-/// The file has contents, but a size of zero.
+/// The file has other contents each time that it is read.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_mismatch_leaves_no_archive_and_keeps_the_old() {
@@ -58,9 +58,9 @@ fn a_mismatch_leaves_no_archive_and_keeps_the_old() {
         for name in ["old", "new"] {
             scratch
                 .shell(&format!(
-                    "PLICA_PASSWORD=x plica create -f {name} -C /proc version --verify --format {flags}"
+                    "PLICA_PASSWORD=x plica create -f {name} -C /proc/sys/kernel/random uuid --verify --format {flags}"
                 ))
-                .fails("verification failed: version: the archive's copy differs at byte 0");
+                .fails("verification failed: uuid: the archive's copy differs at byte");
         }
         assert_eq!((scratch.names("."), scratch.read("old")), (vec!["old".into()], b"old".into()));
     }

@@ -163,6 +163,49 @@ fn the_archive_is_refused_as_a_path() {
 }
 
 #[test]
+fn the_recovery_file_that_is_about_to_be_replaced_is_left_out() {
+    for extension in EXTENSIONS {
+        let (scratch, archive) = (Scratch::new(), format!("t/a.{extension}"));
+        let namesake = format!("sub/a.{extension}.rec");
+        scratch.write(format!("t/{namesake}"), "only the same name");
+        scratch.link("alias", "t");
+        for paths in ["-C t .", "-C t .", "-C alias . --verify"] {
+            scratch.plica(&format!("create -f {archive} {paths} --protect")).ok();
+            assert_eq!(scratch.listed(&archive, "name"), ["sub", &namesake]);
+        }
+        scratch.shell(&format!("cd t; plica create -f a.{extension} . --protect")).ok();
+        assert_eq!(scratch.listed(&archive, "name"), ["sub", &namesake]);
+        let before = scratch.contents("t");
+        scratch
+            .plica(&format!("create -f {archive} t/sub alias/a.{extension}.rec --protect"))
+            .fails(".rec: is both an input and the output");
+        assert_eq!(scratch.contents("t"), before);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_path_that_stands_for_a_descriptor_is_reported() {
+    let scratch = Scratch::new();
+    scratch.write("file", "x");
+    scratch.link("t/input", "/dev/stdin");
+    scratch.link("t/7", "../fifo");
+    scratch.link("fd/3", "3");
+    scratch.shell("mkfifo fifo").ok();
+    for extension in EXTENSIONS {
+        let archive = format!("a.{extension}");
+        for path in ["/dev/stdin", "/dev/fd/0", "/proc/self/fd/3", "/proc/thread-self/fd/0", "t/input"] {
+            scratch
+                .shell(&format!("echo data | plica create -f {archive} {path} file --verify 3< file"))
+                .fails("save the data to a file");
+            assert_eq!(scratch.listed(&archive, "name"), ["file"]);
+        }
+        scratch.shell(&format!("echo data | plica create -f {archive} t/7 fd/3 t")).ok();
+        assert_eq!(scratch.listed(&archive, "name"), ["t/7", "fd/3", "t", "t/input"]);
+    }
+}
+
+#[test]
 fn storing_nothing_is_an_error_that_keeps_the_older_archive() {
     let scratch = Scratch::new();
     scratch.write("d/file", "x");

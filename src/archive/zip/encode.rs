@@ -39,6 +39,7 @@ pub(super) struct Record {
     has_local_zip64: bool,
     /// The local header has padding that becomes a ZIP64 field if need be.
     has_room_for_zip64: bool,
+    is_bare: bool,
 }
 
 impl Record {
@@ -79,6 +80,7 @@ impl Record {
                 | dos_attributes,
             has_local_zip64: size_bytes >= SEE_ZIP64.into(),
             has_room_for_zip64: false,
+            is_bare: false,
         })
     }
 
@@ -89,6 +91,16 @@ impl Record {
             self.flags |= flag::ENCRYPTED;
             self.has_local_zip64 = self.stored_bytes() >= SEE_ZIP64.into();
         }
+    }
+
+    /// Keeps the contents from being compressed, and drops the exact time, which would take an extra field.
+    pub fn make_bare(&mut self) {
+        (self.is_bare, self.modified_unix_seconds) = (true, None);
+    }
+
+    /// Not every reader inflates the target of a link.
+    pub fn may_deflate(&self) -> bool {
+        self.is_file() && !self.is_bare
     }
 
     pub fn is_encrypted(&self) -> bool {
@@ -117,7 +129,7 @@ impl Record {
         self.has_room_for_zip64 = true;
     }
 
-    pub fn is_file(&self) -> bool {
+    fn is_file(&self) -> bool {
         self.attributes >> 16 & attribute::TYPE_MASK == attribute::FILE
     }
 

@@ -30,7 +30,7 @@ pub(super) struct Buffers {
 }
 
 pub(super) enum Task<S> {
-    /// Entries of one segment each. The worker reads them, and outputs their headers and data.
+    /// Entries of one segment each, or bare ones. The worker reads them, and outputs their headers and data.
     Batch(Vec<SmallEntry<S>>),
     /// One segment of a larger entry, already in the input buffer.
     Piece(Piece),
@@ -112,8 +112,7 @@ impl<S: Source> SmallEntry<S> {
                 &buffer[..read_bytes]
             }
         };
-        // Not every reader inflates the target of a link.
-        let may_deflate = record.is_file() && level.get() > 0 && !data.is_empty();
+        let may_deflate = record.may_deflate() && level.get() > 0 && !data.is_empty();
         record.crc32 = crc32fast::hash(data);
         record.size_bytes = data.len() as u64;
         self.output_offset = output.len();

@@ -1,6 +1,6 @@
 //! Cutting entries into jobs: many small entries to a job, or many jobs to a large entry.
 
-use std::io::{self, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::mem;
 use std::num::NonZeroUsize;
 
@@ -51,28 +51,34 @@ impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
         contents: Contents<S>,
         advance: impl Fn(u64),
     ) -> io::Result<()> {
-        let mut record = match Record::new(entry, self.zone) {
-            Ok(record) => record,
-            Err((name, error)) => {
-                self.sink.written.incidents.push((name, Incident::Unreadable(error)));
-                return Ok(());
-            }
-        };
+        let Some(mut record) = self.record_for(entry) else { return Ok(()) };
         if self.sink.password.is_some() {
             record.use_aes();
         }
+        if record.size_bytes <= self.level.segment_bytes() as u64 {
+            return self.add_to_batch(record, contents, advance);
+        }
+        self.submit_batch()?;
         match contents {
-            Contents::Source(source) if record.size_bytes > self.level.segment_bytes() as u64 => {
-                self.submit_batch()?;
-                self.add_large(record, source, advance)
-            }
-            contents => {
-                advance(record.size_bytes);
-                self.batch_bytes += record.size_bytes + ENTRY_WEIGHT_BYTES;
-                self.batch.push(SmallEntry { record, contents, output_offset: 0, incident: None });
-                if self.batch_bytes >= BATCH_BYTES { self.submit_batch() } else { Ok(()) }
+            Contents::Bytes(bytes) => self.add_large(record, None, Ok(&bytes[..]), |_, _| false, advance),
+            Contents::Source(source) => {
+                let reader = source.open();
+                self.add_large(record, Some(source), reader, S::has_changed, advance)
             }
         }
+    }
+
+    /// Like `add`, but with no compression, encryption, timestamp field or descriptor. The contents are read
+    /// into memory, so the caller must limit their size.
+    pub(crate) fn add_bare(
+        &mut self,
+        entry: Entry,
+        contents: Contents<S>,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
+        let Some(mut record) = self.record_for(entry) else { return Ok(()) };
+        record.make_bare();
+        self.add_to_batch(record, contents, advance)
     }
 
     pub(crate) fn finish(mut self) -> io::Result<Written> {
@@ -81,14 +87,40 @@ impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
         self.sink.finish().map(|(_, written)| written)
     }
 
+    /// An entry that ZIP cannot hold becomes an incident.
+    fn record_for(&mut self, entry: Entry) -> Option<Record> {
+        let incidents = &mut self.sink.written.incidents;
+        Record::new(entry, self.zone)
+            .map_err(|(name, error)| incidents.push((name, Incident::Unreadable(error))))
+            .ok()
+    }
+
+    fn add_to_batch(
+        &mut self,
+        record: Record,
+        contents: Contents<S>,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
+        advance(record.size_bytes);
+        self.batch_bytes += record.size_bytes + ENTRY_WEIGHT_BYTES;
+        self.batch.push(SmallEntry { record, contents, output_offset: 0, incident: None });
+        if self.batch_bytes >= BATCH_BYTES { self.submit_batch() } else { Ok(()) }
+    }
+
     /// Reads on this thread, each byte once. Workers that read their own history would disagree about
     /// a file that is changing, and the stream would not decode to what was summed.
-    fn add_large(&mut self, mut record: Record, source: S, advance: impl Fn(u64)) -> io::Result<()> {
+    fn add_large<R: Read>(
+        &mut self,
+        mut record: Record,
+        source: Option<S>,
+        reader: io::Result<R>,
+        has_changed: fn(&S, &mut R) -> bool,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
         self.sink.prepare_large_entry(&mut record, self.level);
         let method = record.method;
         let mut left_bytes = record.size_bytes;
-        let reader = source.open();
-        self.sink.large_entries.push_back(LargeEntry { record, source: Some(source), has_changed: false });
+        self.sink.large_entries.push_back(LargeEntry { record, source, has_changed: false });
         let mut reader = match reader {
             Ok(reader) => reader,
             Err(error) => return self.submit(Task::Abandon(error), Buffers::default()),
@@ -115,7 +147,7 @@ impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
                 let entry =
                     self.sink.large_entries.back_mut().expect("the entry is queued until its last piece");
                 entry.has_changed = left_bytes > 0
-                    || entry.source.as_ref().is_some_and(|source| source.has_changed(&mut reader));
+                    || entry.source.as_ref().is_some_and(|source| has_changed(source, &mut reader));
                 return self.submit(task, buffers);
             }
             history.clear();

@@ -9,6 +9,7 @@ use plica::write::ParallelEncoder;
 use plica::{Compressor, adaptive};
 
 use crate::arguments::{Effort, StreamFormat, Threads};
+use crate::extensions::{Named, warn_if_misnamed};
 use crate::input::{Input, is_standard_stream};
 use crate::messages::{Outcome, remark};
 use crate::output::Output;
@@ -34,9 +35,10 @@ pub struct Arguments {
     output: Option<PathBuf>,
     #[command(flatten)]
     effort: Effort,
-    /// The format to write; adaptive has no levels, and only Plica reads it
-    #[arg(long, default_value = "gzip")]
-    format: StreamFormat,
+    /// The format to write; adaptive has no levels, and only Plica reads it [default: as the name of OUT tells,
+    /// or else gzip]
+    #[arg(long)]
+    format: Option<StreamFormat>,
     /// Replace an existing file, or write to a terminal
     #[arg(short, long)]
     force: bool,
@@ -46,7 +48,11 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     let input = Input::open(&arguments.file)?;
-    let path = arguments.output.unwrap_or_else(|| default_output(&arguments.file, arguments.format));
+    let format = match (arguments.format, arguments.output.as_deref().and_then(Named::of)) {
+        (Some(format), _) | (None, Some(Named::Stream(format))) => format,
+        (None, _) => StreamFormat::Gzip,
+    };
+    let path = arguments.output.unwrap_or_else(|| default_output(&arguments.file, format));
     let mut output = Output::open_for(&input, &arguments.file, &path, arguments.force)?;
     output.refuse_terminal(arguments.force)?;
 
@@ -56,9 +62,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         let fill = |encoder: &mut dyn Write| {
             input.for_each_piece(meter, |piece| encoder.write_all(piece).with_context(label))
         };
-        let compressor = match arguments.format.framing() {
-            Some(_) if arguments.format == StreamFormat::Bgzf => Compressor::bgzf(level),
-            Some(format) => Compressor::new(format, level),
+        let compressor = match format.framing() {
+            Some(_) if format == StreamFormat::Bgzf => Compressor::bgzf(level),
+            Some(framing) => Compressor::new(framing, level),
             None => {
                 let mut encoder = adaptive::Encoder::new(&mut output.file);
                 fill(&mut encoder)?;
@@ -71,8 +77,12 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     })?;
     let label = output.label.clone();
     output.commit()?;
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")) {
-        remark(format_args!("{label}: written, but it is not a ZIP archive; `plica create` makes one"));
+    warn_if_misnamed(&path, Named::Stream(format));
+    if format == StreamFormat::Raw && arguments.format.is_none() {
+        remark(format_args!(
+            "{label}: holds raw DEFLATE data, as its name says, which has no mark or checksum; from a pipe or \
+             under another name, `plica decompress` needs --format raw"
+        ));
     }
     Ok(Outcome::Complete)
 }

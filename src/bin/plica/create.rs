@@ -6,11 +6,12 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
-use plica::files::{self, ArchiveFormat, CreateOptions};
+use plica::files::{self, ArchiveFormat, CreateOptions, Package};
 
 use crate::arguments::{Effort, Threads};
+use crate::extensions::{Named, telling_name, warn_if_misnamed};
 use crate::input::is_standard_stream;
-use crate::messages::{Outcome, UsageError, counted, say, shown};
+use crate::messages::{Outcome, UsageError, counted, remark, say, shown};
 use crate::output::Output;
 use crate::password::new_password;
 use crate::patterns::Patterns;
@@ -19,11 +20,6 @@ use crate::report::say_report;
 use crate::tree_sizes::tree_sizes;
 use crate::{progress, protect};
 
-const ZIP_EXTENSIONS: [&str; 20] = [
-    "zip", "jar", "war", "ear", "aar", "apk", "ipa", "whl", "egg", "pyz", "nupkg", "vsix", "xpi", "cbz",
-    "epub", "docx", "xlsx", "pptx", "odt", "ods",
-];
-const OTHER_COMPRESSIONS: [(&str, &str); 3] = [("xz", "xz"), ("bz2", "bzip2"), ("zst", "zstd")];
 /// 1980-01-01 00:00 UTC, the first time that ZIP can hold in every field.
 const REPRODUCIBLE_UNIX_SECONDS: u64 = 315_532_800;
 
@@ -34,6 +30,7 @@ const REPRODUCIBLE_UNIX_SECONDS: u64 = 315_532_800;
 Examples:
   plica create photos.zip photos/
   plica create site.tar.gz -C public . --exclude '*.map'
+  plica create novel.epub -C novel .
   plica create secret.zip taxes/ --encrypt
   plica create - src --format tar.gz | ssh host 'tar -xz'")]
 pub struct Arguments {
@@ -94,6 +91,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         Some(FormatName::TarGz) => ArchiveFormat::TarGz,
         None => format_from_name(&arguments.archive)?,
     };
+    options.package = Package::from_name(&arguments.archive).filter(|_| options.format == ArchiveFormat::Zip);
+    options.other_outputs.extend(arguments.protect.then(|| recovery::path_for(&arguments.archive)));
     options.base = arguments.directory.unwrap_or_default();
     options.level = arguments.effort.level;
     options.threads = arguments.threads.count();
@@ -121,9 +120,14 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let label = output.label.clone();
     let base = options.base.clone();
     let sizes = tree_sizes(&base, &arguments.paths, Patterns::to_exclude(&arguments.exclude)?);
+    let mut has_mimetype = false;
     let report = progress::watch_with_sizes(output.file.is_terminal(), sizes, |meter| {
         options.meter = meter.clone();
-        files::create(&mut output.file, &arguments.paths, &options, |name| !excluded.matches(name))
+        files::create(&mut output.file, &arguments.paths, &options, |name| {
+            let is_selected = !excluded.matches(name);
+            has_mimetype |= is_selected && name == b"mimetype";
+            is_selected
+        })
     })
     .with_context(|| format!("cannot write {label}"))?;
 
@@ -137,6 +141,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         bail!("{label}: nothing to store: {reason}");
     }
     output.commit()?;
+    warn_if_misnamed(&arguments.archive, Named::Archive(options.format));
+    warn_if_no_package(&arguments.archive, &options, has_mimetype);
     if !report.problems.is_empty() {
         let problems = counted(report.problems.len() as u64, "problem", "problems");
         say(format_args!(
@@ -156,39 +162,44 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     Ok(Outcome::complete_if(report.problems.is_empty()))
 }
 
+/// Warns of a ZIP archive that has the name of a package, but that its readers may not take for one.
+fn warn_if_no_package(archive: &Path, options: &CreateOptions, has_mimetype: bool) {
+    let Some((name, _)) = telling_name(archive).filter(|_| options.format == ArchiveFormat::Zip) else {
+        return;
+    };
+    let warning = match (Package::from_name(&name), options.package) {
+        (Some(_), None) => {
+            "holds a plain ZIP archive; for the order that its readers need, which no --format gives, name it \
+             as the ARCHIVE"
+        }
+        (_, Some(Package::Mimetype)) if !has_mimetype => {
+            "has no file `mimetype` at its top, which its readers look for; `-C DIR .` stores what a folder holds"
+        }
+        _ => return,
+    };
+    remark(format_args!("{}: {warning}", shown(name)));
+}
+
 fn is_device(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
 /// Being strict here also catches a forgotten archive name, as in `plica create a.txt b.txt`.
 fn format_from_name(archive: &Path) -> Result<ArchiveFormat> {
-    let name = archive.as_os_str().as_encoded_bytes().to_ascii_lowercase();
-    let ends_in =
-        |extension: &str| name.strip_suffix(extension.as_bytes()).is_some_and(|stem| stem.ends_with(b"."));
-    if ends_in("tar") {
-        Ok(ArchiveFormat::Tar)
-    } else if ends_in("tar.gz") || ends_in("tgz") {
-        Ok(ArchiveFormat::TarGz)
-    } else if ZIP_EXTENSIONS.into_iter().any(ends_in) || is_device(archive) || is_standard_stream(archive) {
-        Ok(ArchiveFormat::Zip)
-    } else {
-        let unknown =
-            "not the name of an archive, which comes first; end it in .zip, .tar.gz or .tar, or use --format";
-        let advice = match OTHER_COMPRESSIONS.into_iter().find(|(extension, _)| ends_in(extension)) {
-            _ if archive.exists() => unknown.into(),
-            Some((_, program)) => {
-                format!(
-                    "Plica does not write {program}; pipe `plica create - PATH... --format tar` into `{program}`"
-                )
-            }
-            None if ends_in("7z") || ends_in("rar") => {
-                "Plica writes only .zip, .tar.gz and .tar archives".into()
-            }
-            None if ends_in("gz") => "end the name in .tar.gz, or use `plica compress` for one file".into(),
-            None => unknown.into(),
-        };
-        bail!(UsageError(format!("{}: {advice}", shown(archive))))
-    }
+    let unknown =
+        "not the name of an archive, which comes first; end it in .zip, .tar.gz or .tar, or use --format";
+    let advice = match Named::of(archive) {
+        Some(Named::Archive(format)) => return Ok(format),
+        _ if is_device(archive) || is_standard_stream(archive) => return Ok(ArchiveFormat::Zip),
+        _ if archive.exists() => unknown.into(),
+        Some(Named::OtherStream(program)) => format!(
+            "Plica does not write {program}; pipe `plica create - PATH... --format tar` into `{program}`"
+        ),
+        Some(Named::OtherArchive(_)) => "Plica writes only .zip, .tar.gz and .tar archives".into(),
+        Some(Named::Stream(_)) => "end the name in .tar.gz, or use `plica compress` for one file".into(),
+        None => unknown.into(),
+    };
+    bail!(UsageError(format!("{}: {advice}", shown(archive))))
 }
 
 fn reproducible_time() -> Result<SystemTime> {

@@ -7,6 +7,7 @@ mod completions;
 mod compress;
 mod create;
 mod decompress;
+mod extensions;
 mod extract;
 mod foreign;
 mod gzip;

@@ -1,29 +1,32 @@
 //! From trees of files to an archive.
 
+mod gather;
+mod generated;
+mod package;
+mod paths;
 mod read_back;
 mod source;
 mod tar;
 mod used_names;
 mod walk;
 
+use std::fmt;
 use std::io::{self, ErrorKind};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
-use std::{fmt, fs};
 
-use self::source::FileSource;
+use self::gather::Gatherer;
+pub use self::package::Package;
 use self::tar::write_tar;
-use self::used_names::{Claim, UsedNames};
-use self::walk::{Found, Walk, name_of_root};
-use super::identity::{mode_of, owner_of};
-use super::safe_path::SafePath;
-use super::{Cause, Meter, OutputFile, Report, all_cores, not_a_folder};
-use crate::archive::source::{Contents, Incident};
+use super::{Cause, Meter, OutputFile, Report, all_cores};
+use crate::archive::source::Incident;
 use crate::archive::zip::{Access, DosZone, ZipPipeline};
-use crate::archive::{Entry, EntryKind, Notice, printable};
 use crate::write::ParallelEncoder;
 use crate::{Format, Level};
+
+/// The limit on a file that must be read whole before its header is written.
+const MAX_HELD_BYTES: u64 = 64 << 20;
 
 /// The kinds of archive that can be created.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -44,6 +47,11 @@ pub enum ArchiveFormat {
 pub struct CreateOptions {
     /// By default ZIP.
     pub format: ArchiveFormat,
+    /// Gives a ZIP archive the first entries that such a package needs; by default none. tar does not use it.
+    pub package: Option<Package>,
+    /// Files that will be written along with the archive, such as its recovery file. Like the archive, they are
+    /// never stored. `base` does not apply to them.
+    pub other_outputs: Vec<PathBuf>,
     /// The folder in which relative paths are looked up; by default the current one.
     pub base: PathBuf,
     /// The compression level; 0 stores.
@@ -68,6 +76,8 @@ impl Default for CreateOptions {
         let (format, base, level, meter) = Default::default();
         Self {
             format,
+            package: None,
+            other_outputs: Vec::new(),
             base,
             level,
             threads: all_cores(),
@@ -79,12 +89,23 @@ impl Default for CreateOptions {
     }
 }
 
+impl CreateOptions {
+    fn zip_package(&self) -> Option<Package> {
+        self.package.filter(|_| self.format == ArchiveFormat::Zip)
+    }
+
+    fn needs_bare(&self, name: &[u8]) -> bool {
+        self.zip_package().is_some_and(|package| package.needs_bare(name))
+    }
+}
+
 impl fmt::Debug for CreateOptions {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("CreateOptions");
         fields.field("format", &self.format).field("base", &self.base).field("level", &self.level);
         fields.field("threads", &self.threads).field("reproducible_at", &self.reproducible_at);
-        fields.field("verify", &self.verify);
+        fields.field("verify", &self.verify).field("package", &self.package);
+        fields.field("other_outputs", &self.other_outputs);
         fields.field("has_password", &self.password.is_some()).finish_non_exhaustive()
     }
 }
@@ -92,8 +113,11 @@ impl fmt::Debug for CreateOptions {
 /// Writes an archive of `paths` and all below them. Symbolic links are stored, not followed. In tar, a
 /// file's further names are stored as hard links.
 ///
-/// `select` sees the name of each entry; a folder that it refuses is not entered. The output never
-/// includes itself, and what [`extract`](super::extract()) would refuse is left out as a problem.
+/// `select` sees the name of each entry, in a package some of them twice; a folder that it refuses is not
+/// entered. The output never includes itself. What [`extract`](super::extract()) would refuse is left out as a
+/// problem, and so is one of `paths` that is a link to a descriptor, such as `/dev/stdin`.
+///
+/// A file in /proc or /sys, whose given size says nothing, is read to its end. One of over 64 MiB is a problem.
 ///
 /// An error, such as one of `paths` not existing or being the output, means there is no archive.
 /// Otherwise the caller [commits](OutputFile::commit) it, or drops it if [`Report::entry_count`] is
@@ -115,7 +139,7 @@ pub fn create(
         return Err(io::Error::new(ErrorKind::InvalidInput, message));
     }
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
-    check_paths(output, &paths, &options.base)?;
+    paths::check(output, &paths, options)?;
     let gatherer = Gatherer { output, paths: &paths, options, select: &mut select };
     let mut report = match options.format {
         ArchiveFormat::Zip => write_zip(output, gatherer)?,
@@ -142,8 +166,14 @@ fn write_zip(output: &OutputFile, gatherer: Gatherer) -> io::Result<Report> {
     if let Some(password) = &options.password {
         writer.set_password(password.as_bytes());
     }
-    let mut report = gatherer
-        .for_each(|entry, contents, _| writer.add(entry, contents, |bytes| options.meter.advance(bytes)))?;
+    let mut report = gatherer.for_each(|entry, contents, _| {
+        let advance = |bytes| options.meter.advance(bytes);
+        if options.needs_bare(&entry.name) {
+            writer.add_bare(entry, contents, advance)
+        } else {
+            writer.add(entry, contents, advance)
+        }
+    })?;
     let written = writer.finish()?;
     if access == Access::Seekable {
         output.file.set_len(written.archive_bytes)?;
@@ -160,103 +190,4 @@ fn cause_of(incident: Incident) -> Cause {
         Incident::Changed => Cause::Changed,
         Incident::Padded(missing_bytes, error) => Cause::Padded { missing_bytes, error },
     }
-}
-
-/// Finds the entries of an archive.
-struct Gatherer<'a> {
-    output: &'a OutputFile,
-    paths: &'a [&'a Path],
-    options: &'a CreateOptions,
-    select: &'a mut dyn FnMut(&[u8]) -> bool,
-}
-
-impl Gatherer<'_> {
-    fn for_each(
-        self,
-        mut store: impl FnMut(Entry, Contents<FileSource>, &mut Report) -> io::Result<()>,
-    ) -> io::Result<Report> {
-        let Self { output, paths, options, select } = self;
-        let mut report = Report::default();
-        // One tree cannot yield a name twice, or one below a file or link.
-        let mut names = (paths.len() > 1).then(UsedNames::default);
-        for path in paths {
-            let (root_name, is_shortened) = name_of_root(path);
-            if is_shortened {
-                report.add_notice(Notice::ShortenedNames);
-            }
-            let mut walk = Walk::new(options.base.join(path), root_name);
-            while let Some(found) = walk.next() {
-                let is_output =
-                    found.metadata.as_ref().is_ok_and(|metadata| output.is_at(&found.path, metadata));
-                if is_output || !found.name.is_empty() && !select(&found.name) {
-                    continue;
-                }
-                let name = if found.name.is_empty() { b".".to_vec() } else { found.name.clone() };
-                match visit(found, &mut walk, names.as_mut(), options) {
-                    Ok(Some((entry, contents))) => store(entry, contents, &mut report)?,
-                    Ok(None) => {}
-                    Err(cause) => report.add_problem(Some(name), cause),
-                }
-            }
-        }
-        Ok(report)
-    }
-}
-
-fn check_paths(output: &OutputFile, paths: &[&Path], base: &Path) -> io::Result<()> {
-    let about = |path: &Path, error: io::Error| {
-        io::Error::new(error.kind(), format!("{}: {error}", printable(path.as_os_str().as_encoded_bytes())))
-    };
-    if !base.as_os_str().is_empty() && !fs::metadata(base).map_err(|error| about(base, error))?.is_dir() {
-        return Err(about(base, not_a_folder()));
-    }
-    for path in paths {
-        let path = base.join(path);
-        let metadata = fs::symlink_metadata(&path).map_err(|error| about(&path, error))?;
-        // An output that is named by a link replaces the link's target.
-        let leads_to_output = metadata.is_symlink()
-            && fs::canonicalize(&path)
-                .is_ok_and(|target| fs::metadata(&target).is_ok_and(|found| output.is_at(&target, &found)));
-        if leads_to_output || output.is_at(&path, &metadata) {
-            return Err(about(
-                &path,
-                io::Error::new(ErrorKind::InvalidInput, "is both an input and the output"),
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// The entry for what was found, unless it needs none. A folder's contents are queued on `walk`.
-fn visit(
-    Found { path, name, metadata }: Found,
-    walk: &mut Walk,
-    names: Option<&mut UsedNames>,
-    options: &CreateOptions,
-) -> Result<Option<(Entry, Contents<FileSource>)>, Cause> {
-    let metadata = metadata?;
-    SafePath::new(&name, 0)?;
-    if !(metadata.is_dir() || metadata.is_symlink() || metadata.is_file()) {
-        return Err(Cause::Special);
-    }
-    let claim = names.map_or(Ok(Claim::New), |names| names.claim(&name, &metadata))?;
-    let (kind, size_bytes, contents) = if claim == Claim::SameFile {
-        return Ok(None);
-    } else if metadata.is_dir() {
-        walk.descend(path, name.clone())?;
-        (EntryKind::Folder, 0, Contents::Bytes(Vec::new()))
-    } else if metadata.is_symlink() {
-        let target = fs::read_link(path)?.into_os_string().into_encoded_bytes();
-        (EntryKind::Symlink, target.len() as u64, Contents::Bytes(target))
-    } else {
-        (EntryKind::File, metadata.len(), Contents::Source(FileSource::new(path, &metadata)))
-    };
-    let (mut modified, mut mode, mut owner) =
-        (metadata.modified().ok(), mode_of(&metadata), owner_of(&metadata));
-    if options.reproducible_at.is_some() {
-        (modified, owner) = (options.reproducible_at, None);
-        mode = mode.filter(|mode| kind == EntryKind::File && mode & 0o100 != 0).map(|_| 0o755);
-    }
-    let needs_entry = claim == Claim::New && !name.is_empty();
-    Ok(needs_entry.then_some((Entry { name, kind, size_bytes, modified, mode, owner }, contents)))
 }

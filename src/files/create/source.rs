@@ -20,6 +20,11 @@ impl FileSource {
         let version = Version::of(metadata);
         Self { path, shared_id: version.id.filter(|_| has_other_links(metadata)), version }
     }
+
+    /// Whether the open file has the identity, size and time that the walk saw.
+    pub fn is_same_version(&self, file: &File) -> bool {
+        file.metadata().is_ok_and(|metadata| Version::of(&metadata) == self.version)
+    }
 }
 
 #[derive(PartialEq, Eq)]
@@ -52,8 +57,7 @@ impl Source for FileSource {
     }
 
     fn has_changed(&self, file: &mut File) -> bool {
-        // Files in /proc have contents but a size of zero.
-        !file.metadata().is_ok_and(|metadata| Version::of(&metadata) == self.version)
-            || self.version.size_bytes == 0 && !matches!(file.read(&mut [0]), Ok(0))
+        // Contents behind a size of zero must not be lost in silence, on any file system.
+        !self.is_same_version(file) || self.version.size_bytes == 0 && !matches!(file.read(&mut [0]), Ok(0))
     }
 }

@@ -14,7 +14,7 @@ pub(super) fn write_tar<W: Write>(output: W, gatherer: Gatherer) -> io::Result<(
     let mut first_names = HashMap::<_, Vec<u8>>::new();
     let report = gatherer.for_each(|mut entry, contents: Contents<FileSource>, report| {
         match contents {
-            Contents::Bytes(link_target) => writer.add(&entry, &link_target[..])?,
+            Contents::Bytes(bytes) => writer.add(&entry, &bytes[..])?,
             Contents::Source(source) => {
                 if let Some(first_name) = source.shared_id.and_then(|id| first_names.get(&id)) {
                     entry = Entry { kind: EntryKind::HardLink, size_bytes: first_name.len() as u64, ..entry };

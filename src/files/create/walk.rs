@@ -41,6 +41,11 @@ impl Walk {
         Ok(())
     }
 
+    /// Whether what was just found is the path that the walk began with.
+    pub fn is_at_root(&self) -> bool {
+        self.stack.is_empty()
+    }
+
     fn next_child(&mut self) -> Option<(PathBuf, Vec<u8>)> {
         loop {
             let listing = self.stack.last_mut()?;

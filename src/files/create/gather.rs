@@ -1,0 +1,163 @@
+//! Finding the entries of an archive, in the order in which they are stored.
+
+use std::collections::HashSet;
+use std::fs::{self, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::generated::GeneratedFiles;
+use super::paths::{is_output, leads_to_descriptor};
+use super::source::FileSource;
+use super::used_names::{Claim, UsedNames};
+use super::walk::{Found, Walk, name_of_root};
+use super::{CreateOptions, MAX_HELD_BYTES, Package};
+use crate::archive::source::Contents;
+use crate::archive::{Entry, EntryKind, Notice};
+use crate::files::identity::{mode_of, owner_of};
+use crate::files::safe_path::SafePath;
+use crate::files::{Cause, OutputFile, Report};
+
+const DESCRIPTOR_LINK: &str = "a link to a pipe or other open file, which would be stored without its data; \
+    save the data to a file and name that";
+const ODD_MIMETYPE: &str = "in this kind of package it must be a regular file of at most 64 MiB";
+
+pub(super) struct Gatherer<'a> {
+    pub output: &'a OutputFile,
+    pub paths: &'a [&'a Path],
+    pub options: &'a CreateOptions,
+    pub select: &'a mut dyn FnMut(&[u8]) -> bool,
+}
+
+/// A file, folder or link that gets an entry.
+struct Admitted {
+    path: PathBuf,
+    name: Vec<u8>,
+    metadata: Metadata,
+}
+
+impl Gatherer<'_> {
+    /// Hands each entry to `store`: first those that a package puts first, then the rest as they are walked.
+    pub fn for_each(
+        mut self,
+        mut store: impl FnMut(Entry, Contents<FileSource>, &mut Report) -> io::Result<()>,
+    ) -> io::Result<Report> {
+        let (options, mut report, mut generated) =
+            (self.options, Report::default(), GeneratedFiles::default());
+        let mut describe_and_store = |admitted: Admitted, report: &mut Report| {
+            let name = admitted.name.clone();
+            match describe(admitted, &mut generated, options) {
+                Ok((entry, contents)) => return store(entry, contents, report),
+                Err(cause) => report.add_problem(Some(name), cause),
+            }
+            Ok(())
+        };
+        let mut stored_first = HashSet::new();
+        if let Some(package) = options.zip_package() {
+            for admitted in self.find_ranked(package)? {
+                stored_first.insert(admitted.name.clone());
+                describe_and_store(admitted, &mut report)?;
+            }
+        }
+        self.walk(&mut report, &|_| true, |admitted, report| {
+            if stored_first.contains(&admitted.name) { Ok(()) } else { describe_and_store(admitted, report) }
+        })?;
+        Ok(report)
+    }
+
+    /// A short walk of the top folders. The full walk meets its problems again, and reports them.
+    fn find_ranked(&mut self, package: Package) -> io::Result<Vec<Admitted>> {
+        let mut ranked = Vec::new();
+        self.walk(&mut Report::default(), &|folder| package.has_ranks_in(folder), |admitted, _| {
+            ranked.extend(package.rank(&admitted.name).map(|rank| (rank, admitted)));
+            Ok(())
+        })?;
+        ranked.sort_by(|(left, _), (right, _)| left.cmp(right));
+        Ok(ranked.into_iter().map(|(_, admitted)| admitted).collect())
+    }
+
+    /// Hands `take` what is selected and fit to be stored, each name once. `enters` chooses among the folders.
+    fn walk(
+        &mut self,
+        report: &mut Report,
+        enters: &dyn Fn(&[u8]) -> bool,
+        mut take: impl FnMut(Admitted, &mut Report) -> io::Result<()>,
+    ) -> io::Result<()> {
+        // One tree cannot yield a name twice, or one below a file or link.
+        let mut names = (self.paths.len() > 1).then(UsedNames::default);
+        for path in self.paths {
+            let (root_name, is_shortened) = name_of_root(path);
+            if is_shortened {
+                report.add_notice(Notice::ShortenedNames);
+            }
+            let mut walk = Walk::new(self.options.base.join(path), root_name);
+            while let Some(found) = walk.next() {
+                let is_output = |metadata| is_output(self.output, self.options, &found.path, metadata);
+                if found.metadata.as_ref().is_ok_and(is_output)
+                    || !found.name.is_empty() && !(self.select)(&found.name)
+                {
+                    continue;
+                }
+                let name = if found.name.is_empty() { b".".to_vec() } else { found.name.clone() };
+                match admit(found, &mut walk, names.as_mut(), enters) {
+                    Ok(Some(admitted)) => take(admitted, report)?,
+                    Ok(None) => {}
+                    Err(cause) => report.add_problem(Some(name), cause),
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `None` if what was found needs no entry. A folder's contents are queued on `walk`.
+fn admit(
+    Found { path, name, metadata }: Found,
+    walk: &mut Walk,
+    names: Option<&mut UsedNames>,
+    enters: &dyn Fn(&[u8]) -> bool,
+) -> Result<Option<Admitted>, Cause> {
+    let metadata = metadata?;
+    SafePath::new(&name, 0)?;
+    if !(metadata.is_dir() || metadata.is_symlink() || metadata.is_file()) {
+        return Err(Cause::Special);
+    } else if metadata.is_symlink() && walk.is_at_root() && leads_to_descriptor(&path) {
+        return Err(Cause::Refused(DESCRIPTOR_LINK));
+    }
+    let claim = names.map_or(Ok(Claim::New), |names| names.claim(&name, &metadata))?;
+    if metadata.is_dir() && claim != Claim::SameFile && enters(&name) {
+        walk.descend(path.clone(), name.clone())?;
+    }
+    Ok((claim == Claim::New && !name.is_empty()).then_some(Admitted { path, name, metadata }))
+}
+
+fn describe(
+    Admitted { path, name, metadata }: Admitted,
+    generated: &mut GeneratedFiles,
+    options: &CreateOptions,
+) -> Result<(Entry, Contents<FileSource>), Cause> {
+    if options.needs_bare(&name) && !(metadata.is_file() && metadata.len() <= MAX_HELD_BYTES) {
+        return Err(Cause::Refused(ODD_MIMETYPE));
+    }
+    let (kind, contents) = if metadata.is_dir() {
+        (EntryKind::Folder, Contents::Bytes(Vec::new()))
+    } else if metadata.is_symlink() {
+        (EntryKind::Symlink, Contents::Bytes(fs::read_link(path)?.into_os_string().into_encoded_bytes()))
+    } else {
+        let is_generated = generated.includes(&path, &metadata);
+        let source = FileSource::new(path, &metadata);
+        // One that has changed goes the way of an ordinary file, where that is reported.
+        let bytes = if is_generated { generated.read(&source)? } else { None };
+        (EntryKind::File, bytes.map_or(Contents::Source(source), Contents::Bytes))
+    };
+    let size_bytes = match &contents {
+        Contents::Bytes(bytes) => bytes.len() as u64,
+        Contents::Source(_) => metadata.len(),
+    };
+    let (mut modified, mut mode, mut owner) =
+        (metadata.modified().ok(), mode_of(&metadata), owner_of(&metadata));
+    if options.reproducible_at.is_some() {
+        (modified, owner) = (options.reproducible_at, None);
+        mode = mode.filter(|mode| kind == EntryKind::File && mode & 0o100 != 0).map(|_| 0o755);
+    }
+    Ok((Entry { name, kind, size_bytes, modified, mode, owner }, contents))
+}

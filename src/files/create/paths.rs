@@ -1,0 +1,69 @@
+//! Paths that are not to be stored: the outputs themselves, and links that stand for an open file.
+
+use std::fs::{self, Metadata};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::CreateOptions;
+use crate::archive::printable;
+use crate::files::{OutputFile, not_a_folder};
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Fails unless each of `paths` exists and is no output.
+pub(super) fn check(output: &OutputFile, paths: &[&Path], options: &CreateOptions) -> io::Result<()> {
+    let about = |path: &Path, error: io::Error| {
+        io::Error::new(error.kind(), format!("{}: {error}", printable(path.as_os_str().as_encoded_bytes())))
+    };
+    let base = &options.base;
+    if !base.as_os_str().is_empty() && !fs::metadata(base).map_err(|error| about(base, error))?.is_dir() {
+        return Err(about(base, not_a_folder()));
+    }
+    for path in paths {
+        let path = base.join(path);
+        let metadata = fs::symlink_metadata(&path).map_err(|error| about(&path, error))?;
+        // An output that is named by a link replaces the link's target.
+        let leads_to_output = metadata.is_symlink()
+            && fs::canonicalize(&path)
+                .is_ok_and(|target| fs::metadata(&target).is_ok_and(|found| output.is_at(&target, &found)));
+        if leads_to_output || is_output(output, options, &path, &metadata) {
+            return Err(about(
+                &path,
+                io::Error::new(ErrorKind::InvalidInput, "is both an input and the output"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Whether `path` is the place of the archive or of one of the other outputs.
+pub(super) fn is_output(
+    output: &OutputFile,
+    options: &CreateOptions,
+    path: &Path,
+    metadata: &Metadata,
+) -> bool {
+    let is_at = |other: &PathBuf| {
+        other.file_name() == path.file_name()
+            && real_folder(path).is_some_and(|folder| Some(folder) == real_folder(other))
+    };
+    output.is_at(path, metadata) || options.other_outputs.iter().any(is_at)
+}
+
+/// Whether a symbolic link is, or leads through, the name of a descriptor: /dev/fd/N or /proc/PID/fd/N.
+pub(super) fn leads_to_descriptor(link: &Path) -> bool {
+    let is_descriptor = |path: &Path| {
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().iter().all(u8::is_ascii_digit))
+            && real_folder(path).is_some_and(|folder| {
+                folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
+            })
+    };
+    let follow = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
+    std::iter::successors(Some(link.to_owned()), follow).take(MAX_LINKS).any(|path| is_descriptor(&path))
+}
+
+/// The folder that holds `path`, as an absolute path without links.
+fn real_folder(path: &Path) -> Option<PathBuf> {
+    fs::canonicalize(Path::new(".").join(path.parent()?)).ok()
+}
