@@ -1,6 +1,7 @@
 //! Every entry of a ZIP archive, read to its end, has the declared size or gives an error, whatever the size of the
 //! reads, and `verify` passes no archive with such an error. Salvage gives all that a verified archive holds,
-//! decodes no more data than there is, and never loses an entry in silence. The input is the archive.
+//! decodes no more data than there is, and never loses an entry in silence. Extraction keeps to its limit on size,
+//! whatever sizes are declared. The input is the archive.
 
 #![no_main]
 
@@ -80,6 +81,14 @@ fn check(Choices(bytes): Choices<'_>) {
     };
     let salvaged = salvaged.expect("salvage refuses an archive that opens");
     archive.set_password(PASSWORD);
+    let (mut options, mut output) = (ExtractOptions::default(), Vec::new());
+    options.max_bytes = Some(MAX_OUTPUT_BYTES as u64);
+    let report = files::extract_to_writer(&archive, &mut output, &options, |_| true).unwrap();
+    assert!(output.len() <= MAX_OUTPUT_BYTES, "more is written than the limit allows");
+    assert!(
+        !report.problems.is_empty() || output.len() as u64 == report.content_bytes,
+        "bytes are repeated or lost"
+    );
     let (mut budget_bytes, mut is_sound) = (MAX_OUTPUT_BYTES, true);
     for (index, member) in archive.members().iter().enumerate() {
         let entry = member.entry();

@@ -26,6 +26,19 @@ pub enum Error {
         /// Where the record begins.
         offset: u64,
     },
+    /// The entry's local header has a slightly different name than the central directory. Extraction
+    /// gives the entry the directory's name.
+    #[error(
+        "its local header names it {}, and no checksum tells which is right (at byte {offset})",
+        super::printable(local_name)
+    )]
+    #[non_exhaustive]
+    TwoNames {
+        /// The name in the local header.
+        local_name: Vec<u8>,
+        /// Where the local header begins.
+        offset: u64,
+    },
     /// The bytes are the last part of a split ZIP archive, without the others.
     #[error(
         "this is the last of {part_count} parts of a split archive; the others (.z01 and so on) must be beside it"

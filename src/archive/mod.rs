@@ -40,4 +40,5 @@ pub use read_at::ReadAt;
 pub use tar::{TarReader, TarWriter, begins_as_tar};
 pub use zip::{
     NameEncoding, UnknownEncoding, ZipArchive, ZipMember, ZipMemberReader, ZipMethod, ZipOptions, ZipWriter,
+    utc_offset_seconds,
 };

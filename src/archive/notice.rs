@@ -14,6 +14,16 @@ pub enum Notice {
     NoEndMarker,
     /// Bytes other than zeros follow the end of a tar archive, or of the gzip data around it.
     TrailingData,
+    /// The end record of a ZIP archive has a wrong number of entries, but none is missing from the directory.
+    WrongEntryCount,
+    /// The comment of a ZIP archive is shorter than its end record says.
+    CutComment,
+    /// A ZIP entry's comment has another length than its header says.
+    WrongCommentLength,
+    /// On extraction, ZIP entries had wrong sizes in their headers, but checksums proved their contents.
+    WrongSizes,
+    /// ZIP entries have a time such as 13:19:60 or 30 February, which was carried over into a valid one.
+    TimesOutOfRange,
 }
 
 impl fmt::Display for Notice {
@@ -23,6 +33,13 @@ impl fmt::Display for Notice {
             Self::ShortenedNames => "leading \"/\" and \"..\" are left out of the names",
             Self::NoEndMarker => "the tar archive's end marker is missing or short",
             Self::TrailingData => "other data follows the end of the archive",
+            Self::WrongEntryCount => "the archive declares a wrong number of entries, but none is missing",
+            Self::CutComment => "the archive's comment is cut short, but no entry is missing",
+            Self::WrongCommentLength => "an entry's comment has a wrong length, but no entry is missing",
+            Self::WrongSizes => "some entries declare wrong sizes, but checksums prove their contents",
+            Self::TimesOutOfRange => {
+                "some times are out of range, and are carried over (13:19:60 is 13:20:00)"
+            }
         })
     }
 }

@@ -19,7 +19,7 @@ fn a_bad_entry_leaves_nothing_and_the_others_come_out() {
         (cut(&small), "damaged data"),
         (cut(&large), "damaged data"),
         (Member { data: vec![0xff; 9], ..small.clone() }, "damaged data"),
-        (Member { size: u32::MAX.into(), ..small.clone() }, "its data ends after 5000"),
+        (Member { size: u32::MAX.into(), crc32: 1, ..small.clone() }, "its data ends after 5000"),
         (Member { method: 97, ..small.clone() }, "compression method 97 (wavpack) is not supported"),
         (Member { method: 77, ..small.clone() }, "compression method 77 (unknown)"),
         (Member { flags: 1, ..small.clone() }, "is encrypted, and needs a password"),
@@ -76,14 +76,15 @@ fn no_changed_byte_gives_wrong_contents_without_a_complaint() {
 fn what_is_not_an_archive_is_named() {
     let (scratch, archive) = (Scratch::new(), zip(&[file("a", "contents")]));
     let gzip = plica::compress(&archive, plica::Format::Gzip, 0.try_into().unwrap());
-    let mut miscounted = archive.clone();
-    miscounted[archive.len() - 12] = 2;
+    let mut overrun = archive.clone();
+    // The name runs into the end record.
+    overrun[archive.len() - 22 - 47 + 28] = 2;
     for (bytes, message) in [
         (&b""[..], "is empty"),
         (b"some text", "not a ZIP, tar or tar.gz archive"),
         (&archive[..40], "cut short"),
         (&archive.repeat(2), "joined to another"),
-        (&miscounted, "number of entries"),
+        (&overrun, "runs past the end of the central directory"),
         (&gzip, "plica decompress"),
     ] {
         scratch.write("a.zip", bytes);

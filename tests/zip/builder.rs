@@ -29,6 +29,7 @@ pub struct Member {
     pub trailer: Vec<u8>,
     /// What the central directory says, where that differs.
     pub central_name: Option<Vec<u8>>,
+    pub central_extra: Option<Vec<u8>>,
     pub central_offset: Option<u64>,
     pub central_compressed: Option<u64>,
 }
@@ -49,6 +50,7 @@ pub fn file(name: impl AsRef<[u8]>, contents: impl AsRef<[u8]>) -> Member {
         data: contents.to_vec(),
         trailer: Vec::new(),
         central_name: None,
+        central_extra: None,
         central_offset: None,
         central_compressed: None,
     }
@@ -111,7 +113,10 @@ impl Member {
         let name = self.central_name.as_ref().unwrap_or(&self.name);
         let (compressed, offset) =
             (self.central_compressed.unwrap_or(compressed), self.central_offset.unwrap_or(offset));
-        let (mut values, mut extras) = ([self.size, compressed, offset, disk], self.extra.clone());
+        let (mut values, mut extras) = (
+            [self.size, compressed, offset, disk],
+            self.central_extra.as_ref().unwrap_or(&self.extra).clone(),
+        );
         if is_zip64 {
             extras.extend(extra(1, &fields(&[(8, self.size), (8, compressed), (8, offset), (4, disk)])));
             values = [SEE_ZIP64; 4];

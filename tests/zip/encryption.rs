@@ -26,12 +26,12 @@ fn under_zip_crypto(member: Member, password: &[u8], check_byte: u8, seed: u64) 
     Member { flags: member.flags | ENCRYPTED, data: data[password.len()..].to_vec(), ..member }
 }
 
-fn with_crc32_check(member: Member, password: &[u8], seed: u64) -> Member {
+pub fn with_crc32_check(member: Member, password: &[u8], seed: u64) -> Member {
     let check_byte = (member.crc32 >> 24) as u8;
     under_zip_crypto(member, password, check_byte, seed)
 }
 
-fn under_aes(contents: &[u8], password: &[u8]) -> Member {
+pub fn under_aes(contents: &[u8], password: &[u8]) -> Member {
     let mut writer = ZipWriter::seekable(std::io::Cursor::new(Vec::new())).unwrap();
     writer.set_password(password);
     writer.add(&Entry::new("a", EntryKind::File), contents).unwrap();
@@ -160,6 +160,17 @@ fn a_password_is_tried_in_the_code_pages_of_windows() {
         let mut archive = ZipArchive::new(zip(&members)).unwrap();
         archive.set_password(typed);
         assert_eq!(all_contents(&archive), [b"text"; 1000]);
+    }
+}
+
+#[test]
+fn a_password_is_tried_in_the_other_normal_form() {
+    let (composed, decomposed) = ("caf\u{e9}".as_bytes(), "cafe\u{301}".as_bytes());
+    for (typed, used) in
+        [(composed, decomposed), (decomposed, composed), (decomposed, b"caf\x82"), (b"caf\xe9", decomposed)]
+    {
+        assert_eq!(decode(&under_aes(b"text", used), typed).unwrap(), b"text");
+        assert_eq!(decode(&with_crc32_check(file("a", "text"), used, 1), typed).unwrap(), b"text");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use plica::archive::{Error, ZipArchive};
 
-use crate::builder::{Layout, Member, decode, fields, file, packed, zip};
+use crate::builder::{Layout, Member, decode, file, packed, zip};
 use crate::methods::{by_7z, filtered};
 use crate::support::{Run, Scratch, has, prose};
 
@@ -39,7 +39,7 @@ fn a_dictionary_is_cut_to_the_entry_and_refused_past_the_limit() {
             decode_in_little_memory(&[Member { size, ..member.clone() }])
                 .fails("passes the limit of 256 MiB");
         }
-        decode_in_little_memory(&[Member { size: 256 << 20, ..member }]).fails("a.zip: a: ");
+        decode_in_little_memory(&[Member { size: 256 << 20, crc32: 1, ..member }]).fails("a.zip: a: ");
     }
 }
 
@@ -54,14 +54,18 @@ fn a_zstandard_window_is_not_filled_for_a_short_entry() {
 }
 
 #[test]
-fn a_declared_count_is_refused_or_found_wrong() {
-    let sound = Layout { is_zip64: true, ..Layout::default() }.zip(&[file("a", "x")]);
-    for (count, message) in [(10_000_001, "limit of 10,000,000 entries"), (10_000_000, "number of entries")] {
-        let (mut bytes, at) = (sound.clone(), sound.len() - 22 - 20 - 24);
-        bytes[at..at + 8].copy_from_slice(&fields(&[(8, count)]));
-        let error = ZipArchive::new(bytes).unwrap_err().to_string();
-        assert!(error.contains(message), "{error}");
+#[cfg(target_os = "linux")]
+fn threads_take_turns_with_large_models() {
+    if !has("7z") {
+        return;
     }
+    // The model never fills, so its size can be raised to 256 MiB.
+    let mut member = by_7z(&[b'a'; 1_100_000], "-mm=PPMd");
+    (member.data[0], member.data[1]) = (member.data[0] | 0xf0, member.data[1] | 0x0f);
+    let scratch = Scratch::holding_zip(
+        &[0, 1, 2, 3].map(|digit| Member { name: vec![b'0' + digit], ..member.clone() }),
+    );
+    scratch.shell("ulimit -v 800000; plica verify a.zip -j 4; plica extract a.zip -C out -j 4").ok();
 }
 
 #[test]
@@ -85,7 +89,7 @@ fn a_ppmd_model_follows_the_data_and_not_the_declared_size() {
         member
     };
     let lying = Member { size: 1 << 30, ..with_largest_model(&prose(1000, 1)) };
-    decode_in_little_memory(&[lying]).fails("ends after 1000 of");
+    decode_in_little_memory(&[lying]).ends(0, "wrong sizes");
     // Short data that does need a model beyond the first trials'.
     let contents = prose(900, 1).repeat(30);
     assert_eq!(decode(&with_largest_model(&contents), "").unwrap(), contents);

@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod bookkeeping;
 mod builder;
 mod encryption;
 mod layout;
@@ -18,5 +19,16 @@ mod split;
 #[allow(dead_code)]
 #[path = "../command/support.rs"]
 mod support;
+mod two_names;
 mod wrapped;
 mod writing;
+mod wrong_sizes;
+
+impl support::Scratch {
+    /// With the members in `a.zip`.
+    fn holding_zip(members: &[builder::Member]) -> Self {
+        let scratch = Self::new();
+        scratch.write("a.zip", builder::zip(members));
+        scratch
+    }
+}

@@ -135,3 +135,75 @@ fn modes_and_links_come_only_from_systems_that_have_them() {
     }
     assert_eq!(entry_of(Member { attributes: 0, ..file("a", "b") }).mode, None);
 }
+
+#[test]
+fn a_file_can_be_read_whatever_junk_its_mode_is() {
+    let with_mode = |name, mode: u32| Member { attributes: mode << 16, ..file(name, "x") };
+    let modes = [("junk", 0o10), ("none", 0o100_000), ("typeless", 0o640), ("meant", 0o100_200)];
+    let scratch = Scratch::holding_zip(&modes.map(|(name, mode)| with_mode(name, mode)));
+    scratch.shell("umask 022; plica extract a.zip -C out").ok();
+    assert_eq!(modes.map(|(name, _)| scratch.mode(&format!("out/{name}"))), [0o644, 0o600, 0o640, 0o200]);
+}
+
+fn dated(name: &str, [year, month, day, hour, minute, second]: [u32; 6]) -> Member {
+    let dos_time = (year - 1980) << 25 | month << 21 | day << 16 | hour << 11 | minute << 5 | (second / 2);
+    Member { dos_time, ..file(name, "") }
+}
+
+#[test]
+fn a_time_out_of_range_carries_over() {
+    for (odd, meant) in [
+        ([2021, 3, 4, 13, 19, 60], [2021, 3, 4, 13, 20, 0]),
+        ([2021, 12, 31, 23, 59, 62], [2022, 1, 1, 0, 0, 2]),
+        ([2021, 3, 4, 24, 60, 0], [2021, 3, 5, 1, 0, 0]),
+        ([2020, 2, 30, 12, 0, 0], [2020, 3, 1, 12, 0, 0]),
+        ([2021, 3, 0, 12, 0, 0], [2021, 2, 28, 12, 0, 0]),
+        ([2021, 0, 4, 12, 0, 0], [2020, 12, 4, 12, 0, 0]),
+        ([2021, 15, 4, 12, 0, 0], [2022, 3, 4, 12, 0, 0]),
+    ] {
+        assert_eq!(entry_of(dated("a", odd)), entry_of(dated("a", meant)));
+    }
+    let scratch = Scratch::holding_zip(&[dated("a", [2021, 3, 4, 13, 19, 60])]);
+    scratch.shell("TZ=UTC plica extract a.zip -C out; plica verify a.zip").ends(0, "out of range");
+    assert_eq!(scratch.time("out/a"), 1_614_864_000);
+    assert_eq!(open(&[Member { dos_time: 0, ..file("a", "") }], None).notices(), []);
+}
+
+#[test]
+fn an_exact_time_may_be_in_the_local_header_alone() {
+    let timestamp = |seconds| extra(0x5455, &fields(&[(1, 1), (4, seconds)]));
+    let link = Member { attributes: 0o120_777 << 16, ..file("link", "file") };
+    let missized = Member { size: 1, ..file("missized", "xx") };
+    let members = [file("file", "x"), file("folder/", ""), link, missized, file("both", "x")];
+    let members = members.map(|member| Member {
+        extra: timestamp(1_614_831_551),
+        central_extra: Some(if member.name == b"both" { timestamp(77) } else { Vec::new() }),
+        ..member
+    });
+    let scratch = Scratch::holding_zip(&members);
+    scratch.plica("extract a.zip -C out -q").ok();
+    let times =
+        ["file", "folder", "link", "missized", "both"].map(|name| scratch.time(&format!("out/{name}")));
+    assert_eq!(times, [1_614_831_551, 1_614_831_551, 1_614_831_551, 1_614_831_551, 77]);
+}
+
+#[test]
+fn a_zone_may_have_daylight_saving_time_without_its_dates() {
+    for (zone, winter_hour, summer_hour) in
+        [("CET-1CEST", 13, 14), ("EST+5EDT", 7, 8), ("MSK-3MSD-5", 15, 17)]
+    {
+        let members =
+            [dated("w", [2024, 1, 15, winter_hour, 0, 0]), dated("s", [2024, 7, 15, summer_hour, 0, 0])];
+        let scratch = Scratch::holding_zip(&members);
+        scratch.shell(&format!("export TZ={zone}; plica extract a.zip; plica create b.zip s")).ok();
+        assert_eq!([scratch.time("w"), scratch.time("s")], [1_705_320_000, 1_721_044_800], "{zone}");
+        assert_eq!(Member::first_of(&scratch.read("b.zip")).dos_time, members[1].dos_time, "{zone}");
+    }
+}
+
+#[test]
+fn the_offset_of_local_time_is_that_of_the_dos_fields() {
+    let time = entry_of(dated("a", [2024, 1, 15, 12, 0, 0])).modified.unwrap();
+    let seconds = time.duration_since(UNIX_EPOCH).unwrap().as_secs() as i64;
+    assert_eq!(seconds + i64::from(plica::archive::utc_offset_seconds(time)), 1_705_320_000);
+}

@@ -10,10 +10,18 @@ use super::data::Data;
 use super::unpack::Unpacker;
 use crate::archive::Error;
 
+/// How much of a member's contents has been handed out, sound or not.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Delivered {
+    pub size_bytes: u64,
+    pub crc32: u32,
+}
+
 pub(super) struct Contents<'a> {
     pub unpacker: Unpacker<'a>,
     encryption: Encryption,
     declared_bytes: u64,
+    is_size_a_bound: bool,
     declared_crc32: u32,
     actual_bytes: u64,
     hasher: Hasher,
@@ -25,6 +33,7 @@ impl<'a> Contents<'a> {
             unpacker,
             encryption: member.encryption,
             declared_bytes: member.entry.size_bytes,
+            is_size_a_bound: member.is_size_a_bound,
             declared_crc32: member.crc32,
             actual_bytes: 0,
             hasher: Hasher::new(),
@@ -43,7 +52,9 @@ impl<'a> Contents<'a> {
         let mut count = 0;
         if !self.is_complete() {
             let piece = self.unpacker.peek().map_err(fail)?;
-            if piece.is_empty() {
+            if piece.is_empty() && self.is_size_a_bound {
+                self.declared_bytes = self.actual_bytes;
+            } else if piece.is_empty() {
                 return Err(fail(Error::TooShort { declared_bytes, actual_bytes: self.actual_bytes }));
             }
             // Any excess is found at the end, so that what is delivered does not depend on the sizes of the pieces.
@@ -69,6 +80,10 @@ impl<'a> Contents<'a> {
                 return Ok(());
             }
         }
+    }
+
+    pub fn delivered(&self) -> Delivered {
+        Delivered { size_bytes: self.actual_bytes, crc32: self.hasher.clone().finalize() }
     }
 
     fn is_complete(&self) -> bool {

@@ -4,13 +4,15 @@ use std::mem;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use super::contents::{Contents, explain};
+use super::budget::{Claim, MemoryBudget};
+use super::contents::{Contents, Delivered, explain};
 use super::crypto::{Decryptor, Encryption, Lock};
 use super::data::{Data, WHOLE_BYTES};
-use super::local::{Checks, DataStart, find_data};
+use super::local::{Checks, DataStart, LocalFacts, find_data, local_facts};
 use super::unpack::{Buffers, Unpacker};
 use super::{ZipArchive, ZipMember};
 use crate::ErrorKind;
+use crate::archive::read_at::Window;
 use crate::archive::{Error, ReadAt};
 
 /// One thread's means of reading members, with buffers that serve them all.
@@ -21,6 +23,8 @@ pub(crate) struct MemberDecoder<'a, R> {
     threads: NonZeroUsize,
     /// Members of this size or more are inflated on several threads.
     shared_size_bytes: u64,
+    budget: Option<&'a MemoryBudget>,
+    delivered: Delivered,
 }
 
 impl<'a, R: ReadAt> MemberDecoder<'a, R> {
@@ -31,11 +35,32 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
             buffers: Buffers::default(),
             threads: NonZeroUsize::MIN,
             shared_size_bytes: 0,
+            budget: None,
+            delivered: Delivered::default(),
         }
     }
 
     pub(crate) fn sharing(self, threads: NonZeroUsize, shared_size_bytes: u64) -> Self {
         Self { threads, shared_size_bytes, ..self }
+    }
+
+    /// A thread may use only one decoder of a budget at a time, or it could wait for itself.
+    pub(crate) fn within(self, budget: &'a MemoryBudget) -> Self {
+        Self { budget: Some(budget), ..self }
+    }
+
+    /// Reads the member's local header. It is an error if that is missing or has quite another name.
+    pub(crate) fn local_facts(&mut self, member: &ZipMember) -> Result<LocalFacts, Error> {
+        local_facts(self.archive, member, &mut self.buffers.window)
+    }
+
+    /// Of the member that was decoded last.
+    pub(crate) fn delivered(&self) -> Delivered {
+        self.delivered
+    }
+
+    pub(super) fn archive_and_window(&mut self) -> (&'a ZipArchive<R>, &mut Window) {
+        (self.archive, &mut self.buffers.window)
     }
 
     /// Hands the contents to `deliver` in pieces, never more than the declared size.
@@ -45,14 +70,24 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         member: &ZipMember,
         deliver: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let contents = self.open(member)?;
-        let unused_bytes = self.drain(contents, deliver)?;
+        let unused_bytes = self.decode_counting_unused(member, deliver)?;
         if self.checks == Checks::Everything && unused_bytes > 0 {
             let (preamble_bytes, code_bytes) = member.encryption.frame_bytes()?;
             let offset = member.compressed_bytes - (preamble_bytes + code_bytes) as u64 - unused_bytes;
             return Err(Error::Deflate(crate::Error::new(ErrorKind::TrailingData, offset)).into());
         }
         Ok(())
+    }
+
+    /// Returns how many bytes of the data follow a DEFLATE stream.
+    pub(super) fn decode_counting_unused<E: From<Error>>(
+        &mut self,
+        member: &ZipMember,
+        deliver: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<u64, E> {
+        let opened = self.open(member);
+        self.delivered = Delivered::default();
+        self.drain(opened?, deliver)
     }
 
     pub(super) fn open(&mut self, member: &ZipMember) -> Result<Contents<'a>, Error> {
@@ -120,7 +155,8 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         let data = Data::new(&self.archive.source, mem::take(&mut self.buffers.window), span, decryptor)?;
         let threads =
             if member.entry.size_bytes >= self.shared_size_bytes { self.threads } else { NonZeroUsize::MIN };
-        let unpacker = Unpacker::new(member, data, mem::take(&mut self.buffers), threads);
+        let unpacker =
+            Unpacker::new(member, data, mem::take(&mut self.buffers), threads, Claim::new(self.budget));
         Ok(Contents::new(member, unpacker.map_err(|error| explain(error, member.encryption))?))
     }
 
@@ -131,6 +167,7 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         deliver: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<u64, E> {
         let result = contents.deliver_all(deliver);
+        self.delivered = contents.delivered();
         let (buffers, unused_bytes) = contents.unpacker.into_buffers();
         self.buffers = buffers;
         result.map(|()| unused_bytes)

@@ -42,6 +42,8 @@ pub(super) struct Directory {
     pub first_header_offset: Option<u64>,
     /// Bytes follow the end record and its comment.
     has_suffix: bool,
+    /// The file ends before the comment does.
+    pub has_cut_comment: bool,
 }
 
 impl Directory {
@@ -73,7 +75,7 @@ pub(crate) enum Extent {
 
 pub(crate) fn extent(source: &impl ReadAt) -> Extent {
     match find_directory(source) {
-        Ok(Directory { shift_bytes: 0, .. }) => Extent::WholeArchive,
+        Ok(Directory { shift_bytes: 0, has_cut_comment: false, .. }) => Extent::WholeArchive,
         Err(Error::Split { part_count }) => Extent::LastOfParts(part_count),
         _ => Extent::Other,
     }
@@ -82,6 +84,45 @@ pub(crate) fn extent(source: &impl ReadAt) -> Extent {
 pub(super) fn find_directory(source: &impl ReadAt) -> Result<Directory, Error> {
     let size_bytes = source.size_bytes()?;
     let first_header_offset = find_first_header(source, size_bytes)?;
+    match find_by_whole_record(source, size_bytes, first_header_offset) {
+        Err(error) if !matches!(error, Error::Io(_)) => {
+            find_by_cut_record(source, size_bytes, first_header_offset)?.ok_or(error)
+        }
+        result => result,
+    }
+}
+
+/// Looks for an end record whose comment runs past the end of the file.
+fn find_by_cut_record(
+    source: &impl ReadAt,
+    size_bytes: u64,
+    first_header_offset: Option<u64>,
+) -> Result<Option<Directory>, Error> {
+    let (tail_offset, tail) = read_tail(source, size_bytes, END_BYTES as u64 + u64::from(u16::MAX))?;
+    // What follows the record must be a comment, and not entries that were added.
+    let earliest = memmem::rfind(&tail, LOCAL_SIGNATURE).unwrap_or(0);
+    for start in memmem::rfind_iter(&tail, END_SIGNATURE).take_while(|&start| start >= earliest) {
+        let record = End::parse_without_comment(&tail[start..]);
+        let Some((end, _)) = record.filter(|(_, record_bytes)| start + record_bytes > tail.len()) else {
+            continue;
+        };
+        match follow(source, end, tail_offset + start as u64, first_header_offset) {
+            Ok(directory) if !directory.is_empty_after_prefix() => {
+                let is_whole = !directory.leaves_entries_out(source)?;
+                return Ok(is_whole.then_some(Directory { has_cut_comment: true, ..directory }));
+            }
+            Err(error @ Error::Io(_)) => return Err(error),
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+fn find_by_whole_record(
+    source: &impl ReadAt,
+    size_bytes: u64,
+    first_header_offset: Option<u64>,
+) -> Result<Directory, Error> {
     let directory = match search(source, size_bytes, SEARCHED_BYTES, first_header_offset)? {
         Some(directory) => directory,
         None => match search(source, size_bytes, FAR_SEARCHED_BYTES, first_header_offset) {
@@ -123,10 +164,7 @@ fn search(
     searched_bytes: u64,
     first_header_offset: Option<u64>,
 ) -> Result<Option<Directory>, Error> {
-    let tail_offset = size_bytes.saturating_sub(searched_bytes);
-    let mut tail = vec![0; (size_bytes - tail_offset) as usize];
-    source.read_exact_at(&mut tail, tail_offset)?;
-
+    let (tail_offset, tail) = read_tail(source, size_bytes, searched_bytes)?;
     let mut best: Option<(usize, Result<Directory, Error>)> = None;
     for start in memmem::rfind_iter(&tail, END_SIGNATURE).take(MAX_CANDIDATES) {
         let Some((end, record_bytes)) = End::parse(&tail[start..]) else { continue };
@@ -212,6 +250,7 @@ fn follow(
                 wrap_count,
                 first_header_offset,
                 has_suffix: false,
+                has_cut_comment: false,
             });
         }
     }
@@ -241,6 +280,14 @@ pub(super) fn find_zip64_end(source: &impl ReadAt, end_offset: u64) -> Result<Op
         }
     }
     Ok(None)
+}
+
+/// The last `max_bytes` of the source, and where they begin.
+fn read_tail(source: &impl ReadAt, size_bytes: u64, max_bytes: u64) -> Result<(u64, Vec<u8>), Error> {
+    let offset = size_bytes.saturating_sub(max_bytes);
+    let mut tail = vec![0; (size_bytes - offset) as usize];
+    source.read_exact_at(&mut tail, offset)?;
+    Ok((offset, tail))
 }
 
 fn read<const N: usize>(source: &impl ReadAt, offset: u64) -> Result<[u8; N], Error> {

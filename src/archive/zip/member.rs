@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::crypto::Encryption;
 use super::local::Placement;
 use super::names::NameDecoder;
-use super::records::{CentralHeader, attribute, flag, host, widen};
+use super::records::{CentralHeader, attribute, extra, find_extra, flag, host, widen};
+use super::time::TimeSource;
 use super::{ZipMethod, time};
 use crate::archive::{Entry, EntryKind};
 
@@ -18,8 +19,17 @@ pub struct ZipMember {
     pub(super) flags: u16,
     pub(super) crc32: u32,
     pub(super) compressed_bytes: u64,
-    /// The CRC-32 of the undecoded name, for comparison with the local header's.
+    /// While it is being measured: the contents may end before the entry's size.
+    pub(super) is_size_a_bound: bool,
+    /// The undecoded name, unless that is the entry's.
+    pub(super) stored_name: Option<Box<[u8]>>,
+    /// The CRC-32 of the undecoded name, by which salvaging looks for the other header.
     pub(super) name_crc32: u32,
+    /// The creating system separates with `\`.
+    pub(super) has_backslashes: bool,
+    /// The entry's name is meant to be that of a Unicode path field.
+    pub(super) has_unicode_path: bool,
+    pub(super) time_source: TimeSource,
     /// Where the local header is in the source.
     pub(super) offset: u64,
     /// Where the next member or the directory begins. Nothing of this member may lie there or beyond.
@@ -43,22 +53,22 @@ impl ZipMember {
         let (kind, mode) = kind_and_mode(header, name.ends_with(b"/"), size_bytes);
         while name.pop_if(|byte| *byte == b'/').is_some() {}
         let (encryption, method) = Encryption::of(common, extras);
+        let (modified, time_source) = time::modified(common.dos_time, extras);
         Some(Self {
-            entry: Entry {
-                name,
-                kind,
-                size_bytes,
-                modified: time::modified(common.dos_time, extras),
-                mode,
-                owner: None,
-            },
+            stored_name: (name != raw_name).then(|| raw_name.into()),
+            has_unicode_path: common.flags & flag::UTF8 == 0
+                && find_extra(extras, extra::UNICODE_PATH).is_some(),
+            entry: Entry { name, kind, size_bytes, modified, mode, owner: None },
             method,
             // Some writers flag folders and empty files too, and store nothing for them.
             encryption: if compressed_bytes == 0 { Encryption::None } else { encryption },
             flags: common.flags,
             crc32: common.crc32,
             compressed_bytes,
+            is_size_a_bound: false,
             name_crc32: crc32fast::hash(raw_name),
+            has_backslashes: host::WITH_BACKSLASHES.contains(&header.host),
+            time_source,
             offset,
             limit: 0,
             placement: None,
@@ -103,26 +113,24 @@ impl ZipMember {
         }
     }
 
-    /// Some writers use another code page or separator in the local header than in the central one.
-    pub(super) fn has_local_name(&self, local_name: &[u8]) -> bool {
-        fn skeleton(name: &[u8]) -> impl Iterator<Item = &u8> {
-            name.iter().filter(|byte| byte.is_ascii() && !b"/\\".contains(byte))
-        }
-        crc32fast::hash(local_name) == self.name_crc32 || skeleton(local_name).eq(skeleton(&self.entry.name))
+    /// The name as the header has it.
+    pub(super) fn stored_name(&self) -> &[u8] {
+        self.stored_name.as_deref().unwrap_or(&self.entry.name)
     }
 
-    /// Stricter: separators are in the same places, and other letters differ only if the code pages can.
-    pub(super) fn has_equal_local_name(&self, local_name: &[u8]) -> bool {
-        let name = &self.entry.name[..];
-        let are_both_utf8 = str::from_utf8(local_name).is_ok()
-            && [name, &[name, b"/"].concat()].map(crc32fast::hash).contains(&self.name_crc32);
-        let components = |name: &[u8]| -> Vec<Vec<u8>> {
-            let parts = name.split(|byte| b"/\\".contains(byte)).filter(|part| !part.is_empty());
-            parts
-                .map(|part| part.iter().copied().filter(|byte| are_both_utf8 || byte.is_ascii()).collect())
-                .collect()
+    /// Whether the two come from central headers that say the same.
+    pub(super) fn has_same_record(&self, other: &Self) -> bool {
+        let numbers = |member: &Self| {
+            (
+                member.offset,
+                member.method,
+                member.encryption,
+                member.flags,
+                member.crc32,
+                member.compressed_bytes,
+            )
         };
-        crc32fast::hash(local_name) == self.name_crc32 || components(local_name) == components(name)
+        numbers(self) == numbers(other) && self.entry == other.entry && self.stored_name == other.stored_name
     }
 
     /// The flags that change what a reader makes of this member. Writers let the others differ.
@@ -130,15 +138,16 @@ impl ZipMember {
         let when = |condition: bool, flags: u16| if condition { flags } else { 0 };
         when(self.compressed_bytes > 0, flag::ENCRYPTED | flag::STRONG_ENCRYPTION)
             | when(self.method == ZipMethod::IMPLODE, flag::IMPLODE_8K_WINDOW | flag::IMPLODE_LITERAL_TREE)
-            | when(!local_name.is_ascii() && crc32fast::hash(local_name) == self.name_crc32, flag::UTF8)
+            | when(!local_name.is_ascii() && local_name == self.stored_name(), flag::UTF8)
     }
 }
 
 fn kind_and_mode(header: &CentralHeader, ends_in_slash: bool, size_bytes: u64) -> (EntryKind, Option<u32>) {
     // Other systems leave zero or junk where Unix has its mode.
     let unix_mode = if host::WITH_MODES.contains(&header.host) { header.attributes >> 16 } else { 0 };
-    let mode = (unix_mode != 0).then_some(unix_mode & attribute::MODE_MASK);
     let unix_type = unix_mode & attribute::TYPE_MASK;
+    // Python may leave out the type. With no right to read for the owner either, the bits are junk.
+    let mode = (unix_type != 0 || unix_mode & 0o400 != 0).then_some(unix_mode & attribute::MODE_MASK);
     let is_marked_folder =
         unix_type == attribute::FOLDER || unix_type == 0 && header.attributes & attribute::DOS_FOLDER != 0;
     if ends_in_slash || is_marked_folder && size_bytes == 0 {

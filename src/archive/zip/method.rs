@@ -28,6 +28,11 @@ impl ZipMethod {
         matches!(self.name(), Some("stored" | "deflate" | "deflate64" | "zstd" | "xz"))
     }
 
+    /// Whether the data shows where the contents end. For LZMA and PPMd a marker is optional.
+    pub(super) fn marks_its_end(self) -> bool {
+        self.copies_noise() || self.name() == Some("bzip2")
+    }
+
     pub(crate) fn name(self) -> Option<&'static str> {
         Some(match self.0 {
             0 => "stored",

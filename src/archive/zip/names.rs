@@ -41,7 +41,7 @@ impl NameDecoder {
 }
 
 /// Info-ZIP's Unicode path field (4.6.9), unless the entry was renamed after it was written.
-fn unicode_path<'a>(raw: &[u8], extras: &'a [u8]) -> Option<&'a [u8]> {
+pub(super) fn unicode_path<'a>(raw: &[u8], extras: &'a [u8]) -> Option<&'a [u8]> {
     let mut field = find_extra(extras, extra::UNICODE_PATH)?;
     let is_current = field.u8()? == 1 && field.u32()? == crc32fast::hash(raw);
     (is_current && !field.0.is_empty() && str::from_utf8(field.0).is_ok()).then_some(field.0)

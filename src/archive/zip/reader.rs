@@ -4,11 +4,13 @@ use std::sync::OnceLock;
 
 use super::crypto::Password;
 use super::directory::{read_members, set_limits};
+use super::irregular::{Irregularity, lists_every_header, repeated_records};
 use super::locate::find_directory;
 use super::names::NameDecoder;
 use super::salvage::Salvage;
+use super::time::TimeSource;
 use super::{Checks, MemberDecoder, NameEncoding, ZipMember, ZipMemberReader, wrapped};
-use crate::archive::{Error, ReadAt};
+use crate::archive::{Error, Notice, ReadAt};
 
 /// How [`ZipArchive::with_options`] reads. Start from `default()` and set what differs.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +49,8 @@ pub struct ZipArchive<R> {
     name_encoding: Option<NameEncoding>,
     pub(super) has_guessed_names: bool,
     pub(super) is_embedded: bool,
+    pub(super) irregularities: Vec<Irregularity>,
+    notices: Vec<Notice>,
     pub(super) salvage: Option<Box<Salvage>>,
 }
 
@@ -76,6 +80,8 @@ impl<R: ReadAt> ZipArchive<R> {
             name_encoding: options.name_encoding,
             has_guessed_names: false,
             is_embedded: false,
+            irregularities: Vec::new(),
+            notices: Vec::new(),
             salvage: None,
         }
     }
@@ -83,14 +89,55 @@ impl<R: ReadAt> ZipArchive<R> {
     pub(super) fn read_directory(&mut self) -> Result<(), Error> {
         let directory = find_directory(&self.source)?;
         let mut names = NameDecoder { encoding: self.name_encoding, has_guessed: false };
-        (self.members, self.data_limit) = read_members(&self.source, &directory, &mut names)?;
+        let listing = read_members(&self.source, &directory, &mut names)?;
+        (self.members, self.data_limit) = (listing.members, listing.data_limit);
         (self.has_guessed_names, self.is_embedded) = (names.has_guessed, directory.is_embedded());
         self.has_wrapped = directory.wrap_count > 0;
         if self.has_wrapped {
-            return wrapped::unwrap(&self.source, &directory, &mut self.members);
+            wrapped::unwrap(&self.source, &directory, &mut self.members)?;
+        } else {
+            set_limits(&mut self.members, self.data_limit);
         }
-        set_limits(&mut self.members, self.data_limit);
+        self.tolerate(listing.irregularities)?;
+        self.gather_notices();
         Ok(())
+    }
+
+    /// Accepts wrong bookkeeping, and drops central headers that are there twice, unless an entry may be lost.
+    fn tolerate(&mut self, irregularities: Vec<Irregularity>) -> Result<(), Error> {
+        let repeats = repeated_records(&self.members);
+        if irregularities.is_empty() && repeats.is_empty() {
+            return Ok(());
+        }
+        if !lists_every_header(&self.source, &self.members, self.data_limit)? {
+            // Repeats that stay are refused one by one, as overlapping.
+            return irregularities.first().map_or(Ok(()), |irregularity| Err(irregularity.error()));
+        }
+        let mut indices = 0..;
+        self.members.retain(|_| indices.next().is_some_and(|index| repeats.binary_search(&index).is_err()));
+        set_limits(&mut self.members, self.data_limit);
+        self.irregularities = irregularities;
+        Ok(())
+    }
+
+    pub(super) fn gather_notices(&mut self) {
+        let has_odd_times =
+            self.members.iter().any(|member| member.time_source == TimeSource::DosFieldsOutOfRange);
+        self.notices = self.irregularities.iter().map(|irregularity| irregularity.notice()).collect();
+        self.notices.extend(has_odd_times.then_some(Notice::TimesOutOfRange));
+    }
+
+    /// What is unusual in the central directory or the end record, though no entry is lost by it.
+    ///
+    /// [`extract`](crate::files::extract) passes these on as notices. [`verify`](crate::files::verify) reports
+    /// them as problems, except for [`Notice::TimesOutOfRange`].
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// The notices that fail verification, as errors.
+    pub(crate) fn faults(&self) -> impl Iterator<Item = Error> {
+        self.irregularities.iter().map(|irregularity| irregularity.error())
     }
 
     /// The members in the order of the central directory or, if salvaging had to search for them, of the file.
@@ -114,13 +161,18 @@ impl<R: ReadAt> ZipArchive<R> {
     ///
     /// # Errors
     /// Among others [`Error::NeedsPassword`], [`Error::WrongPassword`] and [`Error::UnsupportedMethod`].
-    /// None of them affects other members.
+    /// None of them affects other members. Unlike extraction, it gives nothing of a member that has wrong
+    /// sizes or [two names](Error::TwoNames).
     pub fn open(&self, member: &ZipMember) -> Result<ZipMemberReader<'_>, Error> {
-        ZipMemberReader::new(MemberDecoder::new(self, Checks::Contents).open(member)?)
+        let mut decoder = MemberDecoder::new(self, Checks::Contents);
+        if let Some(error) = decoder.local_facts(member)?.name_doubt {
+            return Err(error);
+        }
+        ZipMemberReader::new(decoder.open(member)?)
     }
 
-    /// Sets the password for encrypted members. Unless it is ASCII, it is also tried converted
-    /// between UTF-8 and the code pages of Windows, or the encoding of the names.
+    /// Sets the password for encrypted members. Unless it is ASCII, it is also tried in Unicode's composed and
+    /// decomposed forms, and converted between UTF-8 and the code pages of Windows, or the encoding of the names.
     pub fn set_password(&mut self, password: impl AsRef<[u8]>) {
         self.password = Some(Password::new(password.as_ref(), self.name_encoding));
         self.settle_with_password();

@@ -197,6 +197,11 @@ pub(super) struct End {
 impl End {
     /// The end of central directory record (4.3.16), and its length with the comment.
     pub fn parse(bytes: &[u8]) -> Option<(Self, usize)> {
+        Self::parse_without_comment(bytes).filter(|&(_, record_bytes)| record_bytes <= bytes.len())
+    }
+
+    /// The same, though the bytes may end before the comment does.
+    pub fn parse_without_comment(bytes: &[u8]) -> Option<(Self, usize)> {
         let mut fields = Fields::after_signature(bytes, END_SIGNATURE)?;
         let end = Self {
             disk: fields.u16()?.into(),
@@ -206,9 +211,7 @@ impl End {
             directory_offset: fields.u32()?.into(),
             is_version_2: false,
         };
-        let comment_bytes = fields.u16()?.into();
-        fields.skip(comment_bytes)?;
-        Some((end, END_BYTES + comment_bytes))
+        Some((end, END_BYTES + usize::from(fields.u16()?)))
     }
 
     /// The ZIP64 end of central directory record (4.3.14).

@@ -1,12 +1,11 @@
 //! ZIP's times: the DOS fields, which have no zone, and the extra fields, which are UTC.
 
-use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 
-use jiff::Timestamp;
 use jiff::civil::DateTime;
-use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
 
+pub(super) use super::DosZone;
 use super::records::{extra, find_extra};
 use crate::archive::entry::from_unix_seconds;
 
@@ -17,22 +16,12 @@ const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
 /// The attribute of the NTFS field that holds the times (4.5.5).
 pub(super) const NTFS_TIMES_TAG: u16 = 1;
 
-/// The zone that DOS times are written in.
-#[derive(Clone, Copy)]
-pub(crate) enum DosZone {
-    Local,
-    Utc,
-}
-
-impl DosZone {
-    fn rules(self) -> &'static TimeZone {
-        static LOCAL: OnceLock<TimeZone> = OnceLock::new();
-        static UTC: TimeZone = TimeZone::UTC;
-        match self {
-            Self::Local => LOCAL.get_or_init(TimeZone::system),
-            Self::Utc => &UTC,
-        }
-    }
+/// Where a member's time comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum TimeSource {
+    ExtraField,
+    DosFields,
+    DosFieldsOutOfRange,
 }
 
 /// A date and time in steps of two seconds (4.4.6).
@@ -70,24 +59,51 @@ impl DosTime {
         DOS_FIRST_YEAR + (self.date >> 9) as i16
     }
 
-    fn to_unix_seconds(self, zone: DosZone) -> Option<i64> {
+    /// The date and time, and whether all fields are in range. As in `mktime`, one that is not carries
+    /// over into the next: writers that round up store second 60. A date of zero stands for no time.
+    fn to_civil(self) -> Option<(DateTime, bool)> {
         let (month, day) = ((self.date >> 5 & 15) as i8, (self.date & 31) as i8);
         let (hour, minute) = ((self.time >> 11) as i8, (self.time >> 5 & 63) as i8);
-        let civil =
-            DateTime::new(self.year(), month, day, hour, minute, (self.time & 31) as i8 * 2, 0).ok()?;
-        Some(zone.rules().to_timestamp(civil).ok()?.as_second())
+        let second = (self.time & 31) as i8 * 2;
+        match DateTime::new(self.year(), month, day, hour, minute, second, 0) {
+            Ok(civil) => Some((civil, true)),
+            Err(_) if self.date == 0 => None,
+            Err(_) => {
+                let (year, month) =
+                    (self.year() + i16::from((month - 1).div_euclid(12)), (month - 1).rem_euclid(12) + 1);
+                let hours = (i64::from(day) - 1) * 24 + i64::from(hour);
+                let seconds = (hours * 60 + i64::from(minute)) * 60 + i64::from(second);
+                let first = DateTime::new(year, month, 1, 0, 0, 0, 0).ok()?;
+                Some((first.checked_add(SignedDuration::from_secs(seconds)).ok()?, false))
+            }
+        }
+    }
+
+    /// Also whether all fields are in range.
+    fn to_unix_seconds(self, zone: DosZone) -> Option<(i64, bool)> {
+        let (civil, is_in_range) = self.to_civil()?;
+        Some((zone.rules().to_timestamp(civil).ok()?.as_second(), is_in_range))
     }
 }
 
 /// The most exact time of last change that a header offers.
-pub(super) fn modified(dos_time: DosTime, extras: &[u8]) -> Option<SystemTime> {
+pub(super) fn modified(dos_time: DosTime, extras: &[u8]) -> (Option<SystemTime>, TimeSource) {
+    if let Some(time) = exact_modified(dos_time, extras) {
+        return (Some(time), TimeSource::ExtraField);
+    }
+    match dos_time.to_unix_seconds(DosZone::Local) {
+        Some((seconds, true)) => (from_unix_seconds(seconds), TimeSource::DosFields),
+        Some((seconds, false)) => (from_unix_seconds(seconds), TimeSource::DosFieldsOutOfRange),
+        None => (None, TimeSource::DosFields),
+    }
+}
+
+/// The time of last change in a header's extra fields.
+pub(super) fn exact_modified(dos_time: DosTime, extras: &[u8]) -> Option<SystemTime> {
     ntfs_modified(extras).or_else(|| {
-        from_unix_seconds(match unix_modified(extras) {
-            // Writers disagree on whether the field is signed. The DOS year tells 2040 from 1903.
-            Some(seconds) if dos_time.year() >= 2038 => seconds.into(),
-            Some(seconds) => seconds.cast_signed().into(),
-            None => dos_time.to_unix_seconds(DosZone::Local)?,
-        })
+        // Writers disagree on whether the field is signed. The DOS year tells 2040 from 1903.
+        let seconds = unix_modified(extras)?;
+        from_unix_seconds(if dos_time.year() >= 2038 { seconds.into() } else { seconds.cast_signed().into() })
     })
 }
 
@@ -122,7 +138,7 @@ mod tests {
     #[test]
     fn dos_times_round_down_and_clamp() {
         let through_dos =
-            |seconds| DosTime::new(seconds, DosZone::Utc).to_unix_seconds(DosZone::Utc).unwrap();
+            |seconds| DosTime::new(seconds, DosZone::Utc).to_unix_seconds(DosZone::Utc).unwrap().0;
         // 2001-09-09 01:46:40
         assert_eq!(DosTime::new(1_000_000_000, DosZone::Utc), DosTime { date: 0x2b29, time: 0x0dd4 });
         assert_eq!(through_dos(1_000_000_001), 1_000_000_000);
@@ -135,14 +151,17 @@ mod tests {
     }
 
     #[test]
-    fn an_impossible_date_is_no_time() {
-        assert_eq!(modified(DosTime { date: 0, time: 0 }, &[]), None);
+    fn a_date_of_zero_is_no_time() {
+        assert_eq!(modified(DosTime { date: 0, time: 0 }, &[]).0, None);
     }
 
     #[test]
     fn the_dos_year_settles_the_sign_of_a_timestamp() {
         let field = [0x55, 0x54, 5, 0, 1, 0, 0, 0, 0x90];
-        assert_eq!(modified(DosTime::MIN, &field), from_unix_seconds(-0x7000_0000));
-        assert_eq!(modified(DosTime::new(0x9000_0000, DosZone::Utc), &field), from_unix_seconds(0x9000_0000));
+        assert_eq!(exact_modified(DosTime::MIN, &field), from_unix_seconds(-0x7000_0000));
+        assert_eq!(
+            exact_modified(DosTime::new(0x9000_0000, DosZone::Utc), &field),
+            from_unix_seconds(0x9000_0000)
+        );
     }
 }

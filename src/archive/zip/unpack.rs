@@ -5,6 +5,7 @@ use std::mem;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
+use super::budget::Claim;
 use super::data::{Data, PIECE_BYTES, WHOLE_BYTES};
 use super::methods::{self, Decoder};
 use super::{ZipMember, ZipMethod, front};
@@ -52,6 +53,7 @@ impl<'a> Unpacker<'a> {
         mut data: Data<'a>,
         mut buffers: Buffers,
         threads: NonZeroUsize,
+        claim: Claim<'a>,
     ) -> Result<Self, Error> {
         let state = match member.method {
             // No data is no contents, whatever the method.
@@ -74,7 +76,7 @@ impl<'a> Unpacker<'a> {
                 }
             }
             ZipMethod::DEFLATE64 => State::Inflating64(data, Box::new(Decompressor::deflate64())),
-            _ => State::Decoding(Decoder::new(member, data)?, 0..0),
+            _ => State::Decoding(Decoder::new(member, data, claim)?, 0..0),
         };
         Ok(Self { state, buffers })
     }

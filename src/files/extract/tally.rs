@@ -1,5 +1,7 @@
 //! What became of each ZIP entry, gathered on any thread in any order.
 
+use std::collections::HashMap;
+
 use crate::archive::{Error, Notice, ReadAt, ZipArchive};
 use crate::files::cursor::Outcome;
 use crate::files::{Cause, Problem, Report};
@@ -9,6 +11,10 @@ use crate::files::{Cause, Problem, Report};
 pub(super) struct Tally {
     done: Vec<usize>,
     failed: Vec<(usize, Cause)>,
+    /// Why an entry's name is in doubt. It is a problem, but does not keep the entry from being done.
+    pub doubts: HashMap<usize, Error>,
+    /// Of the entries that declare wrong sizes.
+    pub true_sizes: HashMap<usize, u64>,
     pub passed_over_count: u64,
     pub has_absolute_names: bool,
 }
@@ -25,14 +31,10 @@ impl Tally {
     pub fn merge(&mut self, other: Self) {
         self.done.extend(other.done);
         self.failed.extend(other.failed);
+        self.doubts.extend(other.doubts);
+        self.true_sizes.extend(other.true_sizes);
         self.passed_over_count += other.passed_over_count;
         self.has_absolute_names |= other.has_absolute_names;
-    }
-
-    pub fn done_flags(&self, entry_count: usize) -> Vec<bool> {
-        let mut flags = vec![false; entry_count];
-        self.done.iter().for_each(|&index| flags[index] = true);
-        flags
     }
 
     pub fn into_report(mut self, archive: &ZipArchive<impl ReadAt>) -> Report {
@@ -49,14 +51,22 @@ impl Tally {
             matches!(cause, Cause::Archive(error) if !matches!(error, Error::Io(_)))
                 && archive.may_salvage(&members[*index])
         });
+        self.failed.extend(self.doubts.into_iter().map(|(index, error)| (index, error.into())));
+        self.failed.sort_by_key(|&(index, _)| index);
+        let size_bytes =
+            |index: &usize| *self.true_sizes.get(index).unwrap_or(&members[*index].entry().size_bytes);
+        let own_notices = [
+            self.has_absolute_names.then_some(Notice::AbsoluteNames),
+            (!self.true_sizes.is_empty()).then_some(Notice::WrongSizes),
+        ];
         let damage = archive.damage().iter().map(|damage| Problem::new(None, Cause::Damage(damage.clone())));
         Report {
             may_salvage_more,
             entry_count: self.done.len() as u64,
-            content_bytes: self.done.iter().map(|&index| members[index].entry().size_bytes).sum(),
+            content_bytes: self.done.iter().map(size_bytes).sum(),
             passed_over_count: self.passed_over_count,
             problems: damage.chain(self.failed.into_iter().map(problem)).collect(),
-            notices: self.has_absolute_names.then_some(Notice::AbsoluteNames).into_iter().collect(),
+            notices: archive.notices().iter().copied().chain(own_notices.into_iter().flatten()).collect(),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::super::NameEncoding;
 
 /// ZIP does not say how a password becomes bytes. Windows archivers use the system's ANSI or OEM code page.
@@ -18,17 +20,23 @@ pub(in crate::archive::zip) struct Password {
 impl Password {
     pub fn new(given: &[u8], name_encoding: Option<NameEncoding>) -> Self {
         let code_pages = CODE_PAGES.into_iter().filter_map(NameEncoding::of_code_page);
-        let encodings = name_encoding.into_iter().chain(code_pages);
-        let others: Vec<_> = match str::from_utf8(given) {
-            Ok(text) => encodings.filter_map(|encoding| encoding.encode(text)).collect(),
-            Err(_) => {
-                encodings.filter_map(|encoding| encoding.decode(given)).map(String::into_bytes).collect()
-            }
-        };
+        let encodings: Vec<_> = name_encoding.into_iter().chain(code_pages).collect();
         let mut spellings = vec![given.to_vec()];
-        for spelling in others {
+        let mut add = |spelling: Vec<u8>| {
             if !spellings.contains(&spelling) {
                 spellings.push(spelling);
+            }
+        };
+        match str::from_utf8(given) {
+            Ok(text) => {
+                for form in normal_forms(text) {
+                    add(form.clone().into_bytes());
+                    encodings.iter().filter_map(|encoding| encoding.encode(&form)).for_each(&mut add);
+                }
+            }
+            Err(_) => {
+                let texts = encodings.iter().filter_map(|encoding| encoding.decode(given));
+                texts.flat_map(|text| normal_forms(&text)).map(String::into_bytes).for_each(add);
             }
         }
         Self { spellings }
@@ -37,6 +45,11 @@ impl Password {
     pub fn spellings(&self) -> impl Iterator<Item = &[u8]> {
         self.spellings.iter().map(Vec::as_slice)
     }
+}
+
+/// The text as it is, composed and decomposed. Systems differ in whether "é" is typed as one character or two.
+fn normal_forms(text: &str) -> [String; 3] {
+    [text.to_owned(), text.nfc().collect(), text.nfd().collect()]
 }
 
 impl fmt::Debug for Password {

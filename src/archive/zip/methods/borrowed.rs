@@ -5,11 +5,9 @@ use std::io::{self, Read};
 use lzma_rust2::{LzmaReader, XzReader};
 
 use super::super::ZipMember;
-use super::{Input, Stream, invalid};
+use super::{Input, MAX_HISTORY_BYTES, Stream, invalid};
 use crate::archive::Error;
 
-/// The most that a decoder may keep of what it has decoded. It is also the largest PPMd model.
-pub const MAX_HISTORY_BYTES: u32 = 256 << 20;
 /// What the xz decoder counts besides its dictionary, rounded up.
 const XZ_STATE_KIB: u32 = 1 << 10;
 const LZMA_PROPERTIES_BYTES: u16 = 5;
@@ -37,6 +35,9 @@ pub fn start_lzma<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<St
     if dictionary_bytes > MAX_HISTORY_BYTES {
         return Err(too_much_history());
     }
+    input.get_ref().claim(dictionary_bytes.into());
+    // If the size is unknown, a marker must end the stream.
+    let size_bytes = if member.is_size_a_bound { u64::MAX } else { size_bytes };
     let mut reader = LzmaReader::new_with_props(input, size_bytes, properties, dictionary_bytes, None)?;
     // The stream must end at that size, with a marker or without, whatever flag 1 says.
     reader.set_relaxed_end_condition(false);
@@ -47,6 +48,8 @@ pub fn start_xz<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'
     // The dictionary grows with the output, which is not read beyond the declared size.
     let is_small = member.entry.size_bytes <= MAX_HISTORY_BYTES.into();
     let limit_kib = if is_small { u32::MAX } else { (MAX_HISTORY_BYTES >> 10) + XZ_STATE_KIB };
+    // Each block may ask for another dictionary, which the crate does not tell in advance.
+    input.get_ref().claim(member.max_history_bytes());
     Ok(Box::new(Xz { reader: XzReader::new_mem_limit(input, true, limit_kib), is_limited: !is_small }))
 }
 

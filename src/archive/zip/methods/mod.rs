@@ -15,6 +15,7 @@ use std::io::{self, BufReader, Read};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::budget::{Claim, MAX_HISTORY_BYTES};
 use super::data::Data;
 use super::{ZipMember, ZipMethod};
 use crate::archive::{Error, printable};
@@ -46,6 +47,38 @@ pub(super) fn has_decoder(method: ZipMethod) -> bool {
     start_of(method).is_some()
 }
 
+/// A smaller Zstandard window would also limit the size of blocks.
+const MIN_WINDOW_BYTES: u64 = 128 << 10;
+const MIN_MODEL_BYTES: u64 = 1 << 20;
+/// In PPMd a byte adds a context and a symbol at each of 16 orders at most. Counting every outgrown array of
+/// symbols as lost, that is under 2 KiB.
+const MAX_MODEL_BYTES_PER_BYTE: u64 = 4 << 10;
+
+/// The largest Zstandard window that contents of this size have a use for.
+fn useful_window_bytes(size_bytes: u64) -> u64 {
+    size_bytes.clamp(MIN_WINDOW_BYTES, 1 << 40).next_power_of_two()
+}
+
+/// The largest PPMd model that contents of this size have a use for.
+fn useful_model_bytes(size_bytes: u64) -> u64 {
+    size_bytes.saturating_mul(MAX_MODEL_BYTES_PER_BYTE).saturating_add(MIN_MODEL_BYTES)
+}
+
+impl ZipMember {
+    /// The most that its decoder can claim for a dictionary, window or model, whatever its data asks for.
+    #[cfg_attr(not(feature = "zip-methods"), allow(dead_code))]
+    pub(crate) fn max_history_bytes(&self) -> u64 {
+        let useful_bytes = match self.method.name() {
+            Some("lzma") => self.entry.size_bytes,
+            // The dictionary of xz doubles as it fills.
+            Some("xz" | "zstd") => useful_window_bytes(self.entry.size_bytes),
+            Some("ppmd") => useful_model_bytes(self.entry.size_bytes),
+            _ => 0,
+        };
+        useful_bytes.min(MAX_HISTORY_BYTES.into())
+    }
+}
+
 /// A decoder that fails in place of panicking, and cannot hide the true cause of a failure.
 pub(super) struct Decoder<'a> {
     stream: Stream<'a>,
@@ -54,10 +87,10 @@ pub(super) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(member: &ZipMember, data: Data<'a>) -> Result<Self, Error> {
+    pub fn new(member: &ZipMember, data: Data<'a>, claim: Claim<'a>) -> Result<Self, Error> {
         let method = member.method;
         let start = start_of(method).ok_or(Error::UnsupportedMethod(method))?;
-        let feed = Feed(Arc::new(Mutex::new(Fed { data, failure: None })));
+        let feed = Feed(Arc::new(Mutex::new(Fed { data, failure: None, claim })));
         let stream = feed.guard(method, || start(BufReader::new(feed.clone()), member))?;
         Ok(Self { stream, feed, method })
     }
@@ -80,11 +113,20 @@ struct Fed<'a> {
     data: Data<'a>,
     /// Why the data could not be had. Decoders reword such errors, or take them for the end.
     failure: Option<Error>,
+    /// It outlives the decoder's memory, since the decoder holds the feed.
+    #[cfg_attr(not(feature = "zip-methods"), allow(dead_code))]
+    claim: Claim<'a>,
 }
 
 impl<'a> Feed<'a> {
     fn lock(&self) -> MutexGuard<'_, Fed<'a>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits until the decoder may allocate this much. What it claimed before must have been freed.
+    #[cfg(feature = "zip-methods")]
+    fn claim(&self, wanted_bytes: u64) {
+        self.lock().claim.renew(wanted_bytes);
     }
 
     fn guard<T>(&self, method: ZipMethod, step: impl FnOnce() -> io::Result<T>) -> Result<T, Error> {
@@ -106,7 +148,7 @@ impl<'a> Feed<'a> {
 
 impl Read for Feed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Fed { data, failure } = &mut *self.lock();
+        let Fed { data, failure, .. } = &mut *self.lock();
         if failure.is_none() {
             match data.copy_into(buffer) {
                 Ok(count) => return Ok(count),

@@ -7,18 +7,15 @@ use std::io::{self, Cursor, Read};
 use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
 
 use super::super::ZipMember;
-use super::{Input, Stream, invalid};
+use super::{Feed, Input, MAX_MODEL_BYTES_PER_BYTE, Stream, invalid, useful_model_bytes};
 use crate::archive::Error;
 
-const MIN_MODEL_BYTES: u64 = 1 << 20;
-/// A byte adds a context and a symbol at each of 16 orders at most. Counting every outgrown array of
-/// symbols as lost, that is under 2 KiB.
-const MAX_MODEL_BYTES_PER_BYTE: u64 = 4 << 10;
 const FIRST_TRIAL_BYTES: u64 = 256;
 const TRIAL_GROWTH: u64 = 8;
 
 pub fn start<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
     let parameters = Parameters::read(&mut input, member)?;
+    let feed = input.get_ref().clone();
     // Data of this length is worth the whole model. Shorter data must show that it decodes to as much.
     let whole_model_bytes = parameters.model_bytes / MAX_MODEL_BYTES_PER_BYTE;
     let mut head = Vec::new();
@@ -26,14 +23,14 @@ pub fn start<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<Stream<
     let size_bytes = member.entry.size_bytes;
     let mut trial_bytes = FIRST_TRIAL_BYTES.max(head.len() as u64);
     while trial_bytes < size_bytes.min(whole_model_bytes) {
-        let mut trial = parameters.decoder(&head[..], trial_bytes)?.take(trial_bytes);
+        let mut trial = parameters.decoder(&head[..], trial_bytes, &feed)?.take(trial_bytes);
         // If it ends or fails this early, so will the real one.
         if io::copy(&mut trial, &mut io::sink()).ok() != Some(trial_bytes) {
             break;
         }
         trial_bytes *= TRIAL_GROWTH;
     }
-    let decoder = parameters.decoder(Cursor::new(head).chain(input), trial_bytes.min(size_bytes))?;
+    let decoder = parameters.decoder(Cursor::new(head).chain(input), trial_bytes.min(size_bytes), &feed)?;
     Ok(Box::new(Ppmd { decoder, left_bytes: size_bytes }))
 }
 
@@ -59,8 +56,9 @@ impl Parameters {
     }
 
     /// A decoder that is right for the first `size_bytes` of the contents.
-    fn decoder<R: Read>(&self, input: R, size_bytes: u64) -> io::Result<Ppmd8Decoder<R>> {
-        let model_bytes = self.model_bytes.min(MIN_MODEL_BYTES + size_bytes * MAX_MODEL_BYTES_PER_BYTE);
+    fn decoder<R: Read>(&self, input: R, size_bytes: u64, feed: &Feed) -> io::Result<Ppmd8Decoder<R>> {
+        let model_bytes = self.model_bytes.min(useful_model_bytes(size_bytes));
+        feed.claim(model_bytes);
         Ppmd8Decoder::new(input, self.order, model_bytes as u32, self.restoration).map_err(
             |error| match error {
                 ppmd_rust::Error::IoError(error) => error,

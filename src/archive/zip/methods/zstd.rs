@@ -6,8 +6,8 @@ use ruzstd::decoding::errors::FrameDecoderError;
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use super::super::ZipMember;
-use super::borrowed::{MAX_HISTORY_BYTES, too_much_history};
-use super::{Input, Stream, invalid};
+use super::borrowed::too_much_history;
+use super::{Input, MAX_HISTORY_BYTES, Stream, invalid, useful_window_bytes};
 use crate::archive::Error;
 
 const FRAME_MAGIC: u32 = 0xfd2f_b528;
@@ -15,8 +15,6 @@ const FRAME_MAGIC: u32 = 0xfd2f_b528;
 const SKIPPABLE_MAGIC: u32 = 0x184d_2a50;
 /// In the frame header descriptor: there is no window descriptor, and the window is the frame's size.
 const SINGLE_SEGMENT: u8 = 1 << 5;
-/// A smaller window would also limit the size of blocks.
-const MIN_WINDOW_BYTES: u64 = 128 << 10;
 
 pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
     Ok(Box::new(Frames { input, frame: None, size_bytes: member.entry.size_bytes }))
@@ -41,7 +39,7 @@ impl Frames<'_> {
         }
 
         // The decoder fills its window before it gives anything out, and no match reaches before the start.
-        let useful_bytes = self.size_bytes.clamp(MIN_WINDOW_BYTES, 1 << 40).next_power_of_two();
+        let useful_bytes = useful_window_bytes(self.size_bytes);
         let [descriptor, mut window] = self.array()?;
         if descriptor & SINGLE_SEGMENT == 0 {
             // 3.1.1.1.2: the high five bits are the exponent, less ten.
@@ -50,7 +48,16 @@ impl Frames<'_> {
         let mut frame = FrameDecoder::new();
         frame.set_max_window_size(useful_bytes.min(MAX_HISTORY_BYTES.into()));
         match frame.init(magic.to_le_bytes().chain(&[descriptor, window][..]).chain(&mut self.input)) {
-            Ok(()) => Ok(Some(frame)),
+            Ok(()) => {
+                // The window is allocated as it fills.
+                let is_single = descriptor & SINGLE_SEGMENT != 0;
+                self.input.get_ref().claim(if is_single {
+                    frame.content_size()
+                } else {
+                    window_bytes(window)
+                });
+                Ok(Some(frame))
+            }
             Err(FrameDecoderError::WindowSizeTooBig { requested, .. }) if requested > useful_bytes => {
                 Err(Error::TooLong { declared_bytes: self.size_bytes }.into())
             }
@@ -66,6 +73,11 @@ impl Frames<'_> {
     }
 }
 
+/// 3.1.1.1.2: a power of two, and some eighths of it.
+fn window_bytes(descriptor: u8) -> u64 {
+    (8 + u64::from(descriptor & 7)) << (7 + (descriptor >> 3))
+}
+
 impl Read for Frames<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
@@ -76,7 +88,9 @@ impl Read for Frames<'_> {
                     result.map_err(io::Error::other)?;
                 }
                 _ if self.input.fill_buf()?.is_empty() => return Ok(0),
-                _ => self.frame = self.start_frame()?,
+                // The last frame's window is freed before the next one is claimed.
+                Some(_) => self.frame = None,
+                None => self.frame = self.start_frame()?,
             }
         }
     }

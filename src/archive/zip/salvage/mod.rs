@@ -85,6 +85,8 @@ impl<R: ReadAt> ZipArchive<R> {
         let damage = findings.chain(found.findings).map(Damage).collect();
         (archive.members, archive.has_guessed_names) = (found.members, found.has_guessed_names);
         (archive.data_limit, archive.is_embedded) = (scan.size_bytes, false);
+        archive.irregularities.clear();
+        archive.gather_notices();
         archive.settle(&found.doubts);
         archive.salvage = Some(Box::new(Salvage { damage, doubts: found.doubts }));
         Ok(archive)
@@ -115,6 +117,9 @@ impl<R: ReadAt> ZipArchive<R> {
     }
 
     fn first_defect(&self) -> Result<Option<String>, Error> {
+        if let Some(error) = self.faults().next() {
+            return Ok(Some(error.to_string()));
+        }
         let (mut window, mut decoder) = (Window::default(), MemberDecoder::new(self, Checks::Contents));
         for member in &self.members {
             // Room to spare is a gap, or comes from a wrong length in the local header.

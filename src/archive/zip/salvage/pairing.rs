@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::super::two_names::NameMatch;
 use super::by_name::{ByName, named_at};
 use super::directories::Directory;
 use super::scan::{Local, Record, Scan, Standing};
@@ -79,9 +80,9 @@ pub fn pair(scan: &mut Scan, directories: &[Directory]) -> Vec<Listing> {
 fn resembles(local: &Local, record: &Record) -> bool {
     let (own, listed) = (&local.header.member, &record.member);
     // Any number of short records may point at one long name.
-    let is_comparable = own.entry.name.len() <= MAX_NAME_GROWTH * listed.entry.name.len();
+    let is_comparable = own.stored_name().len() <= MAX_NAME_GROWTH * listed.stored_name().len();
     listed.crc32 != 0 && own.crc32 == listed.crc32
-        || is_comparable && listed.has_equal_local_name(&own.entry.name)
+        || is_comparable && listed.match_name(own.stored_name()) != NameMatch::Other
 }
 
 fn pair_the_rest(scan: &mut Scan, listings: &mut [Listing]) {

@@ -4,6 +4,8 @@ use super::super::ZipMember;
 use super::super::crypto::Encryption;
 use super::super::local::{DataStart, Placement, gaps_after};
 use super::super::records::{LOCAL_BYTES, flag};
+use super::super::time::TimeSource;
+use super::super::two_names::NameMatch;
 use super::descriptor::Sums;
 use super::pairing::Listing;
 use super::scan::{Local, Record, Scan, Standing};
@@ -93,8 +95,7 @@ impl Evidence<'_> {
     fn describe(&self, scan: &Scan, found: &mut Found) -> Option<ZipMember> {
         let mut chosen = self.central().or(self.local.map(|local| &local.header))?;
         if let (Some(central), Some(Local { header, .. })) = (self.central(), self.local)
-            && central.member.name_crc32 != header.member.name_crc32
-            && !central.member.has_equal_local_name(&header.member.entry.name)
+            && central.member.match_name(header.member.stored_name()) != NameMatch::Same
         {
             let is_text = |record: &Record| {
                 let name = &record.member.entry.name;
@@ -111,7 +112,14 @@ impl Evidence<'_> {
         }
         found.has_guessed_names |= chosen.has_guessed_name;
         let offset = self.listed.map_or(self.anchor_offset, |(_, listing)| listing.offset);
-        Some(ZipMember { offset: offset.min(scan.size_bytes), ..chosen.member.clone() })
+        let mut member = ZipMember { offset: offset.min(scan.size_bytes), ..chosen.member.clone() };
+        if let Some(local) = self.local.map(|local| &local.header.member)
+            && local.time_source == TimeSource::ExtraField
+            && member.time_source != TimeSource::ExtraField
+        {
+            (member.entry.modified, member.time_source) = (local.entry.modified, local.time_source);
+        }
+        Some(member)
     }
 
     /// Each header's account of the data, at each place where that may begin. All end within the member's limit.

@@ -1,0 +1,214 @@
+//! Extracting a ZIP archive into a folder: first its folders, then all that is independent on several
+//! threads, and then one by one what depends on the order.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::super::Select;
+use super::super::entry::{is_disk_full, path_of};
+use super::super::plan::{Item, Plan};
+use super::super::schedule::share_out;
+use super::super::tally::Tally;
+use super::Job;
+use super::duplicates::Original;
+use super::reading::{check_local_header, corrected, open};
+use super::sizes::{Allowance, deserves_second_try, has_no_contents};
+use crate::archive::zip::{Checks, MemberDecoder};
+use crate::archive::{Entry, EntryKind, ReadAt, ZipMember};
+use crate::files::cursor::{Cursor, Outcome};
+use crate::files::destination::Destination;
+use crate::files::safe_path::SafePath;
+use crate::files::{Cause, Report};
+
+impl<R: ReadAt> Job<'_, R> {
+    pub fn extract(&self, destination: &Path, select: Select) -> io::Result<Report> {
+        let (members, options) = (self.archive.members(), self.options);
+        let mut tally = Tally::default();
+        let items = self.choose(select, &mut tally);
+        let total_bytes =
+            match self.start(items.iter().map(|item| corrected(members[item.index].entry(), None))) {
+                Ok(total_bytes) => total_bytes,
+                Err(cause) => return Ok(Report::refusal(cause)),
+            };
+        let plan = Plan::new(items);
+        let destination = Destination::open(destination, options.existing, false)?;
+
+        let has_stopped = AtomicBool::new(false);
+        let new_worker = || Worker {
+            job: self,
+            decoder: self.decoder(Checks::Contents, total_bytes),
+            cursor: destination.cursor(),
+            has_stopped: &has_stopped,
+            tally: Tally::default(),
+            postponed: Vec::new(),
+            folders: Vec::new(),
+        };
+        let mut own = new_worker();
+        plan.folders.iter().for_each(|item| own.put_or_postpone(item));
+        let independent: Vec<_> = plan.independent.iter().collect();
+        let size_bytes = |item: &&Item| members[item.index].entry().size_bytes;
+        for other in share_out(&independent, options.threads, size_bytes, new_worker, |worker, item| {
+            worker.put_or_postpone(item);
+        }) {
+            tally.merge(other.tally);
+            own.postponed.extend(other.postponed);
+        }
+        let mut allowance = Allowance::new(total_bytes, options.max_bytes);
+        own.put_postponed(&mut allowance);
+        own.put_in_order(&plan.contested, &mut allowance);
+
+        let late_problems =
+            own.cursor.finish_folders(own.folders.iter().map(|(path, entry)| (*path, &**entry)));
+        tally.merge(own.tally);
+        let mut report = tally.into_report(self.archive);
+        report.problems.extend(late_problems);
+        if has_stopped.load(Ordering::Relaxed) {
+            report.add_problem(None, Cause::Stopped);
+        }
+        Ok(report)
+    }
+
+    fn choose(&self, select: Select, tally: &mut Tally) -> Vec<Item> {
+        let (mut items, mut decoder) = (Vec::new(), self.decoder(Checks::Contents, 0));
+        for (index, member) in
+            self.archive.members().iter().enumerate().filter(|(_, member)| select(member.entry()))
+        {
+            match self.place(&mut decoder, index, tally) {
+                Ok(Some(path)) => {
+                    tally.has_absolute_names |= member.entry().name.starts_with(b"/");
+                    items.push(Item { index, kind: member.entry().kind, path });
+                }
+                Ok(None) => tally.passed_over_count += 1,
+                Err(cause) => tally.add(index, Err(cause)),
+            }
+        }
+        items
+    }
+
+    /// `None` if the member is passed over.
+    fn place(
+        &self,
+        decoder: &mut MemberDecoder<R>,
+        index: usize,
+        tally: &mut Tally,
+    ) -> Result<Option<SafePath>, Cause> {
+        let member = &self.archive.members()[index];
+        let mut entry = Cow::Borrowed(member.entry());
+        if entry.kind == EntryKind::Folder && entry.size_bytes > 0 && has_no_contents(decoder, member)? {
+            tally.true_sizes.insert(index, 0);
+            entry = corrected(member.entry(), None);
+        }
+        let path = path_of(&entry, self.options.strip_components)?;
+        if path.is_none() {
+            // Damage may be the reason why nothing is left of the name.
+            check_local_header(decoder, member, index, tally)?;
+        }
+        Ok(path)
+    }
+}
+
+/// One thread's share of the work.
+struct Worker<'a, R> {
+    job: &'a Job<'a, R>,
+    decoder: MemberDecoder<'a, R>,
+    cursor: Cursor<'a>,
+    has_stopped: &'a AtomicBool,
+    tally: Tally,
+    /// Items that failed in a way that wrong sizes can explain.
+    postponed: Vec<(&'a Item, Cause)>,
+    /// The folders that were made, and still lack their modes and times.
+    folders: Vec<(&'a SafePath, Cow<'a, Entry>)>,
+}
+
+impl<'a, R: ReadAt> Worker<'a, R> {
+    fn put_or_postpone(&mut self, item: &'a Item) {
+        if self.has_stopped.load(Ordering::Relaxed) {
+            return;
+        }
+        match self.put(item) {
+            Err(cause) if self.deserves_second_try(item, &cause) => self.postponed.push((item, cause)),
+            result => self.record(item, result),
+        }
+    }
+
+    fn put_postponed(&mut self, allowance: &mut Allowance) {
+        let mut postponed = std::mem::take(&mut self.postponed);
+        postponed.sort_by_key(|(item, _)| item.index);
+        for (item, failure) in postponed {
+            let has_stopped = self.has_stopped.load(Ordering::Relaxed);
+            let result = if has_stopped { Err(failure) } else { self.put_measured(item, failure, allowance) };
+            self.record(item, result);
+        }
+    }
+
+    /// For items that may take each other's names.
+    fn put_in_order(&mut self, items: &'a [Item], allowance: &mut Allowance) {
+        let (mut originals, has_stopped) = (HashMap::<&[u8], Original>::new(), self.has_stopped);
+        for item in items.iter().take_while(|_| !has_stopped.load(Ordering::Relaxed)) {
+            let (member, path) = (self.member(item), item.path.as_bytes());
+            let result = match self.put(item) {
+                Err(cause) if self.deserves_second_try(item, &cause) => {
+                    self.put_measured(item, cause, allowance)
+                }
+                Err(Cause::Exists)
+                    if originals
+                        .get_mut(path)
+                        .is_some_and(|first| first.is_repeated_by(member, &mut self.decoder)) =>
+                {
+                    Ok(Outcome::Skipped)
+                }
+                result => result,
+            };
+            if matches!(result, Ok(Outcome::Done)) {
+                originals.insert(path, Original::new(member));
+            }
+            self.record(item, result);
+        }
+    }
+
+    fn put(&mut self, item: &'a Item) -> Result<Outcome, Cause> {
+        let member = self.member(item);
+        let local_time = check_local_header(&mut self.decoder, member, item.index, &mut self.tally)?;
+        let entry = corrected(member.entry(), local_time);
+        let outcome = self.put_as(item, member, &entry)?;
+        if item.kind == EntryKind::Folder && outcome == Outcome::Done {
+            self.folders.push((&item.path, entry));
+        }
+        Ok(outcome)
+    }
+
+    fn put_measured(
+        &mut self,
+        item: &Item,
+        failure: Cause,
+        allowance: &mut Allowance,
+    ) -> Result<Outcome, Cause> {
+        let member = self.member(item);
+        let measured = allowance.measure(&mut self.decoder, member, failure)?;
+        let local_time = self.decoder.local_facts(member)?.modified;
+        self.tally.true_sizes.insert(item.index, measured.entry().size_bytes);
+        self.put_as(item, &measured, &corrected(measured.entry(), local_time))
+    }
+
+    fn put_as(&mut self, item: &Item, member: &ZipMember, entry: &Entry) -> Result<Outcome, Cause> {
+        open(&mut self.decoder, member, entry, self.job.options).put(&mut self.cursor, &item.path, &mut ())
+    }
+
+    fn record(&mut self, item: &Item, result: Result<Outcome, Cause>) {
+        if result.as_ref().is_err_and(is_disk_full) {
+            self.has_stopped.store(true, Ordering::Relaxed);
+        }
+        self.tally.add(item.index, result);
+    }
+
+    fn deserves_second_try(&self, item: &Item, failure: &Cause) -> bool {
+        item.kind != EntryKind::Folder && deserves_second_try(self.member(item), failure)
+    }
+
+    fn member(&self, item: &Item) -> &'a ZipMember {
+        &self.job.archive.members()[item.index]
+    }
+}
