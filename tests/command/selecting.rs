@@ -121,3 +121,17 @@ fn dots_and_doubled_slashes_make_no_difference() {
         scratch.plica("extract a.tar -C out .*").fails("no entry matches .*");
     }
 }
+
+#[test]
+fn patterns_match_characters_and_may_be_many() {
+    let many: String = (0..10_000).map(|number| format!(" --exclude=build{number}/*.o")).collect();
+    for format in EXTENSIONS {
+        let scratch = Scratch::new();
+        for name in ["p/build9999/a.o", "p/build9999/a.c", "p/café", "p/café.bak", "p/cafés"] {
+            scratch.write(name, format!("<{name}>"));
+        }
+        scratch.plica(&format!("create a p --format {format}{many}")).ok();
+        let extracted = scratch.plica("extract a --stdout p/caf?{,.bak} p/b*").ok().text();
+        assert_eq!(extracted, "<p/build9999/a.c><p/café><p/café.bak>");
+    }
+}

@@ -1,11 +1,19 @@
 //! Choosing entries by name.
 
+mod glob;
+mod index;
+mod matcher;
+#[cfg(test)]
+mod tests;
+
 use std::collections::HashMap;
 use std::ffi::OsString;
 
 use anyhow::Result;
-use globset::{Candidate, Glob, GlobBuilder, GlobSet, GlobSetBuilder};
 
+use self::glob::Glob;
+use self::index::Index;
+use self::matcher::Matcher;
 use crate::arguments::without_file_marks;
 use crate::messages::{UsageError, shown};
 
@@ -14,9 +22,11 @@ pub struct Patterns {
     /// The numbers of the patterns that spell each name.
     names: HashMap<Vec<u8>, Vec<usize>>,
     longest_name_bytes: usize,
-    globs: GlobSet,
+    globs: Vec<Glob>,
     /// The number of the pattern that each glob came from.
     glob_owners: Vec<usize>,
+    index: Index,
+    matcher: Matcher,
     /// For each pattern, whether it may begin at any component of a name.
     floats: Vec<bool>,
     has_matched: Vec<bool>,
@@ -40,7 +50,7 @@ impl Patterns {
 
     fn new(patterns: &[OsString], is_exclusion: bool) -> Result<Self> {
         let mut names = HashMap::<_, Vec<_>>::new();
-        let (mut globs, mut glob_owners, mut floats) = (GlobSetBuilder::new(), Vec::new(), Vec::new());
+        let (mut globs, mut glob_owners, mut floats) = (Vec::new(), Vec::new(), Vec::new());
         for (number, pattern) in patterns.iter().enumerate() {
             let bytes = pattern.as_encoded_bytes();
             floats.push(is_exclusion && !matches!(bytes, [b'/', ..] | [b'.', b'/', ..]));
@@ -48,27 +58,29 @@ impl Patterns {
             // `.` is the top folder, and so chooses everything.
             let is_top = name.is_empty() && !bytes.is_empty() && !is_exclusion;
             let name = if is_top { b"*".to_vec() } else { name };
-            if !name.is_empty() {
-                names.entry(name.clone()).or_default().push(number);
+            if name.iter().any(|byte| b"*?[{\\".contains(byte)) {
+                match Glob::parse(&name) {
+                    Ok(glob) => {
+                        globs.push(glob);
+                        glob_owners.push(number);
+                    }
+                    // In an encoding such as Shift JIS, a `[` or `{` can be half of a character.
+                    Err(reason) if is_exclusion && str::from_utf8(&name).is_ok() => {
+                        return Err(UsageError(format!("--exclude {}: {reason}", shown(pattern))).into());
+                    }
+                    Err(_) => {}
+                }
             }
-            let is_glob = |text: &&str| text.contains(['*', '?', '[', '{', '\\']);
-            let Some(text) = str::from_utf8(&name).ok().filter(is_glob) else { continue };
-            match itself_and_below(text, floats[number]) {
-                Ok([itself, below]) => {
-                    globs.add(itself).add(below);
-                    glob_owners.extend([number; 2]);
-                }
-                Err(error) if is_exclusion => {
-                    let reason = shown(error.kind().to_string());
-                    return Err(UsageError(format!("--exclude {}: {reason}", shown(pattern))).into());
-                }
-                Err(_) => {}
+            if !name.is_empty() {
+                names.entry(name).or_default().push(number);
             }
         }
         Ok(Self {
             longest_name_bytes: names.keys().map(Vec::len).max().unwrap_or(0),
             names,
-            globs: globs.build().map_err(|error| UsageError(shown(error.to_string())))?,
+            index: Index::new(&globs),
+            matcher: Matcher::default(),
+            globs,
             glob_owners,
             floats,
             has_matched: vec![false; patterns.len()],
@@ -84,30 +96,35 @@ impl Patterns {
             return false;
         }
         let name = &normalised(name)[..];
-        let mut numbers = self.globs.matches_candidate(&Candidate::from_bytes(name));
-        numbers.iter_mut().for_each(|glob| *glob = self.glob_owners[*glob]);
+        let mut is_match = false;
         for start in memchr::memchr_iter(b'/', name).map(|slash| slash + 1).chain([0]) {
             let rest = &name[start..];
             let ends = memchr::memchr_iter(b'/', rest).chain([rest.len()]);
             for end in ends.take_while(|&end| end <= self.longest_name_bytes) {
                 let spellers = self.names.get(&rest[..end]).into_iter().flatten();
-                numbers.extend(spellers.filter(|&&number| start == 0 || self.floats[number]));
+                for &number in spellers.filter(|&&number| start == 0 || self.floats[number]) {
+                    (is_match, self.has_matched[number]) = (true, true);
+                }
             }
         }
-        numbers.iter().for_each(|&number| self.has_matched[number] = true);
-        !numbers.is_empty()
+        let candidates = self.index.candidates(name);
+        if !candidates.is_empty() {
+            self.matcher.set_name(name);
+        }
+        for glob in candidates {
+            let number = self.glob_owners[glob];
+            let is_settled = is_match && self.has_matched[number];
+            if !is_settled && self.matcher.matches(&self.globs[glob], self.floats[number]) {
+                (is_match, self.has_matched[number]) = (true, true);
+            }
+        }
+        is_match
     }
 
     /// The numbers of the patterns that have matched nothing.
     pub fn unmatched(&self) -> impl Iterator<Item = usize> {
         (0..self.has_matched.len()).filter(|&number| !self.has_matched[number])
     }
-}
-
-fn itself_and_below(text: &str, floats: bool) -> Result<[Glob; 2], globset::Error> {
-    let start = if floats { "**/" } else { "" };
-    let glob = |end| GlobBuilder::new(&format!("{start}{text}{end}")).backslash_escape(true).build();
-    Ok([glob("")?, glob("/**")?])
 }
 
 /// Without components that are empty or `.`, as the name is once extracted.
