@@ -3,11 +3,11 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::builder::{Member, deflated, file, folder, link, zip};
 use crate::support::{PLICA, Scratch, has, prose};
-use crate::tar_builder::{gzip, hard_link, regular, symlink, tar, typed};
+use crate::tar_builder::{Header, gzip, hard_link, pax, regular, symlink, tar, typed};
 use crate::tar_dialects::sparse_forms;
 
 const GZIP_READERS: &str = "gzip pigz libdeflate-gzip igzip 7z python";
@@ -141,5 +141,88 @@ fn encryption_and_rare_methods_are_named() {
         assert_rows(&verdict, "7z", "agrees");
         assert_rows(&verdict, "python", "cannot-read");
         assert_eq!(verdict["ok"], true);
+    }
+}
+
+/// Sound archives, each with something that not all decoders write alike, between two ordinary files.
+pub fn odd_tars() -> Vec<Vec<u8>> {
+    let (long, comment) = ("n".repeat(120), || pax(b'x', &["comment=hello"]));
+    let gnu = |name: &str, flag, data: &str| Header::new(name, flag, data.len()).gnu().and(data);
+    let mut oddities = vec![
+        gnu("d/", b'D', "Yfile\0\0"),
+        gnu("label", b'V', ""),
+        gnu("names", b'N', "Rename a to b\n"),
+        pax(b'g', &["comment=hello"]),
+        [comment(), regular("f", "1")].concat(),
+        [pax(b'X', &["comment=hello"]), regular("f", "1")].concat(),
+        [gnu("././@LongLink", b'L', &long), gnu("f", b'0', "1")].concat(),
+        [pax(b'x', &[format!("linkpath={long}")]), symlink("soft", "short")].concat(),
+        // Its target is also how the next file begins.
+        symlink("soft", "<last"),
+        Header::new("hard", b'1', 7).with(157, "a").and(""),
+        [comment(), Header::new("hard", b'1', 7).with(157, "a").and("<first>")].concat(),
+        [typed("null", b'3', ""), typed("fifo", b'6', "")].concat(),
+        [typed("f", b'A', "1000001\0user::rw-\0"), regular("f", "1")].concat(),
+        [regular("._f", "attributes"), regular("f", "1")].concat(),
+    ];
+    oddities.extend(sparse_forms(5000, &[512, 4096], &prose(1024, 1)));
+    oddities.into_iter().map(|odd| tar(&[regular("a", "<first>"), odd, regular("z", "<last>")])).collect()
+}
+
+#[test]
+fn what_decoders_write_in_different_ways_is_no_difference() {
+    let scratch = Scratch::new();
+    for (number, archive) in odd_tars().iter().enumerate() {
+        scratch.write("a.tar", archive);
+        scratch.write("a.tgz", gzip(archive));
+        for name in ["a.tar", "a.tgz"] {
+            let verdict = verdict(&scratch, name);
+            assert!(!verdict.to_string().contains("\"differs\""), "{number}: {verdict}");
+        }
+    }
+}
+
+#[test]
+fn a_row_says_what_was_not_compared() {
+    if !has("busybox") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.shell("mkdir bin; ln -s \"$(command -v busybox)\" bin/unzip").ok();
+    let verify = |flags| scratch.shell(&format!("PATH=$PWD/bin \"$PLICA\" verify a.zip --reference {flags}"));
+    scratch.write("a.zip", zip(&[link("l", "text"), file("f", "text"), link("m", "f")]));
+    assert!(verify("").ok().text().contains("agrees; not compared: link targets (l and 1 more)\n"));
+    assert_eq!(
+        row(&verify("--json").json()[0], "unzip")["not_compared"],
+        json!([{"feature": "link-target", "entries": 2, "first_entry": "l"}])
+    );
+    scratch.write("a.zip", zip(&[link("l", "text"), file("empty", "")]));
+    assert!(verify("").fails("no independent").text().contains("cannot read this feature: link targets (l)"));
+    scratch.write("a.zip", zip(&[]));
+    verify("").ok();
+}
+
+#[test]
+fn entries_beside_an_encrypted_one_are_compared() {
+    if has("zip") && has("python3") {
+        let scratch = Scratch::new();
+        scratch.shell("echo 1 > a; echo 2 > b; zip -P x a.zip a; zip a.zip b").ok();
+        let verdict = scratch.shell("PLICA_PASSWORD=x plica verify a.zip --reference --json").ok().json();
+        assert_eq!(row(&verdict[0], "python")["not_compared"][0]["feature"], "encryption");
+    }
+}
+
+#[test]
+fn bsdtar_gets_all_parts_of_a_split_archive_but_no_locator_without_disks() {
+    if has("zip") {
+        let scratch = Scratch::new();
+        scratch.write("a", prose(200_000, 1));
+        scratch.shell("ln -s a l; zip -0y -s 64k split.zip a l; zip -fz wide.zip a").ok();
+        assert_rows(&verdict(&scratch, "split.zip"), "bsdtar", "agrees");
+        assert_rows(&verdict(&scratch, "wide.zip"), "bsdtar", "agrees");
+        let mut bytes = scratch.read("wide.zip");
+        *bytes.iter_mut().nth_back(22 + 3).unwrap() = 0;
+        scratch.write("wide.zip", bytes);
+        assert_rows(&verdict(&scratch, "wide.zip"), "bsdtar", "cannot-read");
     }
 }

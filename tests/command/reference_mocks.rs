@@ -5,9 +5,10 @@ use std::os::unix::process::ExitStatusExt;
 use serde_json::{Value, json};
 
 use crate::builder::{file, zip};
-use crate::reference::row;
-use crate::support::{PLICA, Run, Scratch};
-use crate::tar_builder::gzip;
+use crate::reference::{odd_tars, row};
+use crate::support::{PLICA, Run, Scratch, has};
+use crate::tar_builder::{gzip, pax, regular, tar};
+use crate::tar_dialects::sparse_forms;
 
 const RIGHT: &str = "printf 'some text'";
 
@@ -154,4 +155,64 @@ fn a_decoder_gets_no_name_no_password_and_is_not_taken_from_the_current_folder()
     let seen = String::from_utf8(scratch.read("seen")).unwrap();
     assert!(seen.starts_with("-d -c\n") && !seen.contains("sesame"), "{seen}");
     scratch.shell("cd bin; PATH=.: \"$PLICA\" verify ../a --reference").fails("no independent decoder");
+}
+
+#[test]
+fn wrong_bytes_beside_an_odd_entry_are_a_difference() {
+    for tool in ["7z", "bsdtar"].into_iter().filter(|tool| has(tool)) {
+        let script = format!("{tool} \"$@\" > \"$HOME/out\" || exit; sed -f \"$HOME/edit\" \"$HOME/out\"");
+        let scratch = with_mocks(&[(tool, &script)]);
+        let mut tried_count = 0;
+        for (number, archive) in odd_tars().iter().enumerate() {
+            scratch.write("a", archive);
+            let result = |edit: &str| {
+                scratch.write("edit", edit);
+                row(&verdict(&scratch, ""), tool)["result"].clone()
+            };
+            if result("") == "agrees" {
+                tried_count += 1;
+                for edit in ["s/<first>/&!/", "s/<last>/!&/", "s/<last>//", "s/last>/lats>/", "s/last>/&!/"] {
+                    assert_eq!(result(edit), "differs", "{tool} {number} {edit}");
+                }
+            }
+        }
+        assert!(tried_count > 12 || cfg!(not(target_os = "linux")), "{tool}");
+    }
+}
+
+#[test]
+fn extended_headers_are_written_all_or_not_at_all() {
+    for (output, result) in [
+        ("onetwo", "agrees"),
+        (r"6 a=1\none6 a=2\ntwo", "agrees"),
+        (r"6 a=1\nonetwo", "differs"),
+        (r"6 a=1\none6 a=3\ntwo", "differs"),
+        (r"6 a=1\ntwo6 a=2\none", "differs"),
+    ] {
+        let scratch = with_mocks(&[("7z", &format!("printf '{output}'"))]);
+        let records = [pax(b'x', &["a=1"]), regular("a", "one"), pax(b'x', &["a=2"]), regular("b", "two")];
+        scratch.write("a", tar(&records));
+        assert_eq!(row(&verdict(&scratch, ""), "7z")["result"], result, "{output}");
+    }
+}
+
+#[test]
+fn only_7z_may_leave_holes_out_however_late_that_shows() {
+    let script = "head -c 4194304 /dev/zero; printf last";
+    let scratch = with_mocks(&[("7z", script), ("bsdtar", script)]);
+    let offsets: Vec<u64> = (0..8192).map(|number| number * 512).collect();
+    let sparse = sparse_forms(5 << 20, &offsets, &vec![0; 4 << 20])[4].clone();
+    scratch.write("a", tar(&[sparse, regular("z", "last")]));
+    let verdict = verdict(&scratch, "");
+    assert_eq!(row(&verdict, "7z")["not_compared"][0]["feature"], "pax-sparse");
+    assert_eq!(row(&verdict, "bsdtar")["offset"], 4 << 20);
+}
+
+#[test]
+fn a_lack_of_resources_is_told_as_such() {
+    let scratch = with_mocks(&[("gzip", RIGHT)]);
+    let limited = |count| format!("ulimit -n {count}; PATH=$PWD/bin exec \"$PLICA\" verify a --reference");
+    let outputs: Vec<_> = (4..24).map(|count| scratch.shell(&limited(count)).text()).collect();
+    assert!(outputs.iter().any(|output| output.contains("cannot be started for lack of resources")));
+    assert!(!outputs.iter().any(|output| output.contains("cannot be run")));
 }

@@ -4,6 +4,7 @@ mod data;
 mod entries;
 mod evidence;
 mod headers;
+mod place;
 
 use std::fmt;
 use std::io::{Read, Seek, SeekFrom};

@@ -27,9 +27,20 @@ def inflate(source, window_bits):
 def untar(source):
     import tarfile
 
-    archive = tarfile.open(fileobj=source, mode="r|")
+    class Header(tarfile.TarInfo):
+        @classmethod
+        def fromtarfile(cls, archive):
+            # tarfile would take a header that it cannot read for the end of the archive.
+            try:
+                return super().fromtarfile(archive)
+            except tarfile.InvalidHeaderError as error:
+                raise ValueError(error)
+
+    archive = tarfile.open(fileobj=source, mode="r|", tarinfo=Header, encoding="utf-8")
     for member in iter(archive.next, None):
-        if member.isreg() or member.type not in tarfile.SUPPORTED_TYPES:
+        if member.issym():
+            sys.stdout.buffer.write(member.linkname.encode("utf-8", "surrogateescape"))
+        elif member.isreg() or member.type not in tarfile.SUPPORTED_TYPES:
             copy(archive.extractfile(member))
         archive.members.clear()
     # tarfile stops at the end marker, before gzip's trailer.
@@ -41,8 +52,10 @@ def unzip(source):
     import zipfile
 
     archive = zipfile.ZipFile(source)
+    methods = [getattr(zipfile, "ZIP_" + name, None) for name in ("STORED", "DEFLATED", "BZIP2", "LZMA", "ZSTANDARD")]
     for member in archive.infolist():
-        if not member.filename.endswith("/"):
+        is_encrypted = member.flag_bits & 1
+        if member.compress_type in methods and not is_encrypted and not member.filename.endswith("/"):
             copy(archive.open(member))
 
 

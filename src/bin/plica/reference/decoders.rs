@@ -14,10 +14,12 @@ const PYTHON_SCRIPT: &str = include_str!("decode.py");
 pub enum View {
     /// The decompressed stream. Of tar.gz that is the tar archive.
     Stream,
-    /// The contents of the regular files, in the order in which they are stored.
-    Files,
-    /// Those and the targets of symbolic links, in the order of ZIP's central directory.
-    FilesAndLinks,
+    /// The entries, in the order in which they are stored.
+    AsStored,
+    /// The entries, in the order of ZIP's central directory.
+    AsListed,
+    /// Those of them that `decode.py` can read.
+    AsListedByPython,
 }
 
 pub struct Call {
@@ -57,7 +59,7 @@ pub const DECODERS: [Decoder; 8] = [
         name: "unzip",
         programs: &["unzip"],
         warning_status: Some(1),
-        call: |subject| call(&["-p", INPUT], View::FilesAndLinks).filter(|_| subject == Subject::Zip),
+        call: |subject| call(&["-p", INPUT], View::AsListed).filter(|_| subject == Subject::Zip),
     },
     Decoder {
         name: "7z",
@@ -65,8 +67,8 @@ pub const DECODERS: [Decoder; 8] = [
         warning_status: Some(1),
         call: |subject| match subject {
             Subject::Gzip | Subject::TarGz => call(&["x", "-so", "-tgzip", INPUT], View::Stream),
-            Subject::Tar => call(&["x", "-so", "-ttar", INPUT], View::FilesAndLinks),
-            Subject::Zip => call(&["x", "-so", "-tzip", INPUT], View::FilesAndLinks),
+            Subject::Tar => call(&["x", "-so", "-ttar", INPUT], View::AsStored),
+            Subject::Zip => call(&["x", "-so", "-tzip", INPUT], View::AsListed),
             Subject::Zlib | Subject::Raw | Subject::Adaptive => None,
         },
     },
@@ -76,7 +78,7 @@ pub const DECODERS: [Decoder; 8] = [
         warning_status: None,
         call: |subject| {
             let is_archive = matches!(subject, Subject::Tar | Subject::TarGz | Subject::Zip);
-            call(&["-x", "-O", "-f", "-"], View::Files).filter(|_| is_archive)
+            call(&["-x", "-O", "-f", "-"], View::AsStored).filter(|_| is_archive)
         },
     },
     Decoder {
@@ -86,8 +88,8 @@ pub const DECODERS: [Decoder; 8] = [
         call: |subject| {
             let view = match subject {
                 Subject::Gzip | Subject::Zlib | Subject::Raw => View::Stream,
-                Subject::Tar | Subject::TarGz => View::Files,
-                Subject::Zip => View::FilesAndLinks,
+                Subject::Tar | Subject::TarGz => View::AsStored,
+                Subject::Zip => View::AsListedByPython,
                 Subject::Adaptive => return None,
             };
             // Isolated from the current folder and from installed packages, and writing no bytecode.

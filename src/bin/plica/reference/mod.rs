@@ -1,29 +1,42 @@
 //! `plica verify --reference`: decoding a file with other programs, and comparing their bytes with ours.
 
 mod decoders;
+mod feature;
+#[cfg(unix)]
+mod group;
 mod matcher;
 mod ours;
+mod pipes;
 mod process;
+mod records;
 mod row;
+mod traits;
+mod window;
 
-use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Seek};
+use std::mem;
 use std::path::Path;
+use std::process::Stdio;
+use std::thread;
 use std::time::Duration;
 
-use plica::archive::{ReadAt, ZipArchive, ZipMember, ZipMethod};
-use plica::files::{Meter, SplitFile};
+use plica::files::Meter;
 
 use self::decoders::{Call, DECODERS, Decoder};
-use self::matcher::{Difference, Ending, Matcher};
 #[cfg(unix)]
-pub use self::process::abandon_decoder;
+pub use self::group::{abandon_decoder, postpone_signal};
+use self::matcher::{Difference, Ending, Habits, Matcher};
+use self::ours::Positional;
 pub use self::process::decline_to_be_one;
-use self::process::{DECLINED, Process};
+use self::process::{DECLINED, Process, is_shortage};
 use self::row::Finding;
 pub use self::row::{Objection, Row, objection};
+use self::traits::Traits;
 use crate::messages::{counted, shown};
+
+/// Of one decoder. A run after the first tries the guesses that `Matcher` had no room for.
+const MAX_RUNS: usize = 4;
 
 /// The format of the file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,117 +77,120 @@ pub struct Comparison<'a> {
     pub meter: &'a Meter,
 }
 
-/// What a file has that not every decoder reads.
-#[derive(Default)]
-struct Features {
-    /// Keeps all of them from trying.
-    obstacle: Option<&'static str>,
-    /// Which of these a program reads depends on its version and build, so it is let try.
-    rare_methods: BTreeSet<String>,
-    has_prefix: bool,
-}
-
 impl Comparison<'_> {
     pub fn rows(&self) -> io::Result<Vec<Row>> {
-        let features = self.features()?;
-        DECODERS.iter().map(|decoder| self.row(decoder, &features)).collect()
+        let traits = Traits::of(self)?;
+        Ok(DECODERS.iter().map(|decoder| self.row(decoder, &traits)).collect())
     }
 
-    fn features(&self) -> io::Result<Features> {
-        let obstacle = self.is_unsupported.then_some("what Plica does not support");
-        let mut features = Features { obstacle, ..Features::default() };
-        if self.subject != Subject::Zip {
-            return Ok(features);
-        }
-        if let Some(path) = self.path
-            && SplitFile::beside(self.file.try_clone()?, path).and_then(|parts| parts.size_bytes()).ok()
-                != Some(self.file.size_bytes()?)
-        {
-            features.obstacle = Some("a split archive");
-        } else if let Ok(archive) = ZipArchive::new(self.file) {
-            features.has_prefix = archive.members().iter().map(ZipMember::header_offset).min() > Some(0);
-            for member in archive.members() {
-                if member.is_encrypted() {
-                    features.obstacle = Some("encryption, since no other program is given the password");
-                } else if ![ZipMethod::STORED, ZipMethod::DEFLATE].contains(&member.method()) {
-                    features.rare_methods.insert(member.method().to_string());
-                }
-            }
-        }
-        Ok(features)
-    }
-
-    fn row(&self, decoder: &Decoder, features: &Features) -> io::Result<Row> {
+    fn row(&self, decoder: &Decoder, traits: &Traits) -> Row {
         let mut passed_over = String::new();
         for program in decoder.installed() {
-            let (finding, detail) = match ((decoder.call)(self.subject), features.obstacle) {
-                (None, _) => (Finding::CannotRead, format!("the {} format", self.subject.name())),
-                (_, Some(obstacle)) => (Finding::CannotRead, obstacle.to_owned()),
-                // It can then find no entries, and still report success.
-                _ if decoder.name == "bsdtar" && features.has_prefix => {
-                    (Finding::CannotRead, "bytes before the archive".into())
-                }
-                (Some(call), None) => self.run(decoder, &program, &call, features)?,
+            let (finding, detail) = match (decoder.call)(self.subject) {
+                None => (Finding::CannotRead, format!("the {} format", self.subject.name())),
+                Some(call) => match traits.obstacle(decoder, &call) {
+                    Some(obstacle) => (Finding::CannotRead, obstacle.to_owned()),
+                    None => self.compare(decoder, &program, &call, traits),
+                },
             };
             if !matches!(finding, Finding::NotInstalled) {
-                return Ok(Row { decoder: decoder.name, program: Some(program), finding, detail });
+                return Row { decoder: decoder.name, program: Some(program), finding, detail };
             }
             passed_over = format!("{} {detail}", shown(&program));
         }
-        Ok(Row { decoder: decoder.name, program: None, finding: Finding::NotInstalled, detail: passed_over })
+        Row { decoder: decoder.name, program: None, finding: Finding::NotInstalled, detail: passed_over }
     }
 
+    /// Of several differences, the one that comes latest in the output is told.
+    fn compare(&self, decoder: &Decoder, program: &Path, call: &Call, traits: &Traits) -> (Finding, String) {
+        let mut untried = vec![Habits::new()];
+        let mut best = self.run(decoder, program, call, traits, &mut untried);
+        for _ in 1..MAX_RUNS {
+            let Finding::Differs(earlier) = &best.0 else { break };
+            if untried.is_empty() || !self.is_sound {
+                break;
+            }
+            match self.run(decoder, program, call, traits, &mut untried) {
+                (Finding::Differs(later), _) if later.output_offset <= earlier.output_offset => {}
+                better @ (Finding::Differs(_) | Finding::Agrees(_) | Finding::CannotRead, _) => best = better,
+                _ => break,
+            }
+        }
+        best
+    }
+
+    /// The file itself or, of a split archive, a pipe with all parts. Its thread ends when the pipe is closed.
+    fn input(&self, traits: &Traits) -> io::Result<Stdio> {
+        let Some(parts) = traits.parts.clone() else {
+            let mut file = self.file.try_clone()?;
+            return file.rewind().map(|()| file.into());
+        };
+        let (reader, mut writer) = io::pipe()?;
+        thread::Builder::new().spawn(move || io::copy(&mut Positional::new(&parts)?, &mut writer))?;
+        Ok(reader.into())
+    }
+
+    /// Tries the guesses in `untried`, and leaves there those that are still open.
     fn run(
         &self,
         decoder: &Decoder,
         program: &Path,
         call: &Call,
-        features: &Features,
-    ) -> io::Result<(Finding, String)> {
-        let mut input = self.file.try_clone()?;
-        input.rewind()?;
-        let mut matcher = match Process::start(program, &call.arguments, input) {
-            Ok(process) => Matcher::new(process, self.timeout, self.meter),
-            Err(error) => return Ok((Finding::NotInstalled, format!("cannot be run: {error}"))),
+        traits: &Traits,
+        untried: &mut Vec<Habits>,
+    ) -> (Finding, String) {
+        let started = self.input(traits).and_then(|input| Process::start(program, &call.arguments, input));
+        let mut matcher = match started {
+            Ok(process) => Matcher::new(decoder.name, process, mem::take(untried), self.timeout, self.meter),
+            Err(error) if is_shortage(&error) => return (Finding::NoResources, error.to_string()),
+            Err(error) => return (Finding::NotInstalled, format!("cannot be run: {error}")),
         };
-        let ours = ours::decode(self.file, self.subject, call.view, &mut |entry, contents| {
-            matcher.compare(entry, contents)
+        let ours = ours::decode(traits.source(self.file), self.subject, call.view, &mut |part, bytes| {
+            matcher.compare(part, bytes)
         });
         if let Err(error) = &ours
             && self.is_sound
             && !matcher.has_timed_out()
         {
             // Such as zeros between gzip members, which only a reader of tar passes over.
-            return Ok((Finding::CannotRead, error.to_string()));
+            return (Finding::CannotRead, error.to_string());
         }
-        let Ending { difference, compared_bytes, status, message } = matcher.finish(ours.is_ok());
+        let Ending { difference, compared_bytes, has_met_contents, not_compared, set_aside, status, message } =
+            matcher.finish(ours.is_ok());
+        *untried = set_aside;
 
         let is_same = difference.is_none() && ours.is_ok();
         let has_finished = |code| code == 0 || Some(code) == decoder.warning_status;
-        Ok(match (status, difference) {
+        match (status, difference) {
             _ if message.contains(DECLINED) => (Finding::NotInstalled, "is Plica itself".into()),
             (None, Some(difference)) => (Finding::Differs(difference), message),
             (None, None) => {
                 (Finding::TimedOut, format!("after {}", counted(self.timeout.as_secs(), "second", "seconds")))
             }
             (Some(status), _) if is_same && status.code().is_some_and(has_finished) => {
-                (Finding::Agrees, message)
+                if has_met_contents || not_compared.is_empty() {
+                    (Finding::Agrees(not_compared), message)
+                } else {
+                    let tallies: Vec<_> = not_compared.iter().map(ToString::to_string).collect();
+                    (Finding::CannotRead, tallies.join(", "))
+                }
             }
             (Some(status), difference) if status.success() => {
-                let difference = difference.unwrap_or(Difference { offset: compared_bytes, entry: None });
+                let difference =
+                    difference.unwrap_or(Difference { output_offset: compared_bytes, entry: None });
                 let detail =
                     if ours.is_ok() { message } else { "it accepts what Plica finds damaged".into() };
                 (Finding::Differs(difference), detail)
             }
             (Some(status), _) => {
                 let message = if message.is_empty() { status.to_string() } else { message };
-                if ours.is_ok() && !features.rare_methods.is_empty() {
-                    let methods: Vec<_> = features.rare_methods.iter().map(String::as_str).collect();
+                if ours.is_ok() && !traits.rare_methods.is_empty() {
+                    let methods: Vec<_> = traits.rare_methods.iter().map(String::as_str).collect();
                     (Finding::CannotRead, format!("{} ({message})", methods.join(" or ")))
                 } else {
                     (Finding::Refuses, message)
                 }
             }
-        })
+        }
     }
 }

@@ -1,18 +1,17 @@
 //! A running decoder, which is not trusted to end, to be brief, or to clean up after itself.
 
 use std::env;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use plica::archive::printable;
 
 use super::decoders::search_path;
+#[cfg(unix)]
+use super::group;
+use super::pipes::{MESSAGES, OUTPUT, Pipes};
 
 /// Set for every decoder, so that Plica knows when it is run as one, by a link, a copy or a script.
 const MARK_VARIABLE: &str = "PLICA_AS_REFERENCE";
@@ -20,53 +19,59 @@ pub const DECLINED: &str = "Plica is no reference for itself";
 /// What a program may need in order to start. All others are dropped, since many hold options or a password.
 const KEPT_VARIABLES: [&str; 5] =
     ["HOME", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "PYENV_VERSION", "SYSTEMROOT"];
-const PIECE_BYTES: usize = 64 << 10;
-const WAITING_PIECES: usize = 8;
-const MAX_MESSAGE_BYTES: u64 = 400;
+const MAX_MESSAGE_BYTES: usize = 400;
 const POLL: Duration = Duration::from_millis(2);
 /// For the last words of a decoder that has ended.
 const MESSAGE_WAIT: Duration = Duration::from_secs(1);
-
-/// The process group of the decoder that is running.
-static GROUP: Mutex<Option<u32>> = Mutex::new(None);
-
-fn group() -> MutexGuard<'static, Option<u32>> {
-    GROUP.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// Whether this process has been started as a reference decoder. If so it has said why it will not serve.
 pub fn decline_to_be_one() -> bool {
     env::var_os(MARK_VARIABLE).inspect(|_| crate::messages::say(DECLINED)).is_some()
 }
 
-/// For a process about to end on a signal, which a decoder in a group of its own does not get. No other can start.
-#[cfg(unix)]
-pub fn abandon_decoder() {
-    let mut group = group();
-    kill(group.take());
-    std::mem::forget(group);
-}
-
-fn kill(group: Option<u32>) {
+/// Whether a decoder failed to start because of a limit on processes, memory or open files.
+pub fn is_shortage(error: &io::Error) -> bool {
     #[cfg(unix)]
-    if let Some(id) = group.and_then(|id| rustix::process::Pid::from_raw(id.try_into().ok()?)) {
-        let _ = rustix::process::kill_process_group(id, rustix::process::Signal::KILL);
+    if let Some(rustix::io::Errno::MFILE | rustix::io::Errno::NFILE) = rustix::io::Errno::from_io_error(error)
+    {
+        return true;
     }
-    #[cfg(not(unix))]
-    let _ = group;
+    matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::OutOfMemory)
 }
 
 pub struct TimedOut;
 
+/// The decoder's own process. Dropping it ends the decoder.
+struct Running(Child);
+
+impl Running {
+    /// What a decoder leaves behind is ended with it, and so lets go of the pipes.
+    fn stop(&mut self) {
+        #[cfg(unix)]
+        group::end();
+        if self.0.kill().is_ok() {
+            let _ = self.0.wait();
+        }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
 pub struct Process {
-    child: Child,
+    child: Running,
     status: Option<ExitStatus>,
-    output: Receiver<Vec<u8>>,
-    message: Receiver<Vec<u8>>,
+    pipes: Pipes,
+    /// For each pipe.
+    has_ended: [bool; 2],
+    message: Vec<u8>,
 }
 
 impl Process {
-    pub fn start(program: &Path, arguments: &[&str], input: File) -> io::Result<Self> {
+    pub fn start(program: &Path, arguments: &[&str], input: Stdio) -> io::Result<Self> {
         let mut command = Command::new(program);
         command.args(arguments).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
         command.current_dir(program.ancestors().last().unwrap_or(program)).env_clear();
@@ -76,88 +81,65 @@ impl Process {
             .env(MARK_VARIABLE, "1");
         // In any other locale bsdtar refuses names that it cannot convert.
         command.env("LC_ALL", if cfg!(target_os = "macos") { "en_US.UTF-8" } else { "C.UTF-8" });
+
         #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-
-        let mut child = {
-            let mut group = group();
-            command.spawn().inspect(|child| *group = Some(child.id()))?
-        };
-        let pipes = child.stdout.take().zip(child.stderr.take());
-        let ((pieces, output), (words, message)) = (mpsc::sync_channel(WAITING_PIECES), mpsc::channel());
-        let process = Self { child, status: None, output, message };
-        let (mut stdout, mut stderr) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
-        // Neither thread is joined: a process that has left the group can hold a pipe open for ever.
-        thread::Builder::new().spawn(move || {
-            let mut buffer = vec![0; PIECE_BYTES];
-            loop {
-                match stdout.read(&mut buffer) {
-                    Ok(count @ 1..) if pieces.send(buffer[..count].to_vec()).is_ok() => {}
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    _ => break,
-                }
-            }
-        })?;
-        thread::Builder::new().spawn(move || {
-            let mut start = Vec::new();
-            let _ = (&mut stderr).take(MAX_MESSAGE_BYTES).read_to_end(&mut start);
-            let _ = words.send(start);
-            let _ = io::copy(&mut stderr, &mut io::sink());
-        })?;
-        Ok(process)
+        let mut child = Running(group::spawn(&mut command)?);
+        #[cfg(not(unix))]
+        let mut child = Running(command.spawn()?);
+        let (output, messages) =
+            child.0.stdout.take().zip(child.0.stderr.take()).ok_or(io::ErrorKind::BrokenPipe)?;
+        let pipes = Pipes::new(output, messages)?;
+        Ok(Self { child, status: None, pipes, has_ended: [false; 2], message: Vec::new() })
     }
 
-    /// The next piece of the output, or `None` at its end.
-    pub fn read(&mut self, deadline: Instant) -> Result<Option<Vec<u8>>, TimedOut> {
-        while Instant::now() < deadline {
-            match self.output.recv_timeout(POLL) {
-                Ok(piece) => return Ok(Some(piece)),
-                Err(RecvTimeoutError::Disconnected) => return Ok(None),
-                Err(RecvTimeoutError::Timeout) => self.look_for_exit(),
-            }
+    /// Appends the next piece of the output, and returns whether there was one.
+    pub fn read(&mut self, output: &mut Vec<u8>, deadline: Instant) -> Result<bool, TimedOut> {
+        let old_bytes = output.len();
+        while output.len() == old_bytes && !self.has_ended[OUTPUT] {
+            self.attend(output, deadline)?;
         }
-        Err(TimedOut)
+        Ok(output.len() > old_bytes)
     }
 
+    /// For after the end of the output.
     pub fn wait(&mut self, deadline: Instant) -> Result<ExitStatus, TimedOut> {
         loop {
-            self.look_for_exit();
             match self.status {
                 Some(status) => return Ok(status),
-                None if Instant::now() >= deadline => return Err(TimedOut),
-                None => thread::sleep(POLL),
+                None => self.attend(&mut Vec::new(), deadline)?,
             }
         }
     }
 
     /// Ends the decoder, and returns the start of what it said, as one line that is safe on a terminal.
     pub fn into_message(mut self) -> String {
-        self.stop();
-        let bytes = self.message.recv_timeout(MESSAGE_WAIT).unwrap_or_default();
-        let words = bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+        self.child.stop();
+        let deadline = Instant::now() + MESSAGE_WAIT;
+        while !self.has_ended[MESSAGES] && self.attend(&mut Vec::new(), deadline).is_ok() {}
+        let words = self.message.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
         words.map(printable).collect::<Vec<_>>().join(" ")
     }
 
-    /// What a decoder leaves behind is ended with it, and so lets go of the pipes.
-    fn look_for_exit(&mut self) {
-        if self.status.is_none()
-            && let Ok(Some(status)) = self.child.try_wait()
+    /// Waits a moment for either pipe. If no output comes, it looks whether the decoder has ended.
+    fn attend(&mut self, output: &mut Vec<u8>, deadline: Instant) -> Result<(), TimedOut> {
+        if Instant::now() >= deadline {
+            return Err(TimedOut);
+        }
+        let old_bytes = output.len();
+        self.pipes.receive(POLL, |pipe, piece| {
+            self.has_ended[pipe] = piece.is_empty();
+            match pipe {
+                OUTPUT => output.extend_from_slice(piece),
+                _ => self.message.extend(piece.iter().take(MAX_MESSAGE_BYTES - self.message.len())),
+            }
+        });
+        if output.len() == old_bytes
+            && self.status.is_none()
+            && let Ok(Some(status)) = self.child.0.try_wait()
         {
             self.status = Some(status);
-            kill(group().take());
+            self.child.stop();
         }
-    }
-
-    fn stop(&mut self) {
-        kill(group().take());
-        if self.child.kill().is_ok() {
-            let _ = self.child.wait();
-        }
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.stop();
+        Ok(())
     }
 }
