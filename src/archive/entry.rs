@@ -35,12 +35,22 @@ pub struct Entry {
     pub mode: Option<u32>,
     /// The numeric owner, which only tar records. Extraction does not restore it.
     pub owner: Option<Owner>,
+    /// Tells a FIFO from the other special files.
+    pub(crate) is_fifo: bool,
 }
 
 impl Entry {
     /// An empty entry with no time, mode or owner.
     pub fn new(name: impl Into<Vec<u8>>, kind: EntryKind) -> Self {
-        Self { name: name.into(), kind, size_bytes: 0, modified: None, mode: None, owner: None }
+        Self {
+            name: name.into(),
+            kind,
+            size_bytes: 0,
+            modified: None,
+            mode: None,
+            owner: None,
+            is_fifo: false,
+        }
     }
 }
 
@@ -73,7 +83,7 @@ pub enum EntryKind {
     Symlink,
     /// In tar, another name for a file. Its contents are the name of an earlier entry.
     HardLink,
-    /// In tar, a device or FIFO. It is never extracted.
+    /// In tar, a device or FIFO. Only a FIFO is extracted.
     Special,
 }
 

@@ -25,6 +25,7 @@
 pub(crate) mod damage;
 mod entry;
 mod error;
+pub(crate) mod members;
 mod notice;
 mod read_at;
 pub(crate) mod source;

@@ -8,6 +8,10 @@ use std::fmt;
 pub enum Notice {
     /// On extraction, names lost a leading `/`.
     AbsoluteNames,
+    /// On extraction, names lost a leading drive letter such as `C:`.
+    DriveLetters,
+    /// A file that has no name was extracted as `unnamed`.
+    NamelessFile,
     /// On creation, paths lost a leading `/`, or their components up to a `..`.
     ShortenedNames,
     /// A tar archive lacks all or half of its end marker, but there is other evidence that it ends there.
@@ -30,6 +34,8 @@ impl fmt::Display for Notice {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::AbsoluteNames => "leading \"/\" is left out of the names",
+            Self::DriveLetters => "drive letters are left out of the names",
+            Self::NamelessFile => "a file has no name, and comes out as \"unnamed\"",
             Self::ShortenedNames => "leading \"/\" and \"..\" are left out of the names",
             Self::NoEndMarker => "the tar archive's end marker is missing or short",
             Self::TrailingData => "other data follows the end of the archive",

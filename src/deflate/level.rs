@@ -41,6 +41,12 @@ impl Level {
         if self.0 == 0 { 256 * 1024 } else { 1024 * 1024 }
     }
 
+    /// The most memory that a thread needs for its match finder, and for its segments with their output.
+    #[cfg(feature = "std")]
+    pub(crate) fn thread_bytes(self) -> u64 {
+        if matches!(self.method(), Method::Polished(..)) { 108 << 20 } else { 14 << 20 }
+    }
+
     pub(crate) fn method(self) -> Method {
         let lazy = |depth, lazy_depth| Method::Lazy(lazy::Effort { depth, lazy_depth });
         let find = |tail_depth, nearer| optimal::Effort { tail_depth, nearer };

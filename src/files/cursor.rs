@@ -6,25 +6,33 @@ use std::io::{self, ErrorKind};
 use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use super::destination::{Destination, Existing};
-use super::folder::{Folder, os_name, set_mode, unless_unsupported};
+use super::folder::{Folder, Stamp, close, os_name, set_mode};
 use super::identity::mode_of;
+use super::modes::{OWNER_BITS, file_mode, first_folder_mode};
 use super::safe_path::SafePath;
 use super::temporary::Temporary;
 use super::{Cause, Problem};
 use crate::archive::Entry;
 
-/// Set-user-ID, set-group-ID and sticky bits are never restored.
-const RESTORED_MODE_BITS: u32 = 0o777;
-const OWNER_BITS: u32 = 0o700;
 /// Above this it is cheaper to look for an existing file first than to learn of it when renaming.
 const LOOK_FIRST_BYTES: u64 = 64 << 10;
 
-#[derive(PartialEq, Eq)]
 pub(super) enum Outcome {
     Done,
+    /// The entry is in place, and yet there is something to report.
+    Flawed(Cause),
     Skipped,
+}
+
+/// What an earlier tar entry of the same name has left, which gives way to the later one.
+#[derive(Clone, Copy)]
+pub(super) enum Predecessor {
+    /// A file or link.
+    Leaf(Stamp),
+    Folder,
 }
 
 /// What an entry did besides taking its name.
@@ -32,8 +40,12 @@ pub(super) enum Outcome {
 pub(super) struct Traces {
     /// Which components of its path are new folders.
     pub made_folders: Range<u16>,
-    /// The entry itself, if it is to replace an older file once it has been checked.
+    /// Of a file or link as it was written.
+    pub stamp: Option<Stamp>,
+    /// The entry itself, if it is to replace a file once it has been checked.
     pub replacement: Option<Temporary>,
+    /// Whether its predecessor was removed, being of the other kind.
+    pub has_removed_predecessor: bool,
     /// Of an older folder that had to be opened to its owner.
     pub old_mode: Option<u32>,
 }
@@ -43,25 +55,27 @@ pub(super) struct Cursor<'a> {
     destination: &'a Destination,
     path: Vec<u8>,
     folder: Arc<Folder>,
+    predecessor: Option<Predecessor>,
     traces: Traces,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(destination: &'a Destination) -> Self {
-        Self {
-            destination,
-            path: Vec::new(),
-            folder: Arc::clone(&destination.root),
-            traces: Traces::default(),
-        }
+        let (path, predecessor, traces) = Default::default();
+        Self { destination, path, folder: Arc::clone(&destination.root), predecessor, traces }
     }
 
-    /// Those of the last entry, if this is called after each.
-    pub fn take_traces(&mut self) -> Traces {
-        mem::take(&mut self.traces)
+    /// Puts one entry by `put`, and returns what a journal needs to know of it.
+    pub fn trace<T>(
+        &mut self,
+        predecessor: Option<Predecessor>,
+        put: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Traces) {
+        self.predecessor = predecessor;
+        (put(self), mem::take(&mut self.traces))
     }
 
-    /// The file gets its name only if `fill` succeeds.
+    /// The file gets its name only if `fill` succeeds, and closing it does.
     pub fn put_file(
         &mut self,
         path: &SafePath,
@@ -69,19 +83,21 @@ impl<'a> Cursor<'a> {
         fill: impl FnOnce(&mut File) -> Result<(), Cause>,
     ) -> Result<Outcome, Cause> {
         self.go_to(path.parent())?;
-        let (destination, folder) = (self.destination, &self.folder);
+        let destination = self.destination;
         if (destination.existing == Existing::Skip || entry.size_bytes > LOOK_FIRST_BYTES)
-            && let Some(outcome) = destination.conflict(folder, &path.file_name())?
+            && self.predecessor.is_none()
+            && let Some(outcome) = self.conflict(&self.folder, &path.file_name())?
         {
             return Ok(outcome);
         }
-        let mode = entry.mode.unwrap_or(0o666) & RESTORED_MODE_BITS;
         self.put(
             path,
-            |folder, name| folder.make_file(name, mode),
+            |folder, name| folder.make_file(name, file_mode(entry)),
             |mut file, _, _| {
                 fill(&mut file)?;
-                Ok(restore_metadata(&file, entry)?)
+                let finished = destination.modes.finish_file(&file, entry)?;
+                close(file)?;
+                Ok(finished)
             },
         )
     }
@@ -91,8 +107,21 @@ impl<'a> Cursor<'a> {
         self.put(
             path,
             |folder, name| folder.make_symlink(name, target),
+            |(), folder, temporary| Ok(finish_by_name(folder, temporary, entry.modified)?),
+        )
+    }
+
+    pub fn put_fifo(&mut self, path: &SafePath, entry: &Entry) -> Result<Outcome, Cause> {
+        self.go_to(path.parent())?;
+        let modes = &self.destination.modes;
+        self.put(
+            path,
+            |folder, name| folder.make_fifo(name, file_mode(entry)),
             |(), folder, temporary| {
-                Ok(entry.modified.map_or(Ok(()), |time| folder.set_symlink_time(temporary.name(), time))?)
+                Ok(match modes.is_to_be_set(entry) {
+                    true => modes.finish_file(&folder.open_file(temporary.name())?, entry),
+                    false => finish_by_name(folder, temporary, entry.modified),
+                }?)
             },
         )
     }
@@ -103,31 +132,35 @@ impl<'a> Cursor<'a> {
         path: &SafePath,
         original: Result<SafePath, Cause>,
     ) -> Result<Outcome, Cause> {
-        let destination = self.destination;
-        let original = match (original, Folder::descend(&destination.root, path.parent())) {
+        let root = &self.destination.root;
+        let original = match (original, Folder::descend(root, path.parent())) {
             (Ok(original), _) => original,
-            (Err(cause), Ok(folder)) => {
-                return destination.conflict(&folder, &path.file_name())?.ok_or(cause);
-            }
+            (Err(cause), Ok(folder)) => return self.conflict(&folder, &path.file_name())?.ok_or(cause),
             (Err(cause), Err(_)) => return Err(cause),
         };
-        let source = Folder::descend(&destination.root, original.parent())?;
+        let source = Folder::descend(root, original.parent())?;
         self.go_to(path.parent())?;
         self.put(
             path,
             |folder, name| folder.make_hard_link(name, &source, &original.file_name()),
-            |(), _, temporary| {
+            |(), folder, temporary| {
                 temporary.mark_as_hard_link();
-                Ok(())
+                Ok(finish_by_name(folder, temporary, None)?)
             },
         )
     }
 
-    /// The folder stays open to its owner until `finish_folders`, but is closed to others from the start.
+    /// The folder gets its own mode and time from `finish_folders`.
     pub fn put_folder(&mut self, path: &SafePath, entry: &Entry) -> Result<Outcome, Cause> {
         self.go_to(path.parent())?;
-        let (name, mode) = (path.file_name(), entry.mode.unwrap_or(0o777) & RESTORED_MODE_BITS | OWNER_BITS);
-        if self.destination.ensure_folder(&self.folder, &name, path.as_bytes(), mode)? {
+        let name = path.file_name();
+        if let Some(Predecessor::Leaf(stamp)) = self.predecessor
+            && self.folder.stamp(&name)? == Some(stamp)
+        {
+            self.folder.remove(&name)?;
+            self.traces.has_removed_predecessor = true;
+        }
+        if self.destination.ensure_folder(&self.folder, &name, path.as_bytes(), first_folder_mode(entry))? {
             self.note_made_folder(path.as_bytes());
         } else if self.destination.existing == Existing::Overwrite
             && entry.mode.is_some()
@@ -160,7 +193,10 @@ impl<'a> Cursor<'a> {
         folders.dedup_by(|(left, _), (right, _)| left == right);
         let mut finish = |path: &SafePath, entry| -> Result<(), Cause> {
             self.go_to(path.parent())?;
-            Ok(restore_metadata(&self.folder.folder_handle(&path.file_name())?, entry)?)
+            let (name, is_older) = (path.file_name(), !destination.has_made_folder(path.as_bytes()));
+            let (handle, older) =
+                (self.folder.folder_handle(&name)?, is_older.then(|| self.folder.enter(&name)));
+            destination.modes.finish_folder(&handle, entry, older.transpose()?).map_err(Cause::Metadata)
         };
         let problem = |(path, entry): (_, &'e Entry)| {
             finish(path, entry).err().map(|cause| Problem::new(Some(entry.name.clone()), cause))
@@ -168,52 +204,115 @@ impl<'a> Cursor<'a> {
         folders.into_iter().filter_map(problem).collect()
     }
 
-    /// Removes a file or link.
-    pub fn remove(&self, path: &SafePath) -> io::Result<()> {
-        Folder::descend(&self.destination.root, path.parent())?.remove(&path.file_name())
+    /// Gives an older folder back the mode that `put_folder` found.
+    pub fn close_folder(&mut self, path: &SafePath, old_mode: u32) -> Result<(), Cause> {
+        self.go_to(path.parent())?;
+        Ok(set_mode(&self.folder.folder_handle(&path.file_name())?, old_mode)?)
+    }
+
+    /// Names a file or link that has waited for its check. Unless overwriting, it replaces only its predecessor.
+    pub fn replace(
+        &self,
+        path: &SafePath,
+        mut replacement: Temporary,
+        predecessor: Option<Stamp>,
+    ) -> Result<(), Cause> {
+        let name = path.file_name();
+        let may_replace = self.destination.existing == Existing::Overwrite
+            || predecessor.is_some()
+                && Folder::descend(&self.destination.root, path.parent())?.stamp(&name)? == predecessor;
+        replacement.rename(&name, may_replace).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists => Cause::Exists,
+            _ => error.into(),
+        })
+    }
+
+    /// Removes a file or link, if it still is what was written.
+    pub fn remove(&self, path: &SafePath, stamp: Stamp) -> Result<(), Cause> {
+        let remove = || -> io::Result<bool> {
+            let (folder, name) = (Folder::descend(&self.destination.root, path.parent())?, path.file_name());
+            match folder.stamp(&name)? {
+                Some(present) if present == stamp => folder.remove(&name).map(|()| true),
+                present => Ok(present.is_none()),
+            }
+        };
+        match remove() {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Cause::ChangedByAnother),
+            Err(error) => Err(Cause::NotRemoved(error)),
+        }
     }
 
     /// Removes those components of `path` that are empty folders, deepest first.
-    pub fn remove_folders(&mut self, path: &SafePath, depths: Range<u16>) {
-        if !depths.is_empty() {
-            self.go_to_root();
-            let components: Vec<_> =
-                path.as_bytes().split(|&byte| byte == b'/').take(depths.end.into()).collect();
-            let (kept, doomed) = components.split_at(depths.start.into());
-            let _ = Folder::descend(&self.folder, &kept.join(&b'/'))
-                .and_then(|parent| remove_nest(&parent, doomed));
+    pub fn remove_folders(&mut self, path: &SafePath, depths: Range<u16>) -> Result<(), Cause> {
+        if depths.is_empty() {
+            return Ok(());
+        }
+        self.go_to_root();
+        let components: Vec<_> =
+            path.as_bytes().split(|&byte| byte == b'/').take(depths.end.into()).collect();
+        let (kept, doomed) = components.split_at(depths.start.into());
+        match Folder::descend(&self.folder, &kept.join(&b'/')).and_then(|parent| remove_nest(&parent, doomed))
+        {
+            Err(error) if !is_in_use(&error) && error.kind() != ErrorKind::NotFound => {
+                Err(Cause::NotRemoved(error))
+            }
+            _ => Ok(()),
         }
     }
 
     /// Makes something in the current folder under a temporary name, completes it, and names it.
+    /// `complete` returns the stamp, and whether the mode and time could be set.
     fn put<T>(
         &mut self,
         path: &SafePath,
         make: impl FnOnce(&Folder, &OsStr) -> io::Result<T>,
-        complete: impl FnOnce(T, &Folder, &mut Temporary) -> Result<(), Cause>,
+        complete: impl FnOnce(T, &Folder, &mut Temporary) -> Result<(Stamp, io::Result<()>), Cause>,
     ) -> Result<Outcome, Cause> {
         let (destination, folder, name) = (self.destination, &self.folder, path.file_name());
         let (mut temporary, made) = match Temporary::new(folder, |name| make(folder, name)) {
             Ok(both) => both,
             // A name that is taken counts before a folder that is read-only.
-            Err(error) => return destination.conflict(folder, &name)?.ok_or(error.into()),
+            Err(error) => return self.conflict(folder, &name)?.ok_or(error.into()),
         };
-        complete(made, folder, &mut temporary)?;
-        let is_overwriting = destination.existing == Existing::Overwrite;
-        let Err(error) = temporary.try_rename(&name, is_overwriting && !destination.checks_come_late) else {
-            return Ok(Outcome::Done);
-        };
-        match destination.conflict(&self.folder, &name)? {
-            Some(outcome) => Ok(outcome),
-            None if is_overwriting
-                && destination.checks_come_late
-                && error.kind() == ErrorKind::AlreadyExists =>
-            {
-                temporary.park(&destination.root, path.parent());
-                self.traces.replacement = Some(temporary);
-                Ok(Outcome::Done)
+        let (stamp, metadata) = complete(made, folder, &mut temporary)?;
+        let done = metadata.map_or_else(|error| Outcome::Flawed(Cause::Metadata(error)), |()| Outcome::Done);
+        self.traces.stamp = Some(stamp);
+        if matches!(self.predecessor, Some(Predecessor::Folder))
+            && destination.has_made_folder(path.as_bytes())
+        {
+            match folder.remove_folder(&name) {
+                Ok(()) => self.traces.has_removed_predecessor = true,
+                Err(error) if is_in_use(&error) => return Err(Cause::FolderInTheWay),
+                Err(error) => return Err(error.into()),
             }
-            None => Err(error.into()),
+        }
+        let replaces_at_once = destination.existing == Existing::Overwrite && !destination.checks_come_late;
+        let Err(error) = temporary.rename(&name, replaces_at_once) else { return Ok(done) };
+        if let Some(skipped) = self.conflict(folder, &name)? {
+            temporary.discard()?;
+            return Ok(skipped);
+        } else if replaces_at_once || error.kind() != ErrorKind::AlreadyExists || !self.may_replace() {
+            return Err(error.into());
+        }
+        temporary.park(&destination.root, path.parent());
+        self.traces.replacement = Some(temporary);
+        Ok(done)
+    }
+
+    fn may_replace(&self) -> bool {
+        self.destination.existing == Existing::Overwrite
+            || matches!(self.predecessor, Some(Predecessor::Leaf(_)))
+    }
+
+    /// What follows for a file or link from the name being taken, if anything does.
+    fn conflict(&self, folder: &Folder, name: &OsStr) -> Result<Option<Outcome>, Cause> {
+        match (folder.is_folder(name)?, self.destination.existing) {
+            (None, _) => Ok(None),
+            (Some(false), _) if self.may_replace() => Ok(None),
+            (Some(_), Existing::Skip) => Ok(Some(Outcome::Skipped)),
+            (Some(true), _) => Err(Cause::FolderInTheWay),
+            (Some(false), _) => Err(Cause::Exists),
         }
     }
 
@@ -263,9 +362,17 @@ fn remove_nest(parent: &Arc<Folder>, names: &[&[u8]]) -> io::Result<()> {
     remove_nest(parent, outer)
 }
 
-fn restore_metadata(file: &File, entry: &Entry) -> io::Result<()> {
-    if let Some(modified) = entry.modified {
-        unless_unsupported(file.set_modified(modified))?;
-    }
-    entry.mode.map_or(Ok(()), |mode| set_mode(file, mode & RESTORED_MODE_BITS))
+/// Whether a folder could not be removed because it is not empty. POSIX allows either error.
+fn is_in_use(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::DirectoryNotEmpty | ErrorKind::AlreadyExists)
+}
+
+/// For what cannot be opened. Returns its stamp, and whether its time could be set.
+fn finish_by_name(
+    folder: &Folder,
+    temporary: &Temporary,
+    modified: Option<SystemTime>,
+) -> io::Result<(Stamp, io::Result<()>)> {
+    let timed = modified.map_or(Ok(()), |time| folder.set_time(temporary.name(), time));
+    Ok((folder.stamp(temporary.name())?.ok_or(ErrorKind::NotFound)?, timed))
 }

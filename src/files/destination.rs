@@ -8,11 +8,14 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::cursor::{Cursor, Outcome};
+use super::cursor::Cursor;
 use super::folder::Folder;
+use super::modes::Modes;
 use super::{Cause, not_a_folder};
 
 /// What to do when a file or link already has an entry's name. Folders always merge, and are never replaced.
+///
+/// This is not about an earlier entry of the same name in a tar archive, which always gives way to the later one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Existing {
@@ -30,6 +33,7 @@ pub(super) struct Destination {
     pub existing: Existing,
     /// Whether entries are checked only after they are written, so that replacing must wait.
     pub checks_come_late: bool,
+    pub modes: Modes,
     /// The hashes of their paths. Folders that were there before keep their mode and time, unless overwriting.
     made_folders: Mutex<HashSet<u64>>,
     hasher: RandomState,
@@ -42,7 +46,8 @@ impl Destination {
             _ => error,
         })?;
         let (made_folders, hasher) = Default::default();
-        Ok(Self { root: Arc::new(Folder::open(path)?), existing, checks_come_late, made_folders, hasher })
+        let (root, modes) = (Arc::new(Folder::open(path)?), Modes::new());
+        Ok(Self { root, existing, checks_come_late, modes, made_folders, hasher })
     }
 
     pub fn cursor(&self) -> Cursor<'_> {
@@ -74,16 +79,6 @@ impl Destination {
             Ok(Some(true)) => Ok(false),
             Ok(Some(false)) => Err(Cause::NotAFolder(path.to_vec())),
             _ => Err(error.into()),
-        }
-    }
-
-    /// What follows for a file or link from the name being taken, if anything does.
-    pub fn conflict(&self, folder: &Folder, name: &OsStr) -> Result<Option<Outcome>, Cause> {
-        match (folder.is_folder(name)?, self.existing) {
-            (None, _) | (Some(false), Existing::Overwrite) => Ok(None),
-            (Some(_), Existing::Skip) => Ok(Some(Outcome::Skipped)),
-            (Some(true), _) => Err(Cause::FolderInTheWay),
-            (Some(false), Existing::Refuse) => Err(Cause::Exists),
         }
     }
 }

@@ -31,12 +31,16 @@
 //!
 //! Items that are hidden from this documentation serve the command alone, and may change.
 
+mod access;
+mod blocking;
 mod create;
 mod cursor;
 mod destination;
 mod extract;
 mod folder;
 mod identity;
+mod modes;
+mod mounted;
 mod output;
 pub mod recovery;
 mod report;
@@ -44,13 +48,14 @@ mod safe_path;
 mod split;
 mod temporary;
 
+pub use blocking::Blocking;
 pub use create::{ArchiveFormat, CreateOptions, Package, create};
 pub use destination::Existing;
 pub use extract::{Archive, ExtractOptions, extract, extract_to_writer, verify, verify_gzip};
 pub use output::OutputFile;
-pub use report::{Cause, Meter, Problem, Report};
+pub use report::{Cause, Meter, Problem, ProblemHandler, Report};
 pub use split::SplitFile;
-pub use temporary::abandon_unfinished_files;
+pub use temporary::{abandon_unfinished_files, abandon_unfinished_files_then, is_unfinished};
 
 fn all_cores() -> std::num::NonZeroUsize {
     std::thread::available_parallelism().unwrap_or(std::num::NonZeroUsize::MIN)

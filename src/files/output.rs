@@ -3,20 +3,25 @@
 use std::ffi::OsString;
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
-#[cfg(unix)]
-use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::folder::{Folder, set_mode, unless_unsupported};
-use super::identity::{FileId, mode_of};
+use super::access::Access;
+use super::blocking::Blocking;
+use super::folder::{Folder, close, unless_unsupported};
+use super::identity::FileId;
+use super::mounted;
 use super::temporary::Temporary;
+
+/// Lets only the owner in.
+const PRIVATE: u32 = 0o600;
 
 /// A file written under a temporary name and renamed by [`commit`](Self::commit). Dropping it
 /// removes what was written, and leaves any older file as it was.
 ///
-/// A device, FIFO or standard output is written in place instead. Writes are not buffered.
+/// A device, FIFO or standard output is written in place instead, and a file that is a mount point is copied into
+/// by `commit`. Writes are not buffered, and wait for a non-blocking pipe.
 ///
 /// ```
 /// use std::io::Write;
@@ -44,18 +49,49 @@ struct Pending {
     name: OsString,
     may_replace: bool,
     old_id: Option<FileId>,
+    /// The file is private until it gets this.
+    access: Option<Access>,
+    /// Where the temporary file is, if it could not be made beside a mount point.
+    other_folder_path: Option<PathBuf>,
+}
+
+impl Pending {
+    fn commit(mut self) -> io::Result<()> {
+        let path = self.folder_path.join(&self.name);
+        if let Some(folder_path) = &self.other_folder_path {
+            return mounted::copy_into(&path, self.temporary, folder_path);
+        }
+        match self.temporary.rename(&self.name, self.may_replace) {
+            Err(error) if error.kind() == ErrorKind::ResourceBusy && self.may_replace && path.is_file() => {
+                mounted::copy_into(&path, self.temporary, &self.folder_path)
+            }
+            result => result,
+        }
+    }
 }
 
 impl OutputFile {
     /// Fails with [`ErrorKind::AlreadyExists`], now or on `commit`, if a file has that name.
     pub fn create_new(path: impl AsRef<Path>) -> io::Result<Self> {
-        Self::open(path.as_ref(), false)
+        Self::open(path.as_ref(), false, None)
     }
 
-    /// Replaces any file of that name on `commit`, and takes over its permissions.
+    /// Replaces any file of that name on `commit`, and takes over its permissions, group and, where allowed, owner.
     /// If the name is a symbolic link, the file it leads to is replaced.
     pub fn replace(path: impl AsRef<Path>) -> io::Result<Self> {
-        Self::open(path.as_ref(), true)
+        Self::open(path.as_ref(), true, None)
+    }
+
+    /// Like [`create_new`](Self::create_new) or [`replace`](Self::replace), for contents that come from the file at
+    /// `original_path`, which has this `metadata`. The output is private until it is complete, and then takes that
+    /// file's permissions and group. If it cannot have the group, it loses the rights that only the group had.
+    pub fn derived_from(
+        original_path: impl AsRef<Path>,
+        metadata: &Metadata,
+        path: impl AsRef<Path>,
+        may_replace: bool,
+    ) -> io::Result<Self> {
+        Self::open(path.as_ref(), may_replace, Some(Access::of(original_path.as_ref(), metadata)))
     }
 
     /// A file that only its owner can read, for exactly that name: a symbolic link, device or FIFO there is
@@ -63,7 +99,7 @@ impl OutputFile {
     /// `may_replace` is set, and otherwise the error is [`ErrorKind::AlreadyExists`].
     #[doc(hidden)]
     pub fn create_private(path: &Path, may_replace: bool) -> io::Result<Self> {
-        Self::beside(path, 0o600, may_replace, None)
+        Self::beside(path, PRIVATE, may_replace, None, None)
     }
 
     /// Standard output, without the line buffering of [`io::stdout`].
@@ -80,14 +116,17 @@ impl OutputFile {
         Self { file, id, pending }
     }
 
-    fn open(path: &Path, may_replace: bool) -> io::Result<Self> {
+    fn open(path: &Path, may_replace: bool, access: Option<Access>) -> io::Result<Self> {
         let old = match fs::metadata(path) {
             Ok(old) if old.is_file() => old,
             // A folder fails here, with the system's own words.
             Ok(_) => return Ok(Self::new(File::options().write(true).open(path)?, None)),
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
             Err(_) if path.is_symlink() && !may_replace => return Err(ErrorKind::AlreadyExists.into()),
-            Err(_) => return Self::beside(path, 0o666, may_replace, None),
+            Err(_) => {
+                let mode = if access.is_some() { PRIVATE } else { 0o666 };
+                return Self::beside(path, mode, may_replace, None, access);
+            }
         };
         // Such as /dev/stdout, when standard output is redirected to a file.
         if path.is_symlink()
@@ -100,24 +139,38 @@ impl OutputFile {
         if !may_replace {
             return Err(ErrorKind::AlreadyExists.into());
         }
-        let output = Self::beside(&fs::canonicalize(path)?, 0o600, true, FileId::of(&old))?;
-        set_mode(&output.file, mode_of(&old).unwrap_or(0o666) & 0o777)?;
-        Ok(output)
+        let access = access.unwrap_or_else(|| Access::of(path, &old).with_user());
+        Self::beside(&fs::canonicalize(path)?, PRIVATE, true, FileId::of(&old), Some(access))
     }
 
-    fn beside(path: &Path, mode: u32, may_replace: bool, old_id: Option<FileId>) -> io::Result<Self> {
+    fn beside(
+        path: &Path,
+        mode: u32,
+        may_replace: bool,
+        old_id: Option<FileId>,
+        access: Option<Access>,
+    ) -> io::Result<Self> {
         // `file_name` overlooks a trailing slash.
         let name = path
             .file_name()
             .filter(|name| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()))
             .ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, "not the name of a file"))?;
-        let folder_path = parent(path).to_owned();
-        let folder = Arc::new(Folder::open(&folder_path)?);
-        let (temporary, file) = Temporary::new(&folder, |name| folder.make_file(name, mode))?;
-        Ok(Self::new(
-            file,
-            Some(Pending { temporary, folder_path, name: name.to_owned(), may_replace, old_id }),
-        ))
+        let make_in = |folder_path: &Path| {
+            let folder = Arc::new(Folder::open(folder_path)?);
+            Temporary::new(&folder, |name| folder.make_file(name, mode))
+        };
+        let (name, folder_path, mut other_folder_path) = (name.to_owned(), parent(path).to_owned(), None);
+        let (temporary, file) = match make_in(&folder_path) {
+            Err(_) if may_replace && path.is_file() && mounted::is_mount_point(path) => {
+                make_in(other_folder_path.insert(std::env::temp_dir()))?
+            }
+            result => result?,
+        };
+        // A file that is only copied from stays private.
+        let access = access.filter(|_| other_folder_path.is_none());
+        let pending =
+            Pending { temporary, folder_path, name, may_replace, old_id, access, other_folder_path };
+        Ok(Self::new(file, Some(pending)))
     }
 
     /// Whether the bytes would go to a terminal.
@@ -143,39 +196,43 @@ impl OutputFile {
             || self.pending.as_ref().is_some_and(is_pending_at)
     }
 
-    /// Gives the file the permissions and time of another. Call it before writing, so that private
-    /// data is never exposed, and again after, for the time. An output written in place keeps its own.
-    #[doc(hidden)]
-    pub fn copy_metadata(&self, original: &Metadata) -> io::Result<()> {
-        if self.pending.is_some() {
-            set_mode(&self.file, mode_of(original).unwrap_or(0o666) & 0o777)?;
-            unless_unsupported(original.modified().and_then(|time| self.file.set_modified(time)))?;
-        }
-        Ok(())
+    /// Gives the finished file the permissions that it is due, and the time `modified`. An output written in place
+    /// keeps its own. `commit` sets the permissions too, but does not tell if that fails.
+    ///
+    /// # Errors
+    /// The file system fails, other than by having no modes or times. The contents are right all the same, and
+    /// the file can be committed; at worst it stays private.
+    pub fn set_metadata(&mut self, modified: Option<SystemTime>) -> io::Result<()> {
+        self.set_access_and_times(modified.map(|time| FileTimes::new().set_modified(time)))
     }
 
-    /// Gives the finished file the permissions, times and, where that is allowed, the owner and group of the
-    /// file that it stands in for. `modified` overrides that file's time. An output written in place keeps its own.
+    /// Like [`set_metadata`](Self::set_metadata), with the permissions, times and, where that is allowed, the owner
+    /// of the file that this one stands in for. `modified` overrides that file's time.
     #[doc(hidden)]
-    pub fn take_place_of(&self, original: &Metadata, modified: Option<SystemTime>) -> io::Result<()> {
-        if self.pending.is_none() {
-            return Ok(());
+    pub fn take_place_of(
+        &mut self,
+        original_path: &Path,
+        original: &Metadata,
+        modified: Option<SystemTime>,
+    ) -> io::Result<()> {
+        if let Some(pending) = self.pending.as_mut().filter(|pending| pending.other_folder_path.is_none()) {
+            pending.access = Some(Access::of(original_path, original).with_user());
         }
-        let times = original.accessed().and_then(|accessed| {
-            let modified = modified.map_or_else(|| original.modified(), Ok)?;
-            self.file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified))
-        });
-        // The group comes before the mode that lets it in, and the owner last, since it gives the file away.
-        #[cfg(unix)]
-        let _ = fchown(&self.file, None, Some(original.gid()));
-        let mode = set_mode(&self.file, mode_of(original).unwrap_or(0o666) & 0o777);
-        #[cfg(unix)]
-        let _ = fchown(&self.file, Some(original.uid()), None);
-        unless_unsupported(times).and(mode)
+        let both = original.accessed().ok().zip(modified.or(original.modified().ok()));
+        self.set_access_and_times(
+            both.map(|(accessed, modified)| FileTimes::new().set_accessed(accessed).set_modified(modified)),
+        )
+    }
+
+    fn set_access_and_times(&mut self, times: Option<FileTimes>) -> io::Result<()> {
+        let Some(pending) = &mut self.pending else { return Ok(()) };
+        let timed = times.map_or(Ok(()), |times| unless_unsupported(self.file.set_times(times)));
+        pending.access.take().map_or(Ok(()), |access| access.give_to(&self.file)).and(timed)
     }
 
     /// Like [`commit`](Self::commit), but the contents and then the name are on the disk when it returns.
-    pub fn commit_durably(self) -> io::Result<()> {
+    pub fn commit_durably(mut self) -> io::Result<()> {
+        let _ = self.set_metadata(None);
         let folder_path = self.pending.as_ref().map(|pending| &pending.folder_path);
         let folder = folder_path.filter(|_| cfg!(unix)).map(File::open).transpose()?;
         sync(&self.file)?;
@@ -184,9 +241,11 @@ impl OutputFile {
     }
 
     /// Closes the finished file and gives it its name.
-    pub fn commit(self) -> io::Result<()> {
+    pub fn commit(mut self) -> io::Result<()> {
+        // A mode that cannot be set must not cost the file.
+        let _ = self.set_metadata(None);
         close(self.file)?;
-        self.pending.map_or(Ok(()), |pending| pending.temporary.rename(&pending.name, pending.may_replace))
+        self.pending.map_or(Ok(()), Pending::commit)
     }
 
     /// Whether the file is ours alone and still empty, so that it can be sought in and cut.
@@ -197,7 +256,7 @@ impl OutputFile {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        Blocking(&self.file).write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -233,13 +292,4 @@ fn sync(file: &File) -> io::Result<()> {
         Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
         result => result,
     }
-}
-
-/// A network file system may tell of a failed write only now, and dropping the file would not listen.
-fn close(file: File) -> io::Result<()> {
-    #[cfg(unix)]
-    io_close::Close::close(file)?;
-    #[cfg(not(unix))]
-    drop(file);
-    Ok(())
 }

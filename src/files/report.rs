@@ -1,7 +1,7 @@
 //! What an operation on many files tells its caller.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
 use crate::archive::{self, Damage, Notice, printable};
@@ -20,6 +20,8 @@ pub struct Report {
     pub passed_over_count: u64,
     /// All that failed or was left out unasked, in an order that does not depend on threads.
     pub problems: Vec<Problem>,
+    /// How many problems went to a [`ProblemHandler`] instead.
+    pub handled_problem_count: u64,
     /// What is worth telling, though nothing was lost.
     pub notices: Vec<Notice>,
     /// After extraction: whether more may be had by opening the archive with
@@ -41,10 +43,44 @@ impl Report {
         self.problems.push(Problem::new(name, cause));
     }
 
+    /// Passes the problems so far on, if there is a handler.
+    pub(super) fn hand_over(&mut self, handler: Option<&ProblemHandler>) {
+        if let Some(handler) = handler.filter(|_| !self.problems.is_empty()) {
+            self.handled_problem_count += self.problems.len() as u64;
+            self.problems.drain(..).for_each(&mut *handler.0.lock().unwrap_or_else(PoisonError::into_inner));
+        }
+    }
+
     pub(super) fn add_notice(&mut self, notice: Notice) {
         if !self.notices.contains(&notice) {
             self.notices.push(notice);
         }
+    }
+}
+
+/// Takes problems as they come, so that millions of them need no memory. [`Report::problems`] then stays empty.
+///
+/// It is called on the thread that started the work. Clones share the function.
+///
+/// ```
+/// use plica::files::{ExtractOptions, ProblemHandler};
+///
+/// let mut options = ExtractOptions::default();
+/// options.on_problem = Some(ProblemHandler::new(|problem| eprintln!("{problem}")));
+/// ```
+#[derive(Clone)]
+pub struct ProblemHandler(Arc<Mutex<dyn FnMut(Problem) + Send>>);
+
+impl ProblemHandler {
+    /// A handler that calls `take` with each problem.
+    pub fn new(take: impl FnMut(Problem) + Send + 'static) -> Self {
+        Self(Arc::new(Mutex::new(take)))
+    }
+}
+
+impl fmt::Debug for ProblemHandler {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("ProblemHandler").finish_non_exhaustive()
     }
 }
 
@@ -92,10 +128,10 @@ pub enum Cause {
     /// The entry's name or link target is refused, for the reason given.
     #[error("refused: {0}")]
     Refused(&'static str),
-    /// Something has that name already, perhaps an earlier entry.
+    /// Something has that name already; in ZIP, perhaps an earlier entry.
     #[error("already exists")]
     Exists,
-    /// On verification: an earlier file or link has the entry's name.
+    /// On verification of ZIP: an earlier file or link has the entry's name, and other contents.
     #[error("an earlier entry has the same name")]
     Duplicate,
     /// The entry is a file or link, and a folder has its name.
@@ -177,6 +213,26 @@ pub enum Cause {
     /// Extraction gives this as a notice; verification counts it as a fault.
     #[error("{0}")]
     Irregular(Notice),
+    /// The entry has been extracted with the right contents, but the file system refused its mode or time.
+    #[error("extracted, but its mode or time cannot be set: {0}")]
+    Metadata(io::Error),
+    /// The file is one of those that should have been removed, but it is no longer what extraction wrote.
+    #[error("left in place, since another program has changed or replaced it")]
+    ChangedByAnother,
+    /// Extraction would make more than [`max_made_entries`](super::ExtractOptions::max_made_entries).
+    #[error("there are more files, folders and links to make than the limit of {max_entries}")]
+    #[non_exhaustive]
+    TooManyMade {
+        /// The limit.
+        max_entries: u64,
+    },
+    /// Extraction would make more folders and links than [`max_bytes`](super::ExtractOptions::max_bytes) allows.
+    #[error("there are more folders and links to make than the limit of {max_entries}")]
+    #[non_exhaustive]
+    TooManyFolders {
+        /// The limit.
+        max_entries: u64,
+    },
 }
 
 /// Counts bytes of contents as work goes on, for another thread to watch. Clones share their counts.

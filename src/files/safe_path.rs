@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
+use std::hash::{BuildHasher, RandomState};
 
 use super::Cause;
 use super::folder::os_name;
@@ -15,25 +16,21 @@ const MAX_DEPTH: usize = 1024;
 pub(super) struct SafePath(Vec<u8>);
 
 impl SafePath {
-    /// `None` if nothing is left once `strip_components` components are dropped, and then every `.`.
-    /// As in GNU tar and bsdtar, a `.` counts among those that are stripped.
+    /// `None` if nothing is left once `strip_components` components are dropped, and then a drive letter and
+    /// every `.`. As in GNU tar and bsdtar, those count among the stripped ones. Only what is left is judged.
     pub fn new(name: &[u8], strip_components: usize) -> Result<Option<Self>, Cause> {
-        if name.len() > MAX_NAME_BYTES {
-            return Err(Cause::Refused("the name is longer than 4096 bytes"));
-        }
         let mut path = Vec::with_capacity(name.len());
-        let (components, mut depth) =
-            (name.split(|&byte| byte == b'/').filter(|component| !component.is_empty()), 0);
-        for (number, component) in components.enumerate().filter(|(_, component)| *component != b".") {
-            if let Some(reason) = objection(component, depth) {
-                return Err(Cause::Refused(reason));
-            }
-            depth += 1;
-            if !path.is_empty() {
+        let all = name.split(|&byte| byte == b'/').filter(|component| !component.is_empty());
+        let left = all.skip(strip_components.max(has_drive_letter(name).into()));
+        for (depth, component) in left.filter(|component| *component != b".").enumerate() {
+            if depth > 0 {
                 path.push(b'/');
             }
-            if number >= strip_components {
-                path.extend_from_slice(component);
+            path.extend_from_slice(component);
+            if path.len() > MAX_NAME_BYTES {
+                return Err(Cause::Refused("the name is longer than 4096 bytes"));
+            } else if let Some(reason) = objection(component, depth) {
+                return Err(Cause::Refused(reason));
             }
         }
         Ok((!path.is_empty()).then_some(Self(path)))
@@ -52,6 +49,14 @@ impl SafePath {
         os_name(&self.0[self.name_start()..])
     }
 
+    /// The length and a keyed hash of each leading part of the path, the whole included.
+    pub fn prefixes(&self, hasher: &RandomState) -> impl Iterator<Item = (usize, u64)> {
+        memchr::memchr_iter(b'/', &self.0).chain([self.0.len()]).scan((0, 0), |(start, key), end| {
+            (*key, *start) = (hasher.hash_one((*key, &self.0[*start..end])), end);
+            Some((end, *key))
+        })
+    }
+
     /// The path of a temporary file in the same folder.
     pub fn with_temporary_name(&self, temporary: &Temporary) -> Self {
         Self([&self.0[..self.name_start()], temporary.name().as_encoded_bytes()].concat())
@@ -60,6 +65,12 @@ impl SafePath {
     fn name_start(&self) -> usize {
         memchr::memrchr(b'/', &self.0).map_or(0, |slash| slash + 1)
     }
+}
+
+/// Whether the name begins as `C:/` does. After `./` such a component is an ordinary one.
+pub(super) fn has_drive_letter(name: &[u8]) -> bool {
+    let first = name.split(|&byte| byte == b'/').find(|component| !component.is_empty());
+    matches!(first, Some([letter, b':']) if letter.is_ascii_alphabetic())
 }
 
 /// Those that count: neither empty nor `.`.
@@ -93,9 +104,6 @@ fn objection(component: &[u8], depth: usize) -> Option<&'static str> {
     match component {
         _ if depth >= MAX_DEPTH => Some("the name has more than 1024 components"),
         b".." => Some("the name contains \"..\""),
-        [letter, b':'] if depth == 0 && letter.is_ascii_alphabetic() => {
-            Some("the name begins with a drive letter")
-        }
         _ if component.contains(&0) => Some("the name contains a NUL byte"),
         _ if cfg!(windows) && is_special_on_windows(component) => {
             Some("the name is not an ordinary one on Windows")
@@ -131,7 +139,11 @@ mod tests {
         assert_eq!(path("//a//b/c", 1).unwrap(), b"b/c");
         assert_eq!(path("a/b", 2), None);
         assert_eq!(path("..a/b..c", 0).unwrap(), b"..a/b..c");
-        assert!(SafePath::new(b"../a", 1).is_err());
+        assert_eq!(path("../a", 1).unwrap(), b"a");
+        assert!(SafePath::new(b"a/../b", 1).is_err());
+        for (name, strip) in [("C:/a/b", 0), ("C:/a/b", 1), ("/c:/x/a/b", 2)] {
+            assert_eq!(path(name, strip).unwrap(), b"a/b");
+        }
     }
 
     #[test]

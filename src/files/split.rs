@@ -6,10 +6,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::folder::spare_descriptors;
 use crate::archive::zip::{Extent, extent};
 use crate::archive::{ReadAt, printable};
 
-/// A set may have more parts than a process may have open files.
+/// A set may have more parts than a process may have open files. Under a low limit even fewer are kept open.
 const MAX_OPEN_PARTS: usize = 16;
 
 /// A file together with any other parts of the ZIP archive that it belongs to.
@@ -45,6 +46,7 @@ struct Parts {
     paths: Vec<PathBuf>,
     /// Where each part begins, and then where the last one ends.
     offsets: Vec<u64>,
+    max_open_parts: usize,
     /// By index, oldest first.
     open_files: Mutex<VecDeque<(usize, Arc<File>)>>,
 }
@@ -186,7 +188,8 @@ impl Parts {
             offsets.push(total_bytes);
             paths.push(path);
         }
-        Ok(Self { paths, offsets, open_files: Mutex::default() })
+        let max_open_parts = (spare_descriptors() / 8).clamp(1, MAX_OPEN_PARTS);
+        Ok(Self { paths, offsets, max_open_parts, open_files: Mutex::default() })
     }
 
     fn file(&self, index: usize) -> io::Result<Arc<File>> {
@@ -194,7 +197,7 @@ impl Parts {
         if let Some((_, file)) = open_files.iter().find(|(open, _)| *open == index) {
             return Ok(Arc::clone(file));
         }
-        if open_files.len() == MAX_OPEN_PARTS {
+        if open_files.len() == self.max_open_parts {
             open_files.pop_front();
         }
         let file = Arc::new(File::open(&self.paths[index])?);

@@ -3,6 +3,8 @@
 #[cfg(feature = "std")]
 pub mod adaptive;
 #[cfg(feature = "std")]
+pub mod bgzf;
+#[cfg(feature = "std")]
 pub mod bufread;
 pub mod checksum;
 pub mod compressor;
@@ -14,6 +16,8 @@ pub mod framing;
 pub mod gzip;
 #[cfg(feature = "std")]
 pub mod index;
+#[cfg(feature = "std")]
+pub mod memory;
 pub mod oneshot;
 #[cfg(feature = "std")]
 mod parallel;

@@ -41,14 +41,13 @@ pub struct ParallelEncoder<W> {
 
 struct Workers {
     pool: Pool<Segment>,
-    threads: NonZeroUsize,
     spare: Vec<Segment>,
 }
 
 impl Workers {
     fn end_segment(&mut self, compressor: &mut Compressor, end: SegmentEnd) {
         // A segment that the caller would only wait for is not worth a thread.
-        if self.pool.is_idle() && (end != SegmentEnd::Aligned || self.threads == NonZeroUsize::MIN) {
+        if self.pool.is_idle() && (end != SegmentEnd::Aligned || self.pool.worker_limit() == 0) {
             compressor.end_segment(end);
         } else {
             self.pool.submit(compressor.detach_segment(end, self.spare.pop()));
@@ -64,7 +63,8 @@ impl<W: Write> ParallelEncoder<W> {
 
     /// Goes on with the stream of `compressor`, such as [`Compressor::bgzf`].
     pub fn with_compressor(inner: W, compressor: Compressor, threads: NonZeroUsize) -> Self {
-        let workers = Workers { pool: Pool::new(threads), threads, spare: Vec::new() };
+        let workers =
+            Workers { pool: Pool::new(threads, compressor.level().thread_bytes()), spare: Vec::new() };
         Self { inner, compressor, workers, is_output_due: false, has_lost_segment: false }
     }
 

@@ -9,6 +9,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
+use super::memory::threads_that_fit;
+
 /// Enough to keep every worker busy while the oldest job is a slow one or the owner is writing.
 const JOBS_PER_THREAD: usize = 4;
 
@@ -24,6 +26,8 @@ pub(crate) struct Pool<J: Job> {
     shared: Arc<Shared<J>>,
     workers: Vec<JoinHandle<()>>,
     max_workers: usize,
+    /// What a worker and its jobs need, until `max_workers` has been fitted to the memory.
+    thread_bytes: Option<u64>,
     /// Jobs submitted and not yet taken back.
     pending: usize,
     /// For running jobs on the owner's thread, when there are no workers.
@@ -45,8 +49,9 @@ struct Queues<J> {
 }
 
 impl<J: Job> Pool<J> {
-    /// Threads start as jobs arrive. With one thread none starts, and `submit` runs the job.
-    pub(crate) fn new(threads: NonZeroUsize) -> Self {
+    /// Threads start as jobs arrive, as far as there is `thread_bytes` of memory for each and the system allows.
+    /// If none starts, or only one is asked for, `submit` runs the job.
+    pub(crate) fn new(threads: NonZeroUsize, thread_bytes: u64) -> Self {
         let queues =
             Queues { waiting: VecDeque::new(), results: VecDeque::new(), oldest_number: 0, is_closed: false };
         let shared =
@@ -55,14 +60,14 @@ impl<J: Job> Pool<J> {
             shared: Arc::new(shared),
             workers: Vec::new(),
             max_workers: if threads.get() == 1 { 0 } else { threads.get() },
+            thread_bytes: Some(thread_bytes),
             pending: 0,
             own_state: J::State::default(),
         }
     }
 
     pub(crate) fn submit(&mut self, mut job: J) {
-        self.add_worker();
-        if self.workers.is_empty() {
+        if self.worker_limit() == 0 {
             job.run(&mut self.own_state);
             self.shared.lock().results.push_back(Some(Ok(job)));
         } else {
@@ -103,7 +108,12 @@ impl<J: Job> Pool<J> {
         Some(result.unwrap_or_else(|payload| panic::resume_unwind(payload)))
     }
 
-    fn add_worker(&mut self) {
+    /// How many workers there may be. If one is due for the next job, it is started.
+    pub(crate) fn worker_limit(&mut self) -> usize {
+        if let Some(thread_bytes) = self.thread_bytes.take() {
+            // The owner may come to need as much as a worker.
+            self.max_workers = threads_that_fit(self.max_workers, thread_bytes, thread_bytes);
+        }
         if self.workers.len() < self.max_workers.min(self.pending + 1) {
             let shared = Arc::clone(&self.shared);
             match thread::Builder::new().spawn(move || shared.work()) {
@@ -112,6 +122,7 @@ impl<J: Job> Pool<J> {
                 Err(_) => self.max_workers = self.workers.len(),
             }
         }
+        self.max_workers
     }
 }
 
@@ -177,7 +188,7 @@ mod tests {
     }
 
     fn pool(threads: usize) -> Pool<Call> {
-        Pool::new(NonZeroUsize::new(threads).unwrap())
+        Pool::new(NonZeroUsize::new(threads).unwrap(), 0)
     }
 
     #[test]

@@ -5,6 +5,7 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::mem;
 
+pub use super::bgzf::is_cut_bgzf;
 use super::bufread;
 pub use super::threaded::decoder::ParallelDecoder;
 use crate::{Compressor, Decompressor, Flush, Format, Level};

@@ -75,7 +75,7 @@ fn no_changed_byte_gives_wrong_contents_without_a_complaint() {
 #[test]
 fn what_is_not_an_archive_is_named() {
     let (scratch, archive) = (Scratch::new(), zip(&[file("a", "contents")]));
-    let gzip = plica::compress(&archive, plica::Format::Gzip, 0.try_into().unwrap());
+    let gzip = plica::compress(&[b"x", &archive[..]].concat(), plica::Format::Gzip, 0.try_into().unwrap());
     let mut overrun = archive.clone();
     // The name runs into the end record.
     overrun[archive.len() - 22 - 47 + 28] = 2;

@@ -55,14 +55,15 @@ fn files_and_folders_never_replace_each_other() {
 
 #[test]
 fn duplicates_come_out_as_if_in_archive_order_at_any_thread_count() {
-    for pack in PACKERS {
+    for (pack, is_zip) in PACKERS.into_iter().zip([true, false, false]) {
         // Each first entry is slow and far from its rival, so that another thread would overtake it.
         let (scratch, slow) = (Scratch::new(), prose(1_500_000, 1));
         let mut members = vec![file("twice", &slow), file("clash", &slow), file("dir/inside", &slow)];
         members.extend((0..200).map(|number| file(format!("filler/{number}"), "x")));
         members.extend([file("./twice", "last"), file("clash/inside", "x"), file("dir", "x")]);
         scratch.write("archive", pack(&members));
-        for (flag, winner) in [("", &slow[..]), ("--skip-existing", &slow), ("--overwrite", b"last")] {
+        for flag in ["", "--skip-existing", "--overwrite"] {
+            let winner = if is_zip && flag != "--overwrite" { &slow[..] } else { b"last" };
             let messages = [1, 2, 8].map(|threads| {
                 let out = format!("out{flag}{threads}");
                 let run = scratch
@@ -73,7 +74,7 @@ fn duplicates_come_out_as_if_in_archive_order_at_any_thread_count() {
                     scratch.read(format!("{out}/clash")) == slow
                         && scratch.read(format!("{out}/dir/inside")) == slow
                 );
-                assert_eq!(run.stderr.contains("twice: already exists"), flag.is_empty());
+                assert_eq!(run.stderr.contains("twice: already exists"), is_zip && flag.is_empty());
                 run.stderr
             });
             assert!(messages.iter().all(|message| *message == messages[0]));
@@ -83,7 +84,7 @@ fn duplicates_come_out_as_if_in_archive_order_at_any_thread_count() {
 
 #[test]
 fn a_folder_listed_after_its_contents_or_twice_gets_one_mode() {
-    for pack in PACKERS {
+    for (pack, mode) in PACKERS.into_iter().zip([0o750, 0o711, 0o711]) {
         let scratch = Scratch::new();
         scratch.write(
             "archive",
@@ -92,6 +93,6 @@ fn a_folder_listed_after_its_contents_or_twice_gets_one_mode() {
         scratch
             .shell("umask 022; plica extract archive -C first; plica extract archive -C last --overwrite")
             .ok();
-        assert_eq!(["first", "first/d", "last/d"].map(|name| scratch.mode(name)), [0o755, 0o750, 0o711]);
+        assert_eq!(["first", "first/d", "last/d"].map(|name| scratch.mode(name)), [0o755, mode, 0o711]);
     }
 }

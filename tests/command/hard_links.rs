@@ -65,13 +65,15 @@ fn a_link_leads_only_to_what_this_run_extracted() {
 
 #[test]
 fn a_link_to_a_symbolic_link_does_not_follow_it() {
-    with_archive(&[symlink("s", "../victim"), hard_link("h", "s"), regular("h", "new")], |scratch| {
-        scratch.write("victim", "safe");
-        scratch.plica("extract a -C out").fails("h: already exists");
-        assert_eq!(inode(scratch, "out/h"), inode(scratch, "out/s"));
-        scratch.plica("extract a -C out --overwrite").ok();
-        assert_eq!((scratch.read("out/h"), scratch.read("victim")), (b"new".to_vec(), b"safe".to_vec()));
-    });
+    with_archive(
+        &[symlink("s", "../victim"), hard_link("h", "s"), hard_link("i", "s"), regular("h", "new")],
+        |scratch| {
+            scratch.write("victim", "safe");
+            scratch.plica("extract a -C out").ok();
+            assert_eq!(inode(scratch, "out/i"), inode(scratch, "out/s"));
+            assert_eq!((scratch.read("out/h"), scratch.read("victim")), (b"new".to_vec(), b"safe".to_vec()));
+        },
+    );
 }
 
 #[test]
@@ -112,11 +114,9 @@ fn links_follow_the_rules_for_names_that_are_taken() {
 
 #[test]
 fn a_link_never_gets_the_contents_of_another_entry_at_its_targets_path() {
-    for (first, flags) in [
-        ("y/a", "--skip-existing"),
-        ("x/a", "--skip-existing --strip-components 1"),
-        ("x/a", "--exclude y/a --strip-components 1"),
-    ] {
+    for (first, flags) in
+        [("x/a", "--skip-existing --strip-components 1"), ("x/a", "--exclude y/a --strip-components 1")]
+    {
         let scratch = Scratch::new();
         scratch
             .write("a.tar", tar(&[regular(first, "other"), regular("y/a", "own"), hard_link("y/h", "y/a")]));

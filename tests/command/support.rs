@@ -13,7 +13,7 @@ use std::time::{Duration, UNIX_EPOCH};
 pub const PLICA: &str = env!("CARGO_BIN_EXE_plica");
 /// More than two segments at any level.
 pub const LARGE_BYTES: usize = 2_300_000;
-const NOBODY: u32 = 65534;
+pub const NOBODY: u32 = 65534;
 
 /// Bytes that do not compress.
 pub fn noise(length: usize, seed: u64) -> Vec<u8> {
@@ -171,14 +171,34 @@ impl Scratch {
         Run::of(self.command("sh").arg("-ec").arg(format!("plica() {{ \"$PLICA\" \"$@\"; }}\n{script}")))
     }
 
+    pub fn is_root(&self) -> bool {
+        self.0.path().metadata().unwrap().uid() == 0
+    }
+
     /// Like `plica`, but never as root, to whom permissions do not apply.
     pub fn plica_unprivileged(&self, arguments: &str) -> Run {
-        if self.0.path().metadata().unwrap().uid() != 0 {
-            return self.plica(arguments);
+        Run::of(
+            self.unprivileged("sh")
+                .args(["-c", "exec \"$PLICA\" \"$@\"", "-"])
+                .args(arguments.split_whitespace()),
+        )
+    }
+
+    /// Like `shell`, but in bash, and never as root.
+    pub fn shell_unprivileged(&self, script: &str) -> Run {
+        Run::of(
+            self.unprivileged("bash").arg("-ec").arg(format!("plica() {{ \"$PLICA\" \"$@\"; }}\n{script}")),
+        )
+    }
+
+    fn unprivileged(&self, program: &str) -> Command {
+        let mut command = self.command(program);
+        if self.is_root() {
+            // Copied by another process: a descriptor of ours could leak into a child and keep the file busy.
+            self.shell("cp \"$PLICA\" plica && chmod 777 . plica").ok();
+            command.uid(NOBODY).gid(NOBODY).env("PLICA", self.path("plica"));
         }
-        // Copied by another process: a descriptor of ours could leak into a child and keep the file busy.
-        self.shell("cp \"$PLICA\" plica && chmod 777 . plica").ok();
-        Run::of(self.command(self.path("plica")).uid(NOBODY).gid(NOBODY).args(arguments.split_whitespace()))
+        command
     }
 
     /// All that is below a folder, by relative path.

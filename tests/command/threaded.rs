@@ -70,7 +70,7 @@ fn damaged_streams_fail_alike() {
 #[test]
 fn an_entry_that_outgrows_its_size_gives_just_that_many_bytes() {
     let (scratch, contents) = (Scratch::new(), contents());
-    scratch.write("a.zip", zip(&[Member { size: 5_000_001, ..deflated("big", &contents) }]));
+    scratch.write("a.zip", zip(&[Member { size: 5_000_001, crc32: 1, ..deflated("big", &contents) }]));
     for threads in 1..=2 {
         let run = scratch.plica(&format!("extract a.zip --stdout -j {threads}"));
         assert!(run.status == Some(1) && run.stdout == contents[..5_000_001], "{threads}");

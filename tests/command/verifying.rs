@@ -198,18 +198,20 @@ fn local_headers_must_agree_with_the_directory() {
 
 #[test]
 fn names_fail_exactly_where_extraction_refuses_them() {
-    let cases: [(&[Member], bool); 8] = [
-        (&[file("a", "1"), file("./a", "2")], true),
-        (&[link("a", "/tmp"), file("a/b", "")], true),
-        (&[file("a", ""), folder("a", 0o755)], true),
-        (&[file("a/b/c", ""), link("a/b", "x")], true),
-        (&[folder("a", 0o755), file("a", "")], true),
-        (&[file("a/b", ""), folder("a", 0o755), folder("a", 0o755)], false),
-        (&[file("/a", ""), link("b", "../outside")], false),
-        (&[file("a/b", ""), file("b/a", ""), file("ab", "")], false),
+    let cases: [(&[Member], bool, bool); 9] = [
+        (&[file("a", "1"), file("./a", "2")], true, false),
+        (&[link("a", "/tmp"), file("a/b", "")], true, true),
+        (&[file("a", ""), folder("a", 0o755)], true, false),
+        (&[file("a/b/c", ""), link("a/b", "x")], true, true),
+        (&[folder("a", 0o755), file("a", "")], true, false),
+        (&[folder("a", 0o755), file("a/b", ""), file("a", "")], true, true),
+        (&[file("a/b", ""), folder("a", 0o755), folder("a", 0o755)], false, false),
+        (&[file("/a", ""), link("b", "../outside")], false, false),
+        (&[file("a/b", ""), file("b/a", ""), file("ab", "")], false, false),
     ];
-    for (members, is_refused) in cases {
-        for bytes in PACKERS.map(|pack| pack(members)) {
+    for (members, in_zip, in_tar) in cases {
+        for (bytes, is_refused) in PACKERS.map(|pack| pack(members)).into_iter().zip([in_zip, in_tar, in_tar])
+        {
             let scratch = Scratch::new();
             scratch.write("a", &bytes);
             assert_eq!(scratch.plica("extract a -C out").status, Some(is_refused.into()));
@@ -218,7 +220,7 @@ fn names_fail_exactly_where_extraction_refuses_them() {
             assert_eq!(kinds, Vec::from_iter(is_refused.then_some("collision")));
         }
     }
-    let links = [regular("a", "1"), hard_link("a", "a"), typed("fifo", b'6', ""), hard_link("b", "fifo")];
+    let links = [regular("a", "1"), hard_link("a", "a"), typed("tty", b'3', ""), hard_link("b", "tty")];
     assert_eq!(faults(&tar(&links)), json!([["refused", "b", "tar", 2048]]));
 }
 

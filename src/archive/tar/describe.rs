@@ -186,6 +186,7 @@ impl Extensions {
                 .unwrap_or_else(|| from_unix_seconds(header.number(field::MODIFIED)?)),
             mode: header.number(field::MODE).map(|mode| (mode & 0o7777) as u32),
             owner: ids.map(|(user_id, group_id)| Owner::new(user_id, group_id)),
+            is_fifo: header.type_flag() == type_flag::FIFO,
             ..Entry::new(decoded(name), kind)
         };
         Ok(Description { entry, link_target, stored_bytes, storage })

@@ -5,6 +5,7 @@ use std::mem;
 use std::num::NonZeroUsize;
 
 use super::header::{BLOCK_BYTES, Header};
+use super::salvage::{Gap, Obstacle, Salvager};
 use crate::archive::Error;
 use crate::archive::source::fill;
 use crate::stream::gzip::MAGIC;
@@ -19,12 +20,15 @@ const AFTER_SEEK_BYTES: usize = 8 << 10;
 /// large ones, which are slow to inflate.
 const AHEAD_CHUNKS: usize = 32;
 
+const GAP: &str = "a gzip member is damaged, and the entries in it are lost";
+
 /// Moves a reader forwards by at most this many bytes, and returns how many there were.
 pub type Skip<R> = fn(&mut R, u64) -> io::Result<u64>;
 
 enum Supply<R> {
     Plain(Plain<R>),
     Gzip(Chain<Cursor<Vec<u8>>, R>, Box<ThreadedStream>),
+    DamagedGzip(Box<Salvager<Chain<Cursor<Vec<u8>>, R>>>),
 }
 
 /// A reader, after `bytes[start..end]`.
@@ -43,6 +47,8 @@ enum Ending {
     TrailingData,
     Io(io::Error),
     Gzip(crate::Error),
+    /// Until it is crossed.
+    Gap(Gap),
 }
 
 pub struct Input<R> {
@@ -52,13 +58,16 @@ pub struct Input<R> {
 }
 
 impl<R: Read> Input<R> {
-    pub fn new(mut reader: R, skip: Option<Skip<R>>) -> io::Result<Self> {
+    pub fn new(mut reader: R, skip: Option<Skip<R>>, is_salvaging: bool) -> io::Result<Self> {
         let mut bytes = vec![0; BLOCK_BYTES];
         let end = fill(&mut reader, &mut bytes)?;
         bytes.truncate(end);
         // A name may begin as gzip does.
         let is_header = bytes.first_chunk().is_some_and(|block| Header(block).is_sound());
-        let supply = if bytes.starts_with(&MAGIC) && !is_header {
+        let is_gzip = bytes.starts_with(&MAGIC) && !is_header;
+        let supply = if is_gzip && is_salvaging {
+            Supply::DamagedGzip(Box::new(Salvager::new(Cursor::new(bytes).chain(reader))))
+        } else if is_gzip {
             let mut stream = Box::new(ThreadedStream::new(Format::Gzip));
             stream.allow_padding_between_members();
             Supply::Gzip(Cursor::new(bytes).chain(reader), stream)
@@ -73,15 +82,21 @@ impl<R: Read> Input<R> {
     pub fn peek(&mut self) -> Result<&[u8], Error> {
         if self.buffered().is_empty() && self.ending.is_none() {
             self.ending = match self.fetch() {
-                Ok(Ok(())) => self.buffered().is_empty().then_some(Ending::Clean),
-                Ok(Err(error)) if error.kind() == ErrorKind::TrailingData => Some(Ending::TrailingData),
-                Ok(Err(error)) => Some(Ending::Gzip(error)),
+                Ok(None) => self.buffered().is_empty().then_some(Ending::Clean),
+                Ok(Some(Obstacle::Final(error))) if error.kind() == ErrorKind::TrailingData => {
+                    Some(Ending::TrailingData)
+                }
+                Ok(Some(Obstacle::Final(error))) => Some(Ending::Gzip(error)),
+                Ok(Some(Obstacle::Gap(gap))) => Some(Ending::Gap(gap)),
                 Err(error) => Some(Ending::Io(error)),
             };
         }
         match &self.ending {
             Some(Ending::Gzip(error)) => Err(Error::Gzip(error.clone())),
             Some(Ending::Io(error)) => Err(copy_of(error).into()),
+            Some(Ending::Gap(_)) => {
+                Err(Error::TarDamaged { defect: GAP, offset: self.offset, last_name: None })
+            }
             _ => Ok(self.buffered()),
         }
     }
@@ -90,6 +105,7 @@ impl<R: Read> Input<R> {
         match &mut self.supply {
             Supply::Plain(plain) => plain.start += count,
             Supply::Gzip(_, stream) => stream.mark_delivered(count),
+            Supply::DamagedGzip(salvager) => salvager.start += count,
         }
         self.offset += count as u64;
     }
@@ -127,9 +143,10 @@ impl<R: Read> Input<R> {
         self.take(offset.saturating_sub(self.offset), |_| {})
     }
 
-    fn fetch(&mut self) -> io::Result<Result<(), crate::Error>> {
+    fn fetch(&mut self) -> io::Result<Option<Obstacle>> {
         match &mut self.supply {
-            Supply::Gzip(reader, stream) => stream.fill(reader),
+            Supply::Gzip(reader, stream) => Ok(stream.fill(reader)?.err().map(Obstacle::Final)),
+            Supply::DamagedGzip(salvager) => salvager.fill(self.offset),
             Supply::Plain(plain) => {
                 let length = if mem::take(&mut plain.has_just_skipped) {
                     AFTER_SEEK_BYTES
@@ -137,7 +154,7 @@ impl<R: Read> Input<R> {
                     PLAIN_BUFFER_BYTES
                 };
                 (plain.start, plain.end) = (0, read_some(&mut plain.reader, &mut plain.bytes[..length])?);
-                Ok(Ok(()))
+                Ok(None)
             }
         }
     }
@@ -156,7 +173,7 @@ impl<R> Input<R> {
     }
 
     pub fn is_gzip(&self) -> bool {
-        matches!(self.supply, Supply::Gzip(..))
+        !matches!(self.supply, Supply::Plain(_))
     }
 
     /// The bytes before this offset have passed all the checks there are.
@@ -164,6 +181,7 @@ impl<R> Input<R> {
         match &self.supply {
             Supply::Plain(_) => u64::MAX,
             Supply::Gzip(_, stream) => stream.checked_bytes(),
+            Supply::DamagedGzip(salvager) => salvager.checked_bytes,
         }
     }
 
@@ -174,14 +192,34 @@ impl<R> Input<R> {
 
     /// At the end: does gzip show that this is all there was? A series of members can be cut between two.
     pub fn is_known_whole(&self) -> bool {
-        matches!(&self.supply, Supply::Gzip(_, stream) if stream.checked_members() == 1)
-            && !self.has_trailing_data()
+        let member_count = match &self.supply {
+            Supply::Plain(_) => 0,
+            Supply::Gzip(_, stream) => stream.checked_members(),
+            Supply::DamagedGzip(salvager) => salvager.member_count,
+        };
+        member_count == 1 && !self.has_trailing_data()
+    }
+
+    pub fn is_at_gap(&self) -> bool {
+        matches!(self.ending, Some(Ending::Gap(_)))
+    }
+
+    /// Goes on after a gap. If its length is not known, later offsets are too low.
+    pub fn cross_gap(&mut self) -> Option<Gap> {
+        let (Some(Ending::Gap(gap)), Supply::DamagedGzip(salvager)) = (&self.ending, &mut self.supply) else {
+            return None;
+        };
+        let gap = *gap;
+        (self.ending, salvager.obstacle) = (None, None);
+        self.offset += gap.length.unwrap_or(0);
+        Some(gap)
     }
 
     fn buffered(&self) -> &[u8] {
         match &self.supply {
             Supply::Plain(plain) => &plain.bytes[plain.start..plain.end],
             Supply::Gzip(_, stream) => stream.pending(),
+            Supply::DamagedGzip(salvager) => salvager.pending(),
         }
     }
 }

@@ -7,6 +7,7 @@ mod header;
 mod input;
 mod pax;
 mod reader;
+mod salvage;
 mod sparse;
 mod tail;
 mod writer;

@@ -58,7 +58,7 @@ impl ZipMember {
             stored_name: (name != raw_name).then(|| raw_name.into()),
             has_unicode_path: common.flags & flag::UTF8 == 0
                 && find_extra(extras, extra::UNICODE_PATH).is_some(),
-            entry: Entry { name, kind, size_bytes, modified, mode, owner: None },
+            entry: Entry { size_bytes, modified, mode, ..Entry::new(name, kind) },
             method,
             // Some writers flag folders and empty files too, and store nothing for them.
             encryption: if compressed_bytes == 0 { Encryption::None } else { encryption },

@@ -34,7 +34,7 @@ pub(crate) struct ZipPipeline<W, S: Source> {
 
 impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
     pub(crate) fn new(output: W, access: Access, level: Level, zone: DosZone, threads: NonZeroUsize) -> Self {
-        let (sink, pool) = (Sink::new(output, access), Pool::new(threads));
+        let (sink, pool) = (Sink::new(output, access), Pool::new(threads, level.thread_bytes()));
         Self { sink, pool, level, zone, batch: Vec::new(), batch_bytes: 0, spare_buffers: Vec::new() }
     }
 
@@ -79,6 +79,11 @@ impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
         let Some(mut record) = self.record_for(entry) else { return Ok(()) };
         record.make_bare();
         self.add_to_batch(record, contents, advance)
+    }
+
+    /// Those so far, with the names of their entries. `finish` then leaves them out.
+    pub(crate) fn take_incidents(&mut self) -> impl Iterator<Item = (Vec<u8>, Incident)> {
+        self.sink.written.incidents.drain(..)
     }
 
     pub(crate) fn finish(mut self) -> io::Result<Written> {

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use crate::arguments::parse_level;
 use crate::input::Input;
 use crate::messages::{Outcome, counted};
-use crate::progress;
+use crate::{progress, stdio};
 
 const BUFFER_BYTES: usize = 64 << 10;
 /// The suggested level is the lowest that comes within this factor of the smallest size.
@@ -109,12 +109,10 @@ pub fn run(mut arguments: Arguments) -> Result<Outcome> {
     arguments.levels.dedup();
     let input = Input::open(&arguments.file)?;
     let analysis = Analysis::of(&input, &arguments.levels)?;
-    let mut output = io::stdout().lock();
-    if arguments.json {
-        writeln!(output, "{:#}", analysis.to_json(arguments.codes))
-    } else {
-        analysis.print(&mut output, &input.label, arguments.codes)
-    }
+    stdio::print(|output| match arguments.json {
+        true => writeln!(output, "{:#}", analysis.to_json(arguments.codes)),
+        false => analysis.print(output, &input.label, arguments.codes),
+    })
     .context("standard output")?;
     Ok(Outcome::Complete)
 }
@@ -188,7 +186,7 @@ impl Analysis {
         object
     }
 
-    fn print(&self, output: &mut impl Write, label: &str, has_codes: bool) -> io::Result<()> {
+    fn print(&self, output: &mut dyn Write, label: &str, has_codes: bool) -> io::Result<()> {
         let (bytes, entropy_bits, codes) = (self.bytes(), entropy(&self.counts), self.codes());
         if bytes == 0 {
             return writeln!(output, "{label}: is empty, so there is nothing to compress");

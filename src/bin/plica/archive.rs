@@ -1,20 +1,26 @@
 //! Opening an archive of whichever format its bytes show.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
 use memchr::memmem;
 use plica::archive::{Error, TarReader, ZipArchive, begins_as_tar};
+use plica::files::Meter;
 
 use crate::arguments::StreamFormat;
+use crate::decompress::{self, OtherData};
 use crate::foreign;
-use crate::input::{Input, Rejoined, is_standard_stream};
+use crate::input::{GzipContents, Input, NO_SPOOL, Rejoined, is_standard_stream};
+use crate::messages::{fall_short, remark};
 use crate::zip_input::{NameArguments, Zip, has_extension, is_named_as_part};
 
 const GZIP_DEFLATE: u8 = 8;
 pub const TAR_BLOCK_BYTES: usize = 512;
+/// What an archive within gzip may hold beyond --max-size, for its headers.
+const WRAPPED_SLACK_BYTES: u64 = 1 << 20;
 const HEADLESS_TAR: &str =
     "is a tar archive whose first header is damaged; `plica extract --salvage` gets the other entries";
 
@@ -30,11 +36,31 @@ pub enum Archive {
 #[error("{}", .0.as_deref().unwrap_or("not a ZIP, tar or tar.gz archive"))]
 pub struct Unrecognised(pub Option<String>);
 
+/// How an archive is opened.
+#[derive(Clone, Copy)]
+pub struct Opening<'a> {
+    pub path: &'a Path,
+    pub names: &'a NameArguments,
+    pub is_salvage: bool,
+    /// The limit on what is extracted, which also bounds an archive that must first be taken out of gzip.
+    pub max_bytes: Option<u64>,
+}
+
+impl<'a> Opening<'a> {
+    pub fn new(path: &'a Path, names: &'a NameArguments) -> Self {
+        Self { path, names, is_salvage: false, max_bytes: None }
+    }
+}
+
 impl Archive {
     /// An error names `--salvage` if that may help.
-    pub fn open(input: Input, path: &Path, names: &NameArguments) -> Result<Self> {
-        let may_be_damaged = ["zip", "tar"].iter().any(|name| has_extension(path, name));
-        Self::open_without_advice(input, path, names).map_err(|error| match error.downcast_ref() {
+    pub fn open(mut input: Input, opening: Opening) -> Result<Self> {
+        if is_wrapped(&mut input, opening.path)? {
+            remark(format_args!("{}: an extra layer of gzip is taken off", input.label));
+        }
+        let may_be_damaged = ["zip", "tar"].iter().any(|name| has_extension(opening.path, name));
+        Self::open_without_advice(input, opening).map_err(|error| match error.downcast_ref() {
+            _ if opening.is_salvage => error,
             Some(Error::Truncated | Error::Damaged { .. }) => {
                 anyhow!("{error:#}; `plica extract --salvage` gets the entries that are intact")
             }
@@ -47,15 +73,16 @@ impl Archive {
         })
     }
 
-    pub fn open_without_advice(input: Input, path: &Path, names: &NameArguments) -> Result<Self> {
-        Self::open_as(input, path, names, false)
+    /// One extra layer of gzip is taken off.
+    pub fn open_without_advice(mut input: Input, opening: Opening) -> Result<Self> {
+        if !is_wrapped(&mut input, opening.path)? {
+            return Self::open_bare(input, opening);
+        }
+        let inner = unwrapped(&input, opening)?;
+        Self::open_bare(inner, Opening { path: Path::new("-"), ..opening })
     }
 
-    pub fn salvage(input: Input, path: &Path, names: &NameArguments) -> Result<Self> {
-        Self::open_as(input, path, names, true)
-    }
-
-    fn open_as(input: Input, path: &Path, names: &NameArguments, is_salvage: bool) -> Result<Self> {
+    fn open_bare(input: Input, Opening { path, names, is_salvage, .. }: Opening) -> Result<Self> {
         let label = input.label.clone();
         let tar = |reader, can_seek| -> Result<Self, Error> {
             let mut tar = match (is_salvage, can_seek) {
@@ -79,7 +106,9 @@ impl Archive {
                 result => result.context(label),
             };
         }
-        if let Some(words) = foreign::compression(input.head()).filter(|_| !is_named_as_part(path)) {
+        if let Some(words) =
+            foreign::compression(input.head()).filter(|_| !is_named_as_part(path) && !input.begins_as_zip())
+        {
             return Err(anyhow!(Unrecognised(Some(words))).context(label));
         }
         let description = foreign::describe(input.head());
@@ -109,6 +138,36 @@ impl Archive {
             result => result.map(|zip| Self::Zip(Box::new(zip))),
         }
     }
+}
+
+fn is_wrapped(input: &mut Input, path: &Path) -> Result<bool> {
+    let is_gzip = input.marked_format() == Some(StreamFormat::Gzip) && !is_named_as_part(path);
+    Ok(is_gzip && input.gzip_contents()? == GzipContents::Wrapped)
+}
+
+/// The contents of gzip, in a file with no name. For salvage, as much of them as can be decoded.
+fn unwrapped(input: &Input, opening: Opening) -> Result<Input> {
+    let (mut file, mut file_bytes, meter) = (tempfile::tempfile().context(NO_SPOOL)?, 0, Meter::default());
+    let mut failure = None;
+    let decoded = decompress::decode(input, StreamFormat::Gzip, NonZeroUsize::MIN, &meter, |piece| {
+        file_bytes += piece.len() as u64;
+        // An archive may be far larger than the entries that are chosen from it, but hardly compresses.
+        let excess_bytes = file_bytes.saturating_sub(2 * meter.done_bytes() + WRAPPED_SLACK_BYTES);
+        failure = match opening.max_bytes {
+            Some(max_bytes) if excess_bytes > max_bytes => Some(anyhow!(
+                "the archive within gzip passes the limit of {max_bytes} bytes set by --max-size"
+            )),
+            _ => file.write_all(piece).context(NO_SPOOL).err(),
+        };
+        Ok(failure.is_none())
+    });
+    failure.map_or(Ok(()), Err).context(input.label.clone())?;
+    match decoded {
+        Err(error) if opening.is_salvage => fall_short(format_args!("{error:#}")),
+        Err(error) if error.is::<OtherData>() => remark(format_args!("{error:#}")),
+        result => result?,
+    }
+    Input::from_file(file, input.label.clone())
 }
 
 /// With its start destroyed, either format may hold the other. The header that comes first decides, but a ZIP

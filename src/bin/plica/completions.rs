@@ -1,12 +1,11 @@
 //! `plica completions`
 
-use std::io::{self, Write};
-
 use anyhow::{Context, Result};
 use clap::{Arg, Args, Command, ValueHint};
 use clap_complete::Shell;
 
 use crate::messages::Outcome;
+use crate::stdio;
 
 /// The generated function answers an empty word with the options, which keeps bash from offering file names.
 const BASH_WORD: &str = r#"
@@ -42,7 +41,7 @@ pub fn run(arguments: Arguments, plica: Command) -> Result<Outcome> {
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut plica, "plica", &mut script);
     let script = mended(arguments.shell, String::from_utf8(script)?);
-    io::stdout().write_all(script.as_bytes()).context("standard output")?;
+    stdio::print(|output| output.write_all(script.as_bytes())).context("standard output")?;
     Ok(Outcome::Complete)
 }
 

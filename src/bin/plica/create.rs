@@ -16,7 +16,7 @@ use crate::output::Output;
 use crate::password::new_password;
 use crate::patterns::Patterns;
 use crate::recovery;
-use crate::report::say_report;
+use crate::report::Reporter;
 use crate::tree_sizes::tree_sizes;
 use crate::{progress, protect};
 
@@ -114,13 +114,13 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let mut output = Output::open(&arguments.archive, arguments.force)?;
     output.refuse_terminal(arguments.force)?;
     if arguments.protect {
-        // Only to fail early: while it is open, its temporary file could get into the archive.
-        protect::open_output(&arguments.archive, arguments.force)?;
+        Output::check_unnamed(&recovery::path_for(&arguments.archive), arguments.force)?;
     }
     let label = output.label.clone();
     let base = options.base.clone();
     let sizes = tree_sizes(&base, &arguments.paths, Patterns::to_exclude(&arguments.exclude)?);
-    let mut has_mimetype = false;
+    let (reporter, mut has_mimetype) = (Reporter::new(&label), false);
+    options.on_problem = Some(reporter.handler());
     let report = progress::watch_with_sizes(output.file.is_terminal(), sizes, |meter| {
         options.meter = meter.clone();
         files::create(&mut output.file, &arguments.paths, &options, |name| {
@@ -131,9 +131,10 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     })
     .with_context(|| format!("cannot write {label}"))?;
 
-    say_report(&label, &report);
+    reporter.finish(&report);
+    let problem_count = report.handled_problem_count;
     if report.entry_count == 0 {
-        let reason = match (report.problems.is_empty(), excluded.is_empty()) {
+        let reason = match (problem_count == 0, excluded.is_empty()) {
             (false, _) => "everything was left out",
             (true, false) => "the PATHs hold nothing that is not excluded",
             (true, true) => "the PATHs hold nothing",
@@ -143,8 +144,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     output.commit()?;
     warn_if_misnamed(&arguments.archive, Named::Archive(options.format));
     warn_if_no_package(&arguments.archive, &options, has_mimetype);
-    if !report.problems.is_empty() {
-        let problems = counted(report.problems.len() as u64, "problem", "problems");
+    if problem_count > 0 {
+        let problems = counted(problem_count, "problem", "problems");
         say(format_args!(
             "{label}: written with {}, despite {problems}",
             counted(report.entry_count, "entry", "entries")
@@ -159,7 +160,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         let recovery = shown(recovery::path_for(&arguments.archive));
         say(format_args!("{recovery}: is from before this archive; `plica protect --force` writes it anew"));
     }
-    Ok(Outcome::complete_if(report.problems.is_empty()))
+    Ok(Outcome::complete_if(problem_count == 0))
 }
 
 /// Warns of a ZIP archive that has the name of a package, but that its readers may not take for one.

@@ -18,11 +18,13 @@ use crate::messages::{Outcome, UsageError, remark, shown};
 use crate::output::Output;
 use crate::pouring::drain;
 use crate::range::{EVERYTHING, Selection, parse_range};
-use crate::{index, progress};
+use crate::{bgzf_end, index, progress};
 
 /// Each extension, and the one that takes its place.
-const EXTENSIONS: [(&str, &str); 9] = [
+const EXTENSIONS: [(&str, &str); 11] = [
     ("gz", ""),
+    ("bgz", ""),
+    ("bgzf", ""),
     ("gzip", ""),
     ("z", ""),
     ("zz", ""),
@@ -90,6 +92,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
                 selection.show(piece)?;
                 Ok(!selection.is_complete())
             })?;
+        }
+        if !selection.is_complete() && input.bgzf_end.cut_offset().context(input.label.clone())?.is_some() {
+            bail!("{}: {}; `-o -` writes what it holds", input.label, bgzf_end::MISSING);
         }
         selection.finish()
     })?;

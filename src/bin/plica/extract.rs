@@ -1,24 +1,23 @@
 //! `plica extract`
 
 use std::ffi::OsString;
-use std::io::{self, BufWriter};
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::ErrorKind;
-use plica::archive::{Entry, Error};
-use plica::files::{self, Cause, Existing, ExtractOptions, Report};
+use plica::archive::Entry;
+use plica::files::{self, Existing, ExtractOptions, Report};
 
-use crate::archive::Archive;
+use crate::archive::{Archive, Opening};
 use crate::arguments::{Threads, parse_size};
 use crate::input::{self, Input};
 use crate::messages::{Outcome, counted, say, shown};
 use crate::output::Output;
 use crate::patterns::Patterns;
-use crate::report::say_report;
+use crate::report::{Reporter, Summary};
 use crate::zip_input::ZipArguments;
-use crate::{progress, signals};
+use crate::{ending, progress};
 
 /// Extract a ZIP, tar or tar.gz archive, or some of its entries
 #[derive(Args)]
@@ -57,6 +56,10 @@ pub struct Arguments {
     /// Fail rather than extract more than this, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
+    /// Fail rather than make more files, folders and links than this [default: with --max-size, 1000 folders
+    /// and links and one more for each 4K]
+    #[arg(long, value_name = "N", conflicts_with = "stdout")]
+    max_entries: Option<u64>,
     /// Get what can be had from a damaged or cut archive, and list what is lost
     #[arg(long)]
     salvage: bool,
@@ -79,6 +82,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     options.strip_components = arguments.strip_components.unwrap_or(0);
     options.max_bytes = arguments.max_size;
     options.threads = arguments.threads.count();
+    options.max_made_entries = arguments.max_entries;
 
     let label = input::label(&arguments.archive);
     if let [only] = &arguments.patterns[..]
@@ -91,8 +95,11 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         );
     }
     let input = Input::open_compressed(&arguments.archive)?;
-    let open = if arguments.salvage { Archive::salvage } else { Archive::open };
-    let mut archive = open(input, &arguments.archive, &arguments.zip.names)?;
+    let (path, names) = (&arguments.archive, &arguments.zip.names);
+    let opening = Opening { path, names, is_salvage: arguments.salvage, max_bytes: arguments.max_size };
+    let mut archive = Archive::open(input, opening)?;
+    let reporter = Reporter::new(&label);
+    options.on_problem = Some(reporter.handler());
     let mut is_selected =
         |entry: &Entry| (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
     if let Archive::Zip(zip) = &mut archive {
@@ -105,10 +112,9 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         Archive::Tar(tar) => extract(*tar, &arguments, options, &mut select),
     }?;
 
-    say_report(&label, &report);
+    let (summary, is_complete) = (reporter.finish(&report), report.handled_problem_count == 0);
     // A pattern may be for a part of the archive that was not reached.
-    let is_whole_archive_sound = report.problems.iter().all(|problem| problem.name.is_some());
-    let scope = if is_whole_archive_sound { "" } else { " that was read" };
+    let scope = if summary.is_archive_faulty { " that was read" } else { "" };
     for number in wanted.unmatched() {
         let pattern = Path::new(&arguments.patterns[number]);
         let advice = match arguments.directory {
@@ -123,13 +129,13 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         };
         say(format_args!("{label}: no entry{scope} matches {}; {advice}", shown(pattern)));
     }
-    if !report.problems.is_empty() {
+    if !is_complete {
         let extracted = counted(report.entry_count, "entry", "entries");
-        let failed = match report.problems.iter().filter(|problem| problem.name.is_some()).count() {
-            count @ 1.. if is_whole_archive_sound || arguments.salvage => format!(", {count} failed"),
+        let failed = match summary.failed_count {
+            count @ 1.. if !summary.is_archive_faulty || arguments.salvage => format!(", {count} failed"),
             _ => String::new(),
         };
-        let advice = if arguments.salvage { "" } else { advice(&report) };
+        let advice = if arguments.salvage { "" } else { advice(&report, summary) };
         say(format_args!("{label}: {extracted} extracted{failed}{advice}"));
     }
     if selected_count > 0 && report.passed_over_count == selected_count {
@@ -141,24 +147,17 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
             bail!("{label}: nothing extracted: --strip-components {count} leaves nothing of any chosen name");
         }
     }
-    Ok(Outcome::complete_if(report.problems.is_empty() && wanted.unmatched().next().is_none()))
+    Ok(Outcome::complete_if(is_complete && wanted.unmatched().next().is_none()))
 }
 
-fn advice(report: &Report) -> &'static str {
-    let is_cut = |cause: &Cause| match cause {
-        Cause::Archive(Error::Gzip(error)) => error.kind() == ErrorKind::Truncated,
-        cause => matches!(cause, Cause::Archive(Error::TarTruncated { .. })),
-    };
-    let has = |is_meant: fn(&Cause) -> bool| report.problems.iter().any(|problem| is_meant(&problem.cause));
+fn advice(report: &Report, summary: Summary) -> &'static str {
     if report.may_salvage_more {
         "; --salvage may recover more"
-    } else if has(is_cut) {
+    } else if summary.is_cut {
         "; --salvage would find no more before the cut"
-    } else if has(|cause| matches!(cause, Cause::Archive(Error::WrongPassword))) {
+    } else if summary.has_wrong_password {
         "; the password is that of --password-file, or else of PLICA_PASSWORD, or else is asked for"
-    } else if has(
-        |cause| matches!(cause, Cause::Io(error) if error.kind() == io::ErrorKind::PermissionDenied),
-    ) {
+    } else if summary.lacks_permission {
         "; -C DIR chooses another folder"
     } else {
         ""
@@ -172,19 +171,19 @@ fn extract(
     select: &mut dyn FnMut(&Entry) -> bool,
 ) -> Result<Report> {
     let (target_label, result) = if arguments.stdout {
-        let output = Output::open(Path::new("-"), false)?;
+        let mut output = Output::open(Path::new("-"), false)?;
         let result = progress::watch(output.file.is_terminal(), |meter| {
             options.meter = meter.clone();
             files::extract_to_writer(
                 archive,
-                BufWriter::with_capacity(64 << 10, output.file),
+                BufWriter::with_capacity(64 << 10, &mut output.file),
                 &options,
                 select,
             )
         });
-        (output.label, result)
+        (output.label, result.and_then(|report| output.file.commit().map(|()| report)))
     } else {
-        signals::clean_up_on_interrupt()?;
+        ending::clean_up_on_interrupt()?;
         let folder = arguments.directory.as_deref().unwrap_or(Path::new("."));
         let result = progress::watch(false, |meter| {
             options.meter = meter.clone();

@@ -10,10 +10,10 @@ use plica::index::Builder;
 
 use crate::arguments::{StreamFormat, parse_size};
 use crate::input::{Input, is_standard_stream};
-use crate::messages::{Outcome, UsageError};
-use crate::output::Output;
+use crate::messages::{Outcome, UsageError, say};
+use crate::output::{Original, Output};
 use crate::sink::Sink;
-use crate::{progress, sidecar};
+use crate::{bgzf_end, progress, sidecar};
 
 /// Index a gzip file, so that any range of it can be read at once
 #[derive(Args)]
@@ -51,8 +51,8 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         let unknown = "not in gzip format; `plica compress` writes a file that can be indexed";
         bail!("{}: {}", input.label, input.description().as_deref().unwrap_or(unknown));
     }
-    let mut output = Output::open_unnamed(&path_for(&arguments.file), true)?;
-    output.take_after(&arguments.file, &input.metadata)?;
+    let original = Original { path: &arguments.file, metadata: &input.metadata };
+    let mut output = Output::open_unnamed(&path_for(&arguments.file), true, Some(original))?;
 
     let mut builder = arguments.spacing.map_or_else(Builder::new, |bytes| Builder::new().with_spacing(bytes));
     if let Some(stamp) = sidecar::stamp(&input.metadata) {
@@ -63,8 +63,11 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     let result = progress::watch(false, |meter| {
         input.with_whole_file(meter, |gzip| builder.build(gzip, BufWriter::new(&mut index)))?
     });
-    result.context(if index.has_failed { output.label.clone() } else { input.label })?;
+    result.context(if index.has_failed { output.label.clone() } else { input.label.clone() })?;
     output.commit()?;
+    if input.bgzf_end.cut_offset().context(input.label.clone())?.is_some() {
+        say(format_args!("{}: {}", input.label, bgzf_end::MISSING));
+    }
     Ok(Outcome::Complete)
 }
 

@@ -6,14 +6,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
-use plica::archive::begins_as_tar;
-use plica::files::Meter;
-use plica::{Decompressor, Format, adaptive};
+use plica::archive::{ZipArchive, begins_as_tar};
+use plica::files::{Blocking, Meter};
+use plica::{Decompressor, ErrorKind, Format, adaptive};
 
 use crate::arguments::StreamFormat;
+use crate::bgzf_end::BgzfEnd;
 use crate::messages::{UsageError, shown};
-use crate::{foreign, progress};
+use crate::{foreign, progress, stdio};
 
+pub const NO_SPOOL: &str = "cannot keep a temporary copy of the archive (TMPDIR chooses where)";
 const READ_BYTES: usize = 256 << 10;
 /// One tar header.
 const HEAD_BYTES: usize = 512;
@@ -43,10 +45,25 @@ pub fn refuse_shared_input<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Resu
     Ok(())
 }
 
+fn has_zip_start(head: &[u8]) -> bool {
+    ZIP_STARTS.iter().any(|start| head.starts_with(*start))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum GzipContents {
+    Tar,
+    /// ZIP or more gzip, as when a web server has compressed a download again.
+    Wrapped,
+    Other,
+}
+
 pub struct Input {
     file: File,
     /// What has been read to tell the format, and not yet passed on.
     head: Vec<u8>,
+    /// A ZIP archive whose stub begins as another format does.
+    is_disguised_zip: bool,
+    pub bgzf_end: BgzfEnd,
     pub label: String,
     pub metadata: Metadata,
 }
@@ -59,7 +76,7 @@ impl Input {
 
     fn open_unless_folder(path: &Path, advice: &str) -> Result<Self> {
         let label = label(path);
-        let file = if is_standard_stream(path) { standard_input() } else { File::open(path) };
+        let file = if is_standard_stream(path) { stdio::input() } else { File::open(path) };
         if file.is_err() && ["http://", "https://", "ftp://"].iter().any(|scheme| label.starts_with(scheme)) {
             bail!("{label}: Plica downloads nothing; pipe `curl -fL URL` into it, and give - as the file");
         }
@@ -68,26 +85,69 @@ impl Input {
         if metadata.is_dir() {
             bail!("{label}: is a folder; {advice}");
         }
-        Ok(Self { file, head: Vec::new(), label, metadata })
+        Ok(Self::new(file, label, metadata))
+    }
+
+    fn new(file: File, label: String, metadata: Metadata) -> Self {
+        Self {
+            file,
+            head: Vec::new(),
+            is_disguised_zip: false,
+            bgzf_end: BgzfEnd::default(),
+            label,
+            metadata,
+        }
     }
 
     pub fn open_compressed(path: &Path) -> Result<Self> {
-        let mut input = Self::open_unless_folder(path, "the archive or compressed file to read comes first")?;
+        let input = Self::open_unless_folder(path, "the archive or compressed file to read comes first")?;
         if input.file.is_terminal() {
             bail!(UsageError(
                 "compressed data is not read from a terminal; name a file, or use a pipe".into()
             ));
         }
-        input.extend_head()?;
-        Ok(input)
+        input.identified()
     }
 
     /// Starts at the first byte of a regular file.
     pub fn from_file(mut file: File, label: String) -> Result<Self> {
         let metadata = file.rewind().and_then(|()| file.metadata()).context(label.clone())?;
-        let mut input = Self { file, head: Vec::new(), label, metadata };
-        input.extend_head()?;
-        Ok(input)
+        Self::new(file, label, metadata).identified()
+    }
+
+    /// Reads the first bytes. Any stub may come before a ZIP archive (APPNOTE 4.1.9), and so a sound one beats a
+    /// signature that could be chance.
+    fn identified(mut self) -> Result<Self> {
+        self.extend_head()?;
+        self.bgzf_end = BgzfEnd::new(&self.file, &self.head).context(self.label.clone())?;
+        let Some(is_refuted) = self.is_weak_signature_refuted() else { return Ok(self) };
+        if is_refuted && !self.is_whole_file() {
+            let label = self.label.clone();
+            return Self::from_file(self.into_file()?.0, label);
+        }
+        if self.is_whole_file() {
+            // A stream that holds a ZIP archive uncompressed has bytes of its own on both sides of it.
+            self.is_disguised_zip =
+                ZipArchive::new(&self.file).is_ok_and(|zip| is_refuted || !zip.is_embedded());
+            // On Windows, positional reads move the position.
+            self.file.seek(SeekFrom::Start(self.head.len() as u64)).context(self.label.clone())?;
+        }
+        Ok(self)
+    }
+
+    /// Whether the bytes after a signature show that it is chance. `None` if there is none, or it is beyond doubt.
+    fn is_weak_signature_refuted(&self) -> Option<bool> {
+        match self.head[..] {
+            _ if begins_as_tar(&self.head) => None,
+            [0x1f, 0x8b, 8, 0..0x20, ..] => None,
+            [0x1f, 0x8b, _, _, ..] => Some(true),
+            [method, flags, ..] if is_zlib_header(method, flags) => {
+                let decoded = plica::decompress(&self.head, Format::Zlib, usize::MAX);
+                Some(decoded.is_err_and(|error| error.kind() != ErrorKind::Truncated))
+            }
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1' | 0x17, ..] => Some(false),
+            _ => foreign::compression(&self.head).map(|_| self.head.starts_with(b"BZh")),
+        }
     }
 
     /// Another handle, with the same position, if the input can be read again from its first byte.
@@ -96,7 +156,8 @@ impl Input {
     }
 
     fn extend_head(&mut self) -> Result<usize> {
-        (&self.file).take(HEAD_BYTES as u64).read_to_end(&mut self.head).context(self.label.clone())
+        let rest = Rest { file: &self.file, bgzf_end: &self.bgzf_end };
+        rest.take(HEAD_BYTES as u64).read_to_end(&mut self.head).context(self.label.clone())
     }
 
     pub fn head(&self) -> &[u8] {
@@ -114,8 +175,8 @@ impl Input {
         }
     }
 
-    /// Whether this is gzip whose contents begin with a tar header.
-    pub fn holds_tar(&mut self) -> Result<bool> {
+    /// What this holds, if it is gzip, by the first bytes of its contents.
+    pub fn gzip_contents(&mut self) -> Result<GzipContents> {
         let mut decompressor = Decompressor::new(Format::Gzip);
         let (mut block, mut filled, mut used_bytes) = ([0; HEAD_BYTES], 0, 0);
         while let Ok(progress) = decompressor.decompress(&self.head[used_bytes..], &mut block[filled..]) {
@@ -125,7 +186,12 @@ impl Input {
                 break;
             }
         }
-        Ok(begins_as_tar(&block[..filled]))
+        Ok(match &block[..filled] {
+            head if begins_as_tar(head) => GzipContents::Tar,
+            [0x1f, 0x8b, 8, ..] => GzipContents::Wrapped,
+            head if has_zip_start(head) => GzipContents::Wrapped,
+            _ => GzipContents::Other,
+        })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -133,7 +199,7 @@ impl Input {
     }
 
     pub fn begins_as_zip(&self) -> bool {
-        ZIP_STARTS.iter().any(|start| self.head.starts_with(*start))
+        self.is_disguised_zip || has_zip_start(&self.head)
     }
 
     /// Raw DEFLATE has no mark, so only the extension of `path` tells it.
@@ -145,6 +211,7 @@ impl Input {
 
     pub fn marked_format(&self) -> Option<StreamFormat> {
         match self.head[..] {
+            _ if self.is_disguised_zip => None,
             [0x1f, 0x8b, ..] => Some(StreamFormat::Gzip),
             _ if self.head.starts_with(&adaptive::MAGIC) => Some(StreamFormat::Adaptive),
             [method, flags, ..] if is_zlib_header(method, flags) => Some(StreamFormat::Zlib),
@@ -155,7 +222,7 @@ impl Input {
     /// All the input, counted on `meter`.
     pub fn metered<'a>(&'a self, meter: &'a Meter) -> impl Read + 'a {
         meter.start(self.metadata.is_file().then_some(self.metadata.len()));
-        self.head.as_slice().chain(Metered { file: &self.file, meter })
+        self.head.as_slice().chain(Metered { rest: self.rest(), meter })
     }
 
     /// Passes all the input to `consume`, counting it on `meter`.
@@ -177,7 +244,7 @@ impl Input {
         let position = file.stream_position()?;
         file.rewind()?;
         meter.start(Some(self.metadata.len()));
-        let result = work(Metered { file, meter });
+        let result = work(Metered { rest: self.rest(), meter });
         file.seek(SeekFrom::Start(position))?;
         Ok(result)
     }
@@ -189,7 +256,7 @@ impl Input {
         if is_whole_file {
             progress::follow(&file);
         }
-        Ok((Rejoined(io::Cursor::new(self.head).chain(file)), is_whole_file))
+        Ok((Rejoined { head: io::Cursor::new(self.head), file, bgzf_end: self.bgzf_end }, is_whole_file))
     }
 
     /// The input as a file, and whether that is the original. A pipe is copied to a file with no name.
@@ -202,7 +269,11 @@ impl Input {
             self.for_each_piece(&Meter::default(), |piece| Ok(copy.write_all(piece)?))?;
             Ok(copy)
         };
-        Ok((spool().context("cannot keep a temporary copy of the archive (TMPDIR chooses where)")?, false))
+        Ok((spool().context(NO_SPOOL)?, false))
+    }
+
+    fn rest(&self) -> Rest<'_> {
+        Rest { file: &self.file, bgzf_end: &self.bgzf_end }
     }
 
     /// Standard input may be a file of which the start belongs to someone else.
@@ -220,49 +291,57 @@ impl Input {
     }
 }
 
+/// What follows the head. Every read of an input goes through this.
+struct Rest<'a> {
+    file: &'a File,
+    bgzf_end: &'a BgzfEnd,
+}
+
+impl Read for Rest<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Blocking(self.file).read(buffer).inspect(|&count| self.bgzf_end.see(&buffer[..count]))
+    }
+}
+
 /// What was read to tell the format, and then the rest. It can seek if there is nothing of the former.
-pub struct Rejoined(io::Chain<io::Cursor<Vec<u8>>, Arc<File>>);
+pub struct Rejoined {
+    head: io::Cursor<Vec<u8>>,
+    file: Arc<File>,
+    bgzf_end: BgzfEnd,
+}
 
 impl Rejoined {
     pub fn whole(mut file: File) -> io::Result<Self> {
         file.rewind()?;
-        Ok(Self(io::Cursor::new(Vec::new()).chain(Arc::new(file))))
+        Ok(Self { head: io::Cursor::default(), file: Arc::new(file), bgzf_end: BgzfEnd::default() })
     }
 }
 
 impl Read for Rejoined {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
+        (&mut self.head).chain(Rest { file: &self.file, bgzf_end: &self.bgzf_end }).read(buffer)
     }
 }
 
 impl Seek for Rejoined {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.0.get_mut().1.seek(position)
+        self.file.seek(position)
     }
 }
 
 pub struct Metered<'a> {
-    file: &'a File,
+    rest: Rest<'a>,
     meter: &'a Meter,
 }
 
 impl Read for Metered<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).inspect(|&count| self.meter.advance(count as u64))
+        self.rest.read(buffer).inspect(|&count| self.meter.advance(count as u64))
     }
 }
 
 impl Seek for Metered<'_> {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.file.seek(position)
+        self.rest.file.seek(position)
     }
-}
-
-fn standard_input() -> io::Result<File> {
-    #[cfg(not(windows))]
-    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
-    #[cfg(windows)]
-    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
-    handle.map(File::from)
 }

@@ -6,13 +6,18 @@ use plica::archive::printable;
 use serde_json::Value;
 
 /// Writes an array with one element to a line, without holding all of them.
-pub fn write_array(output: &mut impl Write, elements: impl Iterator<Item = Value>) -> io::Result<()> {
+pub fn write_array(output: &mut dyn Write, elements: impl Iterator<Item = Value>) -> io::Result<()> {
     output.write_all(b"[")?;
     for (index, element) in elements.enumerate() {
         output.write_all(if index == 0 { b"\n" } else { b",\n" })?;
-        output.write_all(escape_controls(element.to_string()).as_bytes())?;
+        output.write_all(text(&element).as_bytes())?;
     }
     output.write_all(b"\n]\n")
+}
+
+/// A value on one line.
+pub fn text(value: &Value) -> String {
+    escape_controls(value.to_string())
 }
 
 /// Sets `key` to the name as text and, if that loses bytes, `key_hex` to all of them.

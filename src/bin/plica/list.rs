@@ -1,20 +1,19 @@
 //! `plica list`
 
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
 use jiff::Timestamp;
-use jiff::tz::TimeZone;
 use plica::archive::{Entry, EntryKind, Error, ZipMember, printable};
 use serde_json::{Value, json};
 
-use crate::archive::{Archive, Tar};
+use crate::archive::{Archive, Opening, Tar};
 use crate::input::{self, Input};
-use crate::json;
-use crate::messages::{Outcome, remark, say};
+use crate::messages::{Outcome, local_time, remark, say};
 use crate::zip_input::NameArguments;
+use crate::{json, stdio};
 
 /// Show the entries of a ZIP, tar or tar.gz archive
 #[derive(Args)]
@@ -36,30 +35,26 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Outcome> {
-    let archive =
-        Archive::open(Input::open_compressed(&arguments.archive)?, &arguments.archive, &arguments.names)?;
-    let mut output = BufWriter::with_capacity(64 << 10, io::stdout().lock());
+    let opening = Opening::new(&arguments.archive, &arguments.names);
+    let archive = Archive::open(Input::open_compressed(&arguments.archive)?, opening)?;
     let (label, mut outcome) = (input::label(&arguments.archive), Outcome::Complete);
-    let mut notices = Vec::new();
-    match archive {
-        Archive::Zip(zip) if arguments.json => {
-            json::write_array(&mut output, zip.members().iter().map(zip_json))
-        }
-        Archive::Zip(zip) => write_zip_table(&mut output, zip.members()),
+    let mut notices = if let Archive::Zip(zip) = &archive { zip.notices().to_vec() } else { Vec::new() };
+    stdio::print(|output| match archive {
+        Archive::Zip(zip) if arguments.json => json::write_array(output, zip.members().iter().map(zip_json)),
+        Archive::Zip(zip) => write_zip_table(output, zip.members()),
         Archive::Tar(mut tar) => {
             let rows = tar_rows(&mut tar, |error| {
                 say(format_args!("{label}: {error}"));
                 outcome = Outcome::Incomplete;
             });
             let result = match arguments.json {
-                true => json::write_array(&mut output, rows.map(tar_json)),
-                false => write_tar_table(&mut output, rows),
+                true => json::write_array(output, rows.map(tar_json)),
+                false => write_tar_table(output, rows),
             };
             notices.extend_from_slice(tar.notices());
             result
         }
-    }
-    .and_then(|()| output.flush())
+    })
     .context("standard output")?;
     notices.iter().for_each(|notice| remark(format_args!("{label}: {notice}")));
     Ok(outcome)
@@ -89,8 +84,7 @@ fn tar_rows(tar: &mut Tar, mut complain: impl FnMut(&Error)) -> impl Iterator<It
     })
 }
 
-fn write_zip_table(output: &mut impl Write, members: &[ZipMember]) -> io::Result<()> {
-    let zone = TimeZone::system();
+fn write_zip_table(output: &mut dyn Write, members: &[ZipMember]) -> io::Result<()> {
     let largest = members.iter().map(|member| member.entry().size_bytes.max(member.compressed_bytes())).max();
     let width = largest.unwrap_or(0).to_string().len();
     for member in members {
@@ -102,31 +96,24 @@ fn write_zip_table(output: &mut impl Write, members: &[ZipMember]) -> io::Result
             entry.size_bytes,
             member.compressed_bytes(),
             member.method(),
-            time_and_name(entry, &zone),
+            time_and_name(entry),
             if member.is_encrypted() { "  (encrypted)" } else { "" },
         )?;
     }
     Ok(())
 }
 
-fn write_tar_table(output: &mut impl Write, rows: impl Iterator<Item = TarRow>) -> io::Result<()> {
-    let zone = TimeZone::system();
+fn write_tar_table(output: &mut dyn Write, rows: impl Iterator<Item = TarRow>) -> io::Result<()> {
     for (entry, target) in rows {
         let arrow = if entry.kind == EntryKind::HardLink { "=>" } else { "->" };
         let link = target.map(|target| format!(" {arrow} {}", printable(&target))).unwrap_or_default();
-        writeln!(
-            output,
-            "{}  {:10}  {}{link}",
-            mode_text(&entry),
-            entry.size_bytes,
-            time_and_name(&entry, &zone)
-        )?;
+        writeln!(output, "{}  {:10}  {}{link}", mode_text(&entry), entry.size_bytes, time_and_name(&entry))?;
     }
     Ok(())
 }
 
-fn time_and_name(entry: &Entry, zone: &TimeZone) -> String {
-    let time = modified(entry).map(|time| zone.to_datetime(time).strftime("%Y-%m-%d %H:%M").to_string());
+fn time_and_name(entry: &Entry) -> String {
+    let time = entry.modified.and_then(|time| local_time(time, "%Y-%m-%d %H:%M"));
     let slash = if entry.kind == EntryKind::Folder { "/" } else { "" };
     format!("{:16}  {}{slash}", time.as_deref().unwrap_or("-"), printable(&entry.name))
 }
@@ -179,10 +166,17 @@ fn kind_names(kind: EntryKind) -> (char, &'static str) {
 
 /// As `ls -l` shows it, with dots when the archive has no mode.
 fn mode_text(entry: &Entry) -> String {
-    let permissions = "rwxrwxrwx".chars().enumerate().map(|(index, letter)| match entry.mode {
-        Some(mode) if mode & (0o400 >> index) != 0 => letter,
-        Some(_) => '-',
-        None => '.',
+    let permissions = "rwxrwxrwx".chars().enumerate().map(|(index, letter)| {
+        let Some(mode) = entry.mode else { return '.' };
+        // The set-user-ID, set-group-ID and sticky bits show in the places of the three `x`.
+        let is_special = letter == 'x' && mode & (0o4000 >> (index / 3)) != 0;
+        let special = if index == 8 { 't' } else { 's' };
+        match (mode & (0o400 >> index) != 0, is_special) {
+            (true, false) => letter,
+            (false, false) => '-',
+            (true, true) => special,
+            (false, true) => special.to_ascii_uppercase(),
+        }
     });
     [kind_names(entry.kind).0].into_iter().chain(permissions).collect()
 }

@@ -3,10 +3,12 @@
 mod analyze;
 mod archive;
 mod arguments;
+mod bgzf_end;
 mod completions;
 mod compress;
 mod create;
 mod decompress;
+mod ending;
 mod extensions;
 mod extract;
 mod foreign;
@@ -31,16 +33,20 @@ mod repair;
 mod report;
 mod screen;
 mod sidecar;
-mod signals;
 mod sink;
+mod startup;
+mod stdio;
 mod tips;
 mod tree_sizes;
 mod verify;
 mod zip_input;
 
 use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anyhow::{Context, Result};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use messages::{Outcome, UsageError};
@@ -108,7 +114,11 @@ fn main() -> ExitCode {
     }
     let matches = definition().try_get_matches();
     let arguments = matches.and_then(|matches| Arguments::from_arg_matches(&matches));
-    let arguments = arguments.unwrap_or_else(|error| tips::with_tip(error).exit());
+    let arguments = match arguments {
+        Ok(arguments) => arguments,
+        Err(error) if error.use_stderr() => tips::with_tip(error).exit(),
+        Err(help) => return status_of(print_help(&help), None),
+    };
     messages::set_quiet(arguments.quiet);
     let read_path = match &arguments.command {
         Command::Extract(extract::Arguments { archive: path, .. })
@@ -131,8 +141,19 @@ fn main() -> ExitCode {
         Command::Completions(arguments) => completions::run(arguments, definition()),
         Command::Man(arguments) => man::run(arguments, definition()),
     };
+    status_of(result, read_path)
+}
+
+/// The help or the version. The parser's own printing has the colours.
+fn print_help(help: &clap::Error) -> Result<Outcome> {
+    stdio::print(|_| help.print().and_then(|()| io::stdout().flush())).context("standard output")?;
+    Ok(Outcome::Complete)
+}
+
+/// `read_path` is the file whose damage may be the cause of a failure.
+fn status_of(result: Result<Outcome>, read_path: Option<PathBuf>) -> ExitCode {
     match result {
-        Ok(Outcome::Complete) => return ExitCode::SUCCESS,
+        Ok(Outcome::Complete) => return ExitCode::from(u8::from(messages::has_fallen_short())),
         Ok(Outcome::Incomplete) => {}
         Err(error) if messages::is_closed_pipe(&error) => return ExitCode::FAILURE,
         Err(error) => {

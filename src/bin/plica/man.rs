@@ -39,7 +39,8 @@ pub fn run(arguments: Arguments, plica: Command) -> Result<Outcome> {
         let write = || {
             let (page, mut file) = (page(command.clone())?, OutputFile::replace(&path)?);
             file.write_all(&page)?;
-            file.commit()
+            let metadata = file.set_metadata(None);
+            file.commit().and(metadata)
         };
         write().with_context(|| shown(&path))?;
     }

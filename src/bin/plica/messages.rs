@@ -2,14 +2,17 @@
 
 use std::ffi::OsStr;
 use std::fmt::{self, Display};
-use std::io::{self, Write};
+use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::SystemTime;
 
-use plica::archive::printable;
+use jiff::tz::Offset;
+use plica::archive::{printable, utc_offset_seconds};
 
-use crate::screen;
+use crate::{screen, stdio};
 
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
+static HAS_FALLEN_SHORT: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -54,13 +57,28 @@ pub fn remark(message: impl Display) {
 /// Tells of a failure, or of what puts data at risk.
 pub fn say(message: impl Display) {
     let line = format!("plica: {message}\n");
-    // There is nowhere to report that standard error is closed.
-    let _ = screen::without_bar(|| io::stderr().write_all(line.as_bytes()));
+    screen::without_bar(|| stdio::tell(&line));
+}
+
+/// Tells of a failure that does not stop the command. Its status will be 1.
+pub fn fall_short(message: impl Display) {
+    HAS_FALLEN_SHORT.store(true, Ordering::Relaxed);
+    say(message);
+}
+
+pub fn has_fallen_short() -> bool {
+    HAS_FALLEN_SHORT.load(Ordering::Relaxed)
 }
 
 /// A path or argument as harmless text.
 pub fn shown(text: impl AsRef<OsStr>) -> String {
     printable(text.as_ref().as_encoded_bytes())
+}
+
+/// The time in the zone that ZIP's times are read in, laid out by a `strftime` pattern.
+pub fn local_time(time: SystemTime, pattern: &str) -> Option<String> {
+    let offset = Offset::from_seconds(utc_offset_seconds(time)).ok()?;
+    Some(offset.to_datetime(time.try_into().ok()?).strftime(pattern).to_string())
 }
 
 pub fn counted(count: u64, one: &str, many: &str) -> String {

@@ -3,34 +3,73 @@
 use std::fs::Metadata;
 use std::io;
 use std::path::Path;
+use std::time::SystemTime;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use plica::files::OutputFile;
 
 use crate::input::{self, Input, is_standard_stream};
-use crate::messages::{UsageError, shown};
-use crate::signals;
+use crate::messages::{UsageError, fall_short, shown};
+use crate::{ending, stdio};
 
 pub struct Output {
     pub file: OutputFile,
     pub label: String,
-    /// The file whose mode and time this one takes.
-    original: Option<Metadata>,
+    /// The time that the file is to get.
+    pub modified: Option<SystemTime>,
+}
+
+/// The input that an output is made from. If that is a named file, the output takes its mode, group and time.
+#[derive(Clone, Copy)]
+pub struct Original<'a> {
+    pub path: &'a Path,
+    pub metadata: &'a Metadata,
 }
 
 impl Output {
     /// A file, or standard output for `-`.
     pub fn open(path: &Path, force: bool) -> Result<Self> {
-        Self::open_or_advise(path, force, "name an output in a folder that you can write to")
+        Self::open_or_advise(path, force, None, "name an output in a folder that you can write to")
+    }
+
+    /// A file that the user did not name, and which therefore must not lead to another.
+    pub fn open_unnamed(path: &Path, force: bool, original: Option<Original>) -> Result<Self> {
+        Self::check_unnamed(path, force)?;
+        let advice = "it is kept beside its file, so copy that to a folder of your own";
+        Self::open_or_advise(path, force, original, advice)
+    }
+
+    /// Fails if such a file's name is taken.
+    pub fn check_unnamed(path: &Path, force: bool) -> Result<()> {
+        match path.symlink_metadata() {
+            Ok(found) if !found.is_file() => {
+                bail!("{}: is in the way, and is not a regular file", shown(path))
+            }
+            Ok(_) if !force => Err(explain(io::ErrorKind::AlreadyExists.into(), &shown(path))),
+            _ => Ok(()),
+        }
+    }
+
+    /// The output for a transformed copy of `input`.
+    pub fn open_for(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Self> {
+        let original = Original { path: input_path, metadata: &input.metadata };
+        Self::open_or_advise(path, force, Some(original), "-o names an output in another folder")
     }
 
     /// `advice` is for a place that may not be written to.
-    fn open_or_advise(path: &Path, force: bool, advice: &str) -> Result<Self> {
+    fn open_or_advise(path: &Path, force: bool, original: Option<Original>, advice: &str) -> Result<Self> {
+        let model =
+            original.filter(|original| !is_standard_stream(original.path) && original.metadata.is_file());
         let (label, file) = if is_standard_stream(path) {
-            ("standard output".into(), OutputFile::stdout())
+            ("standard output".into(), stdio::output())
         } else {
-            signals::clean_up_on_interrupt()?;
-            (shown(path), if force { OutputFile::replace(path) } else { OutputFile::create_new(path) })
+            ending::clean_up_on_interrupt()?;
+            let file = match model {
+                Some(model) => OutputFile::derived_from(model.path, model.metadata, path, force),
+                None if force => OutputFile::replace(path),
+                None => OutputFile::create_new(path),
+            };
+            (shown(path), file)
         };
         let file = file.map_err(|error| match error.kind() {
             _ if is_standard_stream(path) => explain(error, &label),
@@ -41,34 +80,12 @@ impl Output {
             }
             _ => explain(error, &label),
         })?;
-        Ok(Self { file, label, original: None })
-    }
-
-    /// A file that the user did not name, and which therefore must not lead to another.
-    pub fn open_unnamed(path: &Path, force: bool) -> Result<Self> {
-        if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
-            bail!("{}: is in the way, and is not a regular file", shown(path));
+        if let Some(original) =
+            original.filter(|original| file.would_overwrite(original.path, original.metadata))
+        {
+            bail!("{}: is both the input and the output", input::label(original.path));
         }
-        Self::open_or_advise(path, force, "it is kept beside its file, so copy that to a folder of your own")
-    }
-
-    /// The output for a transformed copy of `input`.
-    pub fn open_for(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Self> {
-        let mut output = Self::open_or_advise(path, force, "-o names an output in another folder")?;
-        output.take_after(input_path, &input.metadata)?;
-        Ok(output)
-    }
-
-    /// Takes the mode and time of the input that it is made from, and refuses to replace that.
-    pub fn take_after(&mut self, input_path: &Path, metadata: &Metadata) -> Result<()> {
-        if self.file.would_overwrite(input_path, metadata) {
-            bail!("{}: is both the input and the output", input::label(input_path));
-        }
-        if !is_standard_stream(input_path) && metadata.is_file() {
-            self.file.copy_metadata(metadata).context(self.label.clone())?;
-            self.original = Some(metadata.clone());
-        }
-        Ok(())
+        Ok(Self { file, label, modified: model.and_then(|model| model.metadata.modified().ok()) })
     }
 
     pub fn refuse_terminal(&self, force: bool) -> Result<()> {
@@ -80,11 +97,18 @@ impl Output {
         Ok(())
     }
 
-    pub fn commit(self) -> Result<()> {
-        if let Some(original) = &self.original {
-            self.file.copy_metadata(original).context(self.label.clone())?;
-        }
-        self.file.commit().map_err(|error| explain(error, &self.label))
+    pub fn commit(mut self) -> Result<()> {
+        let metadata = self.file.set_metadata(self.modified);
+        self.file.commit().map_err(|error| explain(error, &self.label))?;
+        tell_of_metadata(metadata, &self.label);
+        Ok(())
+    }
+}
+
+/// A mode or time that cannot be set does not cost the file, but the command has not done all that it should.
+pub fn tell_of_metadata(result: io::Result<()>, label: &str) {
+    if let Err(error) = result {
+        fall_short(format_args!("{label}: written, but its mode or time cannot be set: {error}"));
     }
 }
 

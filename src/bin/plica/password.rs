@@ -5,10 +5,11 @@ use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
+use plica::files::Blocking;
 
 use crate::arguments::without_file_marks;
 use crate::messages::{UsageError, remark, shown};
-use crate::screen;
+use crate::{screen, stdio};
 
 const VARIABLE: &str = "PLICA_PASSWORD";
 pub const HOW_TO_GIVE: &str =
@@ -73,8 +74,7 @@ fn checked(password: String) -> Result<String> {
 
 /// Reads no further than the first line, so that a pipe need not be closed.
 fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let mut file: Box<dyn Read> =
-        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(open(path)?) };
+    let mut file = Blocking(if path.as_os_str() == "-" { stdio::input()? } else { open(path)? });
     let (mut bytes, mut piece) = (Vec::new(), [0; 512]);
     while bytes.len() <= MAX_LINE_BYTES {
         let count = match file.read(&mut piece) {

@@ -8,7 +8,7 @@ use plica::files::recovery::{Options, protect};
 
 use crate::arguments::Threads;
 use crate::messages::Outcome;
-use crate::output::Output;
+use crate::output::{Original, Output};
 use crate::recovery::{self, Assessment, OwnChecks, Protected, options, path_for};
 use crate::{progress, verify};
 
@@ -71,15 +71,11 @@ fn refuse_to_lose_the_remedy(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-pub fn open_output(protected_path: &Path, force: bool) -> Result<Output> {
-    Output::open_unnamed(&path_for(protected_path), force)
-}
-
 pub fn write(path: &Path, redundancy: &Redundancy, force: bool, threads: &Threads) -> Result<()> {
     let protected = Protected::open(path)?;
-    let mut output = open_output(path, force)?;
     // Parity gives contents away.
-    output.take_after(path, &protected.metadata)?;
+    let original = Original { path, metadata: &protected.metadata };
+    let mut output = Output::open_unnamed(&path_for(path), force, Some(original))?;
     progress::watch(false, |meter| {
         let mut options = options(threads.count(), meter);
         options.redundancy_percent = redundancy.redundancy;

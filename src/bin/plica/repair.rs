@@ -12,8 +12,9 @@ use plica::files::recovery::Recovery;
 
 use crate::arguments::Threads;
 use crate::messages::{Outcome, remark, say, shown};
+use crate::output::tell_of_metadata;
 use crate::recovery::{self, Assessment, Condition, OTHER_WAYS, Protected, options};
-use crate::{progress, sidecar, signals, verify};
+use crate::{ending, progress, sidecar, verify};
 
 /// Restore a damaged file from the FILE.rec that `plica protect` wrote
 #[derive(Args)]
@@ -78,13 +79,13 @@ fn restore(
     keeps_damaged: bool,
 ) -> Result<Option<PathBuf>> {
     let context = || format!("{}: cannot put the restored file in its place", protected.label);
-    signals::clean_up_on_interrupt()?;
+    ending::clean_up_on_interrupt()?;
     let path = &protected.path;
     let path = if path.is_symlink() { &fs::canonicalize(path).with_context(context)? } else { path };
     let mut output = OutputFile::create_private(path, true).with_context(context)?;
     progress::watch(false, |meter| recovery.restore(&protected.file, &mut output, &options(threads, meter)))
         .map_err(|error| anyhow!("{:#}; nothing was changed", protected.explain(error, &context())))?;
-    output.take_place_of(&protected.metadata, None).with_context(context)?;
+    let metadata = output.take_place_of(path, &protected.metadata, None);
     protected.refuse_if_changed().context(protected.label.clone())?;
 
     let kept = keeps_damaged.then(|| keep(path)).transpose();
@@ -92,6 +93,7 @@ fn restore(
         format!("{}: cannot keep the damaged copy; --discard-damaged does without", protected.label)
     })?;
     output.commit_durably().with_context(context)?;
+    tell_of_metadata(metadata, &protected.label);
     Ok(kept)
 }
 
@@ -115,6 +117,6 @@ fn copy(path: &Path, new_path: &Path) -> io::Result<()> {
     }
     let (mut file, mut copy) = (File::open(path)?, OutputFile::create_private(new_path, false)?);
     io::copy(&mut file, &mut copy)?;
-    copy.take_place_of(&file.metadata()?, None)?;
-    copy.commit_durably()
+    let metadata = copy.take_place_of(path, &file.metadata()?, None);
+    copy.commit_durably().map(|()| tell_of_metadata(metadata, &shown(new_path)))
 }

@@ -14,12 +14,14 @@ use super::{CreateOptions, MAX_HELD_BYTES, Package};
 use crate::archive::source::Contents;
 use crate::archive::{Entry, EntryKind, Notice};
 use crate::files::identity::{mode_of, owner_of};
-use crate::files::safe_path::SafePath;
-use crate::files::{Cause, OutputFile, Report};
+use crate::files::safe_path::{SafePath, has_drive_letter};
+use crate::files::{Cause, OutputFile, Problem, Report};
 
 const DESCRIPTOR_LINK: &str = "a link to a pipe or other open file, which would be stored without its data; \
     save the data to a file and name that";
 const ODD_MIMETYPE: &str = "in this kind of package it must be a regular file of at most 64 MiB";
+/// Problems go to a handler so many at a time, in the order of their names.
+const PROBLEM_BATCH: usize = 1000;
 
 pub(super) struct Gatherer<'a> {
     pub output: &'a OutputFile,
@@ -58,8 +60,18 @@ impl Gatherer<'_> {
                 describe_and_store(admitted, &mut report)?;
             }
         }
-        self.walk(&mut report, &|_| true, |admitted, report| {
-            if stored_first.contains(&admitted.name) { Ok(()) } else { describe_and_store(admitted, report) }
+        self.walk(&mut report, &|_| true, |found, report| {
+            match found {
+                Ok(admitted) if stored_first.contains(&admitted.name) => {}
+                Ok(admitted) => describe_and_store(admitted, report)?,
+                Err(problem) => report.problems.push(problem),
+            }
+            // Reading back needs to know what was left out.
+            if report.problems.len() >= PROBLEM_BATCH && options.on_problem.is_some() && !options.verify {
+                report.problems.sort_by(|left, right| left.name.cmp(&right.name));
+                report.hand_over(options.on_problem.as_ref());
+            }
+            Ok(())
         })?;
         Ok(report)
     }
@@ -67,20 +79,20 @@ impl Gatherer<'_> {
     /// A short walk of the top folders. The full walk meets its problems again, and reports them.
     fn find_ranked(&mut self, package: Package) -> io::Result<Vec<Admitted>> {
         let mut ranked = Vec::new();
-        self.walk(&mut Report::default(), &|folder| package.has_ranks_in(folder), |admitted, _| {
-            ranked.extend(package.rank(&admitted.name).map(|rank| (rank, admitted)));
+        self.walk(&mut Report::default(), &|folder| package.has_ranks_in(folder), |found, _| {
+            ranked.extend(found.ok().and_then(|admitted| Some((package.rank(&admitted.name)?, admitted))));
             Ok(())
         })?;
         ranked.sort_by(|(left, _), (right, _)| left.cmp(right));
         Ok(ranked.into_iter().map(|(_, admitted)| admitted).collect())
     }
 
-    /// Hands `take` what is selected and fit to be stored, each name once. `enters` chooses among the folders.
+    /// Hands `take` what is selected and fit to be stored, each name once, or why it is not. `enters` chooses among the folders.
     fn walk(
         &mut self,
         report: &mut Report,
         enters: &dyn Fn(&[u8]) -> bool,
-        mut take: impl FnMut(Admitted, &mut Report) -> io::Result<()>,
+        mut take: impl FnMut(Result<Admitted, Problem>, &mut Report) -> io::Result<()>,
     ) -> io::Result<()> {
         // One tree cannot yield a name twice, or one below a file or link.
         let mut names = (self.paths.len() > 1).then(UsedNames::default);
@@ -99,9 +111,9 @@ impl Gatherer<'_> {
                 }
                 let name = if found.name.is_empty() { b".".to_vec() } else { found.name.clone() };
                 match admit(found, &mut walk, names.as_mut(), enters) {
-                    Ok(Some(admitted)) => take(admitted, report)?,
+                    Ok(Some(admitted)) => take(Ok(admitted), report)?,
                     Ok(None) => {}
-                    Err(cause) => report.add_problem(Some(name), cause),
+                    Err(cause) => take(Err(Problem::new(Some(name), cause)), report)?,
                 }
             }
         }
@@ -118,7 +130,9 @@ fn admit(
 ) -> Result<Option<Admitted>, Cause> {
     let metadata = metadata?;
     SafePath::new(&name, 0)?;
-    if !(metadata.is_dir() || metadata.is_symlink() || metadata.is_file()) {
+    if has_drive_letter(&name) {
+        return Err(Cause::Refused("the name begins with a drive letter, which extraction would drop"));
+    } else if !(metadata.is_dir() || metadata.is_symlink() || metadata.is_file()) {
         return Err(Cause::Special);
     } else if metadata.is_symlink() && walk.is_at_root() && leads_to_descriptor(&path) {
         return Err(Cause::Refused(DESCRIPTOR_LINK));
@@ -159,5 +173,5 @@ fn describe(
         (modified, owner) = (options.reproducible_at, None);
         mode = mode.filter(|mode| kind == EntryKind::File && mode & 0o100 != 0).map(|_| 0o755);
     }
-    Ok((Entry { name, kind, size_bytes, modified, mode, owner }, contents))
+    Ok((Entry { size_bytes, modified, mode, owner, ..Entry::new(name, kind) }, contents))
 }

@@ -19,7 +19,8 @@ use std::time::SystemTime;
 use self::gather::Gatherer;
 pub use self::package::Package;
 use self::tar::write_tar;
-use super::{Cause, Meter, OutputFile, Report, all_cores};
+use super::folder::spare_descriptors;
+use super::{Blocking, Cause, Meter, OutputFile, ProblemHandler, Report, all_cores};
 use crate::archive::source::Incident;
 use crate::archive::zip::{Access, DosZone, ZipPipeline};
 use crate::write::ParallelEncoder;
@@ -56,7 +57,7 @@ pub struct CreateOptions {
     pub base: PathBuf,
     /// The compression level; 0 stores.
     pub level: Level,
-    /// How many threads compress; by default one for each core. The archive does not depend on it.
+    /// How many threads compress, as far as the system's limits allow; by default one for each core. The archive does not depend on it.
     pub threads: NonZeroUsize,
     /// Makes the archive depend on names, contents and links alone: every entry gets this time, in UTC,
     /// and no owner, and files get mode 644 or, if their owner may run them, 755.
@@ -69,6 +70,8 @@ pub struct CreateOptions {
     pub verify: bool,
     /// Counts the bytes read.
     pub meter: Meter,
+    /// Takes the problems, in place of [`Report::problems`]. With `verify` it gets them only at the end.
+    pub on_problem: Option<ProblemHandler>,
 }
 
 impl Default for CreateOptions {
@@ -85,6 +88,7 @@ impl Default for CreateOptions {
             password: None,
             verify: false,
             meter,
+            on_problem: None,
         }
     }
 }
@@ -143,9 +147,10 @@ pub fn create(
     let gatherer = Gatherer { output, paths: &paths, options, select: &mut select };
     let mut report = match options.format {
         ArchiveFormat::Zip => write_zip(output, gatherer)?,
-        ArchiveFormat::Tar => write_tar(&output.file, gatherer)?.1,
+        ArchiveFormat::Tar => write_tar(Blocking(&output.file), gatherer)?.1,
         ArchiveFormat::TarGz => {
-            let encoder = ParallelEncoder::new(&output.file, Format::Gzip, options.level, options.threads);
+            let encoder =
+                ParallelEncoder::new(Blocking(&output.file), Format::Gzip, options.level, options.threads);
             let (encoder, report) = write_tar(encoder, gatherer)?;
             encoder.finish().map(|_| report)?
         }
@@ -155,6 +160,7 @@ pub fn create(
         read_back::compare(Gatherer { output, paths: &paths, options, select: &mut select }, &report)
             .map_err(|error| io::Error::new(error.kind(), format!("verification failed: {error}")))?;
     }
+    report.hand_over(options.on_problem.as_ref());
     Ok(report)
 }
 
@@ -162,11 +168,17 @@ fn write_zip(output: &OutputFile, gatherer: Gatherer) -> io::Result<Report> {
     let options = gatherer.options;
     let access = if output.is_fresh() { Access::Seekable } else { Access::Stream };
     let zone = if options.reproducible_at.is_some() { DosZone::Utc } else { DosZone::Local };
-    let mut writer = ZipPipeline::new(&output.file, access, options.level, zone, options.threads);
+    // Each thread has a file open, and so may the walk and the writer.
+    let max_threads = NonZeroUsize::new(spare_descriptors().saturating_sub(3)).unwrap_or(NonZeroUsize::MIN);
+    let threads = options.threads.min(max_threads);
+    let mut writer = ZipPipeline::new(Blocking(&output.file), access, options.level, zone, threads);
     if let Some(password) = &options.password {
         writer.set_password(password.as_bytes());
     }
-    let mut report = gatherer.for_each(|entry, contents, _| {
+    let mut report = gatherer.for_each(|entry, contents, report| {
+        writer
+            .take_incidents()
+            .for_each(|(name, incident)| report.add_problem(Some(name), cause_of(incident)));
         let advance = |bytes| options.meter.advance(bytes);
         if options.needs_bare(&entry.name) {
             writer.add_bare(entry, contents, advance)

@@ -5,12 +5,14 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use super::ExtractOptions;
 use crate::archive::tar::Piece;
-use crate::archive::{Entry, EntryKind};
+use crate::archive::{Entry, EntryKind, Notice};
 use crate::files::Cause;
 use crate::files::cursor::{Cursor, Outcome};
-use crate::files::safe_path::SafePath;
+use crate::files::safe_path::{SafePath, has_drive_letter};
 
 const MAX_LINK_TARGET_BYTES: u64 = 4095;
+/// For a file that came from standard input, and has no name (APPNOTE 4.4.17).
+const SUBSTITUTE_NAME: &[u8] = b"unnamed";
 
 /// An entry's contents, or a link's target.
 pub(super) trait Contents {
@@ -33,7 +35,8 @@ impl Originals for () {
 
 /// `None` if the entry stands for the destination itself, or is stripped away.
 pub(super) fn path_of(entry: &Entry, strip_components: usize) -> Result<Option<SafePath>, Cause> {
-    match SafePath::new(&entry.name, strip_components)? {
+    let name = if is_nameless(entry) { SUBSTITUTE_NAME } else { &entry.name };
+    match SafePath::new(name, strip_components)? {
         _ if entry.kind == EntryKind::Folder && entry.size_bytes > 0 => {
             Err(Cause::Refused("the entry is a folder but has contents"))
         }
@@ -42,6 +45,21 @@ pub(super) fn path_of(entry: &Entry, strip_components: usize) -> Result<Option<S
         }
         path => Ok(path),
     }
+}
+
+/// What there is to tell of the difference between an entry's name and its path.
+pub(super) fn name_notice(entry: &Entry, strip_components: usize) -> Option<Notice> {
+    if is_nameless(entry) {
+        Some(Notice::NamelessFile)
+    } else if has_drive_letter(&entry.name) && strip_components == 0 {
+        Some(Notice::DriveLetters)
+    } else {
+        entry.name.starts_with(b"/").then_some(Notice::AbsoluteNames)
+    }
+}
+
+fn is_nameless(entry: &Entry) -> bool {
+    entry.name.is_empty() && entry.kind == EntryKind::File
 }
 
 /// After this there is no use in trying other entries.
@@ -76,6 +94,7 @@ impl<C: Contents> OpenEntry<'_, C> {
                     original => cursor.put_hard_link(path, original.ok_or(Cause::NoLinkTarget(target))),
                 }
             }
+            EntryKind::Special if entry.is_fifo => cursor.put_fifo(path, entry),
             EntryKind::Special => Err(Cause::Special),
         }
     }

@@ -1,27 +1,29 @@
-//! What a tar archive has put on disk: for hard links to lead to, and to take back if gzip's check fails.
+//! What a tar archive has put on disk: for hard links to lead to, for later entries of a name to replace, and to take
+//! back if gzip's check fails.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::ops::Range;
 
 use super::entry::Originals;
 use crate::archive::{Entry, EntryKind};
-use crate::files::cursor::{Cursor, Traces};
+use crate::files::cursor::{Cursor, Predecessor, Traces};
+use crate::files::folder::Stamp;
 use crate::files::safe_path::{PathList, SafePath, components};
 use crate::files::temporary::Temporary;
 use crate::files::{Cause, Report};
 
+/// An entry that leaves nothing on disk leaves no record either.
 #[derive(Default)]
 pub(super) struct Journal {
     /// One for each record.
     paths: PathList,
     records: Vec<Record>,
-    /// So many records have passed gzip's check, and are counted in the report.
+    /// So many records need no further check, and are counted in the report.
     settled_count: usize,
     folders: Vec<FolderEntry>,
-    /// From the hash of a path to its last file or link. Most archives have no hard link, and never fill it.
+    /// From the hash of a path to the last record that is in place there.
     index: HashMap<u64, usize>,
-    indexed_count: usize,
     hasher: RandomState,
 }
 
@@ -31,10 +33,22 @@ struct Record {
     size_bytes: u64,
     /// Where the entry ends in the uncompressed archive.
     end_offset: u64,
-    /// `None` if the entry itself left nothing.
-    kind: Option<EntryKind>,
+    /// Whether the entry itself came out, and not just folders that lead to it.
+    is_done: bool,
+    /// Of a file or link.
+    stamp: Option<Stamp>,
+    /// A later entry of its name failed, so no hard link may lead here.
+    is_outdated: bool,
+    /// A later entry of the other kind has removed it.
+    is_removed: bool,
     made_folders: Range<u16>,
-    replacement: Option<Box<Temporary>>,
+    replacement: Option<Box<Replacement>>,
+}
+
+/// A file or link that waits for its check.
+struct Replacement {
+    temporary: Temporary,
+    predecessor: Option<usize>,
 }
 
 struct FolderEntry {
@@ -45,66 +59,78 @@ struct FolderEntry {
 }
 
 impl Journal {
+    /// What the last entry of this name has left at `path`.
+    pub fn predecessor(&self, name: &[u8], path: &SafePath) -> Option<Predecessor> {
+        let record = &self.records[self.find(name, path)?];
+        Some(record.stamp.map_or(Predecessor::Folder, Predecessor::Leaf))
+    }
+
     pub fn add(&mut self, path: SafePath, entry: &Entry, is_done: bool, traces: Traces, end_offset: u64) {
-        let Traces { made_folders, replacement, old_mode } = traces;
-        // Any other entry that is left out must keep hard links from leading to an earlier one of its name.
-        if !is_done && made_folders.is_empty() && entry.kind == EntryKind::HardLink {
+        let Traces { made_folders, stamp, replacement, has_removed_predecessor, old_mode } = traces;
+        let (number, predecessor) = (self.records.len(), self.find(&entry.name, &path));
+        if let Some(record) = predecessor.map(|earlier| &mut self.records[earlier]) {
+            record.is_outdated |= !is_done && entry.kind != EntryKind::HardLink;
+            record.is_removed = has_removed_predecessor;
+        }
+        if !is_done && made_folders.is_empty() {
             return;
+        } else if is_done {
+            self.index.insert(self.hasher.hash_one(path.as_bytes()), number);
         }
         self.paths.push(&path);
         if is_done && entry.kind == EntryKind::Folder {
-            self.folders.push(FolderEntry {
-                record: self.records.len(),
-                path,
-                entry: entry.clone(),
-                old_mode,
-            });
+            self.folders.push(FolderEntry { record: number, path, entry: entry.clone(), old_mode });
         }
         self.records.push(Record {
             name_hash: self.hash_of(&entry.name),
             size_bytes: entry.size_bytes,
             end_offset,
-            kind: is_done.then_some(entry.kind),
+            is_done,
+            stamp,
+            is_outdated: false,
+            is_removed: false,
             made_folders,
-            replacement: replacement.map(Box::new),
+            replacement: replacement.map(|temporary| Box::new(Replacement { temporary, predecessor })),
         });
     }
 
-    /// Accepts the entries that end by `checked_bytes`, and lets them replace older files.
-    pub fn settle(&mut self, checked_bytes: u64, report: &mut Report) {
+    /// Accepts the entries that end by `checked_bytes`, and lets them replace other files.
+    pub fn settle(&mut self, checked_bytes: u64, cursor: &Cursor, report: &mut Report) {
         while self.records.get(self.settled_count).is_some_and(|record| record.end_offset <= checked_bytes) {
             let number = self.settled_count;
             self.settled_count += 1;
-            if let Some(replacement) = self.records[number].replacement.take()
-                && let Err(error) = replacement.rename(&self.paths.get(number).file_name(), true)
-            {
-                self.records[number].kind = None;
-                report.add_problem(Some(self.paths.bytes(number).to_vec()), error.into());
+            if let Some(replacement) = self.records[number].replacement.take() {
+                let Replacement { temporary, predecessor } = *replacement;
+                let stamp = predecessor.and_then(|earlier| self.records[earlier].stamp);
+                if let Err(cause) = cursor.replace(&self.paths.get(number), temporary, stamp) {
+                    self.fail(number, cause, report);
+                }
             }
-            if let Record { kind: Some(_), size_bytes, .. } = self.records[number] {
+            if let Record { is_done: true, size_bytes, .. } = self.records[number] {
                 report.count(size_bytes);
             }
         }
     }
 
-    /// For an archive that was not read to its end. New files that end by `confirmed_bytes` stay, but replace nothing.
+    /// For entries whose checksum will not come. New files that end by `confirmed_bytes` stay, but replace nothing.
     /// Returns how many those are.
     pub fn keep_unchecked(&mut self, confirmed_bytes: u64, cursor: &mut Cursor, report: &mut Report) -> u64 {
         let confirmed_count = self.records.partition_point(|record| record.end_offset <= confirmed_bytes);
         let kept_count = confirmed_count.max(self.settled_count);
-        for number in (kept_count..self.records.len()).filter(|&number| self.records[number].kind.is_some()) {
+        for number in (kept_count..self.records.len()).filter(|&number| self.records[number].is_done) {
             report.add_problem(Some(self.paths.bytes(number).to_vec()), Cause::Unconfirmed);
         }
         self.withdraw_from(kept_count, cursor, report);
         let mut entry_count = 0;
         for number in self.settled_count..kept_count {
             if self.records[number].replacement.take().is_some() {
-                report.add_problem(Some(self.paths.bytes(number).to_vec()), Cause::NotReplaced);
-            } else if let Record { kind: Some(_), size_bytes, .. } = self.records[number] {
+                self.fail(number, Cause::NotReplaced, report);
+            } else if let Record { is_done: true, size_bytes, .. } = self.records[number] {
                 report.count(size_bytes);
                 entry_count += 1;
             }
         }
+        self.settled_count = self.records.len();
         entry_count
     }
 
@@ -116,27 +142,52 @@ impl Journal {
         }
     }
 
-    /// Returns how many entries were removed. None of them took the place of anything.
+    /// Returns how many entries were removed. None of them took the place of an older file.
     fn withdraw_from(&mut self, first: usize, cursor: &mut Cursor, report: &mut Report) -> u64 {
         let mut entry_count = 0;
         for number in (first..self.records.len()).rev() {
             let (path, record) = (self.paths.get(number), &mut self.records[number]);
-            let was_waiting = record.replacement.take().is_some();
-            let is_leaf = record.kind.is_some_and(|kind| kind != EntryKind::Folder);
-            match if is_leaf && !was_waiting { cursor.remove(&path) } else { Ok(()) } {
-                Ok(()) => entry_count += u64::from(record.kind.is_some()),
-                Err(error) => report.add_problem(Some(path.as_bytes().to_vec()), Cause::NotRemoved(error)),
+            let removed = match (record.replacement.take(), record.stamp) {
+                (Some(replacement), _) => replacement.temporary.discard().map_err(Cause::NotRemoved),
+                (None, Some(stamp)) if record.is_done => cursor.remove(&path, stamp),
+                (None, _) => Ok(()),
+            };
+            entry_count += u64::from(record.is_done && removed.is_ok());
+            record.is_done = false;
+            if let Err(cause) = removed.and(cursor.remove_folders(&path, record.made_folders.clone())) {
+                self.fail(number, cause, report);
             }
-            cursor.remove_folders(&path, record.made_folders.clone());
         }
-        self.folders.retain_mut(|folder| {
-            let is_withdrawn = folder.record >= first;
-            if is_withdrawn {
-                (folder.entry.mode, folder.entry.modified) = (folder.old_mode, None);
-            }
-            !is_withdrawn || folder.old_mode.is_some()
-        });
         entry_count
+    }
+
+    pub fn finish_folders(&self, cursor: &mut Cursor, report: &mut Report) {
+        let mut finished = HashSet::new();
+        let last_entries = self.folders.iter().rev().filter(|folder| {
+            let record = &self.records[folder.record];
+            record.is_done && !record.is_removed && finished.insert(folder.path.as_bytes())
+        });
+        report
+            .problems
+            .extend(cursor.finish_folders(last_entries.map(|folder| (&folder.path, &folder.entry))));
+        for folder in self.folders.iter().rev().filter(|folder| !finished.contains(folder.path.as_bytes())) {
+            if let Some(Err(cause)) = folder.old_mode.map(|mode| cursor.close_folder(&folder.path, mode)) {
+                report.add_problem(Some(folder.entry.name.clone()), cause);
+            }
+        }
+    }
+
+    fn fail(&mut self, number: usize, cause: Cause, report: &mut Report) {
+        self.records[number].is_done = false;
+        report.add_problem(Some(self.paths.bytes(number).to_vec()), cause);
+    }
+
+    /// The record of the last entry at `path`, if it has this name and is still there.
+    fn find(&self, name: &[u8], path: &SafePath) -> Option<usize> {
+        let &number = self.index.get(&self.hasher.hash_one(path.as_bytes()))?;
+        let record = &self.records[number];
+        let is_same = self.paths.bytes(number) == path.as_bytes() && record.name_hash == self.hash_of(name);
+        (is_same && record.is_done && !record.is_removed).then_some(number)
     }
 
     fn hash_of(&self, name: &[u8]) -> u64 {
@@ -144,32 +195,13 @@ impl Journal {
         components(name).for_each(|component| component.hash(&mut hasher));
         hasher.finish()
     }
-
-    pub fn finish_folders(&self, cursor: &mut Cursor, report: &mut Report) {
-        report
-            .problems
-            .extend(cursor.finish_folders(self.folders.iter().map(|folder| (&folder.path, &folder.entry))));
-    }
 }
 
 impl Originals for Journal {
     fn locate(&mut self, name: &[u8], path: &SafePath) -> Option<SafePath> {
-        for number in self.indexed_count..self.records.len() {
-            let (record, key) = (&self.records[number], self.hasher.hash_one(self.paths.bytes(number)));
-            let is_namesake = |&earlier: &usize| self.records[earlier].name_hash == record.name_hash;
-            match record.kind {
-                Some(EntryKind::Folder) => {}
-                Some(_) => _ = self.index.insert(key, number),
-                None if self.index.get(&key).is_some_and(is_namesake) => _ = self.index.remove(&key),
-                None => {}
-            }
-        }
-        self.indexed_count = self.records.len();
-        let &number = self.index.get(&self.hasher.hash_one(path.as_bytes()))?;
-        let record = &self.records[number];
-        let is_same = record.name_hash == self.hash_of(name) && self.paths.bytes(number) == path.as_bytes();
-        (is_same && record.kind.is_some()).then(|| match &record.replacement {
-            Some(replacement) => path.with_temporary_name(replacement),
+        let record = &self.records[self.find(name, path)?];
+        (record.stamp.is_some() && !record.is_outdated).then(|| match &record.replacement {
+            Some(replacement) => path.with_temporary_name(&replacement.temporary),
             None => path.clone(),
         })
     }

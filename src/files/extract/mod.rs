@@ -15,8 +15,9 @@ use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use self::members::{MemberFaults, Members};
-use super::{Existing, Meter, Report, all_cores};
+use self::members::{Contents, MemberFaults};
+use super::{Existing, Meter, ProblemHandler, Report, all_cores};
+use crate::archive::members::PIECE_BYTES;
 use crate::archive::{Entry, NameEncoding, ReadAt, TarReader, ZipArchive, begins_as_tar};
 
 /// How [`extract`], [`extract_to_writer`] and [`verify`] work. Start from `default()` and set what differs.
@@ -43,25 +44,49 @@ use crate::archive::{Entry, NameEncoding, ReadAt, TarReader, ZipArchive, begins_
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ExtractOptions {
-    /// What to do about names that are taken. A name that an earlier entry took counts too.
+    /// What to do about names that are taken. In ZIP a name that an earlier entry took counts too.
     pub existing: Existing,
     /// How many leading components each name, and each hard link's target, loses. Entries that have no
     /// more are passed over.
     pub strip_components: usize,
-    /// The most that the selected entries may hold, the holes of sparse files included.
+    /// The most that the selected entries may hold, the holes of sparse files included. Folders and links take room
+    /// too: unless `max_made_entries` is set, there may be 1,000 of them, and one more for each 4 KiB of this limit.
     pub max_bytes: Option<u64>,
     /// The most entries that may be selected; by default 50 million.
     pub max_entries: u64,
-    /// How many threads work; by default one for each core. The result does not depend on it.
+    /// The most files, folders and links that [`extract`] may make, as if in an empty folder. Folders that the
+    /// names only imply count too.
+    pub max_made_entries: Option<u64>,
+    /// How many threads work, as far as the system's limits allow; by default one for each core. The result does
+    /// not depend on it.
     pub threads: NonZeroUsize,
     /// Counts the bytes decoded.
     pub meter: Meter,
+    /// Takes the problems, in place of [`Report::problems`].
+    pub on_problem: Option<ProblemHandler>,
 }
 
 impl Default for ExtractOptions {
     fn default() -> Self {
-        let (existing, meter, max_entries) = (Existing::default(), Meter::default(), 50_000_000);
-        Self { existing, strip_components: 0, max_bytes: None, max_entries, threads: all_cores(), meter }
+        let (existing, strip_components, max_bytes, max_made_entries, meter, on_problem) = Default::default();
+        let (max_entries, threads) = (50_000_000, all_cores());
+        Self {
+            existing,
+            strip_components,
+            max_bytes,
+            max_entries,
+            max_made_entries,
+            threads,
+            meter,
+            on_problem,
+        }
+    }
+}
+
+impl ExtractOptions {
+    fn conclude(&self, mut report: Report) -> Report {
+        report.hand_over(self.on_problem.as_ref());
+        report
     }
 }
 
@@ -105,7 +130,7 @@ pub fn extract(
     options: &ExtractOptions,
     mut select: impl FnMut(&Entry) -> bool,
 ) -> io::Result<Report> {
-    archive.extract(destination.as_ref(), options, &mut select)
+    archive.extract(destination.as_ref(), options, &mut select).map(|report| options.conclude(report))
 }
 
 /// Writes the contents of the files that `select` accepts to `output`, in archive order. Folders are
@@ -119,7 +144,7 @@ pub fn extract_to_writer(
     options: &ExtractOptions,
     mut select: impl FnMut(&Entry) -> bool,
 ) -> io::Result<Report> {
-    let report = archive.write_out(&mut output, options, &mut select)?;
+    let report = options.conclude(archive.write_out(&mut output, options, &mut select)?);
     output.flush()?;
     Ok(report)
 }
@@ -142,7 +167,7 @@ pub fn extract_to_writer(
 /// # Ok::<(), plica::archive::Error>(())
 /// ```
 pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
-    archive.verify(options)
+    options.conclude(archive.verify(options))
 }
 
 /// Checks gzip data on the calling thread, and goes on after a damaged member with the next that can be found.
@@ -156,7 +181,7 @@ pub fn verify_gzip(
     options: &ExtractOptions,
 ) -> Report {
     let damage = MemberFaults::default();
-    let (mut members, mut head) = (Members::new(reader, &damage), Vec::new());
+    let (mut members, mut head) = (Contents::new(reader, &damage), Vec::new());
     let check = || -> Result<Report, crate::archive::Error> {
         (&mut members).take(crate::archive::tar::BLOCK_BYTES as u64).read_to_end(&mut head)?;
         if begins_as_tar(&head) {
@@ -165,7 +190,7 @@ pub fn verify_gzip(
             return Ok(tar::verify(tar, options, &damage));
         }
         options.meter.start(None);
-        let (mut content_bytes, mut buffer) = (head.len() as u64, vec![0; members::PIECE_BYTES]);
+        let (mut content_bytes, mut buffer) = (head.len() as u64, vec![0; PIECE_BYTES]);
         while let count @ 1.. = members.read(&mut buffer)? {
             options.meter.advance(count as u64);
             content_bytes += count as u64;
@@ -174,5 +199,5 @@ pub fn verify_gzip(
     };
     let mut report = check().unwrap_or_else(|error| Report::refusal(error.into()));
     report.problems.splice(..0, damage.take_problems());
-    report
+    options.conclude(report)
 }

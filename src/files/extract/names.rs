@@ -1,7 +1,7 @@
 //! The names that extraction into an empty folder would take, and those it would refuse.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::RandomState;
 
 use super::entry::{Originals, path_of};
 use crate::archive::{self, Entry, EntryKind};
@@ -14,6 +14,8 @@ const MAX_NAMES: usize = 50_000_000;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Holder {
     Folder,
+    /// A folder with nothing in it so far.
+    EmptyFolder,
     /// A file or link.
     Leaf,
 }
@@ -23,32 +25,41 @@ enum Holder {
 pub(super) struct Names {
     holders: HashMap<u64, Holder>,
     hasher: RandomState,
+    last_entry_wins: bool,
 }
 
 impl Names {
+    /// For tar, in which an entry takes the place of an earlier one of its name.
+    pub fn where_the_last_wins() -> Self {
+        Self { last_entry_wins: true, ..Self::default() }
+    }
+
     /// Call it in archive order. `original` is what a hard link leads to, if to anything.
     pub fn claim(&mut self, entry: &Entry, original: Option<&SafePath>) -> Result<(), Cause> {
         let Some(path) = path_of(entry, 0)? else { return Ok(()) };
         let holder = match entry.kind {
-            EntryKind::Special => return Ok(()),
+            EntryKind::Special if !entry.is_fifo => return Ok(()),
             // GNU tar stores a file that it is given twice as a link to itself.
             EntryKind::HardLink if original.is_none_or(|original| *original == path) => return Ok(()),
-            EntryKind::Folder => Holder::Folder,
+            EntryKind::Folder => Holder::EmptyFolder,
             _ => Holder::Leaf,
         };
         if self.holders.len() > MAX_NAMES {
             return Err(archive::Error::TooLarge("50,000,000 files and folders").into());
         }
-        let path = path.as_bytes();
-        for (end, key) in keys(&self.hasher, path) {
-            let wanted = if end == path.len() { holder } else { Holder::Folder };
+        for (end, key) in path.prefixes(&self.hasher) {
+            let is_whole = end == path.as_bytes().len();
+            let wanted = if is_whole { holder } else { Holder::Folder };
             match (self.holders.get(&key), wanted) {
-                (None, _) => _ = self.holders.insert(key, wanted),
-                (Some(Holder::Folder), Holder::Folder) => {}
+                (Some(Holder::Folder), Holder::Folder | Holder::EmptyFolder) => continue,
                 (Some(Holder::Folder), Holder::Leaf) => return Err(Cause::FolderInTheWay),
-                (Some(Holder::Leaf), Holder::Folder) => return Err(Cause::NotAFolder(path[..end].to_vec())),
+                (None, _) | (Some(Holder::EmptyFolder), Holder::Folder | Holder::EmptyFolder) => {}
+                _ if is_whole && self.last_entry_wins => {}
+                (Some(Holder::EmptyFolder), _) => return Err(Cause::FolderInTheWay),
                 (Some(Holder::Leaf), Holder::Leaf) => return Err(Cause::Duplicate),
+                (Some(Holder::Leaf), _) => return Err(Cause::NotAFolder(path.as_bytes()[..end].to_vec())),
             }
+            self.holders.insert(key, wanted);
         }
         Ok(())
     }
@@ -56,15 +67,7 @@ impl Names {
 
 impl Originals for Names {
     fn locate(&mut self, _: &[u8], path: &SafePath) -> Option<SafePath> {
-        let (_, key) = keys(&self.hasher, path.as_bytes()).last()?;
+        let (_, key) = path.prefixes(&self.hasher).last()?;
         (self.holders.get(&key) == Some(&Holder::Leaf)).then(|| path.clone())
     }
-}
-
-/// The length and the key of each leading part of the path, the whole included.
-fn keys(hasher: &RandomState, path: &[u8]) -> impl Iterator<Item = (usize, u64)> {
-    memchr::memchr_iter(b'/', path).chain([path.len()]).scan((0, 0), |(start, key), end| {
-        (*key, *start) = (hasher.hash_one((*key, &path[*start..end])), end);
-        Some((end, *key))
-    })
 }

@@ -5,14 +5,32 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
+use crate::files::folder::spare_descriptors;
+use crate::stream::memory::threads_that_fit;
+
 /// Neighbours go to one thread up to this weight. They share a folder and reads of the archive.
 const RUN_BYTES: u64 = 1 << 20;
 /// What making a file costs, in bytes that could be decoded in that time.
 const ENTRY_WEIGHT_BYTES: u64 = 16 << 10;
 /// Runs this heavy start first, so that no thread is left alone with one at the end.
 const HEAVY_BYTES: u64 = 4 << 20;
-/// Each thread holds up to three descriptors, and 256 is a common limit.
+/// More threads only wait for the locks of the file system.
 const MAX_THREADS: usize = 64;
+/// A folder, another that is being entered or a file that is being written, and a part of a split archive.
+const THREAD_DESCRIPTORS: usize = 3;
+/// The buffers for one entry, or a large one's inflater that runs ahead.
+const THREAD_BYTES: u64 = 8 << 20;
+
+/// As many of the threads as the limits on memory and open files allow, with `reserved_bytes` kept free.
+pub(super) fn affordable(threads: NonZeroUsize, reserved_bytes: u64) -> NonZeroUsize {
+    let others = threads_that_fit(threads.get() - 1, THREAD_BYTES, reserved_bytes + THREAD_BYTES);
+    if others == 0 {
+        return NonZeroUsize::MIN;
+    }
+    // The caller's thread takes a share, and another is left for the destination and for open parts.
+    let shares = spare_descriptors() / 8 * 7 / THREAD_DESCRIPTORS;
+    NonZeroUsize::MIN.saturating_add(others.min(shares.saturating_sub(2)))
+}
 
 /// Calls `work` once for each item, with a state for each thread, and returns the states.
 pub(super) fn share_out<T: Sync, S: Send>(

@@ -13,10 +13,12 @@ pub(super) struct Tally {
     failed: Vec<(usize, Cause)>,
     /// Why an entry's name is in doubt. It is a problem, but does not keep the entry from being done.
     pub doubts: HashMap<usize, Error>,
+    /// The same, for its mode or time.
+    flaws: Vec<(usize, Cause)>,
     /// Of the entries that declare wrong sizes.
     pub true_sizes: HashMap<usize, u64>,
     pub passed_over_count: u64,
-    pub has_absolute_names: bool,
+    notices: Vec<Notice>,
 }
 
 impl Tally {
@@ -24,8 +26,17 @@ impl Tally {
         match result {
             Ok(Outcome::Done) => self.done.push(index),
             Ok(Outcome::Skipped) => {}
+            Ok(Outcome::Flawed(cause)) => {
+                self.done.push(index);
+                self.flaws.push((index, cause));
+            }
             Err(cause) => self.failed.push((index, cause)),
         }
+    }
+
+    /// Only for the tally into which the others are merged.
+    pub fn note(&mut self, notice: Option<Notice>) {
+        self.notices.extend(notice.filter(|notice| !self.notices.contains(notice)));
     }
 
     pub fn merge(&mut self, other: Self) {
@@ -34,7 +45,7 @@ impl Tally {
         self.doubts.extend(other.doubts);
         self.true_sizes.extend(other.true_sizes);
         self.passed_over_count += other.passed_over_count;
-        self.has_absolute_names |= other.has_absolute_names;
+        self.flaws.extend(other.flaws);
     }
 
     pub fn into_report(mut self, archive: &ZipArchive<impl ReadAt>) -> Report {
@@ -51,22 +62,21 @@ impl Tally {
             matches!(cause, Cause::Archive(error) if !matches!(error, Error::Io(_)))
                 && archive.may_salvage(&members[*index])
         });
-        self.failed.extend(self.doubts.into_iter().map(|(index, error)| (index, error.into())));
+        self.failed
+            .extend(self.doubts.into_iter().map(|(index, error)| (index, error.into())).chain(self.flaws));
         self.failed.sort_by_key(|&(index, _)| index);
         let size_bytes =
             |index: &usize| *self.true_sizes.get(index).unwrap_or(&members[*index].entry().size_bytes);
-        let own_notices = [
-            self.has_absolute_names.then_some(Notice::AbsoluteNames),
-            (!self.true_sizes.is_empty()).then_some(Notice::WrongSizes),
-        ];
+        self.notices.extend((!self.true_sizes.is_empty()).then_some(Notice::WrongSizes));
         let damage = archive.damage().iter().map(|damage| Problem::new(None, Cause::Damage(damage.clone())));
         Report {
             may_salvage_more,
+            handled_problem_count: 0,
             entry_count: self.done.len() as u64,
             content_bytes: self.done.iter().map(size_bytes).sum(),
             passed_over_count: self.passed_over_count,
             problems: damage.chain(self.failed.into_iter().map(problem)).collect(),
-            notices: archive.notices().iter().copied().chain(own_notices.into_iter().flatten()).collect(),
+            notices: archive.notices().iter().copied().chain(self.notices).collect(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::entry::{Contents, OpenEntry, is_disk_full, path_of};
+use super::entry::{Contents, OpenEntry, is_disk_full, name_notice, path_of};
 use super::journal::Journal;
 use super::members::MemberFaults;
 use super::names::Names;
@@ -13,8 +13,8 @@ use super::{ExtractOptions, Select};
 use crate::ErrorKind;
 use crate::archive::damage::Finding;
 use crate::archive::tar::Piece;
-use crate::archive::{self, Entry, EntryKind, Error, Notice, TarReader};
-use crate::files::cursor::Outcome;
+use crate::archive::{self, Entry, EntryKind, Error, TarReader};
+use crate::files::cursor::{Cursor, Outcome};
 use crate::files::destination::Destination;
 use crate::files::{Cause, Problem, Report};
 
@@ -27,50 +27,27 @@ impl<R: Read> Contents for &mut TarReader<R> {
 impl<R: Read> Sealed for TarReader<R> {
     fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
         let destination = Destination::open(destination, options.existing, self.is_gzip())?;
-        Ok(Pass::run(self, options, select, |mut pass| {
-            let (mut cursor, mut journal) = (destination.cursor(), Journal::default());
-            while let Some(entry) = pass.next_selected() {
-                journal.settle(pass.reader.checked_bytes(), &mut pass.report);
-                let result = path_of(&entry, options.strip_components).and_then(|path| {
-                    let Some(path) = path else {
-                        pass.report.passed_over_count += 1;
-                        return Ok(());
-                    };
-                    if entry.name.starts_with(b"/") {
-                        pass.report.add_notice(Notice::AbsoluteNames);
-                    }
-                    let result = pass.open(&entry).put(&mut cursor, &path, &mut journal);
-                    let is_done = matches!(result, Ok(Outcome::Done));
-                    journal.add(path, &entry, is_done, cursor.take_traces(), pass.reader.offset());
-                    result.map(drop)
-                });
+        let damage = MemberFaults::default();
+        let mut pass = Pass::new(self, options, select, &damage);
+        let (mut cursor, mut journal) = (destination.cursor(), Journal::default());
+        while pass.ending.is_none() {
+            let entry = pass.step();
+            journal.settle(pass.reader.checked_bytes(), &cursor, &mut pass.report);
+            if let Some(entry) = entry {
+                let result = pass.put(&entry, &mut cursor, &mut journal);
                 pass.note(entry, result);
             }
-            journal.settle(pass.reader.checked_bytes(), &mut pass.report);
-            if pass.ending == Some(Ending::Stopped) {
-                pass.report.add_problem(None, Cause::Stopped);
-            }
-            let confirmed_bytes = pass.reader.confirmed_bytes();
-            if pass.reader.is_salvaging() {
-                // Where decoding goes astray, the entry before the first unreadable header is the likeliest to be wrong.
-                let kept_bytes = if pass.has_gone_astray() { confirmed_bytes } else { u64::MAX };
-                let entry_count = journal.keep_unchecked(kept_bytes, &mut cursor, &mut pass.report);
+            if pass.reader.is_at_gap() {
+                journal.settle(pass.reader.checked_bytes(), &cursor, &mut pass.report);
+                let entry_count =
+                    journal.keep_unchecked(pass.reader.confirmed_bytes(), &mut cursor, &mut pass.report);
                 pass.disclaim(entry_count);
-            } else {
-                if pass.is_corrupt() {
-                    journal.withdraw_unchecked(&mut cursor, &mut pass.report);
-                } else if let entry_count @ 1.. =
-                    journal.keep_unchecked(confirmed_bytes, &mut cursor, &mut pass.report)
-                {
-                    pass.report.add_problem(None, Cause::Unchecked { entry_count });
-                }
-                let is_removal =
-                    |problem: &Problem| matches!(problem.cause, Cause::Withdrawn { .. } | Cause::Unconfirmed);
-                pass.report.may_salvage_more |= pass.report.problems.iter().any(is_removal);
             }
-            journal.finish_folders(&mut cursor, &mut pass.report);
-            pass.report
-        }))
+        }
+        journal.settle(pass.reader.checked_bytes(), &cursor, &mut pass.report);
+        pass.judge_unchecked(&mut journal, &mut cursor);
+        journal.finish_folders(&mut cursor, &mut pass.report);
+        Ok(pass.report)
     }
 
     fn write_out(
@@ -79,29 +56,27 @@ impl<R: Read> Sealed for TarReader<R> {
         options: &ExtractOptions,
         select: Select,
     ) -> io::Result<Report> {
-        Pass::run(self, options, select, |mut pass| {
-            let mut end_offsets = Vec::new();
-            while let Some(entry) = pass.next_selected() {
-                if entry.kind == EntryKind::Folder {
-                    pass.report.passed_over_count += 1;
-                    continue;
-                }
-                match pass.open(&entry).write_out(output) {
+        let damage = MemberFaults::default();
+        let (mut pass, mut end_offsets) = (Pass::new(self, options, select, &damage), Vec::new());
+        while pass.ending.is_none() {
+            match pass.step() {
+                Some(entry) if entry.kind == EntryKind::Folder => pass.report.passed_over_count += 1,
+                Some(entry) => match pass.open(&entry).write_out(output) {
                     Ok(_) => {
                         pass.report.count(entry.size_bytes);
                         end_offsets.extend(pass.reader.is_salvaging().then_some(pass.reader.offset()));
                     }
                     Err(Cause::Io(error)) => return Err(error),
                     Err(cause) => pass.note(entry, Err(cause)),
-                }
+                },
+                None => {}
             }
-            if pass.reader.is_salvaging() {
-                let checked_count =
-                    end_offsets.partition_point(|&offset| offset <= pass.reader.checked_bytes());
-                pass.disclaim((end_offsets.len() - checked_count) as u64);
+            if pass.reader.is_salvaging() && (pass.reader.is_at_gap() || pass.ending.is_some()) {
+                let unchecked = end_offsets.drain(..).filter(|&offset| offset > pass.reader.checked_bytes());
+                pass.disclaim(unchecked.count() as u64);
             }
-            Ok(pass.report)
-        })
+        }
+        Ok(pass.report)
     }
 
     fn verify(self, options: &ExtractOptions) -> Report {
@@ -115,47 +90,38 @@ pub(super) fn verify<R: Read>(
     options: &ExtractOptions,
     damage: &MemberFaults,
 ) -> Report {
-    Pass::run(reader, options, &mut |_| true, |mut pass| {
-        let (mut names, mut passed) = (Names::default(), Vec::new());
-        loop {
-            let earlier_count = pass.report.problems.len();
-            let next = pass.next_selected();
-            pass.report.problems.splice(earlier_count..earlier_count, damage.take_problems());
-            let Some(entry) = next else { break };
-
-            let (header_offset, earlier_count) = (pass.reader.header_offset(), pass.report.problems.len());
-            let (original, fault) = match pass.open(&entry).check(&mut names) {
-                Ok(original) => (original, None),
-                Err(cause) => (None, Some(cause)),
-            };
-            let refusal = names.claim(&entry, original.as_ref()).err();
-            refusal.into_iter().chain(fault).for_each(|cause| pass.fail(None, cause));
-            pass.report.problems.extend(damage.take_problems());
-            if pass.report.problems.len() == earlier_count {
-                passed.push((header_offset..pass.reader.offset(), entry.size_bytes));
-            }
-            for problem in &mut pass.report.problems[earlier_count..] {
-                (problem.name, problem.header_offset) = (Some(entry.name.clone()), Some(header_offset));
-            }
+    let select_all = &mut |_: &Entry| true;
+    let mut pass = Pass::new(reader, options, select_all, damage);
+    let (mut names, mut passed) = (Names::where_the_last_wins(), Vec::new());
+    while pass.ending.is_none() {
+        let Some(entry) = pass.step() else { continue };
+        let (header_offset, earlier_count) = (pass.reader.header_offset(), pass.report.problems.len());
+        let (original, fault) = match pass.open(&entry).check(&mut names) {
+            Ok(original) => (original, None),
+            Err(cause) => (None, Some(cause)),
+        };
+        let refusal = names.claim(&entry, original.as_ref()).err();
+        refusal.into_iter().chain(fault).for_each(|cause| pass.fail(None, cause));
+        pass.report.problems.extend(damage.take_problems());
+        if pass.report.problems.len() == earlier_count {
+            passed.push((header_offset..pass.reader.offset(), entry.size_bytes));
         }
-        let Pass { reader, mut report, .. } = pass;
-        for (span, size_bytes) in passed {
-            if span.end <= reader.checked_bytes() && damage.vouches_for(&span) {
-                report.count(size_bytes);
-            }
+        for problem in &mut pass.report.problems[earlier_count..] {
+            (problem.name, problem.header_offset) = (Some(entry.name.clone()), Some(header_offset));
         }
-        if damage.has_lost_the_end() {
-            report
-                .problems
-                .retain(|problem| !matches!(problem.cause, Cause::Archive(Error::TarTruncated { .. })));
+    }
+    let Pass { reader, mut report, .. } = pass;
+    for (span, size_bytes) in passed {
+        if span.end <= reader.checked_bytes() && damage.vouches_for(&span) {
+            report.count(size_bytes);
         }
-        let header_offset = Some(reader.header_offset());
-        let irregular = |notice| Problem { name: None, cause: Cause::Irregular(notice), header_offset };
-        if !reader.ends_with_last_record() {
-            report.problems.extend(report.notices.drain(..).map(irregular));
-        }
-        report
-    })
+    }
+    let header_offset = Some(reader.header_offset());
+    let irregular = |notice| Problem { name: None, cause: Cause::Irregular(notice), header_offset };
+    if !reader.ends_with_last_record() {
+        report.problems.extend(report.notices.drain(..).map(irregular));
+    }
+    report
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -173,51 +139,98 @@ enum Ending {
 
 /// One way through an archive.
 struct Pass<'a, R> {
-    reader: &'a mut TarReader<R>,
+    reader: TarReader<R>,
     options: &'a ExtractOptions,
     select: Select<'a>,
+    damage: &'a MemberFaults,
     quota: Quota,
     report: Report,
+    /// Whether any problem has been with the archive itself.
+    is_damaged: bool,
     ending: Option<Ending>,
 }
 
-impl<R: Read> Pass<'_, R> {
-    fn run<T>(
+impl<'a, R: Read> Pass<'a, R> {
+    fn new(
         mut reader: TarReader<R>,
-        options: &ExtractOptions,
-        select: Select,
-        work: impl FnOnce(Pass<R>) -> T,
-    ) -> T {
+        options: &'a ExtractOptions,
+        select: Select<'a>,
+        damage: &'a MemberFaults,
+    ) -> Self {
         options.meter.start(None);
         let (quota, report) = Default::default();
         reader.use_threads(options.threads);
-        work(Pass { reader: &mut reader, options, select, quota, report, ending: None })
+        Self { reader, options, select, damage, quota, report, is_damaged: false, ending: None }
     }
 
-    fn next_selected(&mut self) -> Option<Entry> {
-        while self.ending.is_none() {
-            match self.reader.next_entry() {
-                Ok(None) => {
-                    self.report.notices.extend(self.reader.notices());
-                    self.ending = Some(Ending::Complete);
+    /// Reads one entry, or one fault, or the end. Returns the entry if it is selected and within the limits.
+    fn step(&mut self) -> Option<Entry> {
+        self.report.hand_over(self.options.on_problem.as_ref());
+        let next = self.reader.next_entry();
+        self.report.problems.extend(self.damage.take_problems());
+        match next {
+            Ok(Some(entry)) => return ((self.select)(&entry) && self.admit(&entry)).then_some(entry),
+            Ok(None) => {
+                self.report.notices.extend(self.reader.notices());
+                self.ending = Some(Ending::Complete);
+            }
+            Err(error) => {
+                // Reports of damage take memory as entries do.
+                if let Error::TarDamaged { last_name, .. } = &error {
+                    self.admit(&Entry::new(last_name.clone().unwrap_or_default(), EntryKind::File));
                 }
-                Ok(Some(entry)) if !(self.select)(&entry) => {}
-                Ok(Some(entry)) => {
-                    if self.admit(&entry) {
-                        return Some(entry);
-                    }
-                }
-                Err(error) => {
-                    // Reports of damage take memory as entries do.
-                    if let Error::TarDamaged { last_name, .. } = &error {
-                        self.admit(&Entry::new(last_name.clone().unwrap_or_default(), EntryKind::File));
-                    }
-                    self.report.may_salvage_more |= self.reader.has_left_entries_out();
-                    self.fail(None, error.into());
-                }
+                self.report.may_salvage_more |= self.reader.has_left_entries_out();
+                self.fail(None, error.into());
             }
         }
         None
+    }
+
+    fn put(&mut self, entry: &Entry, cursor: &mut Cursor, journal: &mut Journal) -> Result<(), Cause> {
+        let strip_components = self.options.strip_components;
+        let Some(path) = path_of(entry, strip_components)? else {
+            self.report.passed_over_count += 1;
+            return Ok(());
+        };
+        let room = self.quota.make(&path, entry.kind, self.options);
+        if !self.goes_on(room) {
+            return Ok(());
+        }
+        name_notice(entry, strip_components).into_iter().for_each(|notice| self.report.add_notice(notice));
+        let predecessor = journal.predecessor(&entry.name, &path);
+        let (result, traces) =
+            cursor.trace(predecessor, |cursor| self.open(entry).put(cursor, &path, journal));
+        let is_done = matches!(result, Ok(Outcome::Done | Outcome::Flawed(_)));
+        journal.add(path, entry, is_done, traces, self.reader.offset());
+        match result? {
+            Outcome::Flawed(cause) => Err(cause),
+            Outcome::Done | Outcome::Skipped => Ok(()),
+        }
+    }
+
+    /// At the end: keeps or removes the entries that gzip has not vouched for.
+    fn judge_unchecked(&mut self, journal: &mut Journal, cursor: &mut Cursor) {
+        if self.ending == Some(Ending::Stopped) {
+            self.report.add_problem(None, Cause::Stopped);
+        }
+        let confirmed_bytes = self.reader.confirmed_bytes();
+        if self.reader.is_salvaging() {
+            // Where decoding goes astray, the entry before the first unreadable header is the likeliest to be wrong.
+            let kept_bytes = if self.has_gone_astray() { confirmed_bytes } else { u64::MAX };
+            let entry_count = journal.keep_unchecked(kept_bytes, cursor, &mut self.report);
+            return self.disclaim(entry_count);
+        }
+        if self.is_corrupt() {
+            journal.withdraw_unchecked(cursor, &mut self.report);
+        } else if let entry_count @ 1.. = journal.keep_unchecked(confirmed_bytes, cursor, &mut self.report) {
+            self.report.add_problem(None, Cause::Unchecked { entry_count });
+        }
+        let is_removal =
+            |problem: &Problem| matches!(problem.cause, Cause::Withdrawn { .. } | Cause::Unconfirmed);
+        // Where one gzip member has passed, others may follow the damaged one.
+        let may_have_more_members = matches!(self.ending, Some(Ending::Corrupt | Ending::Mismatch))
+            && self.reader.checked_bytes() > 0;
+        self.report.may_salvage_more |= may_have_more_members || self.report.problems.iter().any(is_removal);
     }
 
     fn has_gone_astray(&self) -> bool {
@@ -230,11 +243,9 @@ impl<R: Read> Pass<'_, R> {
 
     /// Says what a salvaged archive's entries are worth, given how many of them gzip has not checked.
     fn disclaim(&mut self, unchecked_count: u64) {
-        let is_damaged =
-            self.report.problems.iter().any(|problem| matches!(problem.cause, Cause::Archive(_)));
         let entry_count =
-            if is_damaged && !self.reader.is_gzip() { self.report.entry_count } else { unchecked_count };
-        let finding = if self.is_corrupt() {
+            if self.is_damaged && !self.reader.is_gzip() { self.report.entry_count } else { unchecked_count };
+        let finding = if self.is_corrupt() || self.reader.is_at_gap() {
             Finding::Suspect { entry_count }
         } else {
             Finding::Unconfirmed { entry_count }
@@ -246,15 +257,20 @@ impl<R: Read> Pass<'_, R> {
 
     fn admit(&mut self, entry: &Entry) -> bool {
         self.quota.add(entry);
-        if let Err(cause) = self.quota.check(self.options) {
+        self.goes_on(self.quota.check(self.options))
+    }
+
+    /// Stops if a limit has been passed.
+    fn goes_on(&mut self, room: Result<(), Cause>) -> bool {
+        if let Err(cause) = room {
             self.report.add_problem(None, cause);
             self.ending = Some(Ending::Stopped);
         }
         self.ending.is_none()
     }
 
-    fn open<'a>(&'a mut self, entry: &'a Entry) -> OpenEntry<'a, &'a mut TarReader<R>> {
-        OpenEntry { entry, contents: self.reader, options: self.options }
+    fn open<'b>(&'b mut self, entry: &'b Entry) -> OpenEntry<'b, &'b mut TarReader<R>> {
+        OpenEntry { entry, contents: &mut self.reader, options: self.options }
     }
 
     fn note(&mut self, entry: Entry, result: Result<(), Cause>) {
@@ -274,6 +290,10 @@ impl<R: Read> Pass<'_, R> {
             Cause::Archive(_) => Some(Ending::Cut),
             cause => is_disk_full(cause).then_some(Ending::Stopped),
         });
-        self.report.add_problem(name, cause);
+        self.is_damaged |= matches!(cause, Cause::Archive(_));
+        // The fault in the gzip data says it all.
+        if !(self.damage.has_lost_the_end() && matches!(cause, Cause::Archive(Error::TarTruncated { .. }))) {
+            self.report.add_problem(name, cause);
+        }
     }
 }

@@ -8,7 +8,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::unless_unsupported;
+use super::{Stamp, unless_unsupported};
 
 #[derive(Debug)]
 pub struct Folder(PathBuf);
@@ -22,6 +22,22 @@ pub fn set_mode(file: &File, mode: u32) -> io::Result<()> {
     let mut permissions = metadata.permissions();
     permissions.set_readonly(metadata.is_file() && mode & 0o200 == 0);
     unless_unsupported(file.set_permissions(permissions))
+}
+
+pub fn follows_umask() -> bool {
+    false
+}
+
+pub fn spare_descriptors() -> usize {
+    usize::MAX
+}
+
+pub fn stamp_and_mode(file: &File) -> io::Result<(Stamp, Option<u32>)> {
+    Ok((stamp_of(&file.metadata()?), None))
+}
+
+fn stamp_of(metadata: &fs::Metadata) -> Stamp {
+    Stamp::of((metadata.len(), metadata.modified().ok()))
 }
 
 fn no_symlinks() -> io::Error {
@@ -49,6 +65,22 @@ impl Folder {
         }
     }
 
+    pub fn stamp(&self, name: &OsStr) -> io::Result<Option<Stamp>> {
+        match fs::symlink_metadata(self.0.join(name)) {
+            Ok(metadata) => Ok(Some(stamp_of(&metadata))),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
+        File::open(self.0.join(name))
+    }
+
+    pub fn make_fifo(&self, _name: &OsStr, _mode: u32) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
     pub fn make_folder(&self, name: &OsStr, _mode: u32) -> io::Result<()> {
         fs::create_dir(self.0.join(name))
     }
@@ -65,7 +97,7 @@ impl Folder {
         fs::hard_link(source.0.join(original), self.0.join(name))
     }
 
-    pub fn set_symlink_time(&self, _name: &OsStr, _modified: SystemTime) -> io::Result<()> {
+    pub fn set_time(&self, _name: &OsStr, _modified: SystemTime) -> io::Result<()> {
         Err(no_symlinks())
     }
 

@@ -10,10 +10,10 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, Timespec, Timestamps};
+use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, Stat, Timespec, Timestamps};
 use rustix::io::Errno;
 
-use super::unless_unsupported;
+use super::{Stamp, unless_unsupported};
 use crate::archive::unix_seconds;
 
 /// `O_PATH` works on folders that may be entered but not listed.
@@ -22,6 +22,8 @@ const ENTER: OFlags = OFlags::PATH;
 #[cfg(not(any(target_os = "linux", target_os = "android")))]
 const ENTER: OFlags = OFlags::RDONLY;
 const FOLDER: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
+/// Where the system does not tell how many files are open.
+const USUAL_OPEN_COUNT: usize = 8;
 
 #[derive(Debug)]
 pub struct Folder(OwnedFd);
@@ -32,6 +34,28 @@ pub fn os_name(bytes: &[u8]) -> Cow<'_, OsStr> {
 
 pub fn set_mode(file: &File, mode: u32) -> io::Result<()> {
     unless_unsupported(file.set_permissions(Permissions::from_mode(mode)))
+}
+
+/// As in tar, root gets modes as they are stored, and other users lose the bits of their umask.
+pub fn follows_umask() -> bool {
+    !rustix::process::geteuid().is_root()
+}
+
+/// How many more files this process may open.
+pub fn spare_descriptors() -> usize {
+    let limit = rustix::process::getrlimit(rustix::process::Resource::Nofile).current.unwrap_or(u64::MAX);
+    let open_count = std::fs::read_dir("/dev/fd").map_or(USUAL_OPEN_COUNT, Iterator::count);
+    usize::try_from(limit).unwrap_or(usize::MAX).saturating_sub(open_count)
+}
+
+/// An open file's stamp and, where the system has them, its permission bits.
+pub fn stamp_and_mode(file: &File) -> io::Result<(Stamp, Option<u32>)> {
+    let status = fs::fstat(file)?;
+    Ok((stamp_of(&status), Some(Mode::from_raw_mode(status.st_mode).bits() as _)))
+}
+
+fn stamp_of(status: &Stat) -> Stamp {
+    Stamp::of((status.st_dev, status.st_ino, status.st_size, status.st_mtime, status.st_mtime_nsec))
 }
 
 fn to_mode(mode: u32) -> Mode {
@@ -57,6 +81,31 @@ impl Folder {
         }
     }
 
+    /// `None` if nothing has that name.
+    pub fn stamp(&self, name: &OsStr) -> io::Result<Option<Stamp>> {
+        match fs::statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW) {
+            Ok(status) => Ok(Some(stamp_of(&status))),
+            Err(Errno::NOENT) => Ok(None),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// For reading. It does not wait for a FIFO's writer.
+    pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
+        let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
+        Ok(fs::openat(&self.0, name, flags, Mode::empty())?.into())
+    }
+
+    #[cfg(not(target_vendor = "apple"))]
+    pub fn make_fifo(&self, name: &OsStr, mode: u32) -> io::Result<()> {
+        Ok(fs::mknodat(&self.0, name, FileType::Fifo, to_mode(mode), 0)?)
+    }
+
+    #[cfg(target_vendor = "apple")]
+    pub fn make_fifo(&self, _name: &OsStr, _mode: u32) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
     pub fn make_folder(&self, name: &OsStr, mode: u32) -> io::Result<()> {
         Ok(fs::mkdirat(&self.0, name, to_mode(mode))?)
     }
@@ -75,7 +124,8 @@ impl Folder {
         Ok(fs::linkat(&source.0, original, &self.0, name, AtFlags::empty())?)
     }
 
-    pub fn set_symlink_time(&self, name: &OsStr, modified: SystemTime) -> io::Result<()> {
+    /// Of a symbolic link itself, or of a FIFO.
+    pub fn set_time(&self, name: &OsStr, modified: SystemTime) -> io::Result<()> {
         let nanoseconds = match modified.duration_since(UNIX_EPOCH) {
             Ok(after) => after.subsec_nanos(),
             Err(before) => (1_000_000_000 - before.duration().subsec_nanos()) % 1_000_000_000,

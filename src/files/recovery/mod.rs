@@ -38,6 +38,10 @@ pub use self::diagnosis::Diagnosis;
 pub use self::examine::Recovery;
 pub use self::protect::protect;
 use super::Meter;
+use crate::stream::memory::threads_that_fit;
+
+/// The most memory that making or using a recovery file takes.
+const JOB_BYTES: u64 = 32 << 20;
 
 /// Settings for making and using a recovery file.
 #[derive(Clone, Debug)]
@@ -91,7 +95,8 @@ pub enum Error {
 fn both<A: Send, B>(options: &Options, one: impl Fn() -> A + Sync, other: impl FnOnce() -> B) -> (A, B) {
     std::thread::scope(|scope| {
         let spawn = || std::thread::Builder::new().spawn_scoped(scope, &one).ok();
-        let thread = (options.threads.get() > 1).then(spawn).flatten();
+        let thread =
+            (options.threads.get() > 1 && threads_that_fit(1, 0, JOB_BYTES) > 0).then(spawn).flatten();
         let other = other();
         let join = |thread: std::thread::ScopedJoinHandle<'_, A>| {
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -93,6 +93,11 @@ impl Compressor {
         Self::with_layout(Layout::Bgzf, level, Vec::new())
     }
 
+    #[cfg(feature = "std")]
+    pub(super) fn level(&self) -> Level {
+        self.work.deflater.level()
+    }
+
     fn with_layout(layout: Layout, level: Level, header: Vec<u8>) -> Self {
         let segment_bytes = if layout == Layout::Bgzf { bgzf::SEGMENT_BYTES } else { level.segment_bytes() };
         let mut compressor = Self {

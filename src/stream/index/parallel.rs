@@ -14,7 +14,9 @@ use crate::stream::reading::read_buffered;
 use crate::stream::unframer::checkpoint::{Checkpoint, Place};
 
 /// Besides one for each thread: the span that is being delivered, and one that waits for a thread.
-const SPARE_SPANS: usize = 2;
+const SPARE_SPANS: u64 = 2;
+/// A span takes 12 MiB at most. Half as much again leaves room for the spare ones.
+const THREAD_BYTES: u64 = 18 << 20;
 
 struct Span {
     record: Record,
@@ -42,7 +44,6 @@ impl Job for Span {
 pub struct ParallelReader<R, I> {
     files: Files<R, I>,
     pool: Pool<Span>,
-    max_pending_spans: u64,
     submitted_spans: u64,
     taken_spans: u64,
     front: Front,
@@ -61,12 +62,7 @@ impl<R: Read + Seek, I: Read + Seek> ParallelReader<R, I> {
     pub fn new(gzip: R, index: I, threads: NonZeroUsize) -> io::Result<Self> {
         Ok(Self {
             files: Files::open(gzip, index)?,
-            pool: Pool::new(threads),
-            max_pending_spans: if threads.get() == 1 {
-                1
-            } else {
-                threads.get().saturating_add(SPARE_SPANS) as u64
-            },
+            pool: Pool::new(threads, THREAD_BYTES),
             submitted_spans: 0,
             taken_spans: 0,
             front: Front::new(),
@@ -79,7 +75,11 @@ impl<R: Read + Seek, I: Read + Seek> ParallelReader<R, I> {
 
     /// The buffers of the span that was delivered last go to the first new one.
     fn submit_spans(&mut self) -> io::Result<()> {
-        let end = self.files.footer.span_count.min(self.taken_spans.saturating_add(self.max_pending_spans));
+        let max_pending_spans = match self.pool.worker_limit() {
+            0 => 1,
+            workers => SPARE_SPANS.saturating_add(workers as u64),
+        };
+        let end = self.files.footer.span_count.min(self.taken_spans.saturating_add(max_pending_spans));
         while self.submitted_spans < end {
             let record = self.files.record(self.submitted_spans)?;
             self.files.read_source(&record, &mut self.current.source)?;

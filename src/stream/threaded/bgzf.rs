@@ -7,22 +7,19 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::mem;
 use std::num::NonZeroUsize;
-use std::ops::Range;
 
 use super::chunk::{Chunk, MemberEnd, Piece};
 use super::intake::Intake;
 use crate::inflate::{Dialect, Output, Status};
 use crate::stream::Format;
-use crate::stream::compressor::bgzf::HEADER;
+use crate::stream::bgzf::{HEADER_BYTES, may_be_member, stated_member_bytes};
 use crate::stream::pool::{Job, Pool};
 use crate::stream::unframer::{StatedTrailer, Unframer};
 
-/// With the member's size less one.
-const HEADER_BYTES: usize = HEADER.len() + 2;
-/// The time, the extra flags and the system, which may be any.
-const FREE_FIELDS: Range<usize> = 4..10;
 const MAX_MEMBER_BYTES: usize = 1 << 16;
 const GROUP_BYTES: usize = if cfg!(fuzzing) { 2 << 10 } else { 512 << 10 };
+/// Four groups, packed and unpacked.
+const THREAD_BYTES: u64 = 5 << 20;
 
 enum Cut {
     Member { packed_bytes: usize, unpacked_bytes: usize },
@@ -32,12 +29,9 @@ enum Cut {
 
 /// A member has its whole header, so it is cut the same whatever follows it.
 fn cut(input: &[u8]) -> Cut {
-    let mut pairs = HEADER.iter().zip(input).enumerate();
-    if pairs.any(|(index, (due, byte))| due != byte && !FREE_FIELDS.contains(&index)) {
-        return Cut::Other;
-    }
-    let Some(header) = input.first_chunk::<HEADER_BYTES>() else { return Cut::Incomplete };
-    let packed_bytes = usize::from(u16::from_le_bytes([header[16], header[17]])) + 1;
+    let Some(packed_bytes) = stated_member_bytes(input) else {
+        return if may_be_member(input) { Cut::Incomplete } else { Cut::Other };
+    };
     if packed_bytes < HEADER_BYTES {
         return Cut::Other;
     }
@@ -97,7 +91,7 @@ pub struct Remainder {
 impl Members {
     pub fn new() -> Self {
         Self {
-            pool: Pool::new(NonZeroUsize::MIN),
+            pool: Pool::new(NonZeroUsize::MIN, THREAD_BYTES),
             uncut: Vec::new(),
             reading: Piece::default(),
             spent: Vec::new(),
@@ -107,7 +101,7 @@ impl Members {
 
     /// The pool that it starts with holds no group between calls.
     pub fn use_threads(&mut self, threads: NonZeroUsize) {
-        self.pool = Pool::new(threads);
+        self.pool = Pool::new(threads, THREAD_BYTES);
     }
 
     /// An error from `source` loses nothing.

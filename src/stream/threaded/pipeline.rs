@@ -12,9 +12,12 @@ use std::thread::{self, JoinHandle};
 use super::chunk::{Chunk, Piece};
 use super::intake::Intake;
 use super::stages::{Role, Stages, Task};
+use crate::stream::memory::threads_that_fit;
 
 /// A stream that ends before this is not worth a thread.
 const UNAIDED_BYTES: usize = if cfg!(fuzzing) { 16 << 10 } else { 512 << 10 };
+/// The most that waits between the stages once there are workers.
+const AHEAD_BYTES: u64 = 16 << 20;
 
 pub struct Pipeline {
     shared: Arc<Shared>,
@@ -108,7 +111,8 @@ impl Pipeline {
     }
 
     fn start_workers(&mut self) {
-        for &role in std::mem::take(&mut self.vacant_roles) {
+        let roles = std::mem::take(&mut self.vacant_roles);
+        for &role in &roles[..threads_that_fit(roles.len(), 0, AHEAD_BYTES)] {
             let shared = Arc::clone(&self.shared);
             // Threads change only the speed, so carry on with those there are.
             let Ok(worker) = thread::Builder::new().spawn(move || shared.serve(role)) else { return };

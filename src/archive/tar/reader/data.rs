@@ -9,6 +9,11 @@ use crate::archive::Error;
 impl<R: Read> TarReader<R> {
     /// The next stretch of the current entry, which stays next until `consume` is called.
     fn peek(&mut self) -> Result<Option<Piece<'_>>, Error> {
+        if matches!(self.contents.next(), Next::Stored(_))
+            && let Err(error) = self.input.peek()
+        {
+            return Err(self.told(error));
+        }
         match self.contents.next() {
             Next::End => Ok(None),
             Next::Known(piece) => Ok(Some(piece)),

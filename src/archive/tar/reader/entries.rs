@@ -21,6 +21,13 @@ impl<R: Read> TarReader<R> {
     /// Any other error is final.
     pub fn next_entry(&mut self) -> Result<Option<Entry>, Error> {
         self.contents = Contents::default();
+        if mem::take(&mut self.has_told_of_gap) {
+            self.cross_gap();
+        }
+        self.find_entry().map_err(|error| self.told(error))
+    }
+
+    fn find_entry(&mut self) -> Result<Option<Entry>, Error> {
         let mut extensions = Extensions::new(&self.global);
         while self.state != State::Ended {
             let Some((block, offset)) = self.next_header(&extensions)? else { continue };

@@ -1,6 +1,7 @@
 //! Noting damage, and telling the extractor how far the archive can be trusted.
 
 use super::super::Defect;
+use super::super::header::padded;
 use super::{State, TarReader};
 use crate::archive::Error;
 
@@ -53,6 +54,35 @@ impl<R> TarReader<R> {
     pub(super) fn lose_step(&mut self, defect: Defect, offset: u64) -> Error {
         self.state = State::Searching;
         self.damaged(defect, offset)
+    }
+
+    /// Whether the last error was about a damaged gzip member that others follow.
+    pub(crate) fn is_at_gap(&self) -> bool {
+        self.has_told_of_gap
+    }
+
+    /// Completes an error on its way to the caller. The input does not know which entry a gap follows.
+    pub(super) fn told(&mut self, error: Error) -> Error {
+        match error {
+            Error::TarDamaged { defect, offset, .. } if self.input.is_at_gap() => {
+                self.has_told_of_gap = true;
+                Error::TarDamaged { defect, offset, last_name: self.last_name.clone() }
+            }
+            error => error,
+        }
+    }
+
+    /// If the gap's length is known, so are the places of the blocks after it, and perhaps that of the next header.
+    pub(super) fn cross_gap(&mut self) {
+        let is_known = self.input.cross_gap().is_some_and(|gap| gap.length.is_some());
+        let offset = self.input.offset();
+        if !is_known || self.state == State::Adrift {
+            (self.state, self.next_header_offset) = (State::Adrift, offset);
+        } else if self.next_header_offset < offset {
+            let distance = offset - self.next_header_offset;
+            (self.state, self.next_header_offset) =
+                (State::Searching, self.next_header_offset + padded(distance));
+        }
     }
 
     pub(super) fn cut(&self) -> Error {

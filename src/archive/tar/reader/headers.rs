@@ -4,7 +4,7 @@ use std::io::Read;
 use std::mem;
 
 use super::super::describe::Extensions;
-use super::super::header::{BLOCK_BYTES, Block, Header, is_zero, padded};
+use super::super::header::{BLOCK_BYTES, Block, Header, field, is_zero, padded};
 use super::super::tail::Tail;
 use super::{State, TarReader};
 use crate::archive::{Error, Notice};
@@ -12,6 +12,9 @@ use crate::archive::{Error, Notice};
 impl<R: Read> TarReader<R> {
     /// A sound header and its offset, or `None` if a block was passed over or the archive has ended.
     pub(super) fn next_header(&mut self, extensions: &Extensions) -> Result<Option<(Block, u64)>, Error> {
+        if self.state == State::Adrift {
+            self.find_any_header()?;
+        }
         let offset = self.next_header_offset;
         self.header_offset = offset;
         if !self.input.skip_to(offset)? && self.state == State::InStep {
@@ -50,6 +53,29 @@ impl<R: Read> TarReader<R> {
             self.read_tail(offset)?;
         }
         Ok(None)
+    }
+
+    /// Searches byte by byte for a sound header that has its magic, and makes that the next.
+    fn find_any_header(&mut self) -> Result<(), Error> {
+        const MAGIC: &[u8] = b"ustar";
+        let (mut block, mut length) = self.read_block()?;
+        while length == BLOCK_BYTES && !(block[field::MAGIC].starts_with(MAGIC) && Header(&block).is_sound())
+        {
+            // Far enough to bring the next place that may be the magic into its field.
+            let later = &block[field::MAGIC.start..];
+            let may_be_magic =
+                |&shift: &usize| later[shift..].iter().zip(MAGIC).all(|(byte, due)| byte == due);
+            let shift = (1..later.len()).find(may_be_magic).unwrap_or(later.len());
+            block.copy_within(shift.., 0);
+            length -= shift;
+            self.input.take(shift as u64, |bytes| {
+                block[length..][..bytes.len()].copy_from_slice(bytes);
+                length += bytes.len();
+            })?;
+        }
+        self.next_header_offset = self.input.offset() - length as u64;
+        (self.state, self.pending_block) = (State::Searching, (length == BLOCK_BYTES).then_some(block));
+        Ok(())
     }
 
     /// A block and how much of it there was. The rest is zeros.

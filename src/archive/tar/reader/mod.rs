@@ -49,6 +49,8 @@ pub struct TarReader<R> {
     is_salvaging: bool,
     /// A header follows a block of zeros, and was not read as one.
     has_left_entries_out: bool,
+    /// The input is at a gap, and an error has said so.
+    has_told_of_gap: bool,
     header_offset: u64,
     next_header_offset: u64,
     /// Where the last sound header ends.
@@ -73,6 +75,8 @@ enum State {
     InStep,
     /// After damage, all is passed over up to a sound header.
     Searching,
+    /// After a gap of unknown length, the next header may begin at any byte.
+    Adrift,
     Ended,
 }
 
@@ -95,7 +99,7 @@ impl<R: Read> TarReader<R> {
     }
 
     /// Like [`new`](Self::new), for an archive that may be damaged or cut short. The first header of a plain archive
-    /// may be gone, and headers that follow blocks of zeros are read too.
+    /// may be gone, and headers that follow blocks of zeros are read too. So are those after a damaged gzip member.
     ///
     /// [`extract`](crate::files::extract) then keeps the complete files that no checksum confirms, and says so.
     ///
@@ -120,19 +124,28 @@ impl<R: Read> TarReader<R> {
     }
 
     fn open(reader: R, skip: Option<Skip<R>>, is_salvaging: bool) -> Result<Self, Error> {
-        let mut input = Input::new(reader, skip)?;
+        let mut input = Input::new(reader, skip, is_salvaging)?;
         let mut start = Vec::new();
-        input.take(BLOCK_BYTES as u64, |bytes| start.extend_from_slice(bytes))?;
+        // `next_entry` tells of a gap.
+        if let Err(error) = input.take(BLOCK_BYTES as u64, |bytes| start.extend_from_slice(bytes))
+            && !input.is_at_gap()
+        {
+            return Err(error);
+        }
         let may_be_anything = is_salvaging && !input.is_gzip();
         let first_block = Block::try_from(start)
             .ok()
             .filter(|block| may_be_anything || begins_as_tar(block) || is_zero(block));
+        if first_block.is_none() && !input.is_at_gap() {
+            return Err(Error::NotTar);
+        }
         Ok(Self {
             input,
             state: State::InStep,
-            pending_block: Some(first_block.ok_or(Error::NotTar)?),
+            pending_block: first_block,
             is_salvaging,
             has_left_entries_out: false,
+            has_told_of_gap: false,
             header_offset: 0,
             next_header_offset: 0,
             confirmed_bytes: 0,

@@ -35,7 +35,7 @@ pub fn start_lzma<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<St
     if dictionary_bytes > MAX_HISTORY_BYTES {
         return Err(too_much_history());
     }
-    input.get_ref().claim(dictionary_bytes.into());
+    input.get_ref().claim_exactly(dictionary_bytes.into())?;
     // If the size is unknown, a marker must end the stream.
     let size_bytes = if member.is_size_a_bound { u64::MAX } else { size_bytes };
     let mut reader = LzmaReader::new_with_props(input, size_bytes, properties, dictionary_bytes, None)?;

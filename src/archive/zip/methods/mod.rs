@@ -66,7 +66,6 @@ fn useful_model_bytes(size_bytes: u64) -> u64 {
 
 impl ZipMember {
     /// The most that its decoder can claim for a dictionary, window or model, whatever its data asks for.
-    #[cfg_attr(not(feature = "zip-methods"), allow(dead_code))]
     pub(crate) fn max_history_bytes(&self) -> u64 {
         let useful_bytes = match self.method.name() {
             Some("lzma") => self.entry.size_bytes,
@@ -127,6 +126,17 @@ impl<'a> Feed<'a> {
     #[cfg(feature = "zip-methods")]
     fn claim(&self, wanted_bytes: u64) {
         self.lock().claim.renew(wanted_bytes);
+    }
+
+    /// For a decoder that will use all of it. Under too low a cap on memory, only this entry fails.
+    #[cfg(feature = "zip-methods")]
+    fn claim_exactly(&self, needed_bytes: u64) -> io::Result<()> {
+        const SMALL_BYTES: u64 = 16 << 20;
+        self.claim(needed_bytes);
+        match (needed_bytes > SMALL_BYTES).then(crate::stream::memory::spare_bytes).flatten() {
+            Some(spare_bytes) if spare_bytes < needed_bytes => Err(io::ErrorKind::OutOfMemory.into()),
+            _ => Ok(()),
+        }
     }
 
     fn guard<T>(&self, method: ZipMethod, step: impl FnOnce() -> io::Result<T>) -> Result<T, Error> {

@@ -58,7 +58,7 @@ impl Parameters {
     /// A decoder that is right for the first `size_bytes` of the contents.
     fn decoder<R: Read>(&self, input: R, size_bytes: u64, feed: &Feed) -> io::Result<Ppmd8Decoder<R>> {
         let model_bytes = self.model_bytes.min(useful_model_bytes(size_bytes));
-        feed.claim(model_bytes);
+        feed.claim_exactly(model_bytes)?;
         Ppmd8Decoder::new(input, self.order, model_bytes as u32, self.restoration).map_err(
             |error| match error {
                 ppmd_rust::Error::IoError(error) => error,

@@ -50,14 +50,7 @@ fn write_around(
     for (name, size, source) in
         [("before", 10, sound), ("faulty", declared_bytes, faulty), ("after", 10, sound)]
     {
-        let entry = Entry {
-            name: name.into(),
-            kind: EntryKind::File,
-            size_bytes: size as u64,
-            modified: None,
-            mode: None,
-            owner: None,
-        };
+        let entry = Entry { size_bytes: size as u64, ..Entry::new(name, EntryKind::File) };
         writer.add(entry, Contents::Source(source), |_| ())?;
     }
     let written = writer.finish()?;

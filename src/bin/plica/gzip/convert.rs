@@ -16,6 +16,7 @@ use super::settings::{Action, Settings};
 use super::source::Source;
 use super::target::Target;
 use super::{Run, Stop, names};
+use crate::bgzf_end;
 use crate::pouring::pour;
 use crate::sink::Sink;
 
@@ -81,10 +82,11 @@ impl Run<'_> {
             copies_other_data: settings.is_forced && !writes_file && settings.action != Action::List,
             threads: settings.threads,
         };
-        let start = match decode::identify(source, options) {
-            Ok(start) => start,
-            Err(error) => return self.input_failure(input, &error),
-        };
+        let (start, bgzf_end) =
+            match decode::identify(source, options).and_then(|start| Ok((start, source.watch_bgzf_end()?))) {
+                Ok(both) => both,
+                Err(error) => return self.input_failure(input, &error),
+            };
         let (path, time) = self.restored_path_and_time(input, &start);
         let (mut target, mut nowhere) = (None, io::sink());
         let output: &mut dyn Write = match settings.action {
@@ -108,6 +110,12 @@ impl Run<'_> {
                 return Ok(());
             }
             (Ok(ending), _) => self.tell_ending(input, ending),
+        }
+        // It is sound gzip, and scripts take a silent `-t` and its status to mean just that.
+        let is_worth_telling =
+            settings.action == Action::Decompress || settings.verbosity == Verbosity::Verbose;
+        if is_worth_telling && matches!(bgzf_end.cut_offset(), Ok(Some(_))) {
+            self.log.notice(&input.label, bgzf_end::MISSING);
         }
 
         let sizes =

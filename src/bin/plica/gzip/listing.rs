@@ -4,12 +4,9 @@ use std::fmt::{self, Display};
 use std::path::Path;
 use std::time::SystemTime;
 
-use jiff::Timestamp;
-use jiff::tz::TimeZone;
-
 use super::decode::Kind;
 use super::log::Verbosity;
-use crate::messages::shown;
+use crate::messages::{local_time, shown};
 
 const DETAIL_HEADINGS: &str = "method  crc     date  time  ";
 
@@ -63,7 +60,8 @@ impl Listing {
             text += &format!("{:>19} {:>19}  ratio uncompressed_name\n", "compressed", "uncompressed");
         }
         if let Some(crc32) = row.crc32 {
-            text += &format!("{} {crc32:08x} {} ", method(row.kind), date(row.modified));
+            let date = local_time(row.modified, "%b %e %H:%M").unwrap_or_else(|| "??? ?? ??:??".into());
+            text += &format!("{} {crc32:08x} {date} ", method(row.kind));
         }
         let total = self.total.get_or_insert_default();
         total.compressed_bytes += row.sizes.compressed_bytes;
@@ -88,12 +86,5 @@ fn method(kind: Kind) -> &'static str {
         Kind::Gzip | Kind::Zlib | Kind::Zip { is_stored: false } => "defla",
         Kind::Lzw => "compr",
         Kind::Zip { is_stored: true } | Kind::Other => "store",
-    }
-}
-
-fn date(time: SystemTime) -> String {
-    match Timestamp::try_from(time) {
-        Ok(time) => TimeZone::system().to_datetime(time).strftime("%b %e %H:%M").to_string(),
-        Err(_) => "??? ?? ??:??".into(),
     }
 }

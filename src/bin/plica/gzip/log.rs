@@ -1,12 +1,12 @@
 //! Messages, and the exit status that they add up to.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use super::Stop;
 use crate::messages::say;
-use crate::signals;
+use crate::{ending, stdio};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Verbosity {
@@ -55,20 +55,19 @@ impl Log {
     /// A line for `-v`. Scripts read these, so they are in gzip's form.
     pub fn progress(&self, line: impl Display) {
         if self.verbosity == Verbosity::Verbose {
-            let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+            stdio::tell(&format!("{line}\n"));
         }
     }
 
     /// Writes to standard output.
     pub fn print(&mut self, text: &str) -> Result<(), Stop> {
-        let mut stdout = io::stdout();
-        let result = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+        let result = stdio::print(|output| output.write_all(text.as_bytes()));
         result.map_err(|error| self.write_failure("stdout", &error))
     }
 
     pub fn write_failure(&mut self, label: &str, error: &io::Error) -> Stop {
         if error.kind() == ErrorKind::BrokenPipe {
-            signals::die_of_closed_pipe();
+            ending::die_of_closed_pipe();
         }
         self.error(label, error);
         Stop

@@ -66,7 +66,6 @@ struct Run<'a> {
     log: Log,
     listing: Listing,
     read_buffer: Vec<u8>,
-    is_watching_signals: bool,
 }
 
 impl<'a> Run<'a> {
@@ -76,7 +75,6 @@ impl<'a> Run<'a> {
             log: Log::new(settings.verbosity),
             listing: Listing::new(settings.verbosity),
             read_buffer: vec![0; source::BUFFER_BYTES],
-            is_watching_signals: false,
         }
     }
 

@@ -6,10 +6,13 @@ use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use plica::files::is_unfinished;
+
 use super::log::Verbosity;
 use super::settings::Action;
 use super::{Run, Stop, system};
 use crate::messages::shown;
+use crate::stdio;
 
 pub struct Input {
     pub file: File,
@@ -47,7 +50,7 @@ impl Run<'_> {
             self.log.error(label, "is a terminal, which is no place for compressed data; -f uses it anyway");
             return Err(Stop);
         }
-        match system::stdin().and_then(|file| Input::new(file, None)) {
+        match stdio::input().and_then(|file| Input::new(file, None)) {
             Ok(input) => return self.convert(&input),
             Err(error) => self.log.error("stdin", error),
         }
@@ -59,6 +62,10 @@ impl Run<'_> {
         let (path, found) = self.find(path);
         let label = shown(&path);
         match found {
+            // It is another run's output, and may be gone by now.
+            _ if is_unfinished(&path) && self.settings.writes_files => {
+                self.log.warning(&label, "skipped: it is the unfinished output of another run")
+            }
             Err(error) => self.log.error(&label, error),
             Ok(found) if found.is_symlink() => {
                 self.log.error(&label, "is a symbolic link; -f or -c follows it")
@@ -120,6 +127,7 @@ impl Run<'_> {
             self.log.error(&shown(path), "leads back to a folder above it");
             return Ok(());
         }
+        children.retain(|child| !is_unfinished(child));
         children.sort_unstable();
         let depth = ancestors.len();
         ancestors.extend(canonical);

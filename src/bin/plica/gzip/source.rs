@@ -3,7 +3,9 @@
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
-use super::system;
+use plica::files::Blocking;
+
+use crate::bgzf_end::BgzfEnd;
 use crate::pouring::pour;
 
 /// Room for a gzip header with three fields of 64 KiB.
@@ -21,6 +23,7 @@ pub struct Source<'a> {
 struct Unbuffered<'a> {
     put_back: Cursor<Vec<u8>>,
     file: &'a File,
+    bgzf_end: BgzfEnd,
     /// A terminal tells of its end only once.
     has_ended: bool,
 }
@@ -29,10 +32,12 @@ impl Unbuffered<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut count = self.put_back.read(buffer)?;
         while count == 0 && !self.has_ended && !buffer.is_empty() {
-            match self.file.read(buffer) {
-                Ok(read_bytes) => (count, self.has_ended) = (read_bytes, read_bytes == 0),
+            match Blocking(self.file).read(buffer) {
+                Ok(read_bytes) => {
+                    self.bgzf_end.see(&buffer[..read_bytes]);
+                    (count, self.has_ended) = (read_bytes, read_bytes == 0);
+                }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) if error.kind() == ErrorKind::WouldBlock => system::make_blocking(self.file)?,
                 Err(error) => return Err(error),
             }
         }
@@ -42,8 +47,15 @@ impl Unbuffered<'_> {
 
 impl<'a> Source<'a> {
     pub fn new(file: &'a File, buffer: &'a mut [u8]) -> Self {
-        let unbuffered = Unbuffered { put_back: Cursor::default(), file, has_ended: false };
+        let unbuffered =
+            Unbuffered { put_back: Cursor::default(), file, bgzf_end: BgzfEnd::default(), has_ended: false };
         Self { unbuffered, buffer, start: 0, end: 0, consumed_bytes: 0 }
+    }
+
+    /// Call it while nothing has been consumed.
+    pub fn watch_bgzf_end(&mut self) -> io::Result<BgzfEnd> {
+        self.unbuffered.bgzf_end = BgzfEnd::new(self.unbuffered.file, &self.buffer[..self.end])?;
+        Ok(self.unbuffered.bgzf_end.clone())
     }
 
     /// Undoes the consuming of `bytes`.

@@ -10,7 +10,6 @@ mod unix {
     use std::ffi::OsString;
     use std::fs::{File, Metadata};
     use std::io;
-    use std::os::fd::AsFd;
     use std::os::unix::ffi::OsStringExt;
     use std::os::unix::fs::MetadataExt;
     use std::path::Path;
@@ -21,20 +20,11 @@ mod unix {
         OsString::from_vec(bytes.to_vec())
     }
 
-    /// Standard input, without the buffer of [`io::stdin`].
-    pub fn stdin() -> io::Result<File> {
-        io::stdin().as_fd().try_clone_to_owned().map(File::from)
-    }
-
     pub fn open(path: &Path, follows_link: bool, waits_for_fifo: bool) -> io::Result<File> {
         let mut flags = OFlags::RDONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
         flags.set(OFlags::NOFOLLOW, !follows_link);
         flags.set(OFlags::NONBLOCK, !waits_for_fifo);
         Ok(fs::open(path, flags, Mode::empty())?.into())
-    }
-
-    pub fn make_blocking(file: &File) -> io::Result<()> {
-        Ok(fs::fcntl_setfl(file, fs::fcntl_getfl(file)? - OFlags::NONBLOCK)?)
     }
 
     /// What would be lost if the file were replaced by a copy.
@@ -68,20 +58,8 @@ mod portable {
         String::from_utf8_lossy(bytes).into_owned().into()
     }
 
-    pub fn stdin() -> io::Result<File> {
-        #[cfg(not(windows))]
-        let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
-        #[cfg(windows)]
-        let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
-        Ok(handle.into())
-    }
-
     pub fn open(path: &Path, _follows_link: bool, _waits_for_fifo: bool) -> io::Result<File> {
         File::open(path)
-    }
-
-    pub fn make_blocking(_: &File) -> io::Result<()> {
-        Err(io::ErrorKind::WouldBlock.into())
     }
 
     pub fn reason_to_keep(_: &Metadata, _is_forced: bool) -> Option<&'static str> {

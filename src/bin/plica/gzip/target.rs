@@ -10,7 +10,7 @@ use plica::files::OutputFile;
 use super::operands::Input;
 use super::{Run, Stop, system};
 use crate::messages::shown;
-use crate::signals;
+use crate::{ending, stdio};
 
 pub struct Target {
     pub file: OutputFile,
@@ -25,7 +25,7 @@ impl Run<'_> {
         let label = path.map_or_else(|| "stdout".into(), shown);
         let file = match path {
             Some(path) => self.create(input, path, &label),
-            None => OutputFile::stdout().and_then(|stdout| {
+            None => stdio::output().and_then(|stdout| {
                 let is_input = stdout.would_overwrite(Path::new(""), &input.metadata);
                 if is_input { Err(is_the_input(input)) } else { Ok(stdout) }
             }),
@@ -53,10 +53,7 @@ impl Run<'_> {
                 return Err(is_the_input(input));
             }
         }
-        if !self.is_watching_signals {
-            signals::clean_up_on_interrupt().map_err(io::Error::other)?;
-            self.is_watching_signals = true;
-        }
+        ending::clean_up_on_interrupt().map_err(io::Error::other)?;
         OutputFile::create_private(path, old.is_some())
     }
 
@@ -69,8 +66,10 @@ impl Run<'_> {
 
     /// Closes the complete output, and only then removes the input. Returns whether the output is in place.
     pub fn finish(&mut self, input: &Input, target: Target, time: Option<SystemTime>) -> Result<bool, Stop> {
-        let Target { file, label, is_named } = target;
-        if let Err(error) = file.take_place_of(&input.metadata, time) {
+        let Target { mut file, label, is_named } = target;
+        if let Some(Err(error)) =
+            input.path.as_ref().map(|path| file.take_place_of(path, &input.metadata, time))
+        {
             self.log.warning(&label, format_args!("cannot set the mode and times: {error}"));
         }
         match if self.settings.is_synchronous { file.commit_durably() } else { file.commit() } {
@@ -108,7 +107,7 @@ fn is_the_input(input: &Input) -> io::Error {
 fn asks_to_replace(label: &str) -> bool {
     let mut answer = Vec::new();
     io::stdin().is_terminal()
-        && !signals::is_background_job()
+        && !ending::is_background_job()
         && write!(io::stderr(), "plica: {label}: already exists; replace it (y or n)? ").is_ok()
         && io::BufRead::read_until(&mut io::stdin().lock(), b'\n', &mut answer).is_ok()
         && matches!(answer.first(), Some(b'y' | b'Y'))

@@ -6,7 +6,7 @@ mod subject;
 mod text;
 mod words;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -19,6 +19,7 @@ use self::subject::{Subject, SubjectArguments};
 use crate::input::{Input, is_standard_stream};
 use crate::messages::{Outcome, UsageError, say};
 use crate::output::Output;
+use crate::stdio;
 
 /// Show where the bits of gzip, zlib, raw DEFLATE or a ZIP entry go, or where it is damaged
 #[derive(Args)]
@@ -94,18 +95,22 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
         }
     });
     let mut page = page_file.map(|output| (output, Page::new(arguments.window.clone())));
-    let (mut stdout, mut write_error) = (BufWriter::with_capacity(64 << 10, io::stdout().lock()), None);
-    let result = subject.walk(printer.is_some(), |event| {
-        if let Some((_, page)) = &mut page {
-            page.see(event);
+    let mut walk = |stdout: &mut dyn Write| {
+        let mut write_error = None;
+        let result = subject.walk(printer.is_some(), |event| {
+            if let Some((_, page)) = &mut page {
+                page.see(event);
+            }
+            let Some(printer) = &mut printer else { return Ok(()) };
+            printer.show(stdout, event).map_err(|error| write_error.insert(error).kind().into())
+        });
+        if let Some(printer) = &mut printer {
+            write_error.map_or_else(|| printer.finish(stdout, result.as_ref().ok()), Err)?;
         }
-        let Some(printer) = &mut printer else { return Ok(()) };
-        printer.show(&mut stdout, event).map_err(|error| write_error.insert(error).kind().into())
-    });
-    if let Some(printer) = &mut printer {
-        let finished = write_error.map_or_else(|| printer.finish(&mut stdout, result.as_ref().ok()), Err);
-        finished.and_then(|()| stdout.flush()).context("standard output")?;
-    }
+        Ok(result)
+    };
+    let result =
+        if prints { stdio::print(walk) } else { walk(&mut io::sink()) }.context("standard output")?;
     let summary = result?;
     if let Some((mut output, page)) = page {
         let html = page.finish(&subject, &summary);
@@ -118,14 +123,7 @@ pub fn run(arguments: Arguments) -> Result<Outcome> {
     Ok(Outcome::complete_if(summary.fault.is_none()))
 }
 
+/// The page holds contents, so it is as private as the input. Its time is its own.
 fn open_page(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Output> {
-    let output = Output::open(path, force)?;
-    if output.file.would_overwrite(input_path, &input.metadata) {
-        bail!("{}: is both the input and the output", input.label);
-    }
-    // The page holds contents, so it is as private as the input.
-    if !is_standard_stream(input_path) && input.metadata.is_file() {
-        output.file.copy_metadata(&input.metadata).context(output.label.clone())?;
-    }
-    Ok(output)
+    Ok(Output { modified: None, ..Output::open_for(input, input_path, path, force)? })
 }

@@ -1,87 +1,159 @@
 //! Plica's own check of one file.
 
+use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
-use plica::archive::{Error, Notice, begins_as_tar};
-use plica::files::{self, Cause, ExtractOptions, Report};
+use plica::archive::{Notice, begins_as_tar};
+use plica::files::{self, ExtractOptions, ProblemHandler, Report};
 
 use super::fault::Fault;
-use crate::archive::{Archive, Unrecognised};
+use super::faults::{Audience, Faults};
+use super::kind::Kind;
+use crate::archive::{Archive, Opening, Unrecognised};
 use crate::arguments::StreamFormat;
-use crate::decompress;
-use crate::input::Input;
+use crate::input::{GzipContents, Input};
 use crate::reference::Subject;
 use crate::zip_input::{ZipArguments, is_named_as_part};
+use crate::{bgzf_end, decompress};
 
-#[derive(Default)]
 pub struct Findings {
     pub format: Option<Subject>,
     /// Of an archive: how many entries are sound.
     pub entry_count: Option<u64>,
     pub content_bytes: u64,
-    pub faults: Vec<Fault>,
+    pub faults: Faults,
+    /// What is odd, but no fault.
+    pub notices: Vec<Notice>,
 }
 
 impl Findings {
-    fn take_over(&mut self, report: Report, label: &str) {
+    pub fn new(audience: Audience) -> Self {
+        let (format, entry_count, content_bytes, notices) = Default::default();
+        Self { format, entry_count, content_bytes, faults: Faults::new(audience), notices }
+    }
+
+    /// Runs one of the library's checks, and takes each of its problems for a fault.
+    fn gather(
+        &mut self,
+        label: &str,
+        options: &ExtractOptions,
+        verify: impl FnOnce(&ExtractOptions) -> Report,
+    ) {
         let is_zip = self.format == Some(Subject::Zip);
+        let (faults, label, mut options) = (self.faults.clone(), label.to_owned(), options.clone());
+        let handler = move |problem| faults.push(Fault::of_problem(problem, &label, is_zip));
+        options.on_problem = Some(ProblemHandler::new(handler));
+        let report = verify(&options);
         let is_archive = is_zip || matches!(self.format, Some(Subject::Tar | Subject::TarGz));
         (self.entry_count, self.content_bytes) =
             (is_archive.then_some(report.entry_count), report.content_bytes);
-        self.faults =
-            report.problems.into_iter().map(|problem| Fault::of_problem(problem, label, is_zip)).collect();
+        // Those of tar are about padding, which POSIX leaves undefined.
+        self.notices = if is_zip { report.notices } else { Vec::new() };
     }
 }
 
 /// An error is one more fault, and the last.
 pub fn check(
+    input: Input,
+    path: &Path,
+    zip: &ZipArguments,
+    options: &ExtractOptions,
+    findings: &mut Findings,
+) -> Result<()> {
+    let format =
+        input.stream_format(path).filter(|_| !is_named_as_part(path) && !begins_as_tar(input.head()));
+    match format {
+        None => {
+            findings.format = input.begins_as_zip().then_some(Subject::Zip);
+            check_archive(input, path, zip, options, findings)
+        }
+        Some(StreamFormat::Gzip) => check_gzip(input, path, zip, options, findings),
+        Some(format) => {
+            findings.format = Some(match format {
+                StreamFormat::Zlib => Subject::Zlib,
+                StreamFormat::Adaptive => Subject::Adaptive,
+                _ => Subject::Raw,
+            });
+            check_stream(&input, format, options, findings)
+        }
+    }
+}
+
+fn check_gzip(
     mut input: Input,
     path: &Path,
     zip: &ZipArguments,
     options: &ExtractOptions,
     findings: &mut Findings,
 ) -> Result<()> {
-    let label = input.label.clone();
-    let stream_format =
-        input.stream_format(path).filter(|_| !is_named_as_part(path) && !begins_as_tar(input.head()));
-    let Some(stream_format) = stream_format else {
-        findings.format = input.begins_as_zip().then_some(Subject::Zip);
-        let report = check_archive(input, path, zip, options, findings)?;
-        findings.take_over(report, &label);
-        return Ok(());
-    };
-    if stream_format != StreamFormat::Gzip {
-        findings.format = Some(match stream_format {
-            StreamFormat::Zlib => Subject::Zlib,
-            StreamFormat::Adaptive => Subject::Adaptive,
-            _ => Subject::Raw,
-        });
-        return check_stream(&input, stream_format, options, findings);
+    let (label, contents) = (input.label.clone(), input.gzip_contents()?);
+    findings.format = Some(if contents == GzipContents::Tar { Subject::TarGz } else { Subject::Gzip });
+    if contents == GzipContents::Wrapped {
+        input = Input::from_file(input.into_file()?.0, label.clone())?;
     }
+    let (bgzf_end, spare) = (input.bgzf_end.clone(), input.spare_file());
+    let again = |file: &File| Input::from_file(file.try_clone().context(label.clone())?, label.clone());
 
     // Threads stop at the first fault in gzip data. One thread goes on after it, but must start from the beginning.
-    let holds_tar = input.holds_tar()?;
-    findings.format = Some(if holds_tar { Subject::TarGz } else { Subject::Gzip });
-    if let Some(spare) = input.spare_file() {
-        if !holds_tar && check_stream(&input, stream_format, options, findings).is_ok() {
-            return Ok(());
-        } else if holds_tar
-            && let Ok(report) = check_archive(input, path, zip, options, findings)
-            && !report.problems.iter().any(|problem| may_hide_members(&problem.cause))
-        {
-            findings.take_over(report, &label);
-            return Ok(());
+    let unchecked = match &spare {
+        Some(file) => {
+            (!check_on_threads(input, contents, zip, options, findings)).then(|| again(file)).transpose()?
         }
-        input = Input::from_file(spare, label.clone())?;
+        None => Some(input),
+    };
+    if let Some(input) = unchecked {
+        let (reader, _) = input.into_reader().context(label.clone())?;
+        findings.gather(&label, options, |options| files::verify_gzip(reader, zip.names.encoding, options));
     }
-    let (reader, _) = input.into_reader().context(label.clone())?;
-    findings.take_over(files::verify_gzip(reader, zip.names.encoding, options), &label);
+    if findings.faults.is_empty()
+        && let Some(offset) = bgzf_end.cut_offset().context(label.clone())?
+    {
+        findings.faults.push(Fault::of_whole(Kind::Truncated, bgzf_end::MISSING.into(), &label).at(offset));
+    }
+    if let Some(file) = spare.filter(|_| contents == GzipContents::Wrapped && findings.faults.is_empty()) {
+        check_wrapped(again(&file)?, path, options, findings);
+    }
     Ok(())
 }
 
-fn may_hide_members(cause: &Cause) -> bool {
-    matches!(cause, Cause::Archive(Error::Gzip(_)) | Cause::Irregular(Notice::TrailingData))
+/// Returns whether that has checked all of the file.
+fn check_on_threads(
+    input: Input,
+    contents: GzipContents,
+    zip: &ZipArguments,
+    options: &ExtractOptions,
+    findings: &mut Findings,
+) -> bool {
+    if contents != GzipContents::Tar {
+        return check_stream(&input, StreamFormat::Gzip, options, findings).is_ok();
+    }
+    let mut trial = Findings::new(Audience::Nobody);
+    let faults = check_archive(input, Path::new("-"), zip, options, &mut trial)
+        .ok()
+        .and_then(|()| trial.faults.take());
+    let Some(faults) = faults.filter(|faults| !faults.iter().any(Fault::may_hide_members)) else {
+        return false;
+    };
+    faults.into_iter().for_each(|fault| findings.faults.push(fault));
+    (findings.entry_count, findings.content_bytes) = (trial.entry_count, trial.content_bytes);
+    true
+}
+
+/// The file counts as gzip, but `extract` would meet any damage to the archive in it.
+fn check_wrapped(input: Input, path: &Path, options: &ExtractOptions, findings: &mut Findings) {
+    let (label, mut inner) = (input.label.clone(), Findings::new(Audience::Nobody));
+    let error = check_archive(input, path, &ZipArguments::unattended(), options, &mut inner).err();
+    // Only an error that the library can name is one of an archive.
+    error
+        .filter(|error| error.is::<plica::archive::Error>())
+        .iter()
+        .for_each(|error| inner.faults.push(Fault::of_file(error)));
+    if inner.faults.has(Kind::shows_damage) {
+        let message =
+            "the gzip data is sound, but the archive in it is damaged; decompress it and verify that";
+        findings.faults.push(Fault::of_whole(Kind::Data, message.into(), &label));
+    }
 }
 
 fn check_stream(
@@ -102,9 +174,9 @@ fn check_archive(
     zip: &ZipArguments,
     options: &ExtractOptions,
     findings: &mut Findings,
-) -> Result<Report> {
+) -> Result<()> {
     let label = input.label.clone();
-    match Archive::open_without_advice(input, path, &zip.names) {
+    match Archive::open_without_advice(input, Opening::new(path, &zip.names)) {
         Err(error) => match error.downcast_ref() {
             Some(Unrecognised(description)) => {
                 Err(anyhow!(UnknownFormat(description.clone())).context(label))
@@ -114,11 +186,13 @@ fn check_archive(
         Ok(Archive::Zip(mut archive)) => {
             findings.format = Some(Subject::Zip);
             zip.unlock(&mut archive, &label, |_| true)?;
-            Ok(files::verify(&*archive, options))
+            findings.gather(&label, options, |options| files::verify(&*archive, options));
+            Ok(())
         }
         Ok(Archive::Tar(archive)) => {
             findings.format = Some(if archive.is_gzip() { Subject::TarGz } else { Subject::Tar });
-            Ok(files::verify(*archive, options))
+            findings.gather(&label, options, |options| files::verify(*archive, options));
+            Ok(())
         }
     }
 }

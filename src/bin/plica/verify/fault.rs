@@ -68,6 +68,11 @@ impl Fault {
         Self { kind, entry: None, line: format!("{label}: {message}"), message, place: None }
     }
 
+    /// Of tar.gz: whether the fault lies in the gzip data or at its end, so that more members may follow.
+    pub fn may_hide_members(&self) -> bool {
+        matches!(self.place, Some((Frame::File, _))) || self.kind == Kind::TrailingData
+    }
+
     pub fn at(self, file_offset: u64) -> Self {
         Self { place: Some((Frame::File, file_offset)), ..self }
     }

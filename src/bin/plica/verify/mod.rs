@@ -1,12 +1,12 @@
 //! `plica verify`
 
-mod bgzf;
 mod check;
 mod fault;
+mod faults;
 mod kind;
 mod protected;
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -17,14 +17,15 @@ use serde_json::{Value, json};
 
 use self::check::{Findings, check};
 use self::fault::Fault;
+use self::faults::Audience;
 use self::kind::Kind;
 pub use self::protected::own_checks;
 use crate::arguments::Threads;
 use crate::input::{self, Input, is_standard_stream};
-use crate::messages::{Outcome, counted, is_quiet, say};
+use crate::messages::{Outcome, counted, is_quiet, remark};
 use crate::reference::{Comparison, Objection, Row, Subject, objection};
 use crate::zip_input::ZipArguments;
-use crate::{json, progress, signals};
+use crate::{ending, json, progress, stdio};
 
 /// Check ZIP, tar, tar.gz, gzip, zlib and .deflate files without writing anything
 #[derive(Args)]
@@ -56,7 +57,6 @@ pub struct Arguments {
     threads: Threads,
 }
 
-#[derive(Default)]
 struct Verdict {
     findings: Findings,
     /// With `--reference`, if the file has a known format.
@@ -74,28 +74,46 @@ impl Verdict {
 pub fn run(arguments: Arguments) -> Result<Outcome> {
     input::refuse_shared_input(arguments.zip.password_file.iter().chain(&arguments.files))?;
     if arguments.reference {
-        signals::clean_up_on_interrupt()?;
+        ending::clean_up_on_interrupt()?;
     }
-    let mut are_all_sound = true;
-    let mut verdicts = arguments.files.iter().map(|path| {
-        let mut verdict = Verdict::default();
-        if let Err(error) = progress::watch(false, |meter| judge(path, &arguments, meter, &mut verdict)) {
-            verdict.findings.faults.push(Fault::of_file(&error));
+    let (mut are_all_sound, audience) =
+        (true, if arguments.json { Audience::Script } else { Audience::Person });
+    let print_text = |text: &str| stdio::print(|output| output.write_all(text.as_bytes()));
+    let mut verify_all = || -> io::Result<()> {
+        for (index, path) in arguments.files.iter().enumerate() {
+            if arguments.json {
+                print_text(if index == 0 { "[\n" } else { ",\n" })?;
+            }
+            let verdict = verdict_on(path, &arguments, audience);
+            are_all_sound &= verdict.is_sound();
+            match audience {
+                Audience::Script => stdio::print(|output| {
+                    verdict.findings.faults.write_json(output, to_json(path, &verdict, arguments.reference))
+                }),
+                _ => print(&input::label(path), &verdict),
+            }?;
         }
-        verdict.recovery = protected::compare(path, arguments.threads.count(), &mut verdict.findings);
-        are_all_sound &= verdict.is_sound();
-        (path, verdict)
-    });
-    if arguments.json {
-        // Gathered first, so that no progress bar is drawn over a half-written line.
-        let objects: Vec<_> =
-            verdicts.map(|(path, verdict)| to_json(path, &verdict, arguments.reference)).collect();
-        json::write_array(&mut io::stdout(), objects.into_iter())
-    } else {
-        verdicts.try_for_each(|(path, verdict)| print(&input::label(path), &verdict))
-    }
-    .context("standard output")?;
+        if arguments.json { print_text("\n]\n") } else { Ok(()) }
+    };
+    verify_all().context("standard output")?;
     Ok(Outcome::complete_if(are_all_sound))
+}
+
+fn verdict_on(path: &Path, arguments: &Arguments, audience: Audience) -> Verdict {
+    let mut verdict = Verdict { findings: Findings::new(audience), rows: None, recovery: None };
+    // A bar would be drawn over a half-written line.
+    let is_in_a_line = arguments.json && io::stdout().is_terminal();
+    if let Err(error) = progress::watch(is_in_a_line, |meter| judge(path, arguments, meter, &mut verdict)) {
+        verdict.findings.faults.push(Fault::of_file(&error));
+    }
+    verdict.recovery =
+        protected::compare(path, arguments.threads.count(), is_in_a_line, &mut verdict.findings);
+    verdict
+        .findings
+        .notices
+        .iter()
+        .for_each(|notice| remark(format_args!("{}: {notice}", input::label(path))));
+    verdict
 }
 
 fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdict) -> Result<()> {
@@ -103,70 +121,58 @@ fn judge(path: &Path, arguments: &Arguments, meter: &Meter, verdict: &mut Verdic
     (options.threads, options.meter) = (arguments.threads.count(), meter.clone());
     let (input, findings) = (Input::open_compressed(path)?, &mut verdict.findings);
     if !arguments.reference {
-        return check_to_the_end(input, path, &arguments.zip, &options, findings);
+        return check(input, path, &arguments.zip, &options, findings);
     }
 
     let label = input.label.clone();
     let (file, is_original) = input.into_file()?;
     let input = Input::from_file(file.try_clone().context(label.clone())?, label.clone())?;
-    let error = check_to_the_end(input, path, &arguments.zip, &options, findings).err();
-    findings.faults.extend(error.as_ref().map(Fault::of_file));
+    if let Err(error) = check(input, path, &arguments.zip, &options, findings) {
+        findings.faults.push(Fault::of_file(&error));
+    }
     let Some(subject) = findings.format else { return Ok(()) };
     let comparison = Comparison {
         file: &file,
         path: Some(path).filter(|path| is_original && !is_standard_stream(path)),
         subject,
         is_sound: findings.faults.is_empty(),
-        is_unsupported: findings.faults.iter().any(|fault| fault.kind == Kind::Unsupported),
+        is_unsupported: findings.faults.has(|kind| kind == Kind::Unsupported),
         timeout: Duration::from_secs(arguments.timeout.into()),
         meter,
     };
     let rows = verdict.rows.insert(comparison.rows().context(label.clone())?);
-    if comparison.is_sound {
-        findings.faults.extend(objection(rows).map(|objection| match objection {
+    if let Some(objection) = objection(rows).filter(|_| comparison.is_sound) {
+        findings.faults.push(match objection {
             Objection::Differs(message) => Fault::of_whole(Kind::ReferenceDiffers, message, &label),
             Objection::Unconfirmed(message) => Fault::of_whole(Kind::NoReference, message, &label),
-        }));
-    }
-    Ok(())
-}
-
-fn check_to_the_end(
-    input: Input,
-    path: &Path,
-    zip: &ZipArguments,
-    options: &ExtractOptions,
-    findings: &mut Findings,
-) -> Result<()> {
-    let bgzf_file = bgzf::begins_as_bgzf(input.head()).then(|| input.spare_file()).flatten();
-    let label = input.label.clone();
-    check(input, path, zip, options, findings)?;
-    if let Some(file) = bgzf_file.filter(|_| findings.faults.is_empty()) {
-        findings.faults.extend(bgzf::check_end(&file, &label).context(label)?);
+        });
     }
     Ok(())
 }
 
 fn print(label: &str, verdict: &Verdict) -> io::Result<()> {
-    let (findings, mut output) = (&verdict.findings, io::stdout());
-    findings.faults.iter().for_each(|fault| say(&fault.line));
+    let findings = &verdict.findings;
+    findings.faults.say();
     if is_quiet() && verdict.is_sound() && verdict.rows.is_none() {
         return Ok(());
     }
-    if verdict.is_sound() {
-        let facts = [
-            findings.format.map(|format| format.name().into()),
-            findings.entry_count.map(|count| counted(count, "entry", "entries")),
-            Some(counted(findings.content_bytes, "byte", "bytes")),
-            verdict.recovery.as_ref().map(|_| "matches its recovery file".into()),
-        ];
-        writeln!(output, "{label}: OK ({})", facts.into_iter().flatten().collect::<Vec<_>>().join(", "))?;
-    } else {
-        writeln!(output, "{label}: FAILED")?;
-    }
-    verdict.rows.iter().flatten().try_for_each(|row| writeln!(output, "  {row}"))
+    let facts = [
+        findings.format.map(|format| format.name().into()),
+        findings.entry_count.map(|count| counted(count, "entry", "entries")),
+        Some(counted(findings.content_bytes, "byte", "bytes")),
+        verdict.recovery.as_ref().map(|_| "matches its recovery file".into()),
+    ];
+    stdio::print(|output| {
+        if verdict.is_sound() {
+            writeln!(output, "{label}: OK ({})", facts.into_iter().flatten().collect::<Vec<_>>().join(", "))?;
+        } else {
+            writeln!(output, "{label}: FAILED")?;
+        }
+        verdict.rows.iter().flatten().try_for_each(|row| writeln!(output, "  {row}"))
+    })
 }
 
+/// All but the faults.
 fn to_json(path: &Path, verdict: &Verdict, has_reference: bool) -> Value {
     let findings = &verdict.findings;
     let mut object = json!({
@@ -174,7 +180,6 @@ fn to_json(path: &Path, verdict: &Verdict, has_reference: bool) -> Value {
         "format": findings.format.map(Subject::name),
         "entries": findings.entry_count,
         "size": findings.content_bytes,
-        "errors": findings.faults.iter().map(Fault::to_json).collect::<Vec<_>>(),
         "recovery": verdict.recovery.as_ref().map(protected::Comparison::to_json),
     });
     if has_reference {

@@ -7,9 +7,9 @@ use anyhow::Result;
 use plica::files::ExtractOptions;
 use serde_json::{Value, json};
 
-use super::check::Findings;
-use super::check_to_the_end;
+use super::check::{Findings, check};
 use super::fault::Fault;
+use super::faults::Audience;
 use super::kind::Kind;
 use crate::input::{Input, is_standard_stream};
 use crate::messages::say;
@@ -43,16 +43,21 @@ impl Comparison {
 }
 
 /// Compares a checked file with its recovery file, if it has one. Trouble with that one alone is only a warning.
-pub fn compare(path: &Path, threads: NonZeroUsize, findings: &mut Findings) -> Option<Comparison> {
+pub fn compare(
+    path: &Path,
+    threads: NonZeroUsize,
+    hides_bar: bool,
+    findings: &mut Findings,
+) -> Option<Comparison> {
     let recovery = recovery::open(path).filter(|_| !is_standard_stream(path))?;
     let compare = || -> Result<Comparison> {
         let (recovery, protected) = (recovery?, Protected::open(path)?);
-        let assessment = progress::watch(false, |meter| {
+        let assessment = progress::watch(hides_bar, |meter| {
             Assessment::new(&protected, &recovery, &recovery::options(threads, meter))
         })?;
         let (condition, diagnosis) = (assessment.condition(|| summary(findings)), &assessment.diagnosis);
         if findings.format.is_none() && summary(findings) == OwnChecks::None {
-            findings.faults.clear();
+            findings.faults.take();
             findings.content_bytes = diagnosis.found_bytes;
         }
         if condition != Condition::Intact {
@@ -81,22 +86,22 @@ pub fn compare(path: &Path, threads: NonZeroUsize, findings: &mut Findings) -> O
 
 /// Checks a file as `verify` does.
 pub fn own_checks(path: &Path, threads: NonZeroUsize) -> OwnChecks {
-    let mut findings = Findings::default();
+    let mut findings = Findings::new(Audience::Nobody);
     let result = progress::watch(false, |meter| {
         let mut options = ExtractOptions::default();
         (options.threads, options.meter) = (threads, meter.clone());
         let input = Input::open_compressed(path)?;
-        check_to_the_end(input, path, &ZipArguments::unattended(), &options, &mut findings)
+        check(input, path, &ZipArguments::unattended(), &options, &mut findings)
     });
-    findings.faults.extend(result.err().as_ref().map(Fault::of_file));
+    result.err().iter().for_each(|error| findings.faults.push(Fault::of_file(error)));
     summary(&findings)
 }
 
 fn summary(findings: &Findings) -> OwnChecks {
-    let has = |kinds: &[Kind]| findings.faults.iter().any(|fault| kinds.contains(&fault.kind));
+    let has = |kinds: &[Kind]| findings.faults.has(|kind| kinds.contains(&kind));
     match findings.format {
         None if has(&[Kind::UnknownFormat, Kind::Unreadable]) => OwnChecks::None,
-        _ if findings.faults.iter().any(|fault| fault.kind.shows_damage()) => OwnChecks::Fail,
+        _ if findings.faults.has(Kind::shows_damage) => OwnChecks::Fail,
         None | Some(Subject::Raw) => OwnChecks::None,
         Some(Subject::Tar) => OwnChecks::PassOnHeaders,
         _ if has(&[Kind::Password, Kind::Unsupported, Kind::Limit]) => OwnChecks::PassOnHeaders,

@@ -8,12 +8,13 @@ mod to_writer;
 
 use std::borrow::Borrow;
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use self::reading::open;
 use super::names::Names;
 use super::quota::Quota;
-use super::schedule::share_out;
+use super::schedule::{affordable, share_out};
 use super::sealed::Sealed;
 use super::tally::Tally;
 use super::{ExtractOptions, Select};
@@ -21,17 +22,26 @@ use crate::archive::zip::{Checks, MemberDecoder, MemoryBudget};
 use crate::archive::{Entry, Notice, ReadAt, ZipArchive, ZipMember};
 use crate::files::cursor::Outcome;
 use crate::files::{Cause, Problem, Report};
+use crate::stream::memory::spare_bytes;
 
 /// What the threads of one extraction or verification share.
 struct Job<'a, R> {
     archive: &'a ZipArchive<R>,
     options: &'a ExtractOptions,
+    /// As many of those asked for as the system's limits allow.
+    threads: NonZeroUsize,
     budget: MemoryBudget,
 }
 
 impl<'a, R: ReadAt> Job<'a, R> {
     fn new(archive: &'a ZipArchive<R>, options: &'a ExtractOptions) -> Self {
-        Self { archive, options, budget: MemoryBudget::new(MemoryBudget::DEFAULT_BYTES) }
+        // Under a cap on memory, the threads share little more than one of them needs alone.
+        let largest_bytes = archive.members().iter().map(ZipMember::max_history_bytes).max().unwrap_or(0);
+        let allowed_bytes = spare_bytes().map_or(u64::MAX, |bytes| largest_bytes.max(bytes / 4));
+        let useful_bytes = largest_bytes.saturating_mul(options.threads.get() as u64);
+        let budget_bytes = MemoryBudget::DEFAULT_BYTES.min(allowed_bytes).min(useful_bytes);
+        let threads = affordable(options.threads, budget_bytes);
+        Self { archive, options, threads, budget: MemoryBudget::new(budget_bytes) }
     }
 
     /// Checks the limits, and returns the declared size of the chosen contents.
@@ -45,9 +55,8 @@ impl<'a, R: ReadAt> Job<'a, R> {
     /// `parallel_bytes` are decoded side by side. A member that is over one thread's share of them would
     /// leave the other threads idle, so it gets their help.
     fn decoder(&self, checks: Checks, parallel_bytes: u64) -> MemberDecoder<'_, R> {
-        let threads = self.options.threads;
         let decoder = MemberDecoder::new(self.archive, checks).within(&self.budget);
-        decoder.sharing(threads, parallel_bytes / threads.get() as u64)
+        decoder.sharing(self.threads, parallel_bytes / self.threads.get() as u64)
     }
 
     fn verify(&self) -> Report {
@@ -59,7 +68,7 @@ impl<'a, R: ReadAt> Job<'a, R> {
         let indexed: Vec<_> = members.iter().enumerate().collect();
         let workers = share_out(
             &indexed,
-            options.threads,
+            self.threads,
             |(_, member)| member.entry().size_bytes,
             || (self.decoder(Checks::Everything, total_bytes), Tally::default()),
             |(decoder, tally), &(index, member)| {

@@ -8,8 +8,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::super::Select;
-use super::super::entry::{is_disk_full, path_of};
+use super::super::entry::{is_disk_full, name_notice, path_of};
 use super::super::plan::{Item, Plan};
+use super::super::quota::Quota;
 use super::super::schedule::share_out;
 use super::super::tally::Tally;
 use super::Job;
@@ -28,11 +29,13 @@ impl<R: ReadAt> Job<'_, R> {
         let (members, options) = (self.archive.members(), self.options);
         let mut tally = Tally::default();
         let items = self.choose(select, &mut tally);
-        let total_bytes =
-            match self.start(items.iter().map(|item| corrected(members[item.index].entry(), None))) {
-                Ok(total_bytes) => total_bytes,
-                Err(cause) => return Ok(Report::refusal(cause)),
-            };
+        let mut quota = Quota::default();
+        let started = self.start(items.iter().map(|item| corrected(members[item.index].entry(), None)));
+        let mut make_all = || items.iter().try_for_each(|item| quota.make(&item.path, item.kind, options));
+        let total_bytes = match started.and_then(|total_bytes| make_all().map(|()| total_bytes)) {
+            Ok(total_bytes) => total_bytes,
+            Err(cause) => return Ok(Report::refusal(cause)),
+        };
         let plan = Plan::new(items);
         let destination = Destination::open(destination, options.existing, false)?;
 
@@ -50,7 +53,7 @@ impl<R: ReadAt> Job<'_, R> {
         plan.folders.iter().for_each(|item| own.put_or_postpone(item));
         let independent: Vec<_> = plan.independent.iter().collect();
         let size_bytes = |item: &&Item| members[item.index].entry().size_bytes;
-        for other in share_out(&independent, options.threads, size_bytes, new_worker, |worker, item| {
+        for other in share_out(&independent, self.threads, size_bytes, new_worker, |worker, item| {
             worker.put_or_postpone(item);
         }) {
             tally.merge(other.tally);
@@ -78,7 +81,7 @@ impl<R: ReadAt> Job<'_, R> {
         {
             match self.place(&mut decoder, index, tally) {
                 Ok(Some(path)) => {
-                    tally.has_absolute_names |= member.entry().name.starts_with(b"/");
+                    tally.note(name_notice(member.entry(), self.options.strip_components));
                     items.push(Item { index, kind: member.entry().kind, path });
                 }
                 Ok(None) => tally.passed_over_count += 1,
@@ -162,7 +165,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
                 }
                 result => result,
             };
-            if matches!(result, Ok(Outcome::Done)) {
+            if matches!(result, Ok(Outcome::Done | Outcome::Flawed(_))) {
                 originals.insert(path, Original::new(member));
             }
             self.record(item, result);
@@ -174,7 +177,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
         let local_time = check_local_header(&mut self.decoder, member, item.index, &mut self.tally)?;
         let entry = corrected(member.entry(), local_time);
         let outcome = self.put_as(item, member, &entry)?;
-        if item.kind == EntryKind::Folder && outcome == Outcome::Done {
+        if item.kind == EntryKind::Folder {
             self.folders.push((&item.path, entry));
         }
         Ok(outcome)

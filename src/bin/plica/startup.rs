@@ -1,0 +1,85 @@
+//! What the command needs from the process that safe Rust cannot give: to see closed standard streams before Rust
+//! hides them, to hear of a failed allocation, and to act on a signal without a thread.
+
+#![expect(unsafe_code, reason = "code that runs before `main`, in the allocator and in signal handlers")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use crate::ending;
+
+/// One bit for each of the descriptors 0, 1 and 2.
+static CLOSED_STREAMS: AtomicU8 = AtomicU8::new(0);
+
+/// Whether the process was started with this descriptor closed.
+pub fn was_closed(descriptor: u8) -> bool {
+    CLOSED_STREAMS.load(Ordering::Relaxed) >> descriptor & 1 != 0
+}
+
+// SAFETY: the loader calls each pointer in this section once, before `main`. The function needs nothing that Rust's
+// runtime sets up.
+#[cfg(unix)]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+#[used]
+static BEFORE_MAIN: extern "C" fn() = before_main;
+
+#[cfg(unix)]
+extern "C" fn before_main() {
+    use std::os::fd::{AsRawFd, IntoRawFd};
+
+    // Rust would put /dev/null on a closed descriptor. A folder takes no data and gives none, also as /dev/stdin.
+    while let Some(folder) = std::fs::File::open("/").ok().filter(|folder| folder.as_raw_fd() <= 2) {
+        CLOSED_STREAMS.fetch_or(1 << folder.into_raw_fd(), Ordering::Relaxed);
+    }
+    // glibc sets 64 MiB of addresses aside for each thread, which count against `ulimit -v`.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        // SAFETY: it takes two integers, and no other thread exists yet.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+/// Calls [`ending::on_signal`] from the handler of `signal`.
+pub fn catch(signal: i32) -> io::Result<()> {
+    // SAFETY: that function is async-signal-safe: it allocates nothing, and waits for no lock that can be held.
+    unsafe { signal_hook::low_level::register(signal, move || ending::on_signal(signal)) }.map(drop)
+}
+
+/// The system's allocator, but a failure ends the process in good order where Rust would abort.
+struct Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+fn or_end(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        ending::on_lack_of_memory();
+    }
+    block
+}
+
+// SAFETY: each call goes to `System` with the caller's own arguments, and its result comes back unchanged or not at
+// all. `on_lack_of_memory` neither allocates nor unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: see above.
+        or_end(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: see above.
+        or_end(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_bytes: usize) -> *mut u8 {
+        // SAFETY: see above.
+        or_end(unsafe { System.realloc(block, layout, new_bytes) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: see above.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
