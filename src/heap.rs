@@ -1,4 +1,4 @@
-//! Large arrays that are built on the heap.
+//! Makes large arrays directly on the heap, where `Box::new` might first build them on the stack.
 
 use alloc::boxed::Box;
 use alloc::vec;

@@ -1,6 +1,10 @@
-//! The alphabets and constants of RFC 1951.
+//! The alphabets and constants of RFC 1951, and the mapping between lengths or distances and their symbols.
+//!
+//! "Litlen" is short for the alphabet that literals, match lengths and the end of the block share.
 
-/// The farthest that a match may reach back.
+use crate::bits::low_bits;
+
+/// The size of the sliding window: the farthest that a match may reach back.
 pub const WINDOW_BYTES: usize = 32_768;
 pub const MIN_MATCH_BYTES: usize = 3;
 pub const MAX_MATCH_BYTES: usize = 258;
@@ -23,7 +27,7 @@ pub const REPEAT_PREVIOUS: usize = 16;
 pub const REPEAT_FEW_ZEROS: usize = 17;
 pub const REPEAT_MANY_ZEROS: usize = 18;
 
-/// With the flag of the last block.
+/// The bits that open a block: the flag of the last block, and two for the type.
 pub const BLOCK_TYPE_BITS: u32 = 3;
 pub const STORED_BLOCK: u32 = 0;
 pub const FIXED_BLOCK: u32 = 1;
@@ -34,6 +38,16 @@ pub const DYNAMIC_BLOCK: u32 = 2;
 pub struct Span {
     pub base: u16,
     pub extra_bits: u8,
+}
+
+impl Span {
+    /// Reads the extra bits that follow a code of `code_bits` at the low end of `bits`. Returns the value, and the
+    /// bits used in all.
+    #[inline(always)]
+    pub fn read(self, bits: u64, code_bits: u32) -> (usize, u32) {
+        let extra = low_bits(bits >> code_bits, self.extra_bits.into());
+        (usize::from(self.base) + extra as usize, code_bits + u32::from(self.extra_bits))
+    }
 }
 
 /// The numbers of code lengths that a precode symbol can stand for.
@@ -111,7 +125,7 @@ pub fn distance_symbol(distance: usize) -> usize {
     split_distance(distance).0 as usize
 }
 
-/// §3.2.6.
+/// The code lengths of a block with fixed codes (§3.2.6).
 pub const FIXED_LITLEN_LENGTHS: [u8; 288] = {
     let mut lengths = [8; 288];
     let mut symbol = 144;

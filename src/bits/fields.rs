@@ -1,4 +1,6 @@
-/// Takes little-endian fields from the front of a slice.
+//! A cursor for parsing records that are made of little-endian numbers.
+
+/// Takes little-endian fields from the front of a slice. Each method returns `None` if too few bytes are left.
 pub struct Fields<'a>(pub &'a [u8]);
 
 impl<'a> Fields<'a> {

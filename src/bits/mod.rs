@@ -1,4 +1,13 @@
-//! Bit input and output, least significant bit first (RFC 1951 §3.1.1).
+//! How do bits get into and out of bytes?
+//!
+//! DEFLATE fills each byte from its least significant bit (RFC 1951 §3.1.1). The decoder takes bits from slices of
+//! input through a [`BitReader`], and the encoder appends bits to a vector through a [`BitWriter`].
+//!
+//! | File | Job |
+//! |---|---|
+//! | `reader.rs` | Reads bits, and carries unused ones from one slice of input to the next |
+//! | `writer.rs` | Writes bits, several codewords to a store |
+//! | `fields.rs` | Reads whole little-endian numbers, for the records of file formats |
 
 #[cfg(feature = "std")]
 mod fields;
@@ -7,11 +16,5 @@ mod writer;
 
 #[cfg(feature = "std")]
 pub use fields::Fields;
-pub use reader::{BitReader, Carry};
-pub use writer::{BitWriter, Burst, Code};
-
-/// The low `count` bits of `bits`; `count` is taken modulo 64.
-#[inline(always)]
-pub fn low_bits(bits: u64, count: u32) -> u64 {
-    bits & !u64::MAX.wrapping_shl(count)
-}
+pub use reader::{BitReader, Carry, low_bits};
+pub use writer::{BitWriter, Burst, Codeword};

@@ -1,4 +1,12 @@
-use super::low_bits;
+//! The bit reader. It keeps up to 63 bits of input in a word, from whose low end the decoder takes them.
+//!
+//! Input arrives in slices that may end anywhere. Bits that are left over from one go to the next in a [`Carry`].
+
+/// The low `count` bits of `bits`; `count` is taken modulo 64.
+#[inline(always)]
+pub fn low_bits(bits: u64, count: u32) -> u64 {
+    bits & !u64::MAX.wrapping_shl(count)
+}
 
 /// Bits taken from one slice of input and not yet used, kept for the next slice.
 #[derive(Clone, Copy, Default)]

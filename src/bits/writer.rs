@@ -1,3 +1,8 @@
+//! The bit writer.
+//!
+//! The encoder knows the exact size of a block before it writes it. So [`BitWriter::burst`] makes room once, and the
+//! [`Burst`] then stores a whole word after every few codewords, without asking whether a byte is complete.
+
 use alloc::vec::Vec;
 
 use crate::cpu::rarely;
@@ -12,12 +17,14 @@ pub struct BitWriter<'a> {
     count: u32,
 }
 
-/// Up to 32 bits at the top of a word, and their number at its bottom: so one load serves the shift, the merge
-/// and the count.
+/// Up to 32 bits that are ready to be written: as a rule a Huffman code and its extra bits.
+///
+/// The bits lie at the top of the word and their number at its bottom, so one load serves the shift, the merge and
+/// the count.
 #[derive(Clone, Copy, Default)]
-pub struct Code(u64);
+pub struct Codeword(u64);
 
-impl Code {
+impl Codeword {
     /// `value` has no bit set above its low `count`.
     #[inline(always)]
     pub fn new(value: u32, count: u32) -> Self {
@@ -32,7 +39,7 @@ impl Code {
     }
 }
 
-/// Writes into room that [`BitWriter::burst`] has set aside. It lives in registers.
+/// A writer for room that [`BitWriter::burst`] has set aside. It is small enough to live in registers.
 pub struct Burst<'a> {
     output: &'a mut [u8],
     /// The latest bits at the top, and junk in the six at the bottom.
@@ -41,16 +48,16 @@ pub struct Burst<'a> {
 }
 
 impl Burst<'_> {
-    /// What is left of a word beside the junk and an unfinished byte.
+    /// The most bits that one store takes: a word, less the junk and an unfinished byte.
     const MAX_STORE_BITS: u32 = 64 - 6 - 7;
 
     #[inline(always)]
     pub fn put(&mut self, value: u32, count: u32) {
-        self.store([Code::new(value, count)], count);
+        self.store([Codeword::new(value, count)], count);
     }
 
     #[inline(always)]
-    pub fn put_all<const N: usize>(&mut self, codes: [Code; N]) {
+    pub fn put_all<const N: usize>(&mut self, codes: [Codeword; N]) {
         let mut total_bits = 0;
         for code in codes {
             total_bits += code.0 as u32;
@@ -66,7 +73,7 @@ impl Burst<'_> {
     }
 
     #[inline(always)]
-    fn store<const N: usize>(&mut self, codes: [Code; N], total_bits: u32) {
+    fn store<const N: usize>(&mut self, codes: [Codeword; N], total_bits: u32) {
         for code in codes {
             self.recent = self.recent.wrapping_shr(code.0 as u32) | code.0;
         }
@@ -91,7 +98,7 @@ impl<'a> BitWriter<'a> {
             self.output.resize(self.next_byte + room_bytes, 0);
         }
         let output = &mut self.output[self.next_byte..];
-        // Said once here, it leaves each store one comparison.
+        // With this known, the bounds check of each store is a single comparison.
         assert!(output.len() >= 8);
         let mut burst = Burst { output, recent: self.recent, end_bits: self.count };
         write(&mut burst);

@@ -1,9 +1,9 @@
-//! One-pass Huffman coding.
+//! Adaptive Huffman coding: the code changes after every symbol, so one pass is enough and no table is sent.
 
 use std::fmt;
 
 use super::bit_string::Appender;
-use super::tree::{Tree, UNSENT};
+use super::tree::{FgkTree, UNSENT};
 use super::{BitString, Error, Symbol, symbol_of};
 use crate::bits::{BitReader, Carry};
 
@@ -24,8 +24,9 @@ const COUNT_LIMIT: u32 = 1 << 24;
 /// # Ok::<(), plica::coding::Error>(())
 /// ```
 #[derive(Clone)]
+#[doc(alias = "FGK", alias = "dynamic_huffman")]
 pub struct AdaptiveCode {
-    tree: Tree,
+    tree: FgkTree,
     /// The first `short_count` symbols are introduced with this many bits, the others with one more.
     short_bits: u32,
     short_count: u32,
@@ -44,7 +45,7 @@ impl AdaptiveCode {
             return Err(Error::AlphabetSize);
         }
         let (size, short_bits) = (alphabet_size as u32, alphabet_size.ilog2());
-        let tree = Tree::new(alphabet_size, COUNT_LIMIT.max(4 * size));
+        let tree = FgkTree::new(alphabet_size, COUNT_LIMIT.max(4 * size));
         Ok(Self { tree, short_bits, short_count: (2 << short_bits) - size })
     }
 
@@ -72,7 +73,7 @@ impl AdaptiveCode {
         (0..count).map(|_| symbol_of(self.take(&mut reader)?)).collect()
     }
 
-    /// `symbol` is in the alphabet.
+    /// Encodes one symbol, which must be in the alphabet.
     #[inline(always)]
     pub(crate) fn put(&mut self, symbol: u32, appender: &mut Appender<'_>) {
         let visit = self.tree.climb(symbol);
@@ -86,7 +87,7 @@ impl AdaptiveCode {
         self.tree.settle(visit, symbol);
     }
 
-    /// After an error, the code is as it was, and the reader stands at the start of the codeword.
+    /// Decodes one symbol. After an error, the code is as it was, and the reader stands at the start of the codeword.
     #[inline(always)]
     pub(crate) fn take(&mut self, reader: &mut BitReader<'_>) -> Result<u32, Error> {
         reader.refill();

@@ -1,4 +1,4 @@
-//! What the encoders give.
+//! A string of bits, which is what the encoders of this module return.
 
 use std::fmt::{self, Write};
 
@@ -15,7 +15,7 @@ pub struct BitString {
     partial_bits: u32,
 }
 
-/// Adds to a [`BitString`].
+/// A writer that appends codewords of any length to a [`BitString`].
 pub(crate) struct Appender<'a> {
     writer: BitWriter<'a>,
     words: Vec<u32>,
@@ -59,7 +59,7 @@ impl BitString {
 }
 
 impl Appender<'_> {
-    /// The first bit is the lowest, and none is set above `count`.
+    /// Appends `count` bits. The first is the lowest of `bits`, and none is set above them.
     #[inline(always)]
     pub fn put(&mut self, mut bits: u128, mut count: u32) {
         while count > u32::BITS {

@@ -1,4 +1,7 @@
-//! Decoding any binary prefix code by tables.
+//! A table-driven decoder for any binary prefix code.
+//!
+//! One lookup in the table of bundles decodes up to four short codewords. Long codewords, and those near the end of
+//! the input, go one at a time through a root table and its subtables.
 
 use std::fmt;
 
@@ -8,10 +11,10 @@ use crate::bits::{BitReader, Carry, low_bits};
 const ROOT_BITS: u32 = 12;
 const MAX_SUBTABLE_BITS: u32 = 8;
 const BUNDLE_SYMBOLS: usize = 4;
-/// As many as one refill of the reader has bits for.
+/// The number of lookups that one refill of the reader has bits for.
 const LOOKUPS: usize = 56 / ROOT_BITS as usize;
 
-/// The symbols whose codewords lie wholly within some [`ROOT_BITS`]; none if the first does not.
+/// The symbols that one value of the next [`ROOT_BITS`] bits decodes to. It is empty if the first codeword is longer.
 #[derive(Clone, Copy, Default)]
 #[repr(align(8))]
 struct Bundle<S> {
@@ -20,12 +23,13 @@ struct Bundle<S> {
     bits: u8,
 }
 
+/// An entry of the tables that decode one symbol at a time.
 #[derive(Clone, Copy)]
-enum Entry<S> {
+enum TableEntry<S> {
     Invalid,
-    /// With the bits of its codeword that this table sees.
+    /// A symbol, and how many bits of its codeword this table covers.
     Symbol(S, u8),
-    /// Where it starts, and by how many bits it is indexed.
+    /// The start of a subtable, and the number of bits that index it.
     Subtable(usize, u8),
 }
 
@@ -34,11 +38,11 @@ enum Entry<S> {
 pub struct Decoder<S> {
     bundles: Box<[Bundle<S>; 1 << ROOT_BITS]>,
     /// One symbol at a time: the root table, and then those for longer codewords.
-    entries: Vec<Entry<S>>,
+    entries: Vec<TableEntry<S>>,
 }
 
-/// What is left of a codeword, and its symbol.
-type Rest<S> = (u128, u32, S);
+/// The bits of a codeword that earlier tables have not used, their number, and its symbol.
+type CodewordRest<S> = (u128, u32, S);
 
 impl<S: Symbol> Decoder<S> {
     /// Builds the tables.
@@ -50,14 +54,14 @@ impl<S: Symbol> Decoder<S> {
             (0..).zip(code.codewords.iter().zip(code.lengths())).filter(|(_, (_, length))| **length > 0);
         let rests =
             used.map(|(symbol, (&codeword, &length))| Ok((codeword, length.into(), symbol_of(symbol)?)));
-        let mut rests = rests.collect::<Result<Vec<Rest<S>>, Error>>()?;
+        let mut rests = rests.collect::<Result<Vec<CodewordRest<S>>, Error>>()?;
         rests.sort_unstable_by_key(|rest| rest.0.reverse_bits());
         let mut entries = Vec::new();
         add_table(&mut entries, &mut rests, ROOT_BITS);
 
         let mut bundles = crate::heap::boxed_array(Bundle::default());
         for (index, bundle) in bundles.iter_mut().enumerate() {
-            while let Entry::Symbol(symbol, bits) = entries[index >> bundle.bits]
+            while let TableEntry::Symbol(symbol, bits) = entries[index >> bundle.bits]
                 && u32::from(bundle.bits + bits) <= ROOT_BITS
                 && let Some(slot) = bundle.symbols.get_mut(usize::from(bundle.count))
             {
@@ -123,9 +127,9 @@ impl<S: Symbol> Decoder<S> {
                 (reader.available_bits() >= bits).then(|| reader.consume(bits)).ok_or(Error::Truncated)
             };
             match entry {
-                Entry::Invalid => return Err(Error::InvalidCodeword),
-                Entry::Symbol(symbol, bits) => return consume(bits.into()).map(|()| symbol),
-                Entry::Subtable(next_start, bits) => {
+                TableEntry::Invalid => return Err(Error::InvalidCodeword),
+                TableEntry::Symbol(symbol, bits) => return consume(bits.into()).map(|()| symbol),
+                TableEntry::Subtable(next_start, bits) => {
                     consume(table_bits)?;
                     (start, table_bits) = (next_start, bits.into());
                 }
@@ -135,21 +139,25 @@ impl<S: Symbol> Decoder<S> {
 }
 
 /// Adds a table for `rests`, in which those that begin alike are neighbours, and returns where it starts.
-fn add_table<S: Symbol>(entries: &mut Vec<Entry<S>>, rests: &mut [Rest<S>], table_bits: u32) -> usize {
+fn add_table<S: Symbol>(
+    entries: &mut Vec<TableEntry<S>>,
+    rests: &mut [CodewordRest<S>],
+    table_bits: u32,
+) -> usize {
     let (start, size) = (entries.len(), 1 << table_bits);
-    entries.resize(start + size, Entry::Invalid);
-    let index_of = |rest: &Rest<S>| rest.0 as usize % size;
+    entries.resize(start + size, TableEntry::Invalid);
+    let index_of = |rest: &CodewordRest<S>| rest.0 as usize % size;
     for group in rests.chunk_by_mut(|first, second| index_of(first) == index_of(second)) {
         let (index, (_, bits, symbol)) = (index_of(&group[0]), group[0]);
         if bits <= table_bits {
             let slots = entries[start + index..start + size].iter_mut().step_by(1 << bits);
-            slots.for_each(|slot| *slot = Entry::Symbol(symbol, bits as u8));
+            slots.for_each(|slot| *slot = TableEntry::Symbol(symbol, bits as u8));
         } else {
             group.iter_mut().for_each(|rest| *rest = (rest.0 >> table_bits, rest.1 - table_bits, rest.2));
             // At most four entries for each codeword, however long they are.
             let longest_bits = group.iter().map(|rest| rest.1).fold(1, u32::max);
             let bits = longest_bits.min(group.len().ilog2() + 2).min(MAX_SUBTABLE_BITS);
-            entries[start + index] = Entry::Subtable(add_table(entries, group, bits), bits as u8);
+            entries[start + index] = TableEntry::Subtable(add_table(entries, group, bits), bits as u8);
         }
     }
     start

@@ -1,6 +1,19 @@
-use std::fmt;
+//! The error type of the `coding` module.
+
+use std::{fmt, io};
 
 /// Why a code cannot be made or used.
+///
+/// It converts to an [`io::Error`] that holds it:
+///
+/// ```
+/// use plica::coding::{Error, NaryCode};
+///
+/// let error = std::io::Error::from(NaryCode::huffman(&[1, 2], 1).unwrap_err());
+/// assert_eq!(error.kind(), std::io::ErrorKind::InvalidInput);
+/// assert_eq!(error.downcast::<Error>()?, Error::InvalidArity);
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -47,3 +60,16 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<Error> for io::Error {
+    /// The kind is `UnexpectedEof` for bits that end early, `InvalidData` for damaged bits, and otherwise
+    /// `InvalidInput`.
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Truncated => io::ErrorKind::UnexpectedEof,
+            Error::InvalidCodeword | Error::Uncorrectable => io::ErrorKind::InvalidData,
+            _ => io::ErrorKind::InvalidInput,
+        };
+        Self::new(kind, error)
+    }
+}

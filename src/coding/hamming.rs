@@ -1,4 +1,4 @@
-//! Hamming codes, which correct one wrong bit in a word.
+//! Hamming codes: parity bits that locate, and so correct, one wrong bit in a word.
 
 use super::Error;
 
@@ -25,8 +25,9 @@ use super::Error;
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "SECDED", alias = "ECC")]
 pub struct HammingCode {
-    /// Without the overall parity bit, as is the last position.
+    /// Neither this nor `last_position` counts the overall parity bit.
     parity_bits: u32,
     last_position: usize,
     is_extended: bool,

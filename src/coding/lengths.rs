@@ -1,4 +1,4 @@
-//! From counts to the lengths of optimal codes.
+//! Computes optimal code lengths from symbol counts, for alphabets of any size and codes of any arity.
 
 use super::Error;
 use crate::huffman::depths::{huffman_depths, package_merge_depths};
@@ -25,7 +25,8 @@ pub fn canonical_order(lengths: &[u8]) -> Vec<usize> {
     symbols
 }
 
-/// Only a binary code may have a limit that matters.
+/// The lengths of an optimal code with `arity` digits. Only a binary code may have a `max_length` that Huffman's
+/// algorithm could pass.
 pub fn optimal_lengths(counts: &[u64], arity: usize, max_length: u8) -> Result<Vec<u8>, Error> {
     let symbols = rising_symbols(counts)?;
     let used = symbols.len();

@@ -19,6 +19,21 @@
 //! # Ok::<(), plica::coding::Error>(())
 //! ```
 
+// How are the textbook codes made and used, apart from DEFLATE? Counts become code lengths, lengths become
+// codewords, a code turns symbols into a `BitString`, and a `Decoder` turns that back.
+//
+// | File | Job |
+// |---|---|
+// | `prefix.rs` | Binary prefix codes, and encoding with them. Start here |
+// | `lengths.rs` | From counts to optimal code lengths |
+// | `decoder.rs` | Decoding a binary prefix code by tables |
+// | `bit_string.rs` | The encoders' output |
+// | `nary.rs` | Huffman codes with more than two digits |
+// | `adaptive.rs`, `tree.rs` | Adaptive Huffman coding, and the tree that it updates |
+// | `statistics.rs` | Entropy, mean length and redundancy |
+// | `hamming.rs` | Hamming codes |
+// | `error.rs` | The error type of all these |
+
 mod adaptive;
 mod bit_string;
 mod decoder;

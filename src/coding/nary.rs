@@ -1,4 +1,4 @@
-//! Huffman codes with more than two digits.
+//! Huffman codes whose codewords are written with more than two different digits.
 
 use super::lengths::{canonical_order, optimal_lengths};
 use super::{Error, Statistics};

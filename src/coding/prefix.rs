@@ -1,13 +1,15 @@
-//! Binary prefix codes.
+//! Binary prefix codes: Huffman, length-limited, canonical and Shannon–Fano, and encoding with them.
 
 use super::lengths::{canonical_order, check_alphabet, optimal_lengths, rising_symbols};
 use super::{BitString, Error, Statistics, Symbol};
 
-/// A codeword of bits for each symbol that has one. [`Decoder`](super::Decoder) reads what it encodes.
+/// A binary prefix code, which gives each symbol in use a codeword. [`Decoder`](super::Decoder) reads what it
+/// encodes.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "HuffmanCode")]
 pub struct PrefixCode {
     lengths: Vec<u8>,
-    /// The first bit is the lowest.
+    /// Each symbol's codeword, with its first bit lowest.
     pub(super) codewords: Vec<u128>,
 }
 
@@ -27,6 +29,7 @@ impl PrefixCode {
     ///
     /// # Errors
     /// [`Error::OverSubscribed`] if there are too many symbols for that, or [`Error::CountsTooLarge`].
+    #[doc(alias = "package_merge")]
     pub fn length_limited(counts: &[u64], max_bits: u8) -> Result<Self, Error> {
         Self::canonical(&optimal_lengths(counts, 2, max_bits)?)
     }

@@ -1,4 +1,4 @@
-//! How well a code suits some counts.
+//! The entropy of a set of symbol counts, and figures for how near a code comes to it.
 
 use super::Error;
 
@@ -21,11 +21,11 @@ fn shares(counts: &[u64]) -> impl Iterator<Item = (usize, f64)> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// Of all the symbols counted.
+    /// The length of all the counted symbols, once encoded.
     pub total_length: u128,
-    /// Of a codeword, weighted by the counts.
+    /// The mean length of a codeword, weighted by the counts.
     pub mean_length: f64,
-    /// Of the length of a codeword, weighted by the counts.
+    /// The variance of the length of a codeword, weighted by the counts.
     pub variance: f64,
     /// The mean length less the entropy.
     pub redundancy: f64,

@@ -1,4 +1,5 @@
-//! The tree of Faller, Gallager and Knuth, which stays a Huffman tree as its symbols are counted.
+//! The code tree of adaptive Huffman coding. By the algorithm of Faller, Gallager and Knuth (FGK), it stays a Huffman
+//! tree as its symbols are counted.
 //!
 //! Nodes are numbered from the root down, so weights never rise with the number. Siblings are neighbours: the odd
 //! one is branch 1. The last node is the leaf of weight 0 for symbols not yet sent, and its parent stands just
@@ -12,23 +13,25 @@ const LEAF: u32 = 1 << 31;
 pub const UNSENT: u32 = LEAF - 1;
 
 #[derive(Clone, Copy)]
-struct Node {
+struct FgkNode {
     weight: u32,
     parent: u32,
     /// The first child, or [`LEAF`] and a symbol.
     content: u32,
 }
 
+/// A Huffman tree for the symbols counted so far.
 #[derive(Clone)]
-pub struct Tree {
-    nodes: Vec<Node>,
+pub struct FgkTree {
+    nodes: Vec<FgkNode>,
     /// Each symbol's node; the root if it has none yet.
     leaves: Vec<u32>,
     /// The root's weight at which counts are halved.
     limit: u32,
 }
 
-/// A way between the root and a leaf, on which every node has been counted once more.
+/// A path between the root and a leaf, on which the weight of every node has been raised by one. It must be
+/// settled or undone.
 #[must_use]
 pub struct Visit {
     leaf: usize,
@@ -39,10 +42,10 @@ pub struct Visit {
     has_tie: bool,
 }
 
-impl Tree {
-    /// `limit` is over twice the size of the alphabet, and at most 2³¹. No way is then over 46 branches long.
+impl FgkTree {
+    /// `limit` is over twice the size of the alphabet, and at most 2³¹. No path is then over 46 branches long.
     pub fn new(alphabet_size: usize, limit: u32) -> Self {
-        let root = Node { weight: 0, parent: 0, content: LEAF | UNSENT };
+        let root = FgkNode { weight: 0, parent: 0, content: LEAF | UNSENT };
         Self { nodes: vec![root], leaves: vec![ROOT as u32; alphabet_size], limit }
     }
 
@@ -54,7 +57,7 @@ impl Tree {
         self.leaves[symbol as usize] != ROOT as u32
     }
 
-    /// From the symbol's leaf, or that of [`UNSENT`], to the root.
+    /// Walks from the symbol's leaf, or that of [`UNSENT`], to the root.
     #[inline(always)]
     pub fn climb(&mut self, symbol: u32) -> Visit {
         let leaf =
@@ -70,7 +73,7 @@ impl Tree {
         visit
     }
 
-    /// From the root along `branches` to a leaf, whose symbol it also returns.
+    /// Walks from the root along `branches` to a leaf, whose symbol it also returns.
     #[inline(always)]
     pub fn descend(&mut self, branches: u64) -> (Visit, u32) {
         let mut visit = Visit { leaf: ROOT, branches, length: 0, has_tie: false };
@@ -116,13 +119,13 @@ impl Tree {
     fn update(&mut self, symbol: u32) {
         if !self.has(symbol) {
             let parent = self.nodes.len() - 1;
-            self.nodes.extend([Node { weight: 0, parent: parent as u32, content: LEAF | UNSENT }; 2]);
+            self.nodes.extend([FgkNode { weight: 0, parent: parent as u32, content: LEAF | UNSENT }; 2]);
             self.place(parent, parent as u32 + 1);
             self.place(parent + 1, LEAF | symbol);
         }
         let mut node = self.leaves[symbol as usize] as usize;
         while node != ROOT {
-            let Node { weight, parent, content } = self.nodes[node];
+            let FgkNode { weight, parent, content } = self.nodes[node];
             if self.nodes[node - 1].weight == weight {
                 let leader = self.nodes[..node].partition_point(|other| other.weight > weight);
                 if leader != parent as usize {
@@ -178,7 +181,7 @@ mod tests {
     use super::*;
     use crate::coding::PrefixCode;
 
-    impl Tree {
+    impl FgkTree {
         fn layout(&self) -> Vec<(u32, u32)> {
             self.nodes.iter().map(|node| (node.weight, node.content)).collect()
         }
@@ -207,7 +210,7 @@ mod tests {
             draws in prop::collection::vec((0u32..24, 0u32..4), 1..400),
             limit in prop_oneof![49u32..80, Just(1 << 20)],
         ) {
-            let (mut sender, mut receiver, mut plain) = (Tree::new(24, limit), Tree::new(24, limit), Tree::new(24, limit));
+            let (mut sender, mut receiver, mut plain) = (FgkTree::new(24, limit), FgkTree::new(24, limit), FgkTree::new(24, limit));
             let mut counts = [0; 24];
             for symbol in draws.into_iter().map(|(symbol, shift)| symbol >> shift) {
                 let sent = sender.climb(symbol);

@@ -1,55 +1,14 @@
-//! Kernel: [`Cpu`] on AVX2 and BMI2.
+//! The vector operations in AVX2 and BMI2 instructions.
+//!
+//! Each is a method of the [`Avx2`] token, which proves that the CPU has the instructions. Memory is read only through
+//! references, and with unaligned loads.
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
 use core::mem::transmute;
-use core::sync::atomic::Ordering;
 
-use super::{Cpu, FORCE_PORTABLE, VECTOR_BYTES, Vector};
-
-/// Holding one proves that the CPU has every feature that [`Avx2::enable`] names.
-#[derive(Clone, Copy)]
-pub struct Avx2(());
-
-#[cfg(feature = "std")]
-fn is_usable() -> bool {
-    use std::arch::is_x86_feature_detected as has;
-    static USABLE: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-        let is_forced = std::env::var_os("PLICA_PORTABLE").is_some_and(|value| value == "1");
-        !is_forced && has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt")
-    });
-    *USABLE
-}
-
-/// Without an operating system to ask, only the build's own target can vouch for the features.
-#[cfg(not(feature = "std"))]
-fn is_usable() -> bool {
-    cfg!(all(
-        target_feature = "avx2",
-        target_feature = "bmi1",
-        target_feature = "bmi2",
-        target_feature = "lzcnt",
-        target_feature = "popcnt"
-    ))
-}
-
-impl Avx2 {
-    #[inline]
-    pub fn detect() -> Option<Self> {
-        (is_usable() && !FORCE_PORTABLE.load(Ordering::Relaxed)).then_some(Self(()))
-    }
-
-    /// Runs `job`; what is inlined into it is compiled with the features.
-    #[inline(always)]
-    pub fn enable<R>(self, job: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn with_features<R>(job: impl FnOnce() -> R) -> R {
-            job()
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { with_features(job) }
-    }
-}
+use super::detect::Avx2;
+use super::operations::{Cpu, InCpuFolder, VECTOR_BYTES, Vector};
 
 /// For each period, the shuffle that repeats it.
 static REPEAT_SHUFFLES: [Vector; 17] = {
@@ -78,6 +37,8 @@ fn load_half<T: Copy + Into<u64>>(values: &[T]) -> __m128i {
     // SAFETY: the slice has that many bytes, and unsigned integers have no padding.
     unsafe { values.as_ptr().cast::<__m128i>().read_unaligned() }
 }
+
+impl InCpuFolder for Avx2 {}
 
 impl Cpu for Avx2 {
     #[inline(always)]
@@ -125,7 +86,7 @@ impl Cpu for Avx2 {
         }
     }
 
-    /// In halves, because the search for a minimum has no wider form.
+    /// The costs are held in two halves, because the instruction that finds a minimum has no wider form.
     type Costs = [__m128i; 2];
 
     #[inline(always)]

@@ -1,6 +1,8 @@
-use super::{Cpu, VECTOR_BYTES, Vector};
+//! The vector operations in safe code for any CPU. These versions define what each operation means.
 
-/// Safe code for any CPU.
+use super::operations::{Cpu, InCpuFolder, VECTOR_BYTES, Vector};
+
+/// The [`Cpu`] that needs no special instructions.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
@@ -11,6 +13,8 @@ impl Portable {
         job()
     }
 }
+
+impl InCpuFolder for Portable {}
 
 impl Cpu for Portable {
     #[inline(always)]

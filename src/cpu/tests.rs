@@ -1,4 +1,4 @@
-//! Each AVX2 operation against its portable twin.
+//! Tests that each AVX2 operation gives the same result as the portable one.
 
 use proptest::array::{uniform16, uniform32};
 use proptest::prelude::*;

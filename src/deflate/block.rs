@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 
 use super::code_lengths::Header;
 use super::plan::Plan;
-use crate::bits::{BitWriter, Burst, Code};
+use crate::bits::{BitWriter, Burst, Codeword};
 use crate::cpu::{Cpu, dispatch};
 use crate::huffman::assign_codes;
 use crate::lz77::lanes::runs::Run;
@@ -115,18 +115,18 @@ pub fn write(
 /// The code for each field of a [`Step`]. What is absent takes no bits.
 struct TokenCodes {
     /// Lengths come with their extra bits, distances with zeros for theirs.
-    fields: [Code; Step::FIELDS],
-    end_of_block: Code,
+    fields: [Codeword; Step::FIELDS],
+    end_of_block: Codeword,
 }
 
 impl TokenCodes {
     fn new(litlen_lengths: &[u8; 288], distance_lengths: &[u8; 32]) -> Self {
         let litlen_codes = assign_codes(litlen_lengths);
         let litlen = |symbol: usize, extra_bits: u8| {
-            Code::new(litlen_codes[symbol].into(), (litlen_lengths[symbol] + extra_bits).into())
+            Codeword::new(litlen_codes[symbol].into(), (litlen_lengths[symbol] + extra_bits).into())
         };
         let mut codes =
-            Self { fields: [Code::default(); Step::FIELDS], end_of_block: litlen(END_OF_BLOCK, 0) };
+            Self { fields: [Codeword::default(); Step::FIELDS], end_of_block: litlen(END_OF_BLOCK, 0) };
         let (values, distances) = codes.fields.split_at_mut(Step::FIRST_LOW_BYTE);
         for (literal, value) in values[..Token::FIRST_MATCH_VALUE].iter_mut().enumerate() {
             *value = litlen(literal, 0);
@@ -141,15 +141,17 @@ impl TokenCodes {
         }
         let distance_codes = assign_codes(distance_lengths);
         for (symbol, span) in DISTANCE_SPANS.iter().enumerate() {
-            distances[symbol] =
-                Code::new(distance_codes[symbol].into(), (distance_lengths[symbol] + span.extra_bits).into());
+            distances[symbol] = Codeword::new(
+                distance_codes[symbol].into(),
+                (distance_lengths[symbol] + span.extra_bits).into(),
+            );
         }
         (32..256).step_by(32).for_each(|copy| distances.copy_within(..32, copy));
         codes
     }
 
     #[inline(always)]
-    fn of(&self, token: &Token) -> [Code; 2] {
+    fn of(&self, token: &Token) -> [Codeword; 2] {
         let distance = self.fields[Step::FIRST_LOW_BYTE + token.low_byte()];
         [self.fields[token.value()], distance.ending_in(token.distance_extra())]
     }

@@ -1,3 +1,5 @@
+//! Assigns the canonical Huffman codes that a set of code lengths stands for (RFC 1951 §3.2.2).
+
 use crate::symbols::MAX_CODE_BITS;
 
 const TABLE_BITS: u32 = 12;

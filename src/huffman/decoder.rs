@@ -1,4 +1,6 @@
-use super::reverse_code;
+//! Decodes a canonical Huffman code without a lookup table, and checks that its lengths are valid.
+
+use super::canonical::reverse_code;
 use crate::symbols::MAX_CODE_BITS;
 
 const LENGTHS: usize = MAX_CODE_BITS + 1;
@@ -13,11 +15,11 @@ pub enum Fullness {
     Invalid,
 }
 
-/// A canonical code of at most `N` symbols, held as the symbols of each length.
+/// A decoder for a canonical code of at most `N` symbols. It holds the symbols of each code length in order.
 ///
-/// It decodes any symbol by comparing with the last code of each length, and is the source from which
-/// lookup tables are built.
-pub struct Decoder<const N: usize> {
+/// It finds the length of a code by comparing it with the last code of each length. The lookup tables of the inflater's
+/// kernels are built from it.
+pub struct CanonicalDecoder<const N: usize> {
     symbols: [[u16; N]; LENGTHS],
     counts: [u32; LENGTHS],
     first_codes: [u16; LENGTHS],
@@ -25,7 +27,7 @@ pub struct Decoder<const N: usize> {
     bounds: [u16; LENGTHS],
 }
 
-impl<const N: usize> Decoder<N> {
+impl<const N: usize> CanonicalDecoder<N> {
     /// What [`decode`](Self::decode) returns for a code that no symbol has.
     pub const UNASSIGNED: usize = u16::MAX as usize;
 
@@ -70,6 +72,8 @@ impl<const N: usize> Decoder<N> {
     }
 
     /// The symbol at the low end of `bits`, and its length. An unassigned code counts as one bit.
+    ///
+    /// The length is at most [`MAX_CODE_BITS`] whatever was assigned. The inflater's kernels rely on that.
     #[inline(always)]
     pub fn decode(&self, bits: u64) -> (usize, u32) {
         let padded = (reverse_code(bits as u32, 16) >> 1) as u16;

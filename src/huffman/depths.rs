@@ -1,8 +1,11 @@
-//! The depths of leaves in optimal trees. Weights rise, there are at least two, and the caller lends the memory.
+//! Huffman's algorithm and package-merge, which compute the depth of each leaf in an optimal code tree.
+//!
+//! Both take at least two weights, in rising order. The caller lends the working memory, so that DEFLATE's small
+//! alphabets can use the stack and those of `coding` the heap.
 
 use core::ops::Add;
 
-/// No sum that the algorithms make reaches `MAX`.
+/// A number type for symbol counts. No sum that the algorithms make may reach `MAX`.
 pub trait Weight: Copy + Ord + Default + Add<Output = Self> {
     const MAX: Self;
 }
@@ -55,7 +58,7 @@ pub fn huffman_depths<W: Weight>(
     }
 }
 
-/// Larmore and Hirschberg's package-merge.
+/// Larmore and Hirschberg's package-merge, which finds the best code within a limit on its lengths.
 ///
 /// `merged` has two items for each weight, and `is_leaf` that many for each bit of the longest code allowed.
 /// `packages` has one for each weight and one more, and is filled with `MAX`.

@@ -1,10 +1,10 @@
-//! Code lengths from symbol counts.
+//! Chooses the lengths of a length-limited Huffman code from symbol counts.
 
 use super::depths::{huffman_depths, package_merge_depths};
 use crate::symbols::MAX_CODE_BITS;
 
 const MAX_SYMBOLS: usize = 288;
-/// A sort key is a count above a symbol.
+/// A sort key has the symbol in this many low bits, and its count above them.
 const SYMBOL_BITS: u32 = 9;
 
 /// What to do when the Huffman code is longer than the limit.

@@ -1,4 +1,14 @@
-//! Canonical Huffman codes: from counts to lengths, from lengths to codes, from codes to symbols.
+//! How are DEFLATE's Huffman codes made and read?
+//!
+//! The encoder turns symbol counts into code lengths, and those into canonical codes. The decoder is given the lengths,
+//! and turns codes back into symbols.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `lengths.rs` | From counts to code lengths within a limit |
+//! | `depths.rs` | The algorithms behind that: Huffman's, and package-merge |
+//! | `canonical.rs` | From lengths to codes |
+//! | `decoder.rs` | From codes to symbols, and the check that a set of lengths is a valid code |
 
 mod canonical;
 mod decoder;
@@ -6,5 +16,5 @@ pub mod depths;
 mod lengths;
 
 pub use canonical::{assign_codes, reverse_code};
-pub use decoder::{Decoder, Fullness};
+pub use decoder::{CanonicalDecoder, Fullness};
 pub use lengths::{Limiting, code_lengths};

@@ -2,9 +2,9 @@
 
 use super::header::Codes;
 use super::{Halt, NEEDS_INPUT, NEEDS_OUTPUT, Sink, State};
-use crate::bits::{BitReader, low_bits};
+use crate::bits::BitReader;
 use crate::error::ErrorKind;
-use crate::symbols::{DEFLATE64_LAST_LENGTH_SPAN, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, Span};
+use crate::symbols::{DEFLATE64_LAST_LENGTH_SPAN, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS};
 
 #[derive(Clone, Copy)]
 enum Token {
@@ -19,13 +19,6 @@ enum Token {
     Invalid(ErrorKind),
 }
 
-/// The value that `span` and its extra bits give, and the bits used in all, after a code of `code_bits`.
-#[inline(always)]
-pub fn read_span(span: Span, bits: u64, code_bits: u32) -> (usize, u32) {
-    let extra = low_bits(bits >> code_bits, span.extra_bits.into());
-    (usize::from(span.base) + extra as usize, code_bits + u32::from(span.extra_bits))
-}
-
 /// The token at the low end of `bits`, and the number of bits (at most 49) that decide it.
 #[inline(always)]
 fn read_token(codes: &Codes, bits: u64) -> (Token, u32) {
@@ -34,10 +27,10 @@ fn read_token(codes: &Codes, bits: u64) -> (Token, u32) {
         return (u8::try_from(symbol).map_or(Token::EndOfBlock, Token::Literal), code_bits);
     }
     if let Some(&span) = codes.dialect.short_length_spans().get(symbol - FIRST_LENGTH_SYMBOL) {
-        let (length, length_bits) = read_span(span, bits, code_bits);
+        let (length, length_bits) = span.read(bits, code_bits);
         read_distance(codes, length, bits, length_bits)
     } else if symbol < LITLEN_SYMBOLS {
-        let (length, length_bits) = read_span(DEFLATE64_LAST_LENGTH_SPAN, bits, code_bits);
+        let (length, length_bits) = DEFLATE64_LAST_LENGTH_SPAN.read(bits, code_bits);
         (Token::LongLength(length), length_bits)
     } else {
         (Token::Invalid(ErrorKind::InvalidLitlenSymbol), code_bits)
@@ -50,7 +43,7 @@ fn read_distance(codes: &Codes, length: usize, bits: u64, length_bits: u32) -> (
     let Some(&span) = codes.dialect.distance_spans().get(symbol) else {
         return (Token::Invalid(ErrorKind::InvalidDistanceSymbol), length_bits + code_bits);
     };
-    let (distance, token_bits) = read_span(span, bits, length_bits + code_bits);
+    let (distance, token_bits) = span.read(bits, length_bits + code_bits);
     (Token::Match { length, distance }, token_bits)
 }
 

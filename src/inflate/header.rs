@@ -6,7 +6,7 @@ use super::{Dialect, Halt, NEEDS_INPUT};
 use crate::bits::{BitReader, low_bits};
 use crate::cpu::dispatch;
 use crate::error::ErrorKind;
-use crate::huffman::{Decoder, Fullness, assign_codes};
+use crate::huffman::{CanonicalDecoder, Fullness, assign_codes};
 use crate::symbols::{
     DEFLATE64_DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
     FIXED_LITLEN_LENGTHS, LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS,
@@ -14,15 +14,15 @@ use crate::symbols::{
 };
 
 pub struct Codes {
-    pub litlen: Decoder<288>,
-    pub distance: Decoder<32>,
+    pub litlen: CanonicalDecoder<288>,
+    pub distance: CanonicalDecoder<32>,
     pub dialect: Dialect,
     pub are_fixed: bool,
 }
 
 impl Codes {
     pub const fn new(dialect: Dialect) -> Self {
-        Self { litlen: Decoder::new(), distance: Decoder::new(), dialect, are_fixed: false }
+        Self { litlen: CanonicalDecoder::new(), distance: CanonicalDecoder::new(), dialect, are_fixed: false }
     }
 
     /// Switches to the fixed codes, and tells whether they were in place already.

@@ -4,7 +4,7 @@ use super::header::{PREVIOUS, PrecodeEntry};
 use super::{Halt, Inflater, Output, State, careful, copy_stored, read_stored_length};
 use crate::bits::BitReader;
 use crate::error::ErrorKind;
-use crate::huffman::Decoder;
+use crate::huffman::CanonicalDecoder;
 use crate::symbols::{
     DEFLATE64_LAST_LENGTH_SPAN, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, PRECODE_SYMBOLS, REPEAT_FEW_ZEROS,
     REPEAT_MANY_ZEROS, REPEAT_PREVIOUS, Span, precode_span,
@@ -33,7 +33,7 @@ impl Field {
     }
 
     fn read(symbol: usize, code_bits: u32, span: Span, bits: u64) -> Self {
-        let (value, _) = careful::read_span(span, bits, code_bits);
+        let (value, _) = span.read(bits, code_bits);
         Self {
             value: value as u32,
             symbol: symbol as u16,
@@ -134,13 +134,13 @@ impl Inflater {
 
 #[inline(always)]
 fn explain<const N: usize>(
-    code: &Decoder<N>,
+    code: &CanonicalDecoder<N>,
     reader: &mut BitReader<'_>,
     span_of: impl FnOnce(usize) -> Option<Span>,
 ) -> Result<Field, Stray> {
     reader.refill();
     let (symbol, code_bits) = code.decode(reader.peek());
-    let span = span_of(symbol).ok_or((symbol != Decoder::<N>::UNASSIGNED).then_some(symbol))?;
+    let span = span_of(symbol).ok_or((symbol != CanonicalDecoder::<N>::UNASSIGNED).then_some(symbol))?;
     let field = Field::read(symbol, code_bits, span, reader.peek());
     reader.consume(field.size_bits());
     Ok(field)

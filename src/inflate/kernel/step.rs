@@ -2,7 +2,6 @@
 
 use crate::bits::low_bits;
 use crate::inflate::Dialect;
-use crate::inflate::careful::read_span;
 use crate::inflate::header::Codes;
 use crate::inflate::tables::{
     CODE_BITS_SHIFT, DISTANCE_SHIFT, EXTRA_BITS_SHIFT, IDLE_DISTANCE, LENGTH_MASK, LENGTH_SHIFT,
@@ -135,7 +134,7 @@ pub fn resolve(tables: &Tables, codes: &Codes, bits: u64) -> Step {
             code_bits => ((entry >> LITERAL_SHIFT) as usize, code_bits),
         };
         let Some(&span) = codes.dialect.short_length_spans().get(slot) else { return stop };
-        let (length, used_bits) = read_span(span, bits, code_bits);
+        let (length, used_bits) = span.read(bits, code_bits);
         entry = length_entry(length) | used_bits;
     }
     let bits = bits.wrapping_shr(entry);

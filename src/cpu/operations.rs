@@ -1,0 +1,58 @@
+//! The vector operations that the hot loops are written in.
+
+use super::detect::Avx2;
+
+/// Bytes that one vector operation covers.
+pub const VECTOR_BYTES: usize = 32;
+pub type Vector = [u8; VECTOR_BYTES];
+
+/// Code outside this folder cannot name this trait, and so cannot implement [`Cpu`].
+pub trait InCpuFolder {}
+
+/// A set of vector operations, as one kind of CPU does them. [`Portable`](super::Portable) defines each in safe code.
+///
+/// Unsafe code relies on two results: `common_prefix` is at most [`VECTOR_BYTES`], and `bit_field` has no more bits
+/// than were asked for. That is why the trait is sealed.
+pub trait Cpu: Copy + InCpuFolder {
+    /// The proof of AVX2, if this is that CPU. Kernels ask for it to choose their unsafe version.
+    #[inline(always)]
+    fn as_avx2(self) -> Option<Avx2> {
+        None
+    }
+
+    /// The number of leading bytes in which `a` and `b` agree.
+    fn common_prefix(self, a: &Vector, b: &Vector) -> usize;
+
+    /// The number of trailing bytes in which `a` and `b` agree.
+    fn common_suffix(self, a: &Vector, b: &Vector) -> usize;
+
+    /// The first `period` bytes of `pattern`, from 1 to 16, repeated.
+    fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector;
+
+    /// Some bits of `value`: the low byte of `place` is where they start, the high one how many. Both are below 64.
+    fn bit_field(self, value: u64, place: u16) -> usize;
+
+    /// Lowers `row[i]` to `value` wherever `i + 3 <= length`, which is below 128. A row has an item for each match length
+    /// from 3 to 18.
+    fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16];
+
+    /// Sixteen wrapping 16-bit costs, held in registers.
+    type Costs: Copy;
+
+    fn load_costs(self, costs: &[u16; 16]) -> Self::Costs;
+
+    /// Puts `cost` first, and drops the last.
+    fn push_cost(self, costs: Self::Costs, cost: u16) -> Self::Costs;
+
+    /// Picks the cheapest of sixteen match lengths, for the near-optimal parser. It returns the least
+    /// `(ahead[i] - base + own[i] + prices[symbols[i]]) << 16 | i`, with 16-bit wrapping sums. A symbol is below 32,
+    /// or is 0xff and has the price 0x8000.
+    fn cheapest(
+        self,
+        ahead: Self::Costs,
+        base: u16,
+        own: Self::Costs,
+        symbols: &[u8; 16],
+        prices: &[u8; 32],
+    ) -> u32;
+}
