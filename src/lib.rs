@@ -46,14 +46,12 @@ mod deflate;
 mod error;
 #[cfg(feature = "archive")]
 pub mod files;
-mod heap;
 mod huffman;
 mod inflate;
 #[cfg(feature = "std")]
 pub mod inspect;
 mod lz77;
 mod stream;
-mod symbols;
 
 pub use cpu::force_portable;
 pub use deflate::Level;

@@ -17,4 +17,4 @@ mod writer;
 #[cfg(feature = "std")]
 pub use fields::Fields;
 pub use reader::{BitReader, Carry, low_bits};
-pub use writer::{BitWriter, Burst, Codeword};
+pub use writer::{BitWriter, Burst, PackedCode};

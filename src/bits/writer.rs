@@ -22,9 +22,9 @@ pub struct BitWriter<'a> {
 /// The bits lie at the top of the word and their number at its bottom, so one load serves the shift, the merge and
 /// the count.
 #[derive(Clone, Copy, Default)]
-pub struct Codeword(u64);
+pub struct PackedCode(u64);
 
-impl Codeword {
+impl PackedCode {
     /// `value` has no bit set above its low `count`.
     #[inline(always)]
     pub fn new(value: u32, count: u32) -> Self {
@@ -53,11 +53,11 @@ impl Burst<'_> {
 
     #[inline(always)]
     pub fn put(&mut self, value: u32, count: u32) {
-        self.store([Codeword::new(value, count)], count);
+        self.store([PackedCode::new(value, count)], count);
     }
 
     #[inline(always)]
-    pub fn put_all<const N: usize>(&mut self, codes: [Codeword; N]) {
+    pub fn put_all<const N: usize>(&mut self, codes: [PackedCode; N]) {
         let mut total_bits = 0;
         for code in codes {
             total_bits += code.0 as u32;
@@ -73,7 +73,7 @@ impl Burst<'_> {
     }
 
     #[inline(always)]
-    fn store<const N: usize>(&mut self, codes: [Codeword; N], total_bits: u32) {
+    fn store<const N: usize>(&mut self, codes: [PackedCode; N], total_bits: u32) {
         for code in codes {
             self.recent = self.recent.wrapping_shr(code.0 as u32) | code.0;
         }

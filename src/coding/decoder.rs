@@ -59,7 +59,7 @@ impl<S: Symbol> Decoder<S> {
         let mut entries = Vec::new();
         add_table(&mut entries, &mut rests, ROOT_BITS);
 
-        let mut bundles = crate::heap::boxed_array(Bundle::default());
+        let mut bundles = crate::cpu::boxed_array(Bundle::default());
         for (index, bundle) in bundles.iter_mut().enumerate() {
             while let TableEntry::Symbol(symbol, bits) = entries[index >> bundle.bits]
                 && u32::from(bundle.bits + bits) <= ROOT_BITS

@@ -15,12 +15,14 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod detect;
+mod heap;
 mod operations;
 mod portable;
 
 #[cfg(target_arch = "x86_64")]
 pub use detect::Avx2;
 pub use detect::force_portable;
+pub use heap::boxed_array;
 pub use operations::{Cpu, VECTOR_BYTES, Vector};
 pub use portable::Portable;
 

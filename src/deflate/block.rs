@@ -2,18 +2,17 @@
 
 use alloc::boxed::Box;
 
-use super::code_lengths::Header;
-use super::plan::Plan;
-use crate::bits::{BitWriter, Burst, Codeword};
+use super::header::DynamicHeader;
+use super::plan::BlockPlan;
+use crate::bits::{BitWriter, Burst, PackedCode};
 use crate::cpu::{Cpu, dispatch};
 use crate::huffman::assign_codes;
-use crate::lz77::lanes::runs::Run;
-use crate::lz77::lanes::step::Step;
-use crate::lz77::token::Token;
-use crate::symbols::{
-    BLOCK_TYPE_BITS, DISTANCE_SPANS, DYNAMIC_BLOCK, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_BLOCK,
-    LENGTH_SPANS, MAX_STORED_BYTES, MIN_MATCH_BYTES, STORED_BLOCK,
+use crate::huffman::symbols::{
+    BLOCK_TYPE_BITS, DISTANCE_RANGES, DYNAMIC_BLOCK, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_BLOCK,
+    LENGTH_RANGES, MAX_STORED_BYTES, MIN_MATCH_BYTES, STORED_BLOCK,
 };
+use crate::lz77::fast::{PairPiece, TokenPair};
+use crate::lz77::token::Token;
 
 /// The size of `byte_count` bytes as stored blocks that start `partial_bits` into a byte.
 pub fn stored_bits(byte_count: usize, partial_bits: u32) -> usize {
@@ -38,23 +37,23 @@ pub fn write_stored(mut bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>)
 
 /// The tokens of a block.
 #[derive(Clone, Copy)]
-pub enum Body<'a> {
+pub enum BlockBody<'a> {
     Tokens(&'a [Token]),
-    Runs(&'a [Run]),
+    Pairs(&'a [PairPiece]),
 }
 
-impl Body<'_> {
-    /// Splits off the first `count` tokens or steps.
+impl BlockBody<'_> {
+    /// Splits off the first `count` tokens or pairs.
     pub fn take(&mut self, count: usize) -> Self {
         match self {
             Self::Tokens(tokens) => Self::Tokens(tokens.split_off(..count).expect("blocks count the tokens")),
-            Self::Runs(runs) => {
+            Self::Pairs(pieces) => {
                 let mut total = 0;
-                let ends = runs.iter().take_while(|run| {
-                    total += run.steps.len();
+                let ends = pieces.iter().take_while(|piece| {
+                    total += piece.pairs.len();
                     total <= count
                 });
-                Self::Runs(runs.split_off(..ends.count()).expect("no more than there are"))
+                Self::Pairs(pieces.split_off(..ends.count()).expect("no more than there are"))
             }
         }
     }
@@ -66,9 +65,9 @@ pub struct FixedCodes(Option<Box<TokenCodes>>);
 
 /// Writes the `body` that `plan` is for, or the `bytes` that it stands for if that is no longer.
 pub fn write(
-    plan: &Plan,
+    plan: &BlockPlan,
     bytes: &[u8],
-    body: Body<'_>,
+    body: BlockBody<'_>,
     is_last: bool,
     fixed: &mut FixedCodes,
     writer: &mut BitWriter<'_>,
@@ -81,7 +80,7 @@ pub fn write(
         Some(_) => (DYNAMIC_BLOCK, &make_codes()),
         None => (FIXED_BLOCK, &**fixed.0.get_or_insert_with(|| Box::new(make_codes()))),
     };
-    let header_bits = plan.header.as_ref().map_or(0, Header::bits) + BLOCK_TYPE_BITS as usize;
+    let header_bits = plan.header.as_ref().map_or(0, DynamicHeader::bits) + BLOCK_TYPE_BITS as usize;
     dispatch!(|_cpu| writer.burst(
         header_bits,
         #[inline(always)]
@@ -95,55 +94,57 @@ pub fn write(
     // Each loop gets a function, and so the registers, to itself.
     let body_bits = plan.bits - header_bits;
     match body {
-        Body::Tokens(tokens) => {
+        BlockBody::Tokens(tokens) => {
             dispatch!(|_cpu| writer.burst(
                 body_bits,
                 #[inline(always)]
                 |burst| codes.write_tokens(tokens, burst)
             ));
         }
-        Body::Runs(runs) => {
+        BlockBody::Pairs(pieces) => {
             dispatch!(|cpu| writer.burst(
                 body_bits,
                 #[inline(always)]
-                |burst| codes.write_runs(cpu, runs, burst)
+                |burst| codes.write_pairs(cpu, pieces, burst)
             ));
         }
     }
 }
 
-/// The code for each field of a [`Step`]. What is absent takes no bits.
+/// The code for each field of a [`TokenPair`]. What is absent takes no bits.
 struct TokenCodes {
     /// Lengths come with their extra bits, distances with zeros for theirs.
-    fields: [Codeword; Step::FIELDS],
-    end_of_block: Codeword,
+    fields: [PackedCode; TokenPair::FIELDS],
+    end_of_block: PackedCode,
 }
 
 impl TokenCodes {
     fn new(litlen_lengths: &[u8; 288], distance_lengths: &[u8; 32]) -> Self {
         let litlen_codes = assign_codes(litlen_lengths);
         let litlen = |symbol: usize, extra_bits: u8| {
-            Codeword::new(litlen_codes[symbol].into(), (litlen_lengths[symbol] + extra_bits).into())
+            PackedCode::new(litlen_codes[symbol].into(), (litlen_lengths[symbol] + extra_bits).into())
         };
-        let mut codes =
-            Self { fields: [Codeword::default(); Step::FIELDS], end_of_block: litlen(END_OF_BLOCK, 0) };
-        let (values, distances) = codes.fields.split_at_mut(Step::FIRST_LOW_BYTE);
+        let mut codes = Self {
+            fields: [PackedCode::default(); TokenPair::FIELDS],
+            end_of_block: litlen(END_OF_BLOCK, 0),
+        };
+        let (values, distances) = codes.fields.split_at_mut(TokenPair::FIRST_LOW_BYTE);
         for (literal, value) in values[..Token::FIRST_MATCH_VALUE].iter_mut().enumerate() {
             *value = litlen(literal, 0);
         }
-        // The last symbol comes last, and so takes length 258 from the span before it.
-        for (symbol, span) in (FIRST_LENGTH_SYMBOL..).zip(&LENGTH_SPANS) {
-            let code = litlen(symbol, span.extra_bits);
-            let first = Token::FIRST_MATCH_VALUE + usize::from(span.base) - MIN_MATCH_BYTES;
-            for (value, extra) in values[first..first + (1 << span.extra_bits)].iter_mut().zip(0u32..) {
-                *value = code.ending_in(extra.rotate_right(span.extra_bits.into()));
+        // The last symbol comes last, and so takes length 258 from the range before it.
+        for (symbol, range) in (FIRST_LENGTH_SYMBOL..).zip(&LENGTH_RANGES) {
+            let code = litlen(symbol, range.extra_bits);
+            let first = Token::FIRST_MATCH_VALUE + usize::from(range.base) - MIN_MATCH_BYTES;
+            for (value, extra) in values[first..first + (1 << range.extra_bits)].iter_mut().zip(0u32..) {
+                *value = code.ending_in(extra.rotate_right(range.extra_bits.into()));
             }
         }
         let distance_codes = assign_codes(distance_lengths);
-        for (symbol, span) in DISTANCE_SPANS.iter().enumerate() {
-            distances[symbol] = Codeword::new(
+        for (symbol, range) in DISTANCE_RANGES.iter().enumerate() {
+            distances[symbol] = PackedCode::new(
                 distance_codes[symbol].into(),
-                (distance_lengths[symbol] + span.extra_bits).into(),
+                (distance_lengths[symbol] + range.extra_bits).into(),
             );
         }
         (32..256).step_by(32).for_each(|copy| distances.copy_within(..32, copy));
@@ -151,8 +152,8 @@ impl TokenCodes {
     }
 
     #[inline(always)]
-    fn of(&self, token: &Token) -> [Codeword; 2] {
-        let distance = self.fields[Step::FIRST_LOW_BYTE + token.low_byte()];
+    fn of(&self, token: &Token) -> [PackedCode; 2] {
+        let distance = self.fields[TokenPair::FIRST_LOW_BYTE + token.low_byte()];
         [self.fields[token.value()], distance.ending_in(token.distance_extra())]
     }
 
@@ -170,27 +171,27 @@ impl TokenCodes {
     }
 
     #[inline(always)]
-    fn write_runs(&self, cpu: impl Cpu, runs: &[Run], burst: &mut Burst<'_>) {
-        for run in runs {
-            let (pairs, rest) = run.steps.as_chunks();
+    fn write_pairs(&self, cpu: impl Cpu, pieces: &[PairPiece], burst: &mut Burst<'_>) {
+        for piece in pieces {
+            let (pairs, rest) = piece.pairs.as_chunks();
             for [first, second] in pairs {
-                self.write_step(cpu, first, burst);
-                self.write_step(cpu, second, burst);
+                self.write_pair(cpu, first, burst);
+                self.write_pair(cpu, second, burst);
             }
             if let [last] = rest {
-                self.write_step(cpu, last, burst);
+                self.write_pair(cpu, last, burst);
             }
         }
         burst.put_all([self.end_of_block]);
     }
 
     #[inline(always)]
-    fn write_step(&self, cpu: impl Cpu, step: &Step, burst: &mut Burst<'_>) {
-        let [lead, value, distance] = [step.field(cpu, 0), step.field(cpu, 1), step.field(cpu, 2)];
+    fn write_pair(&self, cpu: impl Cpu, pair: &TokenPair, burst: &mut Burst<'_>) {
+        let [lead, value, distance] = [pair.field(cpu, 0), pair.field(cpu, 1), pair.field(cpu, 2)];
         burst.put_all([
             self.fields[lead],
             self.fields[value],
-            self.fields[distance].ending_in(step.distance_extra()),
+            self.fields[distance].ending_in(pair.distance_extra()),
         ]);
     }
 }

@@ -1,11 +1,15 @@
 //! Compression levels, and what each does.
 
+use alloc::boxed::Box;
 use core::fmt;
 
-use super::polish;
+use super::iterative::{IterationEffort, IterativeParser};
 use crate::error::{Error, ErrorKind};
-use crate::lz77::optimal::Nearer;
-use crate::lz77::{lazy, optimal};
+use crate::huffman::symbols::WINDOW_BYTES;
+use crate::lz77::fast::{FastParser, LaneParser};
+use crate::lz77::find::all_matches::{SearchEffort, ShorterMatches};
+use crate::lz77::parse::lazy::LazyEffort;
+use crate::lz77::parse::near_optimal::{DeepParser, QuickParser};
 
 /// How hard to compress: 0 stores, 1 is the fastest, 12 the smallest, and 6 the default.
 ///
@@ -17,13 +21,15 @@ use crate::lz77::{lazy, optimal};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 
-pub enum Method {
+/// The parser that a level uses.
+pub enum LevelParser {
+    /// None: every block is stored.
     Store,
-    OneWay,
-    TwoWays,
-    Lazy(lazy::Effort),
-    Optimal(optimal::Effort),
-    Polished(optimal::Effort, polish::Effort),
+    Fast(Box<dyn FastParser + Send + Sync>),
+    /// The greedy or lazy parser. The deflater owns it, because other levels borrow it for messages.
+    Lazy(LazyEffort),
+    NearOptimal(Box<QuickParser>),
+    Iterative(Box<IterativeParser>),
 }
 
 impl Level {
@@ -44,33 +50,40 @@ impl Level {
     /// The most memory that a thread needs for its match finder, and for its segments with their output.
     #[cfg(feature = "std")]
     pub(crate) fn thread_bytes(self) -> u64 {
-        if matches!(self.method(), Method::Polished(..)) { 108 << 20 } else { 14 << 20 }
+        if self.0 >= 10 { 108 << 20 } else { 14 << 20 }
     }
 
-    pub(crate) fn method(self) -> Method {
-        let lazy = |depth, lazy_depth| Method::Lazy(lazy::Effort { depth, lazy_depth });
-        let find = |tail_depth, nearer| optimal::Effort { tail_depth, nearer };
-        let walks = |short_depth, long_depth| Nearer::Walks { short_depth, long_depth };
-        let polish = |rounds, passes, fresh_passes, exact_passes| polish::Effort {
-            rounds,
-            passes,
-            fresh_passes,
-            exact_passes,
+    /// The table of levels. No match of the parser reaches further back than `max_distance`.
+    pub(super) fn parser(self, max_distance: usize) -> LevelParser {
+        let lazy = |depth, lazy_depth| LevelParser::Lazy(LazyEffort { depth, lazy_depth });
+        let search = |tail_depth, shorter| SearchEffort { tail_depth, shorter };
+        let walks = |short_depth, long_depth| ShorterMatches::Walks { short_depth, long_depth };
+        let iterative = |search, [rounds, passes, fresh_passes, exact_passes]: [usize; 4]| {
+            let effort = IterationEffort { rounds, passes, fresh_passes, exact_passes };
+            LevelParser::Iterative(Box::new(IterativeParser::new(
+                DeepParser::new(search, max_distance),
+                effort,
+            )))
         };
         match self.0 {
-            0 => Method::Store,
-            1 => Method::OneWay,
-            2 => Method::TwoWays,
+            0 => LevelParser::Store,
+            // The fast parser cannot keep to a smaller window.
+            1 | 2 if max_distance < WINDOW_BYTES => lazy(1, 0),
+            1 => LevelParser::Fast(Box::new(LaneParser::<1>::new())),
+            2 => LevelParser::Fast(Box::new(LaneParser::<2>::new())),
             3 => lazy(3, 0),
             4 => lazy(1, 1),
             5 => lazy(2, 1),
             6 => lazy(2, 2),
             7 => lazy(6, 6),
             8 => lazy(32, 24),
-            9 => Method::Optimal(find(5, Nearer::Heads)),
-            10 => Method::Polished(find(16, Nearer::Hops), polish(1, 1, 0, 1)),
-            11 => Method::Polished(find(64, walks(4, 12)), polish(2, 1, 2, 2)),
-            _ => Method::Polished(find(256, walks(16, 96)), polish(3, 2, 3, 3)),
+            9 => LevelParser::NearOptimal(Box::new(QuickParser::new(
+                search(5, ShorterMatches::Heads),
+                max_distance,
+            ))),
+            10 => iterative(search(16, ShorterMatches::Hops), [1, 1, 0, 1]),
+            11 => iterative(search(64, walks(4, 12)), [2, 1, 2, 2]),
+            _ => iterative(search(256, walks(16, 96)), [3, 2, 3, 3]),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Chooses the codes of a block, and counts its bits exactly.
 
-use super::code_lengths::Header;
-use crate::huffman::{Limiting, code_lengths};
-use crate::lz77::histogram::Histogram;
-use crate::symbols::{
+use super::header::DynamicHeader;
+use crate::huffman::symbols::{
     BLOCK_TYPE_BITS, END_OF_BLOCK, FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS, MAX_CODE_BITS,
 };
+use crate::huffman::{Limiting, code_lengths};
+use crate::lz77::histogram::Histogram;
 
 /// How far apart counts may lie and still be [evened out](evened), in the order tried.
 const TOLERANCES: [u64; 6] = [1, 2, 3, 5, 8, 12];
@@ -20,20 +20,20 @@ pub enum Care {
 }
 
 /// The cheaper of the fixed codes and a block's own.
-pub struct Plan {
+pub struct BlockPlan {
     pub litlen_lengths: [u8; 288],
     pub distance_lengths: [u8; 32],
     /// `None` for the fixed codes.
-    pub header: Option<Header>,
+    pub header: Option<DynamicHeader>,
     pub bits: usize,
 }
 
-impl Plan {
+impl BlockPlan {
     pub fn new(histogram: &Histogram, care: Care) -> Self {
         let limiting = if care == Care::Quick { Limiting::Quick } else { Limiting::Optimal };
         let distance_lengths = code_lengths(&histogram.distance, MAX_CODE_BITS, limiting);
         let with_lengths = |litlen_lengths: [u8; 288], seeks_best_runs: bool| {
-            let header = Header::new(&litlen_lengths, &distance_lengths, seeks_best_runs);
+            let header = DynamicHeader::new(&litlen_lengths, &distance_lengths, seeks_best_runs);
             Self::priced(histogram, litlen_lengths, distance_lengths, Some(header))
         };
         let for_counts =
@@ -60,13 +60,13 @@ impl Plan {
         histogram: &Histogram,
         litlen_lengths: [u8; 288],
         distance_lengths: [u8; 32],
-        header: Option<Header>,
+        header: Option<DynamicHeader>,
     ) -> Self {
         let code_bits = |counts: &[u32], lengths: &[u8]| {
             counts.iter().zip(lengths).map(|(count, &length)| count * u32::from(length)).sum::<u32>() as usize
         };
         let bits = BLOCK_TYPE_BITS as usize
-            + header.as_ref().map_or(0, Header::bits)
+            + header.as_ref().map_or(0, DynamicHeader::bits)
             + code_bits(&histogram.litlen, &litlen_lengths)
             + code_bits(&histogram.distance, &distance_lengths)
             + histogram.extra_bits()

@@ -3,10 +3,9 @@
 
 use alloc::vec::Vec;
 
-use super::plan::{Care, Plan};
+use super::plan::{BlockPlan, Care};
 use crate::cpu::dispatch;
-use crate::lz77::Piece;
-use crate::lz77::histogram::{Histogram, log2};
+use crate::lz77::histogram::{Histogram, TokenStats, log2};
 use crate::lz77::token::Token;
 
 /// A header's size is estimated as this much, and this much more for each symbol in use.
@@ -19,7 +18,7 @@ type Price = fn(&Histogram) -> f32;
 
 /// A block so far.
 #[derive(Clone, Copy)]
-struct Group {
+struct MergedBlock {
     /// The piece that has absorbed the others.
     piece: usize,
     bits: f32,
@@ -28,8 +27,8 @@ struct Group {
 }
 
 #[derive(Default)]
-pub struct Splitter {
-    groups: Vec<Group>,
+pub struct BlockSplitter {
+    groups: Vec<MergedBlock>,
 }
 
 #[inline(always)]
@@ -54,18 +53,18 @@ pub fn estimate_bits(histogram: &Histogram) -> f32 {
 }
 
 pub fn exact_bits(histogram: &Histogram) -> f32 {
-    Plan::new(histogram, Care::Quick).bits as f32
+    BlockPlan::new(histogram, Care::Quick).bits as f32
 }
 
-impl Splitter {
+impl BlockSplitter {
     /// Turns `pieces` into blocks.
-    pub fn merge(&mut self, pieces: &mut Vec<Piece>, price: Price) {
+    pub fn merge(&mut self, pieces: &mut Vec<TokenStats>, price: Price) {
         if pieces.len() < 2 {
             return;
         }
         self.groups.clear();
         for (index, piece) in pieces.iter().enumerate() {
-            self.groups.push(Group { piece: index, bits: price(&piece.histogram), saving_bits: 0.0 });
+            self.groups.push(MergedBlock { piece: index, bits: price(&piece.histogram), saving_bits: 0.0 });
         }
         (0..self.groups.len()).for_each(|index| self.price_merge(index, pieces, price));
         while let Some(index) = self.best_merge() {
@@ -92,7 +91,7 @@ impl Splitter {
         best.0
     }
 
-    fn price_merge(&mut self, index: usize, pieces: &[Piece], price: Price) {
+    fn price_merge(&mut self, index: usize, pieces: &[TokenStats], price: Price) {
         let group = self.groups[index];
         self.groups[index].saving_bits = self.groups.get(index + 1).map_or(0.0, |next| {
             let mut merged = pieces[group.piece].histogram.clone();
@@ -103,11 +102,11 @@ impl Splitter {
 }
 
 /// Moves each boundary between the `blocks` of `tokens` downhill, in steps that shrink from `first_step` to 1.
-pub fn move_boundaries(mut tokens: &[Token], blocks: &mut [Piece], first_step: usize, price: Price) {
+pub fn move_boundaries(mut tokens: &[Token], blocks: &mut [TokenStats], first_step: usize, price: Price) {
     for index in 1..blocks.len() {
-        let pair: &mut [Piece; 2] = blocks[index - 1..].first_chunk_mut().expect("two blocks");
+        let pair: &mut [TokenStats; 2] = blocks[index - 1..].first_chunk_mut().expect("two blocks");
         let both = &tokens[..pair[0].token_count + pair[1].token_count];
-        let pair_bits = |pair: &[Piece; 2]| price(&pair[0].histogram) + price(&pair[1].histogram);
+        let pair_bits = |pair: &[TokenStats; 2]| price(&pair[0].histogram) + price(&pair[1].histogram);
         let (mut least_bits, mut step) = (pair_bits(pair), first_step);
         // The count bounds the time on data with a long gentle slope.
         for _ in 0..MAX_BOUNDARY_TRIES {
@@ -115,7 +114,7 @@ pub fn move_boundaries(mut tokens: &[Token], blocks: &mut [Piece], first_step: u
             let targets = [boundary.saturating_sub(step), boundary + step];
             let better =
                 targets.into_iter().filter(|target| (1..both.len()).contains(target)).find_map(|target| {
-                    let moved = Piece::of(&both[target.min(boundary)..target.max(boundary)]);
+                    let moved = TokenStats::of(&both[target.min(boundary)..target.max(boundary)]);
                     let mut tried = pair.clone();
                     tried[usize::from(target < boundary)].absorb(&moved);
                     tried[usize::from(target > boundary)].release(&moved);

@@ -1,6 +1,6 @@
 //! Assigns the canonical Huffman codes that a set of code lengths stands for (RFC 1951 §3.2.2).
 
-use crate::symbols::MAX_CODE_BITS;
+use super::symbols::MAX_CODE_BITS;
 
 const TABLE_BITS: u32 = 12;
 
@@ -44,7 +44,7 @@ pub fn assign_codes<const N: usize>(lengths: &[u8; N]) -> [u16; N] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::symbols::FIXED_LITLEN_LENGTHS;
+    use crate::huffman::symbols::FIXED_LITLEN_LENGTHS;
 
     fn codes<const N: usize>(lengths: [u8; N]) -> [u32; N] {
         let reversed = assign_codes(&lengths);

@@ -1,7 +1,7 @@
 //! Decodes a canonical Huffman code without a lookup table, and checks that its lengths are valid.
 
 use super::canonical::reverse_code;
-use crate::symbols::MAX_CODE_BITS;
+use super::symbols::MAX_CODE_BITS;
 
 const LENGTHS: usize = MAX_CODE_BITS + 1;
 

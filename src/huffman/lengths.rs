@@ -1,7 +1,7 @@
 //! Chooses the lengths of a length-limited Huffman code from symbol counts.
 
 use super::depths::{huffman_depths, package_merge_depths};
-use crate::symbols::MAX_CODE_BITS;
+use super::symbols::MAX_CODE_BITS;
 
 const MAX_SYMBOLS: usize = 288;
 /// A sort key has the symbol in this many low bits, and its count above them.

@@ -14,6 +14,7 @@ mod canonical;
 mod decoder;
 pub mod depths;
 mod lengths;
+pub mod symbols;
 
 pub use canonical::{assign_codes, reverse_code};
 pub use decoder::{CanonicalDecoder, Fullness};

@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::{Inflater, State};
+use super::decoder::Inflater;
+use super::state::InflateState;
 use crate::bits::BitReader;
-use crate::symbols::{MAX_CODE_BITS, MAX_MATCH_BYTES};
+use crate::huffman::symbols::{MAX_CODE_BITS, MAX_MATCH_BYTES};
 
 /// What a decoder must know, apart from the window, to go on from some bit of a stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub enum BlockState {
     Coded {
         is_last: bool,
         lengths: Option<CodeLengths>,
-        unfinished: Option<Match>,
+        unfinished: Option<UnfinishedMatch>,
     },
 }
 
@@ -30,7 +31,7 @@ pub struct CodeLengths {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Match {
+pub struct UnfinishedMatch {
     pub length: u16,
     pub distance: u16,
 }
@@ -47,16 +48,18 @@ impl Inflater {
             BlockState::Coded { is_last, lengths, unfinished }
         };
         let state = match self.state {
-            State::StoredLength | State::CodeLengths => return (self.block_start_bits, BlockState::Start),
-            State::BlockType | State::BlockEnd => BlockState::Start,
-            State::StoredBytes { left_bytes } => {
+            InflateState::StoredLength | InflateState::CodeLengths => {
+                return (self.block_start_bits, BlockState::Start);
+            }
+            InflateState::BlockType | InflateState::BlockEnd => BlockState::Start,
+            InflateState::StoredBytes { left_bytes } => {
                 BlockState::Stored { is_last, left_bytes: left_bytes as u16 }
             }
-            State::Tokens => coded(None),
-            State::RestOfMatch { left_bytes, distance } => {
-                coded(Some(Match { length: left_bytes as u16, distance: distance as u16 }))
+            InflateState::Tokens => coded(None),
+            InflateState::RestOfMatch { left_bytes, distance } => {
+                coded(Some(UnfinishedMatch { length: left_bytes as u16, distance: distance as u16 }))
             }
-            State::DistanceOf { .. } => unreachable!("Deflate64 has no checkpoints"),
+            InflateState::DistanceOf { .. } => unreachable!("Deflate64 has no checkpoints"),
         };
         (self.position_bits(&BitReader::new(&[], self.carry)), state)
     }
@@ -72,7 +75,7 @@ impl Inflater {
         input: &mut &[u8],
     ) -> bool {
         self.restart(position_bits.div_ceil(8));
-        self.pacer.start_input();
+        self.kernels.start_input();
         let used_bits = (position_bits % 8) as usize;
         if used_bits > 0 {
             let Some(first_byte) = input.split_off(..1) else { return false };
@@ -84,17 +87,17 @@ impl Inflater {
             BlockState::Start => true,
             BlockState::Stored { is_last, left_bytes } => {
                 self.is_last_block = is_last;
-                self.state = State::StoredBytes { left_bytes: left_bytes.into() };
+                self.state = InflateState::StoredBytes { left_bytes: left_bytes.into() };
                 used_bits == 0
             }
             BlockState::Coded { is_last, ref lengths, unfinished } => {
                 self.is_last_block = is_last;
-                self.state = unfinished.map_or(State::Tokens, |rest| State::RestOfMatch {
+                self.state = unfinished.map_or(InflateState::Tokens, |rest| InflateState::RestOfMatch {
                     left_bytes: rest.length.into(),
                     distance: rest.distance.into(),
                 });
-                self.pacer.start_block(position_bits, false);
-                let is_possible = |rest: Match| {
+                self.kernels.start_block(position_bits, false);
+                let is_possible = |rest: UnfinishedMatch| {
                     (1..=MAX_MATCH_BYTES).contains(&rest.length.into())
                         && (1..=history_bytes).contains(&rest.distance.into())
                 };

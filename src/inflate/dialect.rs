@@ -1,7 +1,7 @@
 //! The two formats that the inflater reads.
 
-use crate::symbols::{
-    DEFLATE64_DISTANCE_SPANS, DISTANCE_SPANS, LENGTH_SPANS, LENGTH_SYMBOLS, Span, WINDOW_BYTES,
+use crate::huffman::symbols::{
+    DEFLATE64_DISTANCE_RANGES, DISTANCE_RANGES, LENGTH_RANGES, LENGTH_SYMBOLS, ValueRange, WINDOW_BYTES,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,15 +17,15 @@ impl Dialect {
         if self == Self::Deflate { WINDOW_BYTES } else { 2 * WINDOW_BYTES }
     }
 
-    /// Without Deflate64's last, which only the careful loop decodes.
+    /// Without Deflate64's last, which only the tokens loop decodes.
     #[inline(always)]
-    pub fn short_length_spans(self) -> &'static [Span] {
-        &LENGTH_SPANS[..if self == Self::Deflate { LENGTH_SYMBOLS } else { LENGTH_SYMBOLS - 1 }]
+    pub fn short_length_ranges(self) -> &'static [ValueRange] {
+        &LENGTH_RANGES[..if self == Self::Deflate { LENGTH_SYMBOLS } else { LENGTH_SYMBOLS - 1 }]
     }
 
     #[inline(always)]
-    pub fn distance_spans(self) -> &'static [Span] {
-        if self == Self::Deflate { &DISTANCE_SPANS } else { &DEFLATE64_DISTANCE_SPANS }
+    pub fn distance_ranges(self) -> &'static [ValueRange] {
+        if self == Self::Deflate { &DISTANCE_RANGES } else { &DEFLATE64_DISTANCE_RANGES }
     }
 }
 
@@ -33,7 +33,7 @@ impl Dialect {
 mod tests {
     use crate::bits::BitWriter;
     use crate::huffman::assign_codes;
-    use crate::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
+    use crate::huffman::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
     use crate::{Decompressor, ErrorKind, Format, Status};
 
     /// A block that uses every added form among plain tokens, and what it stands for. A dynamic one gives the far

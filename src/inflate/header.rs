@@ -2,25 +2,26 @@
 
 use core::hint::select_unpredictable;
 
-use super::{Dialect, Halt, NEEDS_INPUT};
+use super::dialect::Dialect;
+use super::state::{Halt, NEEDS_INPUT};
 use crate::bits::{BitReader, low_bits};
 use crate::cpu::dispatch;
 use crate::error::ErrorKind;
-use crate::huffman::{CanonicalDecoder, Fullness, assign_codes};
-use crate::symbols::{
-    DEFLATE64_DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
+use crate::huffman::symbols::{
+    DEFLATE64_DISTANCE_RANGES, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
     FIXED_LITLEN_LENGTHS, LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS,
-    precode_span,
+    precode_range,
 };
+use crate::huffman::{CanonicalDecoder, Fullness, assign_codes};
 
-pub struct Codes {
+pub struct BlockCodes {
     pub litlen: CanonicalDecoder<288>,
     pub distance: CanonicalDecoder<32>,
     pub dialect: Dialect,
     pub are_fixed: bool,
 }
 
-impl Codes {
+impl BlockCodes {
     pub const fn new(dialect: Dialect) -> Self {
         Self { litlen: CanonicalDecoder::new(), distance: CanonicalDecoder::new(), dialect, are_fixed: false }
     }
@@ -36,7 +37,7 @@ impl Codes {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum HeaderPart {
     Counts,
     Precode,
     Lengths,
@@ -44,8 +45,8 @@ enum Part {
 
 const PRECODE_ENTRIES: usize = 1 << MAX_PRECODE_BITS;
 
-pub struct HeaderParser {
-    part: Part,
+pub struct DynamicHeaderParser {
+    part: HeaderPart,
     litlen_count: usize,
     /// Of both tables: a run may cross from one into the other.
     total_count: usize,
@@ -58,7 +59,7 @@ pub struct HeaderParser {
     next_index: usize,
 }
 
-const LENGTHS_ROOM: usize = LITLEN_SYMBOLS + DEFLATE64_DISTANCE_SPANS.len() + 8;
+const LENGTHS_ROOM: usize = LITLEN_SYMBOLS + DEFLATE64_DISTANCE_RANGES.len() + 8;
 /// In place of a length: the one before.
 pub const PREVIOUS: u8 = 0xff;
 
@@ -72,13 +73,10 @@ pub struct PrecodeEntry {
     pub length: u8,
 }
 
-#[inline(always)]
-pub fn ignore_run(_reader: &BitReader<'_>, _entry: PrecodeEntry, _count: usize, _length: u8) {}
-
-impl HeaderParser {
+impl DynamicHeaderParser {
     pub fn new() -> Self {
         Self {
-            part: Part::Counts,
+            part: HeaderPart::Counts,
             litlen_count: 0,
             total_count: 0,
             precode_count: 0,
@@ -90,23 +88,23 @@ impl HeaderParser {
     }
 
     pub fn start(&mut self) {
-        self.part = Part::Counts;
+        self.part = HeaderPart::Counts;
     }
 
     /// `see_run` is shown each sound run, with the reader at its start.
     pub fn parse(
         &mut self,
         reader: &mut BitReader<'_>,
-        codes: &mut Codes,
+        codes: &mut BlockCodes,
         see_run: impl FnMut(&BitReader<'_>, PrecodeEntry, usize, u8),
     ) -> Result<(), Halt> {
-        if self.part == Part::Counts {
+        if self.part == HeaderPart::Counts {
             self.read_counts(reader, codes.dialect)?;
-            (self.part, self.next_index) = (Part::Precode, 0);
+            (self.part, self.next_index) = (HeaderPart::Precode, 0);
         }
-        if self.part == Part::Precode {
+        if self.part == HeaderPart::Precode {
             dispatch!(|_cpu| self.read_precode(reader))?;
-            (self.part, self.next_index, self.lengths) = (Part::Lengths, 0, [0; LENGTHS_ROOM]);
+            (self.part, self.next_index, self.lengths) = (HeaderPart::Lengths, 0, [0; LENGTHS_ROOM]);
         }
         dispatch!(|_cpu| self.read_lengths(reader, see_run))?;
         self.assign(codes)
@@ -122,14 +120,14 @@ impl HeaderParser {
     #[cfg(feature = "std")]
     pub fn declared(&self) -> Option<([usize; 3], [u8; PRECODE_SYMBOLS])> {
         let counts = || [self.litlen_count, self.total_count - self.litlen_count, self.precode_count];
-        (self.part != Part::Counts).then(|| (counts(), self.precode_lengths))
+        (self.part != HeaderPart::Counts).then(|| (counts(), self.precode_lengths))
     }
 
     /// Acts as if a header with these lengths had been parsed. Returns false if none can have them.
     #[cfg(feature = "std")]
-    pub fn restore(&mut self, litlen: &[u8], distance: &[u8], codes: &mut Codes) -> bool {
+    pub fn restore(&mut self, litlen: &[u8], distance: &[u8], codes: &mut BlockCodes) -> bool {
         if !(FIRST_LENGTH_SYMBOL..=LITLEN_SYMBOLS).contains(&litlen.len())
-            || !(1..=codes.dialect.distance_spans().len()).contains(&distance.len())
+            || !(1..=codes.dialect.distance_ranges().len()).contains(&distance.len())
         {
             return false;
         }
@@ -140,7 +138,7 @@ impl HeaderParser {
     }
 
     #[inline(always)]
-    fn assign(&self, codes: &mut Codes) -> Result<(), Halt> {
+    fn assign(&self, codes: &mut BlockCodes) -> Result<(), Halt> {
         codes.are_fixed = false;
         let (litlen_lengths, distance_lengths) = self.lengths();
         let defect = if litlen_lengths[END_OF_BLOCK] == 0 {
@@ -159,7 +157,7 @@ impl HeaderParser {
         let bits = reader.look(14).ok_or(NEEDS_INPUT)? as usize;
         self.litlen_count = FIRST_LENGTH_SYMBOL + (bits & 31);
         let distance_count = 1 + (bits >> 5 & 31);
-        if self.litlen_count > LITLEN_SYMBOLS || distance_count > dialect.distance_spans().len() {
+        if self.litlen_count > LITLEN_SYMBOLS || distance_count > dialect.distance_ranges().len() {
             return Err(Halt::Defect(ErrorKind::TooManySymbols));
         }
         self.total_count = self.litlen_count + distance_count;
@@ -181,16 +179,16 @@ impl HeaderParser {
             return Err(Halt::Defect(ErrorKind::InvalidPrecode));
         }
         for (symbol, code) in assign_codes(&self.precode_lengths).into_iter().enumerate() {
-            let (code_bits, span) = (self.precode_lengths[symbol], precode_span(symbol));
+            let (code_bits, range) = (self.precode_lengths[symbol], precode_range(symbol));
             let length = match symbol {
                 ..REPEAT_PREVIOUS => symbol as u8,
                 REPEAT_PREVIOUS => PREVIOUS,
                 _ => 0,
             };
             let entry = PrecodeEntry {
-                used_bits: code_bits + span.extra_bits,
+                used_bits: code_bits + range.extra_bits,
                 code_bits,
-                base_run: span.base as u8,
+                base_run: range.base as u8,
                 length,
             };
             for high_bits in 0..shares[symbol] {

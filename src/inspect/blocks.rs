@@ -5,10 +5,10 @@ use std::io::{self, Read};
 use super::source::Source;
 use super::{Block, BlockType, Codes, Costs, Event, Fault, Run, Summary, Token, TokenKind};
 use crate::Format;
-use crate::inflate::stepping::Item;
+use crate::huffman::symbols::BLOCK_TYPE_BITS;
+use crate::inflate::Item;
 use crate::inflate::{Dialect, Inflater, Output};
 use crate::stream::checksum::Checksum;
-use crate::symbols::BLOCK_TYPE_BITS;
 
 /// The longest match of Deflate64, which is longer than any stored block.
 const MAX_TOKEN_BYTES: usize = 65_538;
@@ -145,7 +145,7 @@ impl<'a> Walker<'a> {
     #[inline(always)]
     fn step(&mut self, item: Item) -> Result<u32, Fault> {
         let (mut reader, mut output) = (self.source.reader(), Output::new(&mut self.window, self.filled));
-        if let Err(kind) = self.inflater.step(&mut reader, &mut output, |_, _, _| {}) {
+        if let Err(kind) = self.inflater.decode_item(&mut reader, &mut output, |_, _, _| {}) {
             return Err(self.fault_in(item, kind));
         }
         let size_bits = reader.position_bits() as usize - self.source.used_bits;
@@ -157,11 +157,14 @@ impl<'a> Walker<'a> {
     fn walk_codes(&mut self, block: &mut Block) -> Result<(), Stop> {
         let (mut reader, codes) = (self.source.reader(), &mut self.codes);
         codes.runs.clear();
-        let result =
-            self.inflater.step(&mut reader, &mut Output::new(&mut [], 0), |bit, count, length_bits| {
+        let result = self.inflater.decode_item(
+            &mut reader,
+            &mut Output::new(&mut [], 0),
+            |bit, count, length_bits| {
                 let (offset_bits, first_index) = (self.source.base_bits + bit, codes.listed_count());
                 codes.runs.push(Run { offset_bits, first_index, count, length_bits });
-            });
+            },
+        );
         let size_bits = reader.position_bits() as usize - self.source.used_bits;
         self.source.used_bits += size_bits;
         block.costs.header_bits += size_bits as u64;

@@ -3,8 +3,8 @@
 use std::iter;
 
 use super::Field;
+use crate::huffman::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS, MAX_CODE_BITS, PRECODE_SYMBOLS};
 use crate::huffman::{assign_codes, reverse_code};
-use crate::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS, MAX_CODE_BITS, PRECODE_SYMBOLS};
 
 /// In units of a longest code.
 pub(super) const CODE_SPACE: u32 = 1 << MAX_CODE_BITS;

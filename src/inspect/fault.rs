@@ -3,8 +3,8 @@
 use super::blocks::Walker;
 use super::codes::{CODE_SPACE, share};
 use crate::ErrorKind;
-use crate::inflate::stepping::Item;
-use crate::symbols::{END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, PRECODE_ORDER};
+use crate::huffman::symbols::{END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, PRECODE_ORDER};
+use crate::inflate::Item;
 
 /// The size of HLIT, and of HDIST.
 const COUNT_BITS: u64 = 5;

@@ -41,7 +41,7 @@ use crate::Format;
 #[cfg(feature = "archive")]
 use crate::archive::{self, ReadAt, ZipArchive, ZipMember};
 use crate::inflate::Dialect;
-pub use crate::inflate::stepping::Field;
+pub use crate::inflate::Field;
 
 /// Shows `watch` all of `input`, up to its first fault.
 ///

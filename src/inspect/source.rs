@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use crate::bits::{BitReader, Carry};
-use crate::symbols::MAX_STORED_BYTES;
+use crate::huffman::symbols::MAX_STORED_BYTES;
 
 /// No item is larger than the bytes of a stored block.
 const AHEAD_BYTES: usize = MAX_STORED_BYTES + 1;

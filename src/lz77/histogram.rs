@@ -1,7 +1,9 @@
 //! Symbol counts of a run of tokens.
 
 use super::token::Token;
-use crate::symbols::{DISTANCE_SPANS, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, MIN_MATCH_BYTES};
+use crate::huffman::symbols::{
+    DISTANCE_RANGES, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, MIN_MATCH_BYTES,
+};
 
 /// Both alphabets are padded to whole vectors. The end of the block is not counted.
 #[derive(Clone, PartialEq, Eq)]
@@ -29,8 +31,8 @@ impl Histogram {
         let (literals, lengths) = values.split_at(Token::FIRST_MATCH_VALUE);
         histogram.litlen[..literals.len()].copy_from_slice(literals);
         let mut end = lengths.len();
-        for (slot, span) in LENGTH_SPANS.iter().enumerate().rev() {
-            let start = usize::from(span.base) - MIN_MATCH_BYTES;
+        for (slot, range) in LENGTH_RANGES.iter().enumerate().rev() {
+            let start = usize::from(range.base) - MIN_MATCH_BYTES;
             histogram.litlen[FIRST_LENGTH_SYMBOL + slot] = lengths[start..end].iter().sum();
             end = start;
         }
@@ -55,9 +57,39 @@ impl Histogram {
 
     /// The extra bits of all lengths and distances, which no code changes.
     pub fn extra_bits(&self) -> usize {
-        let lengths = self.litlen[FIRST_LENGTH_SYMBOL..].iter().zip(&LENGTH_SPANS);
-        let distances = self.distance.iter().zip(&DISTANCE_SPANS);
-        lengths.chain(distances).map(|(&count, span)| count as usize * usize::from(span.extra_bits)).sum()
+        let lengths = self.litlen[FIRST_LENGTH_SYMBOL..].iter().zip(&LENGTH_RANGES);
+        let distances = self.distance.iter().zip(&DISTANCE_RANGES);
+        lengths.chain(distances).map(|(&count, range)| count as usize * usize::from(range.extra_bits)).sum()
+    }
+}
+
+/// The totals of some consecutive tokens, or of the fastest levels' steps.
+#[derive(Clone)]
+pub struct TokenStats {
+    pub byte_count: usize,
+    pub token_count: usize,
+    pub histogram: Histogram,
+}
+
+impl TokenStats {
+    pub fn new(tokens: &[Token], byte_count: usize) -> Self {
+        Self { byte_count, token_count: tokens.len(), histogram: Histogram::of(tokens) }
+    }
+
+    pub fn of(tokens: &[Token]) -> Self {
+        Self::new(tokens, tokens.iter().map(|token| token.length()).sum())
+    }
+
+    pub fn absorb(&mut self, next: &Self) {
+        self.byte_count += next.byte_count;
+        self.token_count += next.token_count;
+        self.histogram.add(&next.histogram);
+    }
+
+    pub fn release(&mut self, part: &Self) {
+        self.byte_count -= part.byte_count;
+        self.token_count -= part.token_count;
+        self.histogram.combine(&part.histogram, |own, part| own - part);
     }
 }
 

@@ -2,9 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::Piece;
-use super::histogram::Histogram;
-use crate::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance, split_distance_in_bulk};
+use crate::huffman::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance, split_distance_in_bulk};
 
 /// Bits 0–4 hold the distance symbol, 5–13 the [value](Token::value), and the top ones the distance's extra bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -132,14 +130,5 @@ impl Tokens {
     pub fn extend(&mut self, tokens: &[Token]) {
         self.room(tokens.len()).copy_from_slice(tokens);
         self.count += tokens.len();
-    }
-
-    /// The tokens from number `first` on, which stand for `byte_count` bytes.
-    pub fn piece_from(&self, first: usize, byte_count: usize) -> Piece {
-        Piece {
-            byte_count,
-            token_count: self.count - first,
-            histogram: Histogram::of(&self.as_slice()[first..]),
-        }
     }
 }

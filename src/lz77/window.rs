@@ -2,24 +2,23 @@
 
 use alloc::boxed::Box;
 
-use crate::cpu::{Cpu, VECTOR_BYTES, Vector};
-use crate::heap::boxed_array;
-use crate::symbols::MAX_MATCH_BYTES;
+use crate::cpu::{Cpu, VECTOR_BYTES, Vector, boxed_array};
+use crate::huffman::symbols::MAX_MATCH_BYTES;
 
 pub const RING_BYTES: usize = 1 << 16;
 /// How far comparing a match may read beyond its start. The ring's start is mirrored this far past its end.
 pub const REACH_BYTES: usize = MAX_MATCH_BYTES.next_multiple_of(VECTOR_BYTES) + VECTOR_BYTES;
 
-pub struct Window {
+pub struct SlidingWindow {
     bytes: Box<[u8; RING_BYTES + REACH_BYTES]>,
     loaded: usize,
 }
 
-/// Reads a [`Window`] by position in the data.
+/// Reads a [`SlidingWindow`] by position in the data.
 #[derive(Clone, Copy)]
-pub struct View<'a>(&'a [u8; RING_BYTES + REACH_BYTES]);
+pub struct WindowView<'a>(&'a [u8; RING_BYTES + REACH_BYTES]);
 
-impl Window {
+impl SlidingWindow {
     pub fn new() -> Self {
         Self { bytes: boxed_array(0), loaded: 0 }
     }
@@ -30,7 +29,7 @@ impl Window {
     }
 
     /// Makes `data` readable up to `end`. Past its end it reads as zeros, so earlier data never shows.
-    pub fn load(&mut self, data: &[u8], end: usize) -> View<'_> {
+    pub fn load(&mut self, data: &[u8], end: usize) -> WindowView<'_> {
         while self.loaded < end {
             let index = self.loaded % RING_BYTES;
             let target = &mut self.bytes[index..RING_BYTES.min(index + end - self.loaded)];
@@ -46,12 +45,12 @@ impl Window {
         self.view()
     }
 
-    pub fn view(&self) -> View<'_> {
-        View(&self.bytes)
+    pub fn view(&self) -> WindowView<'_> {
+        WindowView(&self.bytes)
     }
 }
 
-impl<'a> View<'a> {
+impl<'a> WindowView<'a> {
     #[inline(always)]
     pub fn bytes<const N: usize>(self, position: usize) -> &'a [u8; N] {
         self.0[position % RING_BYTES..].first_chunk().expect("N is within the mirrored part")

@@ -127,7 +127,7 @@ impl Unframer {
     pub fn reset(&mut self, format: Format) {
         self.format = format;
         (self.consumed_bytes, self.member_offset) = (0, 0);
-        self.inflater.forget_pace();
+        self.inflater.forget_block_sizes();
         self.first_header = None;
         self.part = match format {
             Format::Raw => self.start_body_after_dictionary(0),

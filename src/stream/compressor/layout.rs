@@ -29,7 +29,7 @@ impl Layout {
     /// Appends the compressed form of the segment in `data`.
     pub fn write_segment(self, deflater: &mut Deflater, data: &[u8], cut: Cut, output: &mut Vec<u8>) {
         match self {
-            Self::Single(_) => deflater.deflate_cut(data, cut, output),
+            Self::Single(_) => deflater.deflate(data, cut, output),
             Self::Bgzf => bgzf::write_members(deflater, &data[cut.history_bytes..], output),
         }
     }

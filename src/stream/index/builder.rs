@@ -11,9 +11,9 @@ use super::layout::{
 use super::record::Record;
 use super::span::{Front, Members, SpanDecoder};
 use crate::error::{Error, ErrorKind};
+use crate::huffman::symbols::WINDOW_BYTES;
 use crate::inflate::{Output, Status};
 use crate::stream::unframer::checkpoint::{Checkpoint, Place};
-use crate::symbols::WINDOW_BYTES;
 
 /// By default a span grows in steps of this size, which is decoded in about a millisecond, …
 const STEP_BYTES: usize = 1 << 20;

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::layout::{MAX_SPAN_DECODED_BYTES, MAX_SPAN_SOURCE_BYTES, hash};
 use crate::bits::Fields;
-use crate::inflate::checkpoint::{BlockState, CodeLengths, Match};
+use crate::huffman::symbols::WINDOW_BYTES;
+use crate::inflate::checkpoint::{BlockState, CodeLengths, UnfinishedMatch};
 use crate::stream::unframer::checkpoint::{Checkpoint, Place};
-use crate::symbols::WINDOW_BYTES;
 use crate::{Format, Level};
 
 /// Room for a window that does not compress, and for all else.
@@ -112,7 +112,7 @@ fn parse_place(code: u8, state: &mut Fields<'_>) -> Option<Place> {
         (BLOCK_START, false) => Place::Body(BlockState::Start),
         (STORED, _) => Place::Body(BlockState::Stored { is_last, left_bytes: state.u16()? }),
         (kind @ (FIXED | DYNAMIC), _) => {
-            let rest = Match { length: state.u16()?, distance: state.u16()? };
+            let rest = UnfinishedMatch { length: state.u16()?, distance: state.u16()? };
             let lengths = if kind == DYNAMIC { Some(parse_lengths(state)?) } else { None };
             Place::Body(BlockState::Coded { is_last, lengths, unfinished: (rest.length > 0).then_some(rest) })
         }

@@ -5,12 +5,12 @@ use std::mem;
 use super::layout::{MAX_SPAN_DECODED_BYTES, hash};
 use super::record::Record;
 use crate::error::{Error, ErrorKind};
+use crate::huffman::symbols::WINDOW_BYTES;
 use crate::inflate::{Dialect, Output, Status};
 use crate::stream::Format;
 use crate::stream::checksum::Checksum;
 use crate::stream::unframer::checkpoint::Checkpoint;
 use crate::stream::unframer::{StatedTrailer, Unframer};
-use crate::symbols::WINDOW_BYTES;
 
 /// What a span adds to the checksums of members that lie partly outside it.
 pub struct Members {

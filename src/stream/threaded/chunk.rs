@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use crate::error::Error;
+use crate::huffman::symbols::WINDOW_BYTES;
 use crate::inflate::Output;
 use crate::stream::unframer::StatedTrailer;
-use crate::symbols::WINDOW_BYTES;
 
 /// Small enough to be in the cache still when it is summed and written.
 const CHUNK_BYTES: usize = if cfg!(fuzzing) { 16 << 10 } else { 256 << 10 };

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::chunk::{Chunk, MemberEnd, Piece, Window};
 use crate::error::Error;
-use crate::inflate::recording::Recording;
+use crate::inflate::Recording;
 use crate::inflate::{Output, Status};
 use crate::stream::Format;
 use crate::stream::gzip::MAGIC;

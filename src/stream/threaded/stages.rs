@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::chunk::{Chunk, Piece, Window};
 use super::scanner::Scanner;
-use crate::inflate::recording::Recording;
+use crate::inflate::Recording;
 
 const MAX_RECORDINGS: usize = 8;
 

@@ -2,9 +2,9 @@
 
 use super::{Part, Unframer};
 use crate::error::Error;
+use crate::huffman::symbols::WINDOW_BYTES;
+use crate::inflate::Recording;
 use crate::inflate::Status;
-use crate::inflate::recording::Recording;
-use crate::symbols::WINDOW_BYTES;
 
 impl Unframer {
     pub fn can_record(&self) -> bool {

@@ -1,0 +1,221 @@
+//! The DEFLATE encoder.
+//!
+//! Input is bounds into segments. A segment's output is whole bytes, and depends only on the segment and the
+//! window before it; so one call, a stream and any number of threads all write the same bytes.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::block::{self, BlockBody, FixedCodes};
+use super::incompressible::is_incompressible;
+use super::level::{Level, LevelParser};
+use super::plan::{BlockPlan, Care};
+use super::split::{self, BlockSplitter};
+use crate::bits::BitWriter;
+use crate::huffman::symbols::WINDOW_BYTES;
+use crate::lz77::histogram::TokenStats;
+use crate::lz77::parse::lazy::{LazyEffort, LazyParser};
+use crate::lz77::parse::parser::Parser;
+use crate::lz77::token::Tokens;
+
+/// A flushed segment up to this size is a message. Entering the window into a new match finder would cost more
+/// than parsing it, so messages go to the chain parser, which can go on where it stopped.
+const MAX_MESSAGE_BYTES: usize = 16 * 1024;
+/// The same for the levels that have a faster or a more thorough parser to lose.
+const MAX_STAND_IN_BYTES: usize = 4 * 1024;
+/// The chain parser's effort where it stands in for a faster parser, and for a more thorough one.
+const LEAST_EFFORT: LazyEffort = LazyEffort { depth: 1, lazy_depth: 0 };
+const MOST_EFFORT: LazyEffort = LazyEffort { depth: 32, lazy_depth: 24 };
+
+/// How a segment's output reaches a byte boundary.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SegmentEnd {
+    /// By an empty stored block, if it needs one.
+    Aligned,
+    /// Always by an empty stored block: the marker of a flush.
+    Marked,
+    /// By padding after the final block.
+    Last,
+}
+
+/// Where a segment lies in its data, and how it ends.
+#[derive(Clone, Copy)]
+pub struct SegmentBounds {
+    /// The bytes before the segment.
+    pub history_bytes: usize,
+    pub end: SegmentEnd,
+    /// Whether the history is all the data of the deflater's last call. This changes only the speed.
+    pub is_appended: bool,
+}
+
+pub struct Deflater {
+    level: Level,
+    max_distance: usize,
+    parser: LevelParser,
+    /// Made when it is first needed.
+    lazy_parser: Option<Box<LazyParser>>,
+    /// After a message, where the part of its data begins that the chain parser has.
+    message_origin: Option<usize>,
+    tokens: Tokens,
+    blocks: Vec<TokenStats>,
+    splitter: BlockSplitter,
+    fixed_codes: FixedCodes,
+    largest_segment_bytes: usize,
+}
+
+impl Deflater {
+    #[cfg(feature = "archive")]
+    pub fn new(level: Level) -> Self {
+        Self::with_window(level, WINDOW_BYTES)
+    }
+
+    /// No match reaches further back than `max_distance`.
+    pub fn with_window(level: Level, max_distance: usize) -> Self {
+        Self {
+            level,
+            max_distance,
+            parser: level.parser(max_distance),
+            lazy_parser: None,
+            message_origin: None,
+            tokens: Tokens::default(),
+            blocks: Vec::new(),
+            splitter: BlockSplitter::default(),
+            fixed_codes: FixedCodes::default(),
+            largest_segment_bytes: 0,
+        }
+    }
+
+    pub fn max_distance(&self) -> usize {
+        self.max_distance
+    }
+
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
+    /// Whether it holds no more than a few MiB.
+    pub fn is_small(&self) -> bool {
+        !matches!(self.parser, LevelParser::Iterative(_)) || self.largest_segment_bytes <= 128 * 1024
+    }
+
+    /// Appends the compressed form of `data[history_bytes..]`, at most one segment, to `output`.
+    pub fn deflate_segment(
+        &mut self,
+        data: &[u8],
+        history_bytes: usize,
+        is_last: bool,
+        output: &mut Vec<u8>,
+    ) {
+        let end = if is_last { SegmentEnd::Last } else { SegmentEnd::Aligned };
+        self.deflate(data, SegmentBounds { history_bytes, end, is_appended: false }, output);
+    }
+
+    pub fn deflate(&mut self, data: &[u8], bounds: SegmentBounds, output: &mut Vec<u8>) {
+        let (segment, end) = (&data[bounds.history_bytes..], bounds.end);
+        debug_assert!(segment.len() <= self.level.segment_bytes());
+        let is_message = end == SegmentEnd::Marked
+            && bounds.history_bytes > 0
+            && (1..=self.max_message_bytes()).contains(&segment.len());
+        let kept_origin = self.message_origin.take().filter(|_| is_message && bounds.is_appended);
+        let origin = kept_origin.unwrap_or(bounds.history_bytes.saturating_sub(WINDOW_BYTES));
+        let (data, history_bytes) = (&data[origin..], bounds.history_bytes - origin);
+        self.largest_segment_bytes = self.largest_segment_bytes.max(segment.len());
+        let start_bytes = output.len();
+        let is_last = end == SegmentEnd::Last;
+        let mut writer = BitWriter::new(output);
+        if matches!(self.parser, LevelParser::Store)
+            || (segment.is_empty() && !is_last)
+            || is_incompressible(data, history_bytes)
+        {
+            return store(segment, end, writer);
+        }
+        self.message_origin = is_message.then_some(origin);
+        self.write_blocks(data, history_bytes, kept_origin.is_some(), is_last, &mut writer);
+        if end == SegmentEnd::Marked || (end == SegmentEnd::Aligned && writer.partial_bits() != 0) {
+            block::write_stored(&[], false, &mut writer);
+        }
+        writer.finish();
+        // Each block is the cheapest of its kind, but many blocks and a marker can still add up to more.
+        if end != SegmentEnd::Marked && output.len() - start_bytes > block::stored_bits(segment.len(), 0) / 8
+        {
+            output.truncate(start_bytes);
+            store(segment, end, BitWriter::new(output));
+        }
+    }
+
+    /// Parses `data[start..]`, splits the tokens into blocks, and writes those. If `is_appended`, it is a message that
+    /// goes on from the last one.
+    fn write_blocks(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        is_appended: bool,
+        is_last: bool,
+        writer: &mut BitWriter<'_>,
+    ) {
+        let (tokens, blocks, is_message) =
+            (&mut self.tokens, &mut self.blocks, self.message_origin.is_some());
+        tokens.truncate(0);
+        blocks.clear();
+        let effort = match self.parser {
+            LevelParser::Lazy(effort) => effort,
+            LevelParser::NearOptimal(_) => MOST_EFFORT,
+            _ => LEAST_EFFORT,
+        };
+        let (mut pairs, mut care) = (None, Care::Quick);
+        match &mut self.parser {
+            LevelParser::Fast(parser) if !is_message => pairs = Some(parser.parse(data, start, blocks)),
+            LevelParser::NearOptimal(parser) if !is_message => {
+                parser.restart(data, start);
+                parser.parse(data, start, tokens, blocks);
+            }
+            LevelParser::Iterative(parser) => {
+                parser.parse(data, start, tokens, blocks);
+                care = Care::Thorough;
+            }
+            _ => {
+                let parser = self
+                    .lazy_parser
+                    .get_or_insert_with(|| Box::new(LazyParser::new(effort, self.max_distance)));
+                if is_message {
+                    parser.start_message(data, start, is_appended)
+                } else {
+                    parser.restart(data, start)
+                }
+                parser.parse(data, start, tokens, blocks);
+            }
+        }
+        // The iterative parser gives finished blocks. The others give pieces, which are now merged into blocks.
+        if care == Care::Quick {
+            self.splitter.merge(blocks, split::estimate_bits);
+        }
+
+        let mut body = pairs.map_or(BlockBody::Tokens(tokens.as_slice()), BlockBody::Pairs);
+        let mut bytes = &data[start..];
+        for (index, block) in blocks.iter().enumerate() {
+            let block_bytes = bytes.split_off(..block.byte_count).expect("blocks count the bytes");
+            let (plan, block_body) = (BlockPlan::new(&block.histogram, care), body.take(block.token_count));
+            let is_last_block = is_last && index + 1 == blocks.len();
+            block::write(&plan, block_bytes, block_body, is_last_block, &mut self.fixed_codes, writer);
+        }
+    }
+
+    fn max_message_bytes(&self) -> usize {
+        match self.parser {
+            // The highest levels promise the smallest output, not speed.
+            LevelParser::Store | LevelParser::Iterative(_) => 0,
+            LevelParser::Fast(_) | LevelParser::NearOptimal(_) => MAX_STAND_IN_BYTES,
+            LevelParser::Lazy(_) => MAX_MESSAGE_BYTES,
+        }
+    }
+}
+
+fn store(segment: &[u8], end: SegmentEnd, mut writer: BitWriter<'_>) {
+    if !segment.is_empty() || end == SegmentEnd::Last {
+        block::write_stored(segment, end == SegmentEnd::Last, &mut writer);
+    }
+    if end == SegmentEnd::Marked {
+        block::write_stored(&[], false, &mut writer);
+    }
+    writer.finish();
+}

@@ -1,0 +1,129 @@
+//! The highest levels: split the tokens into blocks, parse each block again under its own costs, and repeat.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::plan::{BlockPlan, Care};
+use super::split::{self, BlockSplitter};
+use crate::huffman::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
+use crate::lz77::histogram::TokenStats;
+use crate::lz77::parse::costs::{BIT, TokenCosts};
+use crate::lz77::parse::near_optimal::DeepParser;
+use crate::lz77::parse::parser::Parser;
+use crate::lz77::parse::shortest_path::{LongLengths, Pricing};
+use crate::lz77::token::{Token, Tokens};
+
+/// Blocks are merged from pieces of this many tokens.
+const PIECE_TOKENS: usize = 256;
+
+#[derive(Clone, Copy)]
+pub struct IterationEffort {
+    /// Times that the segment is split into blocks.
+    pub rounds: usize,
+    /// Parses of each block in a round, priced by symbol counts. These settle on which symbols to use.
+    pub passes: usize,
+    /// Further parses in the round before the last, which start from the fixed codes. Repeated parsing only finds
+    /// the nearest optimum, and for tables in executables a much better one can lie elsewhere.
+    pub fresh_passes: usize,
+    /// Further parses in the last round, priced by the real code lengths.
+    pub exact_passes: usize,
+}
+
+pub struct IterativeParser {
+    effort: IterationEffort,
+    parser: DeepParser,
+    splitter: BlockSplitter,
+    best_tokens: Tokens,
+    trial: Tokens,
+}
+
+impl IterativeParser {
+    pub fn new(parser: DeepParser, effort: IterationEffort) -> Self {
+        Self {
+            effort,
+            parser,
+            splitter: BlockSplitter::default(),
+            best_tokens: Tokens::default(),
+            trial: Tokens::default(),
+        }
+    }
+
+    /// Parses `data[start..]` into `tokens`, and splits those into `blocks`. Both are empty before.
+    pub fn parse(&mut self, data: &[u8], start: usize, tokens: &mut Tokens, blocks: &mut Vec<TokenStats>) {
+        // The first parse also finds the matches, which all later ones use.
+        self.parser.restart(data, start);
+        self.parser.parse(data, start, tokens, blocks);
+        if start == data.len() {
+            return;
+        }
+        for round in 1..=self.effort.rounds {
+            self.split(tokens.as_slice(), blocks);
+            let fresh_passes = if round + 1 == self.effort.rounds { self.effort.fresh_passes } else { 0 };
+            let exact_passes = if round == self.effort.rounds { self.effort.exact_passes } else { 0 };
+            self.best_tokens.truncate(0);
+            let (mut position, mut end) = (start, start);
+            blocks.retain_mut(|block| {
+                end += block.byte_count;
+                // The last match of the block before may have swallowed this one.
+                let is_left = position < end;
+                if is_left {
+                    *block = self.parse_block(data, position..end, block, [fresh_passes, exact_passes]);
+                    position += block.byte_count;
+                }
+                is_left
+            });
+            core::mem::swap(tokens, &mut self.best_tokens);
+        }
+        if self.effort.rounds > 1 {
+            split::move_boundaries(tokens.as_slice(), blocks, 16, split::exact_bits);
+        }
+    }
+
+    /// Estimates do the bulk of the work, and true sizes have the last word.
+    fn split(&mut self, tokens: &[Token], blocks: &mut Vec<TokenStats>) {
+        blocks.clear();
+        blocks.extend(tokens.chunks(PIECE_TOKENS).map(TokenStats::of));
+        self.splitter.merge(blocks, split::estimate_bits);
+        split::move_boundaries(tokens, blocks, 2 * PIECE_TOKENS, split::estimate_bits);
+        self.splitter.merge(blocks, split::exact_bits);
+    }
+
+    /// Appends the best of several parses of `range` to the best_tokens tokens.
+    fn parse_block(
+        &mut self,
+        data: &[u8],
+        range: Range<usize>,
+        guide: &TokenStats,
+        [fresh_passes, exact_passes]: [usize; 2],
+    ) -> TokenStats {
+        let first_token = self.best_tokens.len();
+        let mut costs = TokenCosts::from_counts(&guide.histogram);
+        let byte_cost = costs.per_byte(guide);
+        let mut best: Option<(i64, TokenStats, BlockPlan)> = None;
+        for pass in 0..self.effort.passes + fresh_passes + exact_passes {
+            let is_exact = pass >= self.effort.passes + fresh_passes;
+            if pass == self.effort.passes && !is_exact {
+                costs = TokenCosts::from_code_lengths(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS);
+            }
+            if let Some((_, _, plan)) = best.as_ref().filter(|_| is_exact) {
+                costs = TokenCosts::from_code_lengths(&plan.litlen_lengths, &plan.distance_lengths);
+            }
+            let long_lengths = if is_exact || pass > 0 { LongLengths::All } else { LongLengths::Longest };
+            self.trial.truncate(0);
+            let pricing = Pricing { costs, byte_cost, long_lengths };
+            let piece = self.parser.parse_again(data, range.clone(), &pricing, &mut self.trial);
+            let plan = BlockPlan::new(&piece.histogram, Care::Quick);
+            costs = TokenCosts::from_counts(&piece.histogram);
+            let overrun_cost = (piece.byte_count - range.len()) as i64 * i64::from(byte_cost);
+            let cost = plan.bits as i64 * i64::from(BIT) - overrun_cost;
+            if best.as_ref().is_none_or(|best| cost < best.0) {
+                self.best_tokens.truncate(first_token);
+                self.best_tokens.extend(self.trial.as_slice());
+                best = Some((cost, piece, plan));
+            } else if is_exact {
+                break;
+            }
+        }
+        best.expect("there is at least one pass").1
+    }
+}

@@ -1,0 +1,102 @@
+//! Several cursors in one block, which record steps without copying anything.
+//!
+//! One cursor is slow because each lookup waits for the one before. So further cursors start at arbitrary
+//! bits ahead. Such a lane first reads nonsense, but a prefix code soon falls into step: once the lane before
+//! it arrives at one of its boundaries, all that it recorded from there on is true.
+
+use core::hint::select_unpredictable;
+use core::ops::Range;
+
+use super::step::{self, LANE_STEPS, LANES, MAX_STEP_BITS, Step, Steps};
+use super::tables::{BlockTables, LENGTH_MASK, Tables, Width};
+use crate::cpu::Cpu;
+use crate::inflate::dialect::Dialect;
+
+/// The 57 or more bits from `position_bits` on.
+#[inline(always)]
+fn bits_at(input: &[u8], position_bits: usize) -> u64 {
+    let bytes = input[position_bits / 8..].first_chunk().expect("the caller checked the input");
+    u64::from_le_bytes(*bytes) >> (position_bits % 8)
+}
+
+/// Takes `step_count` steps in every lane, with wide tables for plain DEFLATE. Returns whether any is a stop.
+///
+/// # Panics
+/// If the input does not have [`MAX_STEP_BITS`] for each, and eight bytes more.
+#[inline(always)]
+pub fn advance(
+    cpu: impl Cpu,
+    (tables, codes): BlockTables<'_>,
+    input: &[u8],
+    positions_bits: &mut [usize; LANES],
+    steps: &mut Steps,
+    step_count: usize,
+) -> bool {
+    // Other tables would give steps that break the promises of `Step`.
+    assert!(tables.width == Width::Wide && codes.dialect == Dialect::Deflate);
+    assert!(step_count <= LANE_STEPS);
+    assert!(positions_bits.iter().all(|start| (start + step_count * MAX_STEP_BITS) / 8 + 8 <= input.len()));
+    let (mut row, mut has_stop) = (0, false);
+    while row < step_count {
+        row = match cpu.as_avx2() {
+            // SAFETY: asserted above, as no step uses more than `MAX_STEP_BITS`.
+            #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+            Some(cpu) => unsafe {
+                super::lanes_x86::take_rows(cpu, tables, input, positions_bits, steps, row..step_count)
+            },
+            _ => take_rows(tables, input, positions_bits, steps, row..step_count),
+        };
+        for (position_bits, steps) in positions_bits.iter_mut().zip(&mut *steps) {
+            let step = &mut steps[row - 1];
+            if step.is_rare() {
+                *position_bits -= usize::from(step.tag());
+                *step = step::resolve(tables, codes, bits_at(input, *position_bits));
+                *position_bits += step.used_bits();
+                has_stop |= step.is_stop();
+            }
+        }
+    }
+    has_stop
+}
+
+/// Takes rows of steps up to and including the first that has a rare step, and returns the next row.
+/// Positions advance by whole tags, flags included.
+#[inline(always)]
+fn take_rows(
+    tables: &Tables,
+    input: &[u8],
+    positions_bits: &mut [usize; LANES],
+    steps: &mut Steps,
+    rows: Range<usize>,
+) -> usize {
+    for row in rows.clone() {
+        let mut has_rare = false;
+        for (position_bits, steps) in positions_bits.iter_mut().zip(&mut *steps) {
+            steps[row] = look_up(tables, bits_at(input, *position_bits));
+            *position_bits += usize::from(steps[row].tag());
+            has_rare |= steps[row].is_rare();
+        }
+        if has_rare {
+            return row + 1;
+        }
+    }
+    rows.end
+}
+
+#[inline(always)]
+fn look_up(tables: &Tables, bits: u64) -> Step {
+    let entry = tables.root[bits as usize % tables.root.len()];
+    let rest = bits.wrapping_shr(entry);
+    let table = select_unpredictable(entry & LENGTH_MASK != 0, &tables.distances, &tables.second_literals);
+    Step::new(entry, table[rest as usize % table.len()], rest)
+}
+
+/// The step at one position, on the terms of [`advance`].
+#[cfg(feature = "std")]
+#[inline(always)]
+pub fn step_at((tables, codes): BlockTables<'_>, input: &[u8], position_bits: usize) -> Step {
+    assert!(tables.width == Width::Wide && codes.dialect == Dialect::Deflate);
+    let bits = bits_at(input, position_bits);
+    let step = look_up(tables, bits);
+    if step.is_rare() { step::resolve(tables, codes, bits) } else { step }
+}

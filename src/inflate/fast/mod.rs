@@ -1,0 +1,7 @@
+//! Fast.
+
+pub mod chooser;
+mod kernel;
+#[cfg(feature = "std")]
+pub mod recording;
+pub mod sink;

@@ -1,0 +1,30 @@
+//! Sink.
+
+use super::kernel::step::Step;
+use super::kernel::tables::BlockTables;
+use super::kernel::{replay, serial};
+use crate::inflate::output::{Output, TokenSink};
+
+pub trait FastSink: TokenSink {
+    /// Whether [`decode_serially`](Self::decode_serially) needs wide tables.
+    const NEEDS_WIDE_TABLES: bool = false;
+
+    /// Takes steps up to the first that only the tokens loop can, and returns their number. Unless `may_stop`,
+    /// none is a stop. Recent steps gave `mean_step_bytes`.
+    fn put_steps(&mut self, steps: &[Step], may_stop: bool, mean_step_bytes: usize) -> usize;
+
+    /// Decodes with one cursor from bit `start_bits` of `input`, and returns the bit at which it stopped.
+    fn decode_serially(&mut self, tables: BlockTables<'_>, input: &[u8], start_bits: usize) -> usize;
+}
+
+impl FastSink for Output<'_> {
+    #[inline]
+    fn put_steps(&mut self, steps: &[Step], _may_stop: bool, mean_step_bytes: usize) -> usize {
+        replay::replay(steps, mean_step_bytes, self)
+    }
+
+    #[inline]
+    fn decode_serially(&mut self, tables: BlockTables<'_>, input: &[u8], start_bits: usize) -> usize {
+        serial::decode(tables, input, start_bits, self)
+    }
+}

@@ -1,0 +1,207 @@
+//! The parser of the fastest levels: it cuts the input into stretches, and works on several at once.
+
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::kernel::probe::{self, Hashing, MAX_HASH_BITS, REACH_BYTES, Table};
+use super::kernel::results::{GROUP, MAX_PROBES, ProbeResults};
+use super::pieces::{OpenPiece, PairPiece, PairPieces};
+use crate::huffman::symbols::WINDOW_BYTES;
+use crate::lz77::histogram::TokenStats;
+
+/// As many as have room in the registers.
+const LANES: usize = 3;
+/// A shorter stretch does not repay entering the window before it into a table.
+const MIN_STRETCH_BYTES: usize = 16 * 1024;
+/// After results without a match, this many more bytes are passed over each time, up to a limit.
+const SKIP_BYTES: usize = 256;
+const MAX_SKIP_BYTES: usize = 1024;
+
+pub trait FastParser {
+    /// Parses `data[start..]`, and adds a piece for each piece.
+    fn parse(&mut self, data: &[u8], start: usize, stats: &mut Vec<TokenStats>) -> &[PairPiece];
+}
+
+/// Each position has `WAYS` candidates. The first `lane_count` items of each array are in use.
+pub struct LaneParser<const WAYS: usize> {
+    /// What is left of each stretch.
+    lanes: [Range<usize>; LANES],
+    skip_bytes: [usize; LANES],
+    open_pieces: Box<[OpenPiece; LANES]>,
+    /// In one piece, so that one register reaches all.
+    tables: Box<[[u16; WAYS]]>,
+    results: Box<[ProbeResults; LANES]>,
+    lane_count: usize,
+    hashing: Hashing,
+    pieces: PairPieces,
+}
+
+impl<const WAYS: usize> FastParser for LaneParser<WAYS> {
+    fn parse(&mut self, data: &[u8], start: usize, stats: &mut Vec<TokenStats>) -> &[PairPiece] {
+        self.hashing.bits = Self::HASH_BITS.min(data.len().max(64).ilog2() + 1);
+        self.hashing.bytes = suited_hashed_bytes(data);
+        self.pieces.clear();
+        let total_bytes = data.len() - start;
+        let stretches = (total_bytes / MIN_STRETCH_BYTES).clamp(1, LANES);
+        for index in 0..stretches {
+            let [from, to] = [index, index + 1].map(|index| start + total_bytes * index / stretches);
+            self.open_lane(data, from..to);
+        }
+        while self.lane_count > 0 {
+            match (0..self.lane_count).find(|&lane| self.lanes[lane].len() < REACH_BYTES) {
+                Some(lane) => self.close_lane(data, lane),
+                None => self.advance(data),
+            }
+        }
+        self.pieces.in_order(stats)
+    }
+}
+
+impl<const WAYS: usize> LaneParser<WAYS> {
+    /// Shorter pieces give more blocks: about 0.3% less output for 7% more time at level 1.
+    const PIECE_PAIRS: usize = if WAYS == 1 { 12 * 1024 } else { 3 * 1024 };
+    /// Each bit less costs about 0.3% of size, and saves about 4% of the time.
+    const HASH_BITS: u32 = if WAYS == 1 { MAX_HASH_BITS - 1 } else { MAX_HASH_BITS };
+    /// How much of the window before a stretch its table knows.
+    const PRIMED_BYTES: usize = if WAYS == 1 { WINDOW_BYTES / 2 } else { WINDOW_BYTES };
+
+    pub fn new() -> Self {
+        Self {
+            lanes: Default::default(),
+            skip_bytes: [0; LANES],
+            open_pieces: Box::new([OpenPiece::EMPTY; LANES]),
+            tables: vec![[0; WAYS]; LANES << MAX_HASH_BITS].into(),
+            results: Box::new([ProbeResults::EMPTY; LANES]),
+            lane_count: 0,
+            hashing: Hashing { bytes: 5, bits: 0 },
+            pieces: PairPieces::default(),
+        }
+    }
+
+    fn open_lane(&mut self, data: &[u8], stretch: Range<usize>) {
+        let lane = self.lane_count;
+        let history = stretch.start.saturating_sub(Self::PRIMED_BYTES)..stretch.start;
+        probe::clear(data, history.start, self.hashing, &mut tables(&mut self.tables)[lane]);
+        probe::enter(data, history, self.hashing, &mut tables(&mut self.tables)[lane]);
+        (self.lanes[lane], self.skip_bytes[lane], self.lane_count) = (stretch, 0, lane + 1);
+        self.open_piece(lane);
+        self.pass_over(data, lane, probe::lead_bytes(WAYS).saturating_sub(self.lanes[lane].start));
+    }
+
+    fn open_piece(&mut self, lane: usize) {
+        let max_pairs =
+            (Self::PIECE_PAIRS + MAX_PROBES + MAX_SKIP_BYTES / 2).min(self.lanes[lane].len() / 2 + GROUP);
+        self.pieces.open(&mut self.open_pieces[lane], self.lanes[lane].start, max_pairs);
+    }
+
+    /// Finishes the lane's stretch. Then it takes half of the longest other one, or is given up.
+    fn close_lane(&mut self, data: &[u8], lane: usize) {
+        while self.lanes[lane].len() >= 2 {
+            let probe_count = probe::advance_to_end(
+                data,
+                core::array::from_mut(&mut self.lanes[lane]),
+                self.hashing,
+                core::array::from_mut(&mut tables(&mut self.tables)[lane]),
+                core::array::from_mut(&mut self.results[lane]),
+            );
+            self.open_pieces[lane].add_probes(&self.results[lane], probe_count);
+        }
+        self.pass_over(data, lane, 1);
+        self.pieces.close(&mut self.open_pieces[lane], self.lanes[lane].end);
+
+        self.lane_count -= 1;
+        let last = self.lane_count;
+        if lane < last {
+            self.lanes.swap(lane, last);
+            self.skip_bytes.swap(lane, last);
+            self.open_pieces.swap(lane, last);
+            let from = last << MAX_HASH_BITS;
+            self.tables.copy_within(from..from + (1 << self.hashing.bits), lane << MAX_HASH_BITS);
+        }
+        let longest = self.lanes[..last].iter_mut().max_by_key(|lane| lane.len());
+        if let Some(longest) = longest.filter(|lane| lane.len() >= 2 * MIN_STRETCH_BYTES) {
+            let taken = longest.start + longest.len() / 2..longest.end;
+            longest.end = taken.start;
+            self.open_lane(data, taken);
+        }
+    }
+
+    fn advance(&mut self, data: &[u8]) {
+        let starts = self.lanes.clone().map(|lane| lane.start);
+        let probe_count = match self.lane_count {
+            1 => self.take_probes::<1>(data),
+            2 => self.take_probes::<2>(data),
+            _ => self.take_probes::<LANES>(data),
+        };
+        for (lane, start) in starts.into_iter().enumerate().take(self.lane_count) {
+            self.open_pieces[lane].add_probes(&self.results[lane], probe_count);
+            if self.lanes[lane].start - start > 2 * probe_count {
+                self.skip_bytes[lane] = 0;
+            } else if probe_count == MAX_PROBES {
+                self.skip_bytes[lane] = MAX_SKIP_BYTES.min(self.skip_bytes[lane] + SKIP_BYTES);
+                let skipped_from = self.lanes[lane].start;
+                self.pass_over(data, lane, self.skip_bytes[lane]);
+                probe::enter(
+                    data,
+                    skipped_from..self.lanes[lane].start,
+                    self.hashing,
+                    &mut tables(&mut self.tables)[lane],
+                );
+            }
+            if self.open_pieces[lane].pair_count() >= Self::PIECE_PAIRS {
+                self.pieces.close(&mut self.open_pieces[lane], self.lanes[lane].start);
+                self.open_piece(lane);
+            }
+        }
+    }
+
+    fn take_probes<const N: usize>(&mut self, data: &[u8]) -> usize {
+        fn first<T, const N: usize>(items: &mut [T]) -> &mut [T; N] {
+            items.first_chunk_mut().expect("there are `LANES` of each")
+        }
+        probe::advance::<N, WAYS>(
+            data,
+            first(&mut self.lanes),
+            self.hashing,
+            first(tables(&mut self.tables)),
+            first(&mut *self.results),
+        )
+    }
+
+    /// Makes literals of up to `max_bytes` bytes.
+    fn pass_over(&mut self, data: &[u8], lane: usize, max_bytes: usize) {
+        let bytes = &data[self.lanes[lane].clone()];
+        let bytes = &bytes[..bytes.len().min(max_bytes)];
+        self.open_pieces[lane].add_literals(bytes);
+        self.lanes[lane].start += bytes.len();
+    }
+}
+
+fn tables<const WAYS: usize>(cells: &mut [[u16; WAYS]]) -> &mut [Table<WAYS>] {
+    cells.as_chunks_mut().0
+}
+
+/// Matches of four bytes pay where literals are dear, as in machine code, and where there is little to choose
+/// from. Elsewhere they hide longer ones. In DNA even five bytes cost less as literals.
+fn suited_hashed_bytes(data: &[u8]) -> u32 {
+    const SAMPLE_LINES: usize = 64;
+    const MAX_CHEAP_LETTERS: usize = 180;
+    if data.len() < WINDOW_BYTES / 2 {
+        return 4;
+    }
+    let mut counts = [0u16; 256];
+    let lines = data.as_chunks::<32>().0;
+    for line in lines.iter().step_by(lines.len() / SAMPLE_LINES) {
+        line.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    }
+    let bases: u16 = b"ACGT".iter().map(|&base| counts[usize::from(base)]).sum();
+    if counts.iter().filter(|&&count| count > 0).count() > MAX_CHEAP_LETTERS {
+        4
+    } else if bases > counts.iter().sum::<u16>() / 4 {
+        6
+    } else {
+        5
+    }
+}

@@ -1,0 +1,30 @@
+//! x
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::lz77::histogram::TokenStats;
+use crate::lz77::token::Tokens;
+
+/// Parsers revise their costs, and blocks may end, after each piece of this size.
+const PIECE_BYTES: usize = 8 * 1024;
+
+/// Tokens depend on the data alone, never on what the parser saw before a restart.
+pub trait Parser {
+    /// Prepares to parse `data` from `start` on; the bytes before are history.
+    fn restart(&mut self, data: &[u8], start: usize);
+
+    /// Appends tokens from the start of `range`, where the last call ended, to its end. The last match may
+    /// run past it.
+    fn parse_piece(&mut self, data: &[u8], range: Range<usize>, tokens: &mut Tokens) -> TokenStats;
+
+    /// Parses all of `data[start..]`, after a restart. It appends the tokens, and the totals of at least one piece.
+    fn parse(&mut self, data: &[u8], start: usize, tokens: &mut Tokens, pieces: &mut Vec<TokenStats>) {
+        let mut position = start;
+        while position < data.len() || pieces.is_empty() {
+            let piece = self.parse_piece(data, position..data.len().min(position + PIECE_BYTES), tokens);
+            position += piece.byte_count;
+            pieces.push(piece);
+        }
+    }
+}
