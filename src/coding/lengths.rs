@@ -40,13 +40,8 @@ pub fn optimal_lengths(counts: &[u64], arity: usize, max_length: u8) -> Result<V
         huffman_depths(&weights, arity, &mut vec![u128::MAX; used], parents, &mut depths);
         if depths[0] > max_length {
             let is_leaf = &mut vec![false; 2 * used * usize::from(max_length)];
-            package_merge_depths(
-                &weights,
-                is_leaf,
-                &mut vec![u128::MAX; used + 1],
-                &mut vec![0; 2 * used],
-                &mut depths,
-            );
+            let (packages, merged) = (&mut vec![u128::MAX; used + 1], &mut vec![0; 2 * used]);
+            package_merge_depths(&weights, is_leaf, packages, merged, &mut depths);
         }
     }
     let mut lengths = vec![0; counts.len()];

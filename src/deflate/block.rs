@@ -142,10 +142,8 @@ impl TokenCodes {
         }
         let distance_codes = assign_codes(distance_lengths);
         for (symbol, range) in DISTANCE_RANGES.iter().enumerate() {
-            distances[symbol] = PackedCode::new(
-                distance_codes[symbol].into(),
-                (distance_lengths[symbol] + range.extra_bits).into(),
-            );
+            let bits = distance_lengths[symbol] + range.extra_bits;
+            distances[symbol] = PackedCode::new(distance_codes[symbol].into(), bits.into());
         }
         (32..256).step_by(32).for_each(|copy| distances.copy_within(..32, copy));
         codes

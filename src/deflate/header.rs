@@ -113,19 +113,14 @@ impl DynamicHeader {
         let lengths = &mut lengths[..litlen_count + distance_count];
         lengths[..litlen_count].copy_from_slice(&litlen_lengths[..litlen_count]);
         lengths[litlen_count..].copy_from_slice(&distance_lengths[..distance_count]);
-        let mut header = Self::with_items(litlen_count, distance_count, PrecodeItems::greedy(lengths));
+        let with_items = |items| Self::with_items(litlen_count, distance_count, items);
+        let mut header = with_items(PrecodeItems::greedy(lengths));
         // The best runs depend on the precode, and the precode on the runs.
-        let mut may_improve = seeks_best_runs;
-        while may_improve {
-            let next = Self::with_items(
-                litlen_count,
-                distance_count,
-                PrecodeItems::cheapest(lengths, &header.precode_lengths),
-            );
-            may_improve = next.bits < header.bits;
-            if may_improve {
-                header = next;
-            }
+        while seeks_best_runs
+            && let next = with_items(PrecodeItems::cheapest(lengths, &header.precode_lengths))
+            && next.bits < header.bits
+        {
+            header = next;
         }
         header
     }

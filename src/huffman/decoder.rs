@@ -5,16 +5,6 @@ use super::symbols::MAX_CODE_BITS;
 
 const LENGTHS: usize = MAX_CODE_BITS + 1;
 
-/// How much of the code space a set of lengths takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fullness {
-    Complete,
-    /// No code, or a single code of one bit: the incomplete sets that zlib accepts.
-    Trivial,
-    /// Over-subscribed, or incomplete in another way.
-    Invalid,
-}
-
 /// A decoder for a canonical code of at most `N` symbols. It holds the symbols of each code length in order.
 ///
 /// It finds the length of a code by comparing it with the last code of each length. The lookup tables of the inflater's
@@ -36,8 +26,12 @@ impl<const N: usize> CanonicalDecoder<N> {
         Self { symbols: [[0; N]; LENGTHS], counts: [0; LENGTHS], first_codes: zeros, bounds: zeros }
     }
 
-    /// Takes up the code with these `lengths`. An invalid one must not be used for decoding.
-    pub fn assign(&mut self, lengths: &[u8]) -> Fullness {
+    /// Takes up the code with these `lengths`, and tells whether it is valid. If not, it must not be used for
+    /// decoding.
+    ///
+    /// A valid code is complete, or is one of the incomplete ones that zlib accepts: no code, or a single one of one
+    /// bit.
+    pub fn assign(&mut self, lengths: &[u8]) -> bool {
         self.counts = [0; LENGTHS];
         let (groups, rest) = lengths.as_chunks::<8>();
         for (index, group) in groups.iter().enumerate().filter(|(_, group)| **group != [0; 8]) {
@@ -56,7 +50,7 @@ impl<const N: usize> CanonicalDecoder<N> {
         }
     }
 
-    fn seal(&mut self) -> Fullness {
+    fn seal(&mut self) -> bool {
         let mut next_code = 0u32;
         for length in 1..LENGTHS {
             self.first_codes[length] = (next_code * 2) as u16;
@@ -64,11 +58,7 @@ impl<const N: usize> CanonicalDecoder<N> {
             self.bounds[length] = (next_code << (MAX_CODE_BITS - length)) as u16;
         }
         let one_bit_share = self.counts[1] << (MAX_CODE_BITS - 1);
-        match next_code {
-            used if used == 1 << MAX_CODE_BITS => Fullness::Complete,
-            used if used == one_bit_share && self.counts[1] <= 1 => Fullness::Trivial,
-            _ => Fullness::Invalid,
-        }
+        next_code == 1 << MAX_CODE_BITS || (next_code == one_bit_share && self.counts[1] <= 1)
     }
 
     /// The symbol at the low end of `bits`, and its length. An unassigned code counts as one bit.

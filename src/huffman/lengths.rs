@@ -73,13 +73,8 @@ fn small_huffman_depths(weights: &[u32], depths: &mut [u8]) {
 
 fn small_package_merge_depths(weights: &[u32], max_bits: usize, depths: &mut [u8]) {
     let is_leaf = &mut [false; 2 * MAX_SYMBOLS * MAX_CODE_BITS][..2 * weights.len() * max_bits];
-    package_merge_depths(
-        weights,
-        is_leaf,
-        &mut [u32::MAX; MAX_SYMBOLS + 1],
-        &mut [0; 2 * MAX_SYMBOLS],
-        depths,
-    );
+    let (packages, merged) = (&mut [u32::MAX; MAX_SYMBOLS + 1], &mut [0; 2 * MAX_SYMBOLS]);
+    package_merge_depths(weights, is_leaf, packages, merged, depths);
 }
 
 #[cfg(test)]

@@ -17,5 +17,5 @@ mod lengths;
 pub mod symbols;
 
 pub use canonical::{assign_codes, reverse_code};
-pub use decoder::{CanonicalDecoder, Fullness};
+pub use decoder::CanonicalDecoder;
 pub use lengths::{Limiting, code_lengths};

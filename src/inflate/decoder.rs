@@ -96,7 +96,7 @@ impl Inflater {
         (self.consumed_bytes * 8).wrapping_add_signed(reader.position_bits())
     }
 
-    fn advance(
+    pub(super) fn advance(
         &mut self,
         reader: &mut BitReader<'_>,
         output: &mut impl FastSink,
@@ -158,7 +158,7 @@ impl Inflater {
 }
 
 #[inline(always)]
-pub fn read_stored_length(reader: &mut BitReader<'_>) -> Result<InflateState, Halt> {
+fn read_stored_length(reader: &mut BitReader<'_>) -> Result<InflateState, Halt> {
     let [length, complement] =
         reader.look(32).map(|bits| [bits as u16, (bits >> 16) as u16]).ok_or(NEEDS_INPUT)?;
     if length != !complement {
@@ -169,7 +169,7 @@ pub fn read_stored_length(reader: &mut BitReader<'_>) -> Result<InflateState, Ha
 }
 
 #[inline(always)]
-pub fn copy_stored(
+fn copy_stored(
     left_bytes: usize,
     reader: &mut BitReader<'_>,
     output: &mut impl TokenSink,

@@ -12,7 +12,7 @@ use crate::huffman::symbols::{
     FIXED_LITLEN_LENGTHS, LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS,
     precode_range,
 };
-use crate::huffman::{CanonicalDecoder, Fullness, assign_codes};
+use crate::huffman::{CanonicalDecoder, assign_codes};
 
 pub struct BlockCodes {
     pub litlen: CanonicalDecoder<288>,
@@ -143,9 +143,9 @@ impl DynamicHeaderParser {
         let (litlen_lengths, distance_lengths) = self.lengths();
         let defect = if litlen_lengths[END_OF_BLOCK] == 0 {
             ErrorKind::NoEndOfBlock
-        } else if codes.litlen.assign(litlen_lengths) == Fullness::Invalid {
+        } else if !codes.litlen.assign(litlen_lengths) {
             ErrorKind::InvalidLitlenCode
-        } else if codes.distance.assign(distance_lengths) == Fullness::Invalid {
+        } else if !codes.distance.assign(distance_lengths) {
             ErrorKind::InvalidDistanceCode
         } else {
             return Ok(());

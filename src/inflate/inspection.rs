@@ -1,6 +1,6 @@
 //! Taking the decoder through a stream one item at a time, on the tokens loop alone.
 
-use super::decoder::{Inflater, copy_stored, read_stored_length};
+use super::decoder::Inflater;
 use super::header::{PREVIOUS, PrecodeEntry};
 use super::output::Output;
 use super::state::{Halt, InflateState};
@@ -90,8 +90,7 @@ impl Inflater {
             InflateState::BlockType
             | InflateState::BlockEnd
             | InflateState::StoredBytes { left_bytes: 0 } => self.read_block_type(reader),
-            InflateState::StoredLength => read_stored_length(reader),
-            InflateState::StoredBytes { left_bytes } => copy_stored(left_bytes, reader, output),
+            InflateState::StoredLength | InflateState::StoredBytes { .. } => self.advance(reader, output),
             InflateState::CodeLengths => {
                 let see_entry = |reader: &BitReader<'_>, entry, count, length| {
                     see_run(reader.position_bits() as u64, run_field(entry, count), length);

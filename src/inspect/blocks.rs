@@ -6,8 +6,7 @@ use super::source::Source;
 use super::{Block, BlockType, Codes, Costs, Event, Fault, Run, Summary, Token, TokenKind};
 use crate::Format;
 use crate::huffman::symbols::BLOCK_TYPE_BITS;
-use crate::inflate::Item;
-use crate::inflate::{Dialect, Inflater, Output};
+use crate::inflate::{Dialect, Inflater, Item, Output};
 use crate::stream::checksum::Checksum;
 
 /// The longest match of Deflate64, which is longer than any stored block.

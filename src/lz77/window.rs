@@ -29,7 +29,7 @@ impl SlidingWindow {
     }
 
     /// Makes `data` readable up to `end`. Past its end it reads as zeros, so earlier data never shows.
-    pub fn load(&mut self, data: &[u8], end: usize) -> WindowView<'_> {
+    pub fn load(&mut self, data: &[u8], end: usize) {
         while self.loaded < end {
             let index = self.loaded % RING_BYTES;
             let target = &mut self.bytes[index..RING_BYTES.min(index + end - self.loaded)];
@@ -42,7 +42,6 @@ impl SlidingWindow {
                 self.bytes.copy_within(..REACH_BYTES, RING_BYTES);
             }
         }
-        self.view()
     }
 
     pub fn view(&self) -> WindowView<'_> {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::kernel::lanes;
 use super::kernel::serial::INPUT_MARGIN_BYTES;
 use super::kernel::step::Step;
-use super::kernel::tables::BlockTables;
+use super::kernel::tables::BlockInput;
 use super::sink::FastSink;
 use crate::cpu::dispatch;
 use crate::huffman::symbols::WINDOW_BYTES;
@@ -96,18 +96,18 @@ impl FastSink for Recording {
         count
     }
 
-    fn decode_serially(&mut self, tables: BlockTables<'_>, input: &[u8], start_bits: usize) -> usize {
+    fn decode_serially(&mut self, input: BlockInput<'_>, start_bits: usize) -> usize {
         let mut position_bits = start_bits;
-        dispatch!(
-            |_cpu| while position_bits / 8 + INPUT_MARGIN_BYTES <= input.len() && self.room_bytes() > 0 {
-                let step = lanes::step_at(tables, input, position_bits);
-                if step.is_stop() {
-                    break;
-                }
-                self.steps.push(step);
-                position_bits += step.used_bits();
+        dispatch!(|_cpu| while position_bits / 8 + INPUT_MARGIN_BYTES <= input.bytes.len()
+            && self.room_bytes() > 0
+        {
+            let step = lanes::step_at(input, position_bits);
+            if step.is_stop() {
+                break;
             }
-        );
+            self.steps.push(step);
+            position_bits += step.used_bits();
+        });
         position_bits
     }
 }

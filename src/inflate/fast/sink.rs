@@ -1,7 +1,7 @@
 //! Sink.
 
 use super::kernel::step::Step;
-use super::kernel::tables::BlockTables;
+use super::kernel::tables::BlockInput;
 use super::kernel::{replay, serial};
 use crate::inflate::output::{Output, TokenSink};
 
@@ -14,7 +14,15 @@ pub trait FastSink: TokenSink {
     fn put_steps(&mut self, steps: &[Step], may_stop: bool, mean_step_bytes: usize) -> usize;
 
     /// Decodes with one cursor from bit `start_bits` of `input`, and returns the bit at which it stopped.
-    fn decode_serially(&mut self, tables: BlockTables<'_>, input: &[u8], start_bits: usize) -> usize;
+    fn decode_serially(&mut self, input: BlockInput<'_>, start_bits: usize) -> usize;
+
+    /// Decodes serially from `position_bits` to a little past `goal_bits`. Returns false if it had to stop before.
+    #[inline(always)]
+    fn decode_until(&mut self, input: BlockInput<'_>, position_bits: &mut usize, goal_bits: usize) -> bool {
+        let bytes = &input.bytes[..input.bytes.len().min(goal_bits / 8 + 2 * serial::INPUT_MARGIN_BYTES)];
+        *position_bits = self.decode_serially(BlockInput { bytes, ..input }, *position_bits);
+        *position_bits >= goal_bits
+    }
 }
 
 impl FastSink for Output<'_> {
@@ -24,7 +32,7 @@ impl FastSink for Output<'_> {
     }
 
     #[inline]
-    fn decode_serially(&mut self, tables: BlockTables<'_>, input: &[u8], start_bits: usize) -> usize {
-        serial::decode(tables, input, start_bits, self)
+    fn decode_serially(&mut self, input: BlockInput<'_>, start_bits: usize) -> usize {
+        serial::decode(input, start_bits, self)
     }
 }

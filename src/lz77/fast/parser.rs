@@ -99,14 +99,10 @@ impl<const WAYS: usize> LaneParser<WAYS> {
     /// Finishes the lane's stretch. Then it takes half of the longest other one, or is given up.
     fn close_lane(&mut self, data: &[u8], lane: usize) {
         while self.lanes[lane].len() >= 2 {
-            let probe_count = probe::advance_to_end(
-                data,
-                core::array::from_mut(&mut self.lanes[lane]),
-                self.hashing,
-                core::array::from_mut(&mut tables(&mut self.tables)[lane]),
-                core::array::from_mut(&mut self.results[lane]),
-            );
-            self.open_pieces[lane].add_probes(&self.results[lane], probe_count);
+            let (table, results) = (&mut tables(&mut self.tables)[lane], &mut self.results[lane]);
+            let probe_count =
+                probe::advance_to_end(data, &mut self.lanes[lane], self.hashing, table, results);
+            self.open_pieces[lane].add_probes(results, probe_count);
         }
         self.pass_over(data, lane, 1);
         self.pieces.close(&mut self.open_pieces[lane], self.lanes[lane].end);
@@ -143,12 +139,8 @@ impl<const WAYS: usize> LaneParser<WAYS> {
                 self.skip_bytes[lane] = MAX_SKIP_BYTES.min(self.skip_bytes[lane] + SKIP_BYTES);
                 let skipped_from = self.lanes[lane].start;
                 self.pass_over(data, lane, self.skip_bytes[lane]);
-                probe::enter(
-                    data,
-                    skipped_from..self.lanes[lane].start,
-                    self.hashing,
-                    &mut tables(&mut self.tables)[lane],
-                );
+                let table = &mut tables(&mut self.tables)[lane];
+                probe::enter(data, skipped_from..self.lanes[lane].start, self.hashing, table);
             }
             if self.open_pieces[lane].pair_count() >= Self::PIECE_PAIRS {
                 self.pieces.close(&mut self.open_pieces[lane], self.lanes[lane].start);
@@ -161,13 +153,8 @@ impl<const WAYS: usize> LaneParser<WAYS> {
         fn first<T, const N: usize>(items: &mut [T]) -> &mut [T; N] {
             items.first_chunk_mut().expect("there are `LANES` of each")
         }
-        probe::advance::<N, WAYS>(
-            data,
-            first(&mut self.lanes),
-            self.hashing,
-            first(tables(&mut self.tables)),
-            first(&mut *self.results),
-        )
+        let (lanes, results) = (first(&mut self.lanes), first(&mut *self.results));
+        probe::advance::<N, WAYS>(data, lanes, self.hashing, first(tables(&mut self.tables)), results)
     }
 
     /// Makes literals of up to `max_bytes` bytes.

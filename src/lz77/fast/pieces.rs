@@ -87,16 +87,9 @@ impl PairPieces {
         let (values, rest) = piece.counts.split_first_chunk().expect("the values come first");
         let histogram = Histogram::of_fields(values, rest.first_chunk().expect("then the low bytes"));
         piece.counts.fill(0);
-        self.stats.push(TokenStats {
-            byte_count: end - piece.start,
-            token_count: piece.pairs.len(),
-            histogram,
-        });
-        self.closed.push(PairPiece {
-            start: piece.start,
-            number: self.closed.len(),
-            pairs: take(&mut piece.pairs),
-        });
+        let (start, pairs) = (piece.start, take(&mut piece.pairs));
+        self.stats.push(TokenStats { byte_count: end - start, token_count: pairs.len(), histogram });
+        self.closed.push(PairPiece { start, number: self.closed.len(), pairs });
     }
 
     /// The pieces as they follow each other in the data. A piece for each is added to `stats`.

@@ -79,9 +79,8 @@ impl<const N: usize> AllMatchFinder<N> {
 
     /// Extends `table` by whole batches, at least to `end`.
     pub fn find(&mut self, data: &[u8], end: usize, table: &mut MatchTable) {
-        let hashed_bytes = self.chains.hashed_bytes();
-        let index = self.chains.reach(data, end.next_multiple_of(BATCH));
-        let search = BatchSearch { index, hashed_bytes, effort: self.effort, data_end: data.len() };
+        let chains = self.chains.reach(data, end.next_multiple_of(BATCH));
+        let search = BatchSearch { chains, effort: self.effort };
         let (batches, longest) = (&mut *self.batches, &mut *self.longest);
         let hops = if self.effort.shorter == ShorterMatches::Hops { HOPS } else { 0 };
         for start in (table.end()..end).step_by(BATCH) {
@@ -89,18 +88,11 @@ impl<const N: usize> AllMatchFinder<N> {
             let mut distances = [0; BATCH];
             for (chain, batch) in batches[..N + hops].iter_mut().enumerate() {
                 if chain < N {
-                    distances = *index.links(chain, start);
+                    distances = *chains.links(chain, start);
                 } else {
                     dispatch!(|_cpu| search.hop(start, &mut distances));
                 }
-                dispatch!(|cpu| batch.measure(
-                    cpu,
-                    index,
-                    &distances,
-                    start,
-                    data.len(),
-                    &mut longest.matches
-                ));
+                dispatch!(|cpu| batch.measure(cpu, chains, &distances, start, &mut longest.matches));
             }
             dispatch!(|cpu| {
                 search.lengthen(cpu, start, &mut longest.matches, &mut self.tails);
@@ -111,41 +103,38 @@ impl<const N: usize> AllMatchFinder<N> {
                 ShorterMatches::Hops => {
                     dispatch!(|cpu| table.push_batches(cpu, &batches[..N + HOPS], longest))
                 }
-                ShorterMatches::Walks { short_depth, long_depth } => dispatch!(|cpu| table.push_each(
-                    cpu,
-                    #[inline(always)]
-                    |offset, found| search.walk_all(
+                ShorterMatches::Walks { short_depth, long_depth } => {
+                    let (depths, heads) = ([short_depth, long_depth], &batches[..N]);
+                    dispatch!(|cpu| table.push_each(
                         cpu,
-                        start + offset,
-                        [short_depth, long_depth],
-                        &batches[..N],
-                        longest,
-                        found
-                    )
-                )),
+                        #[inline(always)]
+                        |offset, found| search.walk_all(cpu, start + offset, depths, heads, longest, found)
+                    ))
+                }
             }
         }
     }
 }
 
 struct BatchSearch<'a, const N: usize> {
-    index: ChainView<'a, N>,
-    hashed_bytes: [usize; N],
+    chains: ChainView<'a, N>,
     effort: SearchEffort,
-    data_end: usize,
 }
 
 impl<const N: usize> BatchSearch<'_, N> {
     #[inline(always)]
     fn measure(&self, cpu: impl Cpu, position: usize, distance: usize) -> Match {
-        Match::new(self.index.window.length(cpu, position, distance).min(self.data_end - position), distance)
+        Match::new(
+            self.chains.window.length(cpu, position, distance).min(self.chains.data_end - position),
+            distance,
+        )
     }
 
     /// Follows the last chain one link further at each position of a batch.
     #[inline(always)]
     fn hop(&self, start: usize, distances: &mut [u16; BATCH]) {
         for (position, distance) in (start..).zip(distances) {
-            let link = self.index.link(N - 1, position.wrapping_sub(usize::from(*distance)));
+            let link = self.chains.link(N - 1, position.wrapping_sub(usize::from(*distance)));
             *distance = distance.saturating_add(link as u16);
         }
     }
@@ -155,17 +144,19 @@ impl<const N: usize> BatchSearch<'_, N> {
     fn lengthen(&self, cpu: impl Cpu, start: usize, longest: &mut [Match; BATCH], tails: &mut LongestSearch) {
         let (mut best, mut searched_end) = (tails.previous, tails.searched_end);
         // Past a shorter match there is little to find but what the heads give.
-        let min_length = self.hashed_bytes[N - 1] - usize::from(self.effort.shorter != ShorterMatches::Heads);
+        let min_length =
+            self.chains.hashed_bytes[N - 1] - usize::from(self.effort.shorter != ShorterMatches::Heads);
         for (position, head) in (start..).zip(longest) {
             best = best.shortened().max(core::mem::take(&mut tails.ahead[position % AHEAD_SLOTS])).max(*head);
             if position + best.length() > searched_end.max(position + min_length - 1) {
                 // It may have been cut short, by the vector or by the longest length.
                 if best.length() == VECTOR_BYTES {
                     best = self.measure(cpu, position, best.distance());
-                } else if best.length() == MAX_MATCH_BYTES - 1 && position + MAX_MATCH_BYTES <= self.data_end
+                } else if best.length() == MAX_MATCH_BYTES - 1
+                    && position + MAX_MATCH_BYTES <= self.chains.data_end
                 {
                     let [last, source] = [0, best.distance()]
-                        .map(|back| self.index.window.byte(position + best.length() - back));
+                        .map(|back| self.chains.window.byte(position + best.length() - back));
                     best = Match::new(best.length() + usize::from(last == source), best.distance());
                 }
                 while position + best.length() > searched_end && best.length() < MAX_MATCH_BYTES {
@@ -182,14 +173,14 @@ impl<const N: usize> BatchSearch<'_, N> {
     /// Notes the matches from `position` on that cover the byte at `end`.
     #[inline(always)]
     fn search_tail(&self, cpu: impl Cpu, position: usize, end: usize, ahead: &mut [Match; AHEAD_SLOTS]) {
-        let (window, anchor) = (self.index.window, end + 1 - self.hashed_bytes[N - 1]);
+        let (window, anchor) = (self.chains.window, end + 1 - self.chains.hashed_bytes[N - 1]);
         let mut distance = 0;
         for _ in 0..self.effort.tail_depth * (16 + anchor - position) / 16 {
-            distance += self.index.link(N - 1, anchor - distance);
-            if distance > self.index.max_distance {
+            distance += self.chains.link(N - 1, anchor - distance);
+            if distance > self.chains.max_distance {
                 return;
             }
-            let end = self.data_end.min(anchor + window.length(cpu, anchor, distance));
+            let end = self.chains.data_end.min(anchor + window.length(cpu, anchor, distance));
             let start = anchor - window.back_length(cpu, anchor, distance, anchor - position.max(distance));
             let slot = &mut ahead[start % AHEAD_SLOTS];
             *slot = Match::new(MAX_MATCH_BYTES.min(end - start), distance).max(*slot);
@@ -219,21 +210,22 @@ impl<const N: usize> BatchSearch<'_, N> {
             } else {
                 found.offer(head);
             }
-            let (depth, enough_length) = match self.hashed_bytes.get(chain + 1) {
+            let (depth, enough_length) = match self.chains.hashed_bytes.get(chain + 1) {
                 Some(next_bytes) => (short_depth, next_bytes - 1),
                 None => (long_depth, MAX_MATCH_BYTES),
             };
-            let mut distance = self.index.link(chain, position);
+            let mut distance = self.chains.link(chain, position);
             for _ in 0..depth {
-                distance += self.index.link(chain, position.wrapping_sub(distance));
-                if distance > self.index.max_distance
+                distance += self.chains.link(chain, position.wrapping_sub(distance));
+                if distance > self.chains.max_distance
                     || found.length() >= enough_length
-                    || position >= self.data_end
+                    || position >= self.chains.data_end
                 {
                     break;
                 }
                 let deciding = position + found.length() - 1;
-                if self.index.window.bytes::<2>(deciding) == self.index.window.bytes::<2>(deciding - distance)
+                if self.chains.window.bytes::<2>(deciding)
+                    == self.chains.window.bytes::<2>(deciding - distance)
                 {
                     found.offer(self.measure(cpu, position, distance));
                 }

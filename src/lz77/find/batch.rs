@@ -29,10 +29,9 @@ impl MatchBatch {
     pub fn measure<const N: usize>(
         &mut self,
         cpu: impl Cpu,
-        ChainView { window, max_distance, .. }: ChainView<'_, N>,
+        ChainView { window, max_distance, data_end, .. }: ChainView<'_, N>,
         distances: &[u16; BATCH],
         start: usize,
-        data_end: usize,
         longest: &mut [Match; BATCH],
     ) {
         let mut lengths = [0u32; BATCH];

@@ -54,6 +54,10 @@ pub struct ChainView<'a, const N: usize> {
     links: &'a [Links; N],
     /// The farthest that a match may reach.
     pub max_distance: usize,
+    /// The number of bytes that each chain hashes.
+    pub hashed_bytes: [usize; N],
+    /// The length of the data. The window reads as zeros from there on.
+    pub data_end: usize,
 }
 
 impl<'a, const N: usize> ChainView<'a, N> {
@@ -85,25 +89,25 @@ impl ChainWalk {
     pub fn longest_match(
         mut self,
         cpu: impl Cpu,
-        index: ChainView<'_, 2>,
+        chains: ChainView<'_, 2>,
         position: usize,
         mut best: Match,
     ) -> Match {
-        let mut distance = index.link(self.chain, self.anchor);
+        let mut distance = chains.link(self.chain, self.anchor);
         while distance <= self.max_distance {
-            best = best.max(Match::new(index.window.length(cpu, position, distance), distance));
+            best = best.max(Match::new(chains.window.length(cpu, position, distance), distance));
             if self.depth == 1 {
                 break;
             }
             // Where the chain ends, trying the same distance again is cheaper than a mispredicted branch.
-            let next = distance + index.link(self.chain, self.anchor - distance);
+            let next = distance + chains.link(self.chain, self.anchor - distance);
             distance = select_unpredictable(next <= self.max_distance, next, distance);
-            best = best.max(Match::new(index.window.length(cpu, position, distance), distance));
+            best = best.max(Match::new(chains.window.length(cpu, position, distance), distance));
             if self.depth == 2 {
                 break;
             }
             self.depth -= 2;
-            distance = next + index.link(self.chain, self.anchor.wrapping_sub(next));
+            distance = next + chains.link(self.chain, self.anchor.wrapping_sub(next));
         }
         best
     }
@@ -155,10 +159,6 @@ impl<const N: usize> HashChains<N> {
         self.window.rewind(old_bytes);
     }
 
-    pub fn hashed_bytes(&self) -> [usize; N] {
-        self.hashed_bytes
-    }
-
     /// Changes what is hashed, for parsing from `position` on. The window before it is linked anew.
     pub fn rehash(&mut self, position: usize, hashed_bytes: [usize; N]) {
         if hashed_bytes != self.hashed_bytes {
@@ -190,7 +190,8 @@ impl<const N: usize> HashChains<N> {
             }
         }
         let links = self.links.as_chunks().0.try_into().expect("N chains");
-        ChainView { window: self.window.view(), links, max_distance: self.max_distance }
+        let Self { max_distance, hashed_bytes, .. } = *self;
+        ChainView { window: self.window.view(), links, max_distance, hashed_bytes, data_end: data.len() }
     }
 
     #[inline(always)]

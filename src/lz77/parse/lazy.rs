@@ -78,19 +78,17 @@ impl Parser for LazyParser {
         // In a small input chains are short, so searching deeper is nearly free.
         let boost = if data.len() <= WINDOW_BYTES / 4 { 2 } else { 1 };
         let search = LazySearch {
-            hashed_bytes: self.chains.hashed_bytes(),
-            index: self.chains.reach(data, range.end),
+            chains: self.chains.reach(data, range.end),
             effort: LazyEffort { lazy_depth: self.effort.lazy_depth * boost, ..self.effort },
             costs: self.model.costs.clone(),
             sure_distances: sure_distances(&self.model),
             byte_worth: self.model.byte_cost / 2 + 5 * BIT / 2,
             mean_literal_cost: self.model.literal_cost,
-            data_end: data.len(),
         };
         let first_token = tokens.len();
         let room = tokens.room(range.len() + MAX_DELAY);
         // A constant spares the usual window a register.
-        let (end, count) = match search.index.max_distance {
+        let (end, count) = match search.chains.max_distance {
             WINDOW_BYTES => dispatch!(|cpu| search.parse(cpu, range.clone(), WINDOW_BYTES, room)),
             max_distance => dispatch!(|cpu| search.parse(cpu, range.clone(), max_distance, room)),
         };
@@ -123,15 +121,13 @@ fn sure_distances(model: &CostModel) -> [u16; 512] {
 }
 
 struct LazySearch<'a> {
-    index: ChainView<'a, 2>,
-    hashed_bytes: [usize; 2],
+    chains: ChainView<'a, 2>,
     effort: LazyEffort,
     costs: TokenCosts,
     sure_distances: [u16; 512],
     /// What it is worth that a match reaches one byte further.
     byte_worth: u32,
     mean_literal_cost: u32,
-    data_end: usize,
 }
 
 impl LazySearch<'_> {
@@ -144,7 +140,7 @@ impl LazySearch<'_> {
         max_distance: usize,
         room: &mut [Token],
     ) -> (usize, usize) {
-        let window = self.index.window;
+        let window = self.chains.window;
         let (mut position, mut count) = (range.start, 0);
         let lazy_end = if self.effort.lazy_depth == 0 { 0 } else { range.end };
         while position < range.end {
@@ -175,18 +171,18 @@ impl LazySearch<'_> {
     /// A length, which may be too short for a match, and a distance.
     #[inline(always)]
     fn first_match(&self, cpu: impl Cpu, position: usize, max_distance: usize) -> (usize, usize) {
-        let distance = self.index.link(SHORT, position);
-        let short = Match::new(self.index.window.length(cpu, position, distance), distance);
+        let distance = self.chains.link(SHORT, position);
+        let short = Match::new(self.chains.window.length(cpu, position, distance), distance);
         let short = select_unpredictable(distance <= max_distance, short, Match::NONE);
         let walk = ChainWalk { chain: LONG, anchor: position, max_distance, depth: self.effort.depth };
-        let found = walk.longest_match(cpu, self.index, position, short);
-        (found.length().min(self.data_end - position), found.distance())
+        let found = walk.longest_match(cpu, self.chains, position, short);
+        (found.length().min(self.chains.data_end - position), found.distance())
     }
 
     #[inline(always)]
     fn beats_literals(&self, position: usize, length: usize, distance: usize) -> bool {
         let mut literals_cost = length.saturating_sub(PRICED_LITERALS) as u32 * self.mean_literal_cost;
-        for (index, &byte) in self.index.window.bytes::<PRICED_LITERALS>(position).iter().enumerate() {
+        for (index, &byte) in self.chains.window.bytes::<PRICED_LITERALS>(position).iter().enumerate() {
             literals_cost += self.literal_cost(byte) * u32::from(index < length);
         }
         literals_cost >= self.costs.of_match(length, distance) + MIN_SAVING
@@ -204,8 +200,9 @@ impl LazySearch<'_> {
         max_distance: usize,
     ) -> Option<(usize, usize, usize)> {
         let (from, end) = (position + MAX_DELAY, position + length);
-        let is_long = length + 1 >= self.hashed_bytes[LONG];
-        let hashed_bytes = select_unpredictable(is_long, self.hashed_bytes[LONG], self.hashed_bytes[SHORT]);
+        let is_long = length + 1 >= self.chains.hashed_bytes[LONG];
+        let hashed_bytes =
+            select_unpredictable(is_long, self.chains.hashed_bytes[LONG], self.chains.hashed_bytes[SHORT]);
         let lazy_depth = self.effort.lazy_depth;
         let walk = ChainWalk {
             chain: usize::from(is_long),
@@ -214,14 +211,14 @@ impl LazySearch<'_> {
             depth: lazy_depth * (8 + length.min(lazy_depth * DEEPENING_BYTES)) / 8,
         };
         let floor = Match::new(length - MAX_DELAY, 0);
-        let later = walk.longest_match(cpu, self.index, from, floor);
-        if later == floor || end == self.data_end {
+        let later = walk.longest_match(cpu, self.chains, from, floor);
+        if later == floor || end == self.chains.data_end {
             return None;
         }
 
-        let (later_end, later_distance) = (self.data_end.min(from + later.length()), later.distance());
-        let [first, second] = *self.index.window.bytes(position);
-        let [first_source, second_source] = *self.index.window.bytes(position - later_distance);
+        let (later_end, later_distance) = (self.chains.data_end.min(from + later.length()), later.distance());
+        let [first, second] = *self.chains.window.bytes(position);
+        let [first_source, second_source] = *self.chains.window.bytes(position - later_distance);
         let covers_second = second == second_source;
         let covers_first = covers_second & (first == first_source);
         let delay = MAX_DELAY - usize::from(covers_second) - usize::from(covers_first);

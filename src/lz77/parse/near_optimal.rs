@@ -61,12 +61,8 @@ impl<const N: usize> NearOptimalParser<N> {
 
     fn parse_by_model(&mut self, data: &[u8], range: Range<usize>, tokens: &mut Tokens) -> TokenStats {
         let (costs, byte_cost) = (self.model.costs.clone(), self.model.byte_cost);
-        let piece = self.parse_again(
-            data,
-            range,
-            &Pricing { costs, byte_cost, long_lengths: LongLengths::Longest },
-            tokens,
-        );
+        let pricing = Pricing { costs, byte_cost, long_lengths: LongLengths::Longest };
+        let piece = self.parse_again(data, range, &pricing, tokens);
         self.model.learn(&piece);
         piece
     }

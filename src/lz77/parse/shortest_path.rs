@@ -100,15 +100,9 @@ impl PathFinder {
                             let left = found.length() + 1 - length;
                             let (ahead, own) =
                                 (sixteen(to_end, index + length), sixteen(&costs.length, length));
-                            choice = choice.min(
-                                cpu.cheapest(
-                                    ahead,
-                                    origin,
-                                    own,
-                                    &cpu.lower_row(EMPTY_ROW, symbol, (left.min(ROW_LENGTHS) + 2) as u8),
-                                    &costs.distance,
-                                ) + length as u32,
-                            );
+                            let row = cpu.lower_row(EMPTY_ROW, symbol, (left.min(ROW_LENGTHS) + 2) as u8);
+                            let cheapest = cpu.cheapest(ahead, origin, own, &row, &costs.distance);
+                            choice = choice.min(cheapest + length as u32);
                             length += left.min(ROW_LENGTHS);
                         }
                     }
@@ -146,11 +140,8 @@ impl PathFinder {
             if length > 1 {
                 let choices = table.at(position).iter().map(|found| {
                     let cost = u32::from(costs.distance[distance_symbol(found.distance()) % 32]);
-                    select_unpredictable(
-                        found.length() >= length,
-                        cost << 16 | found.distance() as u32,
-                        u32::MAX,
-                    )
+                    let choice = cost << 16 | found.distance() as u32;
+                    select_unpredictable(found.length() >= length, choice, u32::MAX)
                 });
                 room[count] = Token::matched(length, usize::from(choices.fold(u32::MAX, u32::min) as u16));
             }

@@ -8,9 +8,8 @@ use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use super::step::{self, LANE_STEPS, LANES, MAX_STEP_BITS, Step, Steps};
-use super::tables::{BlockTables, LENGTH_MASK, Tables, Width};
+use super::tables::{BlockInput, LENGTH_MASK, Tables};
 use crate::cpu::Cpu;
-use crate::inflate::dialect::Dialect;
 
 /// The 57 or more bits from `position_bits` on.
 #[inline(always)]
@@ -26,22 +25,20 @@ fn bits_at(input: &[u8], position_bits: usize) -> u64 {
 #[inline(always)]
 pub fn advance(
     cpu: impl Cpu,
-    (tables, codes): BlockTables<'_>,
-    input: &[u8],
+    BlockInput { tables, codes, bytes: input }: BlockInput<'_>,
     positions_bits: &mut [usize; LANES],
     steps: &mut Steps,
     step_count: usize,
 ) -> bool {
-    // Other tables would give steps that break the promises of `Step`.
-    assert!(tables.width == Width::Wide && codes.dialect == Dialect::Deflate);
-    assert!(step_count <= LANE_STEPS);
-    assert!(positions_bits.iter().all(|start| (start + step_count * MAX_STEP_BITS) / 8 + 8 <= input.len()));
+    assert!(tables.can_make_steps && step_count <= LANE_STEPS);
+    assert!(positions_bits.iter().all(|start| start / 8 + step_count * MAX_STEP_BITS / 8 + 8 <= input.len()));
     let (mut row, mut has_stop) = (0, false);
     while row < step_count {
         row = match cpu.as_avx2() {
-            // SAFETY: asserted above, as no step uses more than `MAX_STEP_BITS`.
+            // SAFETY: the first assertion covers the tables and the rows, and the guard the addresses. The second
+            // covers the input: it held at row 0, and no row since has moved a lane by more than `MAX_STEP_BITS`.
             #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
-            Some(cpu) => unsafe {
+            Some(cpu) if super::lanes_x86::can_address(input) => unsafe {
                 super::lanes_x86::take_rows(cpu, tables, input, positions_bits, steps, row..step_count)
             },
             _ => take_rows(tables, input, positions_bits, steps, row..step_count),
@@ -94,8 +91,8 @@ fn look_up(tables: &Tables, bits: u64) -> Step {
 /// The step at one position, on the terms of [`advance`].
 #[cfg(feature = "std")]
 #[inline(always)]
-pub fn step_at((tables, codes): BlockTables<'_>, input: &[u8], position_bits: usize) -> Step {
-    assert!(tables.width == Width::Wide && codes.dialect == Dialect::Deflate);
+pub fn step_at(BlockInput { tables, codes, bytes: input }: BlockInput<'_>, position_bits: usize) -> Step {
+    assert!(tables.can_make_steps);
     let bits = bits_at(input, position_bits);
     let step = look_up(tables, bits);
     if step.is_rare() { step::resolve(tables, codes, bits) } else { step }

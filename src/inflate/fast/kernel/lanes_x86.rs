@@ -64,9 +64,27 @@ macro_rules! finish_step {
     };
 }
 
+/// Whether the address of every bit of `input` fits in a register.
+///
+/// The assembly holds a position as eight times an address, plus the bit. That drops the top three bits of the address,
+/// and an arithmetic shift restores them, so the top four must be equal. They are in every canonical x86-64 address,
+/// but need not be in a pointer that carries a tag.
+#[inline(always)]
+pub fn can_address(input: &[u8]) -> bool {
+    let Range { start, end } = input.as_ptr_range();
+    (start.addr() | end.addr()) >> 60 == 0 || (start.addr() & end.addr()) >> 60 == 0xf
+}
+
+/// Takes rows of steps up to and including the first that has a rare step, and returns the next row.
+///
 /// # Safety
-/// `rows` is not empty and within the lanes. From each position on, `input` has
-/// [`MAX_STEP_BITS`](super::lanes::MAX_STEP_BITS) for each row, and eight bytes more.
+/// - `tables.can_make_steps` is true. The tag of a step that is not rare is then at most `MAX_STEP_BITS`.
+/// - [`can_address`] is true of `input`.
+/// - From each position on, `input` has [`MAX_STEP_BITS`](super::step::MAX_STEP_BITS) for each row, and eight bytes
+///   more. Loads are unaligned and unchecked.
+/// - `rows` is not empty, and ends at or before [`LANE_STEPS`]. The loop tests for its end only after a row.
+///
+/// The rare steps of the last row are left unresolved. The caller resolves them before any is replayed.
 #[inline(always)]
 pub unsafe fn take_rows(
     _: Avx2,
@@ -82,9 +100,14 @@ pub unsafe fn take_rows(
         [origin.wrapping_add(*a), origin.wrapping_add(*b), origin.wrapping_add(*c), origin.wrapping_add(*d)];
     let first = steps.as_mut_ptr().cast::<u64>();
     let mut next = first.wrapping_add(rows.start);
-    // SAFETY: the token proves BMI2. Both lookups are masked to their tables. A row ends the loop if any of
-    // its tags is 64 or more; all others are at most `MAX_STEP_BITS`, so each load is within the caller's
-    // bound. The stores go to rows within `rows`. `rbx` and `rbp`, which cannot be operands, are restored.
+    // SAFETY: the token proves BMI2.
+    // - Input: `r8` to `r11` give back true addresses, by `can_address`, and their provenance was exposed above. A row
+    //   ends the loop if any of its tags is 64 or more. All others are at most `MAX_STEP_BITS`, so each load is within
+    //   the caller's bound.
+    // - Tables: both lookups are masked to their tables, whose layout is asserted at the top of this file. The
+    //   alignment of 256 makes the low byte of `rdi` 3, and BMI2 reads no more of a count.
+    // - Steps: `rsi` runs over `rows` in the first lane, and the other lanes lie at fixed offsets within `steps`.
+    // - `rbx` and `rbp` cannot be operands, so they are saved on the stack and restored. There is no `nostack` option.
     unsafe {
         asm!(
             "push rbx",

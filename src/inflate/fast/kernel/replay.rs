@@ -50,7 +50,7 @@ fn replay_batch<const WIDTH: usize, const NEAR_START: bool>(
     output: &mut Output<'_>,
 ) -> usize {
     assert!(WIDTH <= VECTOR_BYTES && (NEAR_START || output.filled >= WINDOW_BYTES));
-    assert!(output.filled + steps.len() * SHORT_STEP_BYTES <= output.bytes.len());
+    assert!(steps.len() <= output.bytes[output.filled..].len() / SHORT_STEP_BYTES);
     let start = output.bytes.as_mut_ptr();
     let long_limit = start
         .wrapping_add(output.bytes.len().saturating_sub(steps.len() * SHORT_STEP_BYTES + LONG_STEP_BYTES));

@@ -3,7 +3,7 @@
 use super::copy::{OVERRUN_BYTES, copy_match, copy_short};
 use super::step;
 use super::tables::{
-    BlockTables, CODE_BITS_SHIFT, DISTANCE_SHIFT, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT,
+    BlockInput, CODE_BITS_SHIFT, DISTANCE_SHIFT, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT,
     LITERAL_SHIFT, RARE, RARE_DISTANCE, Width,
 };
 use crate::cpu::{Cpu, VECTOR_BYTES, dispatch};
@@ -56,24 +56,22 @@ impl BitBuffer {
 }
 
 /// Decodes from bit `start_bits` of `input`, and returns the bit at which it stopped.
-pub fn decode(tables: BlockTables<'_>, input: &[u8], start_bits: usize, output: &mut Output<'_>) -> usize {
-    match tables.0.width {
-        Width::Narrow => dispatch!(|cpu| decode_with::<false>(cpu, tables, input, start_bits, output)),
-        Width::Wide => dispatch!(|cpu| decode_with::<true>(cpu, tables, input, start_bits, output)),
+pub fn decode(input: BlockInput<'_>, start_bits: usize, output: &mut Output<'_>) -> usize {
+    match input.tables.width {
+        Width::Narrow => dispatch!(|cpu| decode_with::<false>(cpu, input, start_bits, output)),
+        Width::Wide => dispatch!(|cpu| decode_with::<true>(cpu, input, start_bits, output)),
     }
 }
 
 #[inline(always)]
 fn decode_with<const IS_WIDE: bool>(
     cpu: impl Cpu,
-    (tables, codes): BlockTables<'_>,
-    input: &[u8],
+    BlockInput { tables, codes, bytes: input }: BlockInput<'_>,
     start_bits: usize,
     output: &mut Output<'_>,
 ) -> usize {
-    if start_bits / 8 + INPUT_MARGIN_BYTES > input.len()
-        || output.filled + OUTPUT_MARGIN_BYTES > output.bytes.len()
-    {
+    let room_bytes = output.bytes[output.filled..].len();
+    if start_bits / 8 + INPUT_MARGIN_BYTES > input.len() || room_bytes < OUTPUT_MARGIN_BYTES {
         return start_bits;
     }
     let width = if IS_WIDE { Width::Wide } else { Width::Narrow };

@@ -1,8 +1,8 @@
 //! What two table lookups decode: up to two literals, or up to one literal and a match.
 
 use super::tables::{
-    CODE_BITS_SHIFT, DISTANCE_SHIFT, EXTRA_BITS_SHIFT, IDLE_DISTANCE, LENGTH_MASK, LENGTH_SHIFT,
-    LITERAL_COUNT_SHIFT, LITERAL_SHIFT, RARE, RARE_DISTANCE, Tables, distance_entry, literal_entry,
+    CODE_BITS_SHIFT, DISTANCE_SHIFT, EXTRA_BITS_SHIFT, IDLE, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT,
+    LITERAL_SHIFT, RARE, RARE_DISTANCE, Tables, distance_entry, literal_entry,
 };
 use crate::bits::low_bits;
 use crate::huffman::symbols::{DISTANCE_RANGES, FIRST_LENGTH_SYMBOL, MIN_MATCH_BYTES};
@@ -31,9 +31,6 @@ const LONG: u32 = RARE;
 /// The end of the block, or an invalid symbol.
 const STOP: u32 = RARE_DISTANCE as u32;
 
-/// The second entry of a step without a match.
-const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
-
 /// A resolved root entry that uses no bits.
 #[inline(always)]
 fn length_entry(length: usize) -> u32 {
@@ -52,7 +49,7 @@ fn distance_extra(second: u64, bits: u64) -> u64 {
 impl Step {
     /// `bits` are those that the `second` entry was looked up with.
     #[inline(always)]
-    pub fn new(entry: u32, second: u64, bits: u64) -> Self {
+    pub(super) fn new(entry: u32, second: u64, bits: u64) -> Self {
         Self((u64::from(entry) + second + (distance_extra(second, bits) << DISTANCE_SHIFT)).to_le_bytes())
     }
 
@@ -127,7 +124,7 @@ impl Step {
 
 /// The step at the low end of `bits`, where the tables alone could not tell it.
 #[inline(always)]
-pub fn resolve(tables: &Tables, codes: &BlockCodes, bits: u64) -> Step {
+pub(super) fn resolve(tables: &Tables, codes: &BlockCodes, bits: u64) -> Step {
     // A stop uses one bit, so that a lane always advances.
     let stop = Step::new(LENGTH_MASK | STOP | 1, IDLE, 0);
     let mut entry = tables.root[bits as usize & tables.width.root_mask()];

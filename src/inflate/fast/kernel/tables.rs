@@ -19,9 +19,7 @@ use crate::inflate::dialect::Dialect;
 use crate::inflate::header::BlockCodes;
 
 const WIDE_ROOT_BITS: u32 = 12;
-const NARROW_ROOT_BITS: u32 = 11;
 const WIDE_SECOND_BITS: u32 = 9;
-const NARROW_SECOND_BITS: u32 = 7;
 
 /// The root entry cannot tell the token. If the code is known, byte 1 has its length and byte 3 the index of
 /// its length range; otherwise both are 0.
@@ -40,6 +38,8 @@ pub const DISTANCE_SHIFT: u32 = 48;
 /// The distance of a step without a match, which copies zero bytes. It is far enough back for the load not
 /// to wait for recent stores.
 pub const IDLE_DISTANCE: usize = 512;
+/// The second entry of a step that has neither a match nor a second literal.
+pub const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Width {
@@ -50,11 +50,11 @@ pub enum Width {
 
 impl Width {
     pub const fn root_bits(self) -> u32 {
-        if matches!(self, Self::Wide) { WIDE_ROOT_BITS } else { NARROW_ROOT_BITS }
+        if matches!(self, Self::Wide) { WIDE_ROOT_BITS } else { 11 }
     }
 
     pub const fn second_bits(self) -> u32 {
-        if matches!(self, Self::Wide) { WIDE_SECOND_BITS } else { NARROW_SECOND_BITS }
+        if matches!(self, Self::Wide) { WIDE_SECOND_BITS } else { 7 }
     }
 
     pub const fn root_mask(self) -> usize {
@@ -69,14 +69,22 @@ impl Width {
 /// The assembly relies on the alignment.
 #[repr(C, align(256))]
 pub struct Tables {
-    pub root: [u32; 1 << WIDE_ROOT_BITS],
-    pub distances: [u64; 1 << WIDE_SECOND_BITS],
+    pub(super) root: [u32; 1 << WIDE_ROOT_BITS],
+    pub(super) distances: [u64; 1 << WIDE_SECOND_BITS],
     /// Only in wide tables, and not for Deflate64: lanes alone read it.
-    pub second_literals: [u64; 1 << WIDE_SECOND_BITS],
-    pub width: Width,
+    pub(super) second_literals: [u64; 1 << WIDE_SECOND_BITS],
+    pub(super) width: Width,
+    /// Whether the tables are wide, and not for Deflate64. Only then does any sum of two entries make a valid step.
+    pub(super) can_make_steps: bool,
 }
 
-pub type BlockTables<'a> = (&'a Tables, &'a BlockCodes);
+/// What a kernel reads: the tables and codes of a block, and a slice of input.
+#[derive(Clone, Copy)]
+pub struct BlockInput<'a> {
+    pub tables: &'a Tables,
+    pub codes: &'a BlockCodes,
+    pub bytes: &'a [u8],
+}
 
 /// Root entries with their codes, in order of bits used.
 struct EntriesByBits<const N: usize> {
@@ -139,21 +147,23 @@ impl Tables {
             distances: [0; 1 << WIDE_SECOND_BITS],
             second_literals: [0; 1 << WIDE_SECOND_BITS],
             width: Width::Narrow,
+            can_make_steps: false,
         }
     }
 
     #[inline(always)]
     pub fn build(&mut self, codes: &BlockCodes, width: Width) {
         self.width = width;
-        if width == Width::Wide {
-            self.build_root::<true>(codes, width.root_bits());
-            if codes.dialect == Dialect::Deflate {
-                self.build_second_literals(codes);
-            }
-        } else {
-            self.build_root::<false>(codes, width.root_bits());
-        }
+        self.can_make_steps = width == Width::Wide && codes.dialect == Dialect::Deflate;
+        // These come first, so that the root table never has a length while this one has a distance of 0.
         self.build_distances(codes);
+        match width {
+            Width::Narrow => self.build_root::<false>(codes, width.root_bits()),
+            Width::Wide => self.build_root::<true>(codes, width.root_bits()),
+        }
+        if self.can_make_steps {
+            self.build_second_literals(codes);
+        }
     }
 
     #[inline(always)]
@@ -230,11 +240,10 @@ impl Tables {
 
     #[inline(always)]
     fn build_second_literals(&mut self, codes: &BlockCodes) {
-        const NOTHING: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
-        self.second_literals[0] = NOTHING;
+        self.second_literals[0] = IDLE;
         for bits in 1..=self.width.second_bits() {
             double(&mut self.second_literals, bits);
-            let common = NOTHING | 1 << LITERAL_COUNT_SHIFT | u64::from(bits);
+            let common = IDLE | 1 << LITERAL_COUNT_SHIFT | u64::from(bits);
             for (symbol, code) in codes.litlen.codes(bits).take_while(|&(symbol, _)| symbol < END_OF_BLOCK) {
                 self.second_literals[code] = common | (symbol as u64) << SECOND_LITERAL_SHIFT;
             }

@@ -1,96 +1,57 @@
-//! Kernel: three ways for a pair to read the data by address.
+//! x
 
-/// The portable path is the safe one.
-pub trait ChoosesAccess {
-    fn access(self, data: &[u8]) -> impl Access;
+/// What guards a read of the data.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bounds {
+    /// Nothing but the caller's promise. The AVX2 path uses this, and it makes level 1 a quarter faster.
+    Unchecked,
+    /// A read outside the data panics. This is the safe twin, which the portable path uses.
+    Checked,
+    /// A read past the end gives zeros.
+    Padded,
 }
 
-impl ChoosesAccess for crate::cpu::Portable {
-    #[inline(always)]
-    fn access(self, data: &[u8]) -> impl Access {
-        Checked(data)
-    }
+/// A reader of the data by address. `bounds` is a constant wherever this is inlined, so choosing costs nothing.
+#[derive(Clone, Copy)]
+pub struct DataAccess<'a> {
+    pub data: &'a [u8],
+    pub bounds: Bounds,
 }
 
-#[cfg(target_arch = "x86_64")]
-impl ChoosesAccess for crate::cpu::Avx2 {
-    #[inline(always)]
-    fn access(self, data: &[u8]) -> impl Access {
-        Unchecked(data)
-    }
-}
-
-pub trait Access: Copy {
+impl DataAccess<'_> {
     /// The address of the data.
-    fn origin(self) -> usize;
+    #[inline(always)]
+    pub fn origin(self) -> usize {
+        self.data.as_ptr().expose_provenance()
+    }
 
     /// # Safety
-    /// For [`Unchecked`], the bytes lie within the data.
-    unsafe fn bytes<const N: usize>(self, address: usize) -> [u8; N];
+    /// If the bounds are unchecked, `address` was derived from [`origin`](Self::origin), and the `N` bytes there lie
+    /// within the data.
+    #[inline(always)]
+    pub unsafe fn bytes<const N: usize>(self, address: usize) -> [u8; N] {
+        let index = address.wrapping_sub(self.data.as_ptr().addr());
+        debug_assert!(self.bounds == Bounds::Padded || self.data[index..].len() >= N);
+        match self.bounds {
+            // SAFETY: the caller's promise; `origin` has exposed the data's provenance.
+            Bounds::Unchecked => unsafe { core::ptr::with_exposed_provenance::<[u8; N]>(address).read() },
+            Bounds::Checked => *self.data[index..].first_chunk().expect("a probe stays within its reach"),
+            Bounds::Padded => {
+                let rest = self.data.get(index..).unwrap_or_default();
+                rest.first_chunk().copied().unwrap_or_else(|| padded(rest))
+            }
+        }
+    }
 
     /// # Safety
-    /// For [`Unchecked`], `index` is within the table.
+    /// If the bounds are unchecked, `index` is within the table.
     #[inline(always)]
-    unsafe fn item<T, const N: usize>(self, table: &mut [T; N], index: usize) -> &mut T {
-        &mut table[index % N]
-    }
-}
-
-/// With it, level 1 is a quarter faster.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-pub struct Unchecked<'a>(pub &'a [u8]);
-
-/// The safe twin.
-#[derive(Clone, Copy)]
-pub struct Checked<'a>(pub &'a [u8]);
-
-/// Reads zeros past the end.
-#[derive(Clone, Copy)]
-pub struct Padded<'a>(pub &'a [u8]);
-
-impl Access for Unchecked<'_> {
-    #[inline(always)]
-    fn origin(self) -> usize {
-        self.0.as_ptr().expose_provenance()
-    }
-
-    #[inline(always)]
-    unsafe fn bytes<const N: usize>(self, address: usize) -> [u8; N] {
-        debug_assert!(address >= self.origin() && address - self.origin() + N <= self.0.len());
-        // SAFETY: the caller's promise; the address comes from `origin`, which exposed the data.
-        unsafe { core::ptr::with_exposed_provenance::<[u8; N]>(address).read() }
-    }
-
-    #[inline(always)]
-    unsafe fn item<T, const N: usize>(self, table: &mut [T; N], index: usize) -> &mut T {
-        // SAFETY: the caller's promise.
-        unsafe { table.get_unchecked_mut(index) }
-    }
-}
-
-impl Access for Checked<'_> {
-    #[inline(always)]
-    fn origin(self) -> usize {
-        self.0.as_ptr().addr()
-    }
-
-    #[inline(always)]
-    unsafe fn bytes<const N: usize>(self, address: usize) -> [u8; N] {
-        *self.0[address - self.origin()..].first_chunk().expect("a pair stays within its reach")
-    }
-}
-
-impl Access for Padded<'_> {
-    #[inline(always)]
-    fn origin(self) -> usize {
-        self.0.as_ptr().addr()
-    }
-
-    #[inline(always)]
-    unsafe fn bytes<const N: usize>(self, address: usize) -> [u8; N] {
-        let rest = self.0.get(address.wrapping_sub(self.origin())..).unwrap_or_default();
-        rest.first_chunk().copied().unwrap_or_else(|| padded(rest))
+    pub unsafe fn item<T, const N: usize>(self, table: &mut [T; N], index: usize) -> &mut T {
+        match self.bounds {
+            // SAFETY: the caller's promise.
+            Bounds::Unchecked => unsafe { table.get_unchecked_mut(index) },
+            _ => &mut table[index % N],
+        }
     }
 }
 

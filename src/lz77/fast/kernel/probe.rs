@@ -7,10 +7,11 @@
 //! Positions here are addresses. Only their differences are recorded, so the result does not depend on where
 //! the data lies.
 
+use core::array::from_mut;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::access::{Access, ChoosesAccess, Padded};
+use super::access::{Bounds, DataAccess};
 use super::results::{MAX_PROBES, MIN_EXTENT, ProbeResults};
 use crate::cpu::{Cpu, VECTOR_BYTES, dispatch, rarely};
 use crate::huffman::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
@@ -83,31 +84,15 @@ pub fn advance<const N: usize, const WAYS: usize>(
     results: &mut [ProbeResults; N],
 ) -> usize {
     assert!(hashing.bits <= MAX_HASH_BITS);
-    assert!(
-        lanes.iter().all(|lane| lane.start >= lead_bytes(WAYS)
-            && lane.len() >= REACH_BYTES
-            && lane.end <= data.len())
-    );
-    // SAFETY: asserted above, and tested here.
+    for lane in &*lanes {
+        assert!(lane.start >= lead_bytes(WAYS) && lane.len() >= REACH_BYTES && lane.end <= data.len());
+    }
+    // SAFETY: the assertions cover the hash and the lanes, and the test here the window before each lane.
     unsafe {
         if lanes.iter().all(|lane| lane.start >= WINDOW_BYTES) {
-            dispatch!(|cpu| take_probes::<N, WAYS, CLEAR>(
-                cpu,
-                cpu.access(data),
-                lanes,
-                hashing,
-                tables,
-                results
-            ))
+            dispatch!(|cpu| take_probes::<N, WAYS, CLEAR>(cpu, data, lanes, hashing, tables, results))
         } else {
-            dispatch!(|cpu| take_probes::<N, WAYS, NEAR_START>(
-                cpu,
-                cpu.access(data),
-                lanes,
-                hashing,
-                tables,
-                results
-            ))
+            dispatch!(|cpu| take_probes::<N, WAYS, NEAR_START>(cpu, data, lanes, hashing, tables, results))
         }
     }
 }
@@ -115,14 +100,15 @@ pub fn advance<const N: usize, const WAYS: usize>(
 /// As [`advance`] for one lane with at least two bytes left, until it has fewer.
 pub fn advance_to_end<const WAYS: usize>(
     data: &[u8],
-    lane: &mut [Range<usize>; 1],
+    lane: &mut Range<usize>,
     hashing: Hashing,
-    table: &mut [Table<WAYS>; 1],
-    results: &mut [ProbeResults; 1],
+    table: &mut Table<WAYS>,
+    results: &mut ProbeResults,
 ) -> usize {
-    // SAFETY: the access is checked.
+    let (lane, table, results) = (from_mut(lane), from_mut(table), from_mut(results));
+    // SAFETY: with `NEAR_BOTH_ENDS` the caller has no duties.
     dispatch!(|cpu| unsafe {
-        take_probes::<1, WAYS, NEAR_BOTH_ENDS>(cpu, Padded(data), lane, hashing, table, results)
+        take_probes::<1, WAYS, NEAR_BOTH_ENDS>(cpu, data, lane, hashing, table, results)
     })
 }
 
@@ -155,12 +141,14 @@ macro_rules! each_lane {
 #[inline(always)]
 unsafe fn take_probes<const N: usize, const WAYS: usize, const PLACE: u8>(
     cpu: impl Cpu,
-    access: impl Access,
+    data: &[u8],
     lanes: &mut [Range<usize>; N],
     hashing: Hashing,
     tables: &mut [Table<WAYS>; N],
     results: &mut [ProbeResults; N],
 ) -> usize {
+    let fastest = if cpu.as_avx2().is_some() { Bounds::Unchecked } else { Bounds::Checked };
+    let access = DataAccess { data, bounds: if PLACE == NEAR_BOTH_ENDS { Bounds::Padded } else { fastest } };
     let origin = access.origin();
     // Each lane's second position.
     let mut seconds = [0; N];

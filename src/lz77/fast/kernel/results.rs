@@ -8,12 +8,12 @@ use crate::lz77::token::Token;
 #[repr(align(64))]
 pub struct ProbeResults {
     /// The first bytes of the pair, and of its candidate.
-    pub own: [u32; MAX_PROBES],
-    pub sources: [u32; MAX_PROBES],
+    pub(super) own: [u32; MAX_PROBES],
+    pub(super) sources: [u32; MAX_PROBES],
     /// The candidate's distance, negated.
-    pub offsets: [u32; MAX_PROBES],
+    pub(super) offsets: [u32; MAX_PROBES],
     /// How many bytes after the first agree.
-    pub extents: [u32; MAX_PROBES],
+    pub(super) extents: [u32; MAX_PROBES],
 }
 
 /// The results of all lanes stay in the first-level cache.
