@@ -10,7 +10,8 @@
 //! | `portable.rs` | The operations in safe code for any CPU |
 //! | `detect.rs` | Asks the CPU for its features, and makes the token that proves them |
 //! | `avx2.rs` | The operations in AVX2 and BMI2 instructions |
-//! | `tests.rs` | Compares the two |
+//! | `heap.rs` | Makes the large fixed-size arrays that hot loops index without bounds checks |
+//! | `tests.rs` | Compares the portable operations with the AVX2 ones |
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -21,6 +21,7 @@ pub fn stored_bits(byte_count: usize, partial_bits: u32) -> usize {
     first_header_bits + 32 + 40 * later_blocks + 8 * byte_count
 }
 
+/// Writes `bytes` as one or more stored blocks (RFC 1951 §3.2.4).
 pub fn write_stored(mut bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>) {
     loop {
         let block;
@@ -35,7 +36,7 @@ pub fn write_stored(mut bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>)
     }
 }
 
-/// The tokens of a block.
+/// The tokens of one or more blocks: single ones, or from levels 1 and 2 pieces of token pairs.
 #[derive(Clone, Copy)]
 pub enum BlockBody<'a> {
     Tokens(&'a [Token]),
@@ -43,7 +44,7 @@ pub enum BlockBody<'a> {
 }
 
 impl BlockBody<'_> {
-    /// Splits off the first `count` tokens or pairs.
+    /// Splits off the first `count` tokens or token pairs.
     pub fn take(&mut self, count: usize) -> Self {
         match self {
             Self::Tokens(tokens) => Self::Tokens(tokens.split_off(..count).expect("blocks count the tokens")),
@@ -59,7 +60,8 @@ impl BlockBody<'_> {
     }
 }
 
-/// The fixed codes, once a block has used them. For a short one, making them takes longer than writing it.
+/// A cache of the fixed codes, filled when a block first uses them. For a short block, making them takes longer than
+/// writing it.
 #[derive(Default)]
 pub struct FixedCodes(Option<Box<TokenCodes>>);
 
@@ -111,7 +113,8 @@ pub fn write(
     }
 }
 
-/// The code for each field of a [`TokenPair`]. What is absent takes no bits.
+/// The codes of a block, ready to be written. They are indexed by a token's value, and from `FIRST_LOW_BYTE` on by
+/// its low byte. An absent distance or literal takes no bits.
 struct TokenCodes {
     /// Lengths come with their extra bits, distances with zeros for theirs.
     fields: [PackedCode; TokenPair::FIELDS],
@@ -155,6 +158,7 @@ impl TokenCodes {
         [self.fields[token.value()], distance.ending_in(token.distance_extra())]
     }
 
+    /// Writes the tokens, two to a store, and the end of the block.
     #[inline(always)]
     fn write_tokens(&self, tokens: &[Token], burst: &mut Burst<'_>) {
         let (pairs, rest) = tokens.as_chunks();
@@ -168,6 +172,7 @@ impl TokenCodes {
         burst.put_all([self.end_of_block]);
     }
 
+    /// The same for the token pairs of levels 1 and 2.
     #[inline(always)]
     fn write_pairs(&self, cpu: impl Cpu, pieces: &[PairPiece], burst: &mut Burst<'_>) {
         for piece in pieces {

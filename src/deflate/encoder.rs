@@ -1,7 +1,7 @@
-//! The DEFLATE encoder.
+//! The encoder, which compresses one segment at a time: it parses, splits into blocks, and writes those.
 //!
-//! Input is bounds into segments. A segment's output is whole bytes, and depends only on the segment and the
-//! window before it; so one call, a stream and any number of threads all write the same bytes.
+//! A short segment that is flushed is a *message*. Entering the window into a new match finder would cost more than
+//! parsing it. So at levels 1 to 9 messages go to the lazy parser, which can go on where it stopped.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -18,12 +18,11 @@ use crate::lz77::parse::lazy::{LazyEffort, LazyParser};
 use crate::lz77::parse::parser::Parser;
 use crate::lz77::token::Tokens;
 
-/// A flushed segment up to this size is a message. Entering the window into a new match finder would cost more
-/// than parsing it, so messages go to the chain parser, which can go on where it stopped.
+/// The largest message at the levels that use the lazy parser anyway.
 const MAX_MESSAGE_BYTES: usize = 16 * 1024;
-/// The same for the levels that have a faster or a more thorough parser to lose.
+/// The largest message at the levels that have a faster or a more thorough parser to lose.
 const MAX_STAND_IN_BYTES: usize = 4 * 1024;
-/// The chain parser's effort where it stands in for a faster parser, and for a more thorough one.
+/// The lazy parser's effort where it stands in for a faster parser, and for a more thorough one.
 const LEAST_EFFORT: LazyEffort = LazyEffort { depth: 1, lazy_depth: 0 };
 const MOST_EFFORT: LazyEffort = LazyEffort { depth: 32, lazy_depth: 24 };
 
@@ -48,13 +47,14 @@ pub struct SegmentBounds {
     pub is_appended: bool,
 }
 
+/// An encoder of raw DEFLATE at one level. It keeps its match finder and buffers from one segment to the next.
 pub struct Deflater {
     level: Level,
     max_distance: usize,
     parser: LevelParser,
-    /// Made when it is first needed.
+    /// It is made when it is first needed.
     lazy_parser: Option<Box<LazyParser>>,
-    /// After a message, where the part of its data begins that the chain parser has.
+    /// If the latest segment is a message, the offset in its data at which the lazy parser's chains begin.
     message_origin: Option<usize>,
     tokens: Tokens,
     blocks: Vec<TokenStats>,
@@ -69,7 +69,7 @@ impl Deflater {
         Self::with_window(level, WINDOW_BYTES)
     }
 
-    /// No match reaches further back than `max_distance`.
+    /// Makes an encoder whose matches reach no further back than `max_distance`.
     pub fn with_window(level: Level, max_distance: usize) -> Self {
         Self {
             level,
@@ -110,6 +110,7 @@ impl Deflater {
         self.deflate(data, SegmentBounds { history_bytes, end, is_appended: false }, output);
     }
 
+    /// Appends the compressed form of the segment that `bounds` marks in `data`, and ends it as they say.
     pub fn deflate(&mut self, data: &[u8], bounds: SegmentBounds, output: &mut Vec<u8>) {
         let (segment, end) = (&data[bounds.history_bytes..], bounds.end);
         debug_assert!(segment.len() <= self.level.segment_bytes());
@@ -210,6 +211,7 @@ impl Deflater {
     }
 }
 
+/// Writes a segment as stored blocks.
 fn store(segment: &[u8], end: SegmentEnd, mut writer: BitWriter<'_>) {
     if !segment.is_empty() || end == SegmentEnd::Last {
         block::write_stored(segment, end == SegmentEnd::Last, &mut writer);

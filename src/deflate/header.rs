@@ -1,4 +1,5 @@
-//! The header of a dynamic block: its code lengths, run-length coded and sent in the precode (§3.2.7).
+//! Builds and writes the header of a dynamic block: its code lengths, run-length coded and sent in the precode (RFC
+//! 1951 §3.2.7).
 
 use crate::bits::Burst;
 use crate::huffman::symbols::{
@@ -12,6 +13,7 @@ const MAX_LENGTHS: usize = LITLEN_SYMBOLS + DISTANCE_SYMBOLS;
 /// A precode symbol and the value of its extra bits.
 type PrecodeItem = (u8, u8);
 
+/// The run-length coded form of a list of code lengths.
 #[derive(Clone)]
 struct PrecodeItems {
     items: [PrecodeItem; MAX_LENGTHS],
@@ -93,6 +95,7 @@ impl PrecodeItems {
     }
 }
 
+/// The header of a dynamic block, ready to be written, with its exact size.
 #[derive(Clone)]
 pub struct DynamicHeader {
     litlen_count: usize,
@@ -104,6 +107,7 @@ pub struct DynamicHeader {
 }
 
 impl DynamicHeader {
+    /// Codes the lengths with greedy runs, or with the cheapest runs if `seeks_best_runs`.
     pub fn new(litlen_lengths: &[u8; 288], distance_lengths: &[u8; 32], seeks_best_runs: bool) -> Self {
         let used =
             |lengths: &[u8]| lengths.iter().rposition(|&length| length != 0).map_or(0, |last| last + 1);

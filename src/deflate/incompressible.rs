@@ -1,4 +1,5 @@
-//! Recognises input that is compressed or encrypted already, at a fraction of the cost of parsing it.
+//! Recognises input that is compressed or encrypted already, at a fraction of the cost of parsing it. Such input is
+//! stored.
 
 use crate::huffman::symbols::WINDOW_BYTES;
 use crate::lz77::histogram::count_bytes;

@@ -1,4 +1,8 @@
-//! The highest levels: split the tokens into blocks, parse each block again under its own costs, and repeat.
+//! Iterative near-optimal parsing, for levels 10 to 12.
+//!
+//! The best tokens depend on a block's codes, and the codes on the tokens. So this splits the tokens into blocks,
+//! parses each block again under its own costs, and repeats. It is here and not in `lz77` because it needs block
+//! splitting and the true sizes of blocks.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -16,19 +20,21 @@ use crate::lz77::token::{Token, Tokens};
 /// Blocks are merged from pieces of this many tokens.
 const PIECE_TOKENS: usize = 256;
 
+/// How often [`IterativeParser`] splits and parses.
 #[derive(Clone, Copy)]
 pub struct IterationEffort {
     /// Times that the segment is split into blocks.
-    pub rounds: usize,
-    /// Parses of each block in a round, priced by symbol counts. These settle on which symbols to use.
+    pub iterations: usize,
+    /// Parses of each block in an iteration, priced by symbol counts. These settle on which symbols to use.
     pub passes: usize,
-    /// Further parses in the round before the last, which start from the fixed codes. Repeated parsing only finds
+    /// Further parses in the iteration before the last, which start from the fixed codes. Repeated parsing only finds
     /// the nearest optimum, and for tables in executables a much better one can lie elsewhere.
     pub fresh_passes: usize,
-    /// Further parses in the last round, priced by the real code lengths.
+    /// Further parses in the last iteration, priced by the real code lengths.
     pub exact_passes: usize,
 }
 
+/// A near-optimal parser that improves its tokens and its block boundaries in turn.
 pub struct IterativeParser {
     effort: IterationEffort,
     parser: DeepParser,
@@ -56,10 +62,11 @@ impl IterativeParser {
         if start == data.len() {
             return;
         }
-        for round in 1..=self.effort.rounds {
+        for iteration in 1..=self.effort.iterations {
             self.split(tokens.as_slice(), blocks);
-            let fresh_passes = if round + 1 == self.effort.rounds { self.effort.fresh_passes } else { 0 };
-            let exact_passes = if round == self.effort.rounds { self.effort.exact_passes } else { 0 };
+            let fresh_passes =
+                if iteration + 1 == self.effort.iterations { self.effort.fresh_passes } else { 0 };
+            let exact_passes = if iteration == self.effort.iterations { self.effort.exact_passes } else { 0 };
             self.best_tokens.truncate(0);
             let (mut position, mut end) = (start, start);
             blocks.retain_mut(|block| {
@@ -74,12 +81,12 @@ impl IterativeParser {
             });
             core::mem::swap(tokens, &mut self.best_tokens);
         }
-        if self.effort.rounds > 1 {
+        if self.effort.iterations > 1 {
             split::move_boundaries(tokens.as_slice(), blocks, 16, split::exact_bits);
         }
     }
 
-    /// Estimates do the bulk of the work, and true sizes have the last word.
+    /// Splits `tokens` into blocks. Estimates do the bulk of the work, and true sizes decide the last merges.
     fn split(&mut self, tokens: &[Token], blocks: &mut Vec<TokenStats>) {
         blocks.clear();
         blocks.extend(tokens.chunks(PIECE_TOKENS).map(TokenStats::of));
@@ -88,7 +95,8 @@ impl IterativeParser {
         self.splitter.merge(blocks, split::exact_bits);
     }
 
-    /// Appends the best of several parses of `range` to the best_tokens tokens.
+    /// Parses `range` several times, starting from the costs of `guide`, and appends the best result to
+    /// `best_tokens`.
     fn parse_block(
         &mut self,
         data: &[u8],

@@ -1,4 +1,4 @@
-//! Compression levels, and what each does.
+//! The compression levels, and the table of the parser and the effort that each one stands for.
 
 use alloc::boxed::Box;
 use core::fmt;
@@ -11,7 +11,7 @@ use crate::lz77::find::all_matches::{SearchEffort, ShorterMatches};
 use crate::lz77::parse::lazy::LazyEffort;
 use crate::lz77::parse::near_optimal::{DeepParser, QuickParser};
 
-/// How hard to compress: 0 stores, 1 is the fastest, 12 the smallest, and 6 the default.
+/// A compression level. 0 stores, 1 is the fastest, 12 the smallest, and 6 the default.
 ///
 /// ```
 /// assert_eq!(plica::Level::try_from(6)?, plica::Level::default());
@@ -19,6 +19,7 @@ use crate::lz77::parse::near_optimal::{DeepParser, QuickParser};
 /// # Ok::<(), plica::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[doc(alias = "Compression", alias = "CompressionLevel", alias = "Z_DEFAULT_COMPRESSION")]
 pub struct Level(u8);
 
 /// The parser that a level uses.
@@ -34,15 +35,17 @@ pub enum LevelParser {
 
 impl Level {
     /// The highest level.
+    #[doc(alias = "best", alias = "Z_BEST_COMPRESSION")]
     pub const MAX: Self = Self(12);
 
     /// The level's number.
+    #[doc(alias = "level")]
     pub const fn get(self) -> u8 {
         self.0
     }
 
-    /// Each segment costs a new start of the match finder and the end of a block. It is a multiple of the
-    /// window, so that the bound on growth holds for each segment alone.
+    /// The size of a segment. Each costs a new start of the match finder and the end of a block. It is a multiple of
+    /// the window, so that the bound on growth holds for each segment alone.
     pub(crate) fn segment_bytes(self) -> usize {
         if self.0 == 0 { 256 * 1024 } else { 1024 * 1024 }
     }
@@ -58,8 +61,8 @@ impl Level {
         let lazy = |depth, lazy_depth| LevelParser::Lazy(LazyEffort { depth, lazy_depth });
         let search = |tail_depth, shorter| SearchEffort { tail_depth, shorter };
         let walks = |short_depth, long_depth| ShorterMatches::Walks { short_depth, long_depth };
-        let iterative = |search, [rounds, passes, fresh_passes, exact_passes]: [usize; 4]| {
-            let effort = IterationEffort { rounds, passes, fresh_passes, exact_passes };
+        let iterative = |search, [iterations, passes, fresh_passes, exact_passes]: [usize; 4]| {
+            let effort = IterationEffort { iterations, passes, fresh_passes, exact_passes };
             LevelParser::Iterative(Box::new(IterativeParser::new(
                 DeepParser::new(search, max_distance),
                 effort,

@@ -1,4 +1,4 @@
-//! Chooses the codes of a block, and counts its bits exactly.
+//! Chooses the Huffman codes of a block, and counts its bits exactly.
 
 use super::header::DynamicHeader;
 use crate::huffman::symbols::{
@@ -12,14 +12,17 @@ const TOLERANCES: [u64; 6] = [1, 2, 3, 5, 8, 12];
 /// After a try that is this much worse than the best, wider tolerances do not win.
 const HOPELESS_BITS: usize = 16;
 
+/// How much time is spent on choosing a block's codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Care {
+    /// One Huffman code, quickly limited in length, and greedy runs in the header.
     Quick,
-    /// Optimal codes and runs; also tries codes that suit the data a little less, but have a shorter header.
+    /// Optimal codes and runs. It also tries codes that suit the data a little less, but have a shorter header.
     Thorough,
 }
 
-/// The cheaper of the fixed codes and a block's own.
+/// The codes with which a block will be written, and its size in bits. They are the fixed codes or the block's own,
+/// whichever is cheaper.
 pub struct BlockPlan {
     pub litlen_lengths: [u8; 288],
     pub distance_lengths: [u8; 32],

@@ -1,5 +1,7 @@
-//! Ends blocks where the statistics change: neighbouring pieces are merged, best pair first, for as long as
-//! one code for both is estimated to cost less than a code and a header for each.
+//! Block splitting, which ends blocks where the statistics of the tokens change.
+//!
+//! Every piece starts as a block of its own. Neighbours are then merged, best pair first, for as long as one code for
+//! both is estimated to cost less than a code and a header for each.
 
 use alloc::vec::Vec;
 
@@ -13,10 +15,10 @@ const HEADER_BITS: f32 = 100.0;
 const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
 const MAX_BOUNDARY_TRIES: usize = 64;
 
-/// The bits that a block with these counts takes, give or take a sum that splitting does not change.
+/// A function that gives the bits of a block with these counts, give or take a sum that splitting does not change.
 type Price = fn(&Histogram) -> f32;
 
-/// A block so far.
+/// A group of neighbouring pieces that have been merged so far.
 #[derive(Clone, Copy)]
 struct MergedBlock {
     /// The piece that has absorbed the others.
@@ -26,11 +28,13 @@ struct MergedBlock {
     saving_bits: f32,
 }
 
+/// The working memory of block splitting.
 #[derive(Default)]
 pub struct BlockSplitter {
     groups: Vec<MergedBlock>,
 }
 
+/// Estimates the bits of one alphabet's symbols from their entropy, with their share of the header.
 #[inline(always)]
 fn code_bits<const N: usize>(counts: &[u32; N]) -> f32 {
     let total = log2(counts.iter().sum::<u32>() as f32);
@@ -47,11 +51,12 @@ fn code_bits<const N: usize>(counts: &[u32; N]) -> f32 {
     sums.iter().sum()
 }
 
-/// The size of a dynamic block, without the extra bits, which splitting does not change.
+/// Estimates the size of a dynamic block, without the extra bits, which splitting does not change.
 pub fn estimate_bits(histogram: &Histogram) -> f32 {
     dispatch!(|_cpu| HEADER_BITS + code_bits(&histogram.litlen) + code_bits(&histogram.distance))
 }
 
+/// The size of a block with the codes that it would really get.
 pub fn exact_bits(histogram: &Histogram) -> f32 {
     BlockPlan::new(histogram, Care::Quick).bits as f32
 }
@@ -101,7 +106,8 @@ impl BlockSplitter {
     }
 }
 
-/// Moves each boundary between the `blocks` of `tokens` downhill, in steps that shrink from `first_step` to 1.
+/// Moves each boundary between the `blocks` of `tokens` while that saves bits, by a number of tokens that shrinks
+/// from `first_step` to 1.
 pub fn move_boundaries(mut tokens: &[Token], blocks: &mut [TokenStats], first_step: usize, price: Price) {
     for index in 1..blocks.len() {
         let pair: &mut [TokenStats; 2] = blocks[index - 1..].first_chunk_mut().expect("two blocks");

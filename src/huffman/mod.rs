@@ -5,6 +5,7 @@
 //!
 //! | File | Job |
 //! |---|---|
+//! | `symbols.rs` | The alphabets and constants of RFC 1951. Start here |
 //! | `lengths.rs` | From counts to code lengths within a limit |
 //! | `depths.rs` | The algorithms behind that: Huffman's, and package-merge |
 //! | `canonical.rs` | From lengths to codes |

@@ -33,7 +33,7 @@ pub const STORED_BLOCK: u32 = 0;
 pub const FIXED_BLOCK: u32 = 1;
 pub const DYNAMIC_BLOCK: u32 = 2;
 
-/// The values that one symbol stands for: `base` plus a number of `extra_bits` bits.
+/// The range of values that one symbol stands for: `base` plus a number of `extra_bits` bits.
 #[derive(Clone, Copy)]
 pub struct ValueRange {
     pub base: u16,
@@ -61,7 +61,7 @@ pub fn precode_range(symbol: usize) -> ValueRange {
     }
 }
 
-/// §3.2.5: after two groups without extra bits, each group of symbols has one more than the last.
+/// Builds a table of §3.2.5: after two groups without extra bits, each group of symbols has one more than the last.
 const fn ranges<const N: usize>(first_base: u16, group_size: usize) -> [ValueRange; N] {
     let mut ranges = [ValueRange { base: first_base, extra_bits: 0 }; N];
     let mut index = 1;
@@ -74,7 +74,7 @@ const fn ranges<const N: usize>(first_base: u16, group_size: usize) -> [ValueRan
     ranges
 }
 
-/// Indexed by symbol minus [`FIRST_LENGTH_SYMBOL`].
+/// The lengths of each length symbol, indexed by its *slot*: the symbol minus [`FIRST_LENGTH_SYMBOL`].
 pub const LENGTH_RANGES: [ValueRange; LENGTH_SYMBOLS] = {
     let mut ranges = ranges(MIN_MATCH_BYTES as u16, 4);
     ranges[LENGTH_SYMBOLS - 1] = ValueRange { base: MAX_MATCH_BYTES as u16, extra_bits: 0 };

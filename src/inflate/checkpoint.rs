@@ -1,4 +1,6 @@
-//! Stopping anywhere in a stream of plain DEFLATE, and going on from there with another decoder.
+//! Checkpoints: the decoder's state at any pause, from which another decoder can go on. Seek indexes store them.
+//!
+//! Deflate64 has no checkpoints.
 
 use alloc::vec::Vec;
 
@@ -24,12 +26,14 @@ pub enum BlockState {
     },
 }
 
+/// The code lengths that the header of a dynamic block gave.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CodeLengths {
     pub litlen: Vec<u8>,
     pub distance: Vec<u8>,
 }
 
+/// The part of a match that was not yet copied when the decoder paused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct UnfinishedMatch {
     pub length: u16,

@@ -1,7 +1,10 @@
-//! The resumable DEFLATE decoder.
+//! The decoder's state machine, which goes through a stream block by block (RFC 1951 §3.2.3).
 //!
-//! The tokens loop decodes everything, one token at a time, and is the only one that reports errors. Given
-//! room at both ends it hands over to the kernels, which stop short of any token that is not plain.
+//! [`Inflater::inflate`] calls `advance` until that halts. Each call reads one field or some tokens, and returns the
+//! next state. It consumes only what it can finish, so a call that lacks input or room is simply made again later.
+//!
+//! Every line that mentions `kernels` is a shortcut. Without those lines the results would be the same, so a first
+//! reading can skip them.
 
 use alloc::boxed::Box;
 
@@ -20,11 +23,14 @@ use crate::huffman::symbols::{BLOCK_TYPE_BITS, DYNAMIC_BLOCK, FIXED_BLOCK, STORE
 /// Bit positions within one slice of input must fit in a `usize`, on 32-bit targets too.
 const MAX_SLICE_BYTES: usize = 1 << 28;
 
+/// A resumable decoder for one raw DEFLATE stream. It holds no window: matches copy from the caller's output.
 pub struct Inflater {
     pub(super) state: InflateState,
     pub(super) is_last_block: bool,
     pub(super) block_start_bits: u64,
+    /// Bits that were taken from earlier input and are not yet used.
     pub(super) carry: Carry,
+    /// The offset in the stream of the present slice of input.
     consumed_bytes: u64,
     pub(super) header: DynamicHeaderParser,
     pub(super) codes: Box<BlockCodes>,
@@ -96,6 +102,7 @@ impl Inflater {
         (self.consumed_bytes * 8).wrapping_add_signed(reader.position_bits())
     }
 
+    /// Decodes what the present state expects, and returns the next state.
     pub(super) fn advance(
         &mut self,
         reader: &mut BitReader<'_>,
@@ -112,6 +119,7 @@ impl Inflater {
             }
             InflateState::Tokens if output.has_enough() => Err(NEEDS_OUTPUT),
             InflateState::Tokens => {
+                // The kernels take what they can. The loop then takes one token, and more while they lack room.
                 self.kernels.run(&self.codes, self.position_bits(reader), reader, output);
                 dispatch!(|_cpu| loop {
                     match tokens::decode_token(&self.codes, reader, output) {

@@ -1,9 +1,10 @@
-//! The two formats that the inflater reads.
+//! The two formats that the decoder reads: DEFLATE, and Deflate64 (APPNOTE 5.6).
 
 use crate::huffman::symbols::{
     DEFLATE64_DISTANCE_RANGES, DISTANCE_RANGES, LENGTH_RANGES, LENGTH_SYMBOLS, ValueRange, WINDOW_BYTES,
 };
 
+/// A variant of the format. It decides the size of the window, and what the length and distance symbols stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     Deflate,
@@ -17,7 +18,7 @@ impl Dialect {
         if self == Self::Deflate { WINDOW_BYTES } else { 2 * WINDOW_BYTES }
     }
 
-    /// Without Deflate64's last, which only the tokens loop decodes.
+    /// The ranges of the length symbols. Deflate64's last is left out, because only the plain decoder handles it.
     #[inline(always)]
     pub fn short_length_ranges(self) -> &'static [ValueRange] {
         &LENGTH_RANGES[..if self == Self::Deflate { LENGTH_SYMBOLS } else { LENGTH_SYMBOLS - 1 }]
@@ -36,7 +37,7 @@ mod tests {
     use crate::huffman::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
     use crate::{Decompressor, ErrorKind, Format, Status};
 
-    /// A block that uses every added form among plain tokens, and what it stands for. A dynamic one gives the far
+    /// A block that uses every added form among ordinary tokens, and what it stands for. A dynamic one gives the far
     /// distances codes that are too long for the tables.
     fn sample(is_dynamic: bool) -> (Vec<u8>, Vec<u8>) {
         let (mut litlen_lengths, mut distance_lengths) = (FIXED_LITLEN_LENGTHS, FIXED_DISTANCE_LENGTHS);
@@ -107,7 +108,7 @@ mod tests {
     }
 
     #[test]
-    fn plain_deflate_has_not() {
+    fn ordinary_deflate_rejects_them() {
         for (is_dynamic, kind) in
             [(false, ErrorKind::InvalidDistanceSymbol), (true, ErrorKind::TooManySymbols)]
         {

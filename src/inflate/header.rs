@@ -1,4 +1,7 @@
-//! The codes of a block, and the header in which a dynamic block sends them (RFC 1951 §3.2.7).
+//! The Huffman codes of a block, and the parser for the header in which a dynamic block sends them (RFC 1951 §3.2.7).
+//!
+//! That header has three counts, then the lengths of the *precode* (the RFC's "code length code"), and then the
+//! lengths of the literal/length and distance codes, run-length coded in the precode.
 
 use core::hint::select_unpredictable;
 
@@ -14,6 +17,7 @@ use crate::huffman::symbols::{
 };
 use crate::huffman::{CanonicalDecoder, assign_codes};
 
+/// The two codes in which the tokens of the present block are written.
 pub struct BlockCodes {
     pub litlen: CanonicalDecoder<288>,
     pub distance: CanonicalDecoder<32>,
@@ -36,6 +40,7 @@ impl BlockCodes {
     }
 }
 
+/// The part of a dynamic header that is being read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum HeaderPart {
     Counts,
@@ -45,28 +50,32 @@ enum HeaderPart {
 
 const PRECODE_ENTRIES: usize = 1 << MAX_PRECODE_BITS;
 
+/// A resumable parser for the header of a dynamic block.
 pub struct DynamicHeaderParser {
     part: HeaderPart,
     litlen_count: usize,
-    /// Of both tables: a run may cross from one into the other.
+    /// The number of lengths of both codes together. A run may cross from one into the other.
     total_count: usize,
     precode_count: usize,
     precode_lengths: [u8; PRECODE_SYMBOLS],
-    /// For each value of the next seven bits.
+    /// The decoding table of the precode, indexed by the next seven bits.
     precode: [PrecodeEntry; PRECODE_ENTRIES],
-    /// Zeros from `next_index + 8` on, so that a run of zeros need not be written in full.
+    /// The code lengths read so far. It holds zeros from `next_index + 8` on, so a run of zeros need not be written
+    /// in full.
     lengths: [u8; LENGTHS_ROOM],
     next_index: usize,
 }
 
 const LENGTHS_ROOM: usize = LITLEN_SYMBOLS + DEFLATE64_DISTANCE_RANGES.len() + 8;
-/// In place of a length: the one before.
+/// This stands in place of a length, and means the length before.
 pub const PREVIOUS: u8 = 0xff;
 
-/// Every precode symbol is a run, so reading one needs no branch.
+/// An entry of the precode's decoding table. Every symbol is described as a run of one length, so reading it needs no
+/// branch.
 #[derive(Clone, Copy, Default)]
 #[repr(align(4))]
 pub struct PrecodeEntry {
+    /// The bits of the code and its extra bits together.
     pub used_bits: u8,
     pub code_bits: u8,
     pub base_run: u8,
@@ -91,7 +100,8 @@ impl DynamicHeaderParser {
         self.part = HeaderPart::Counts;
     }
 
-    /// `see_run` is shown each sound run, with the reader at its start.
+    /// Reads as much of the header as the input has, and at its end sets up `codes`. `see_run` is shown each valid
+    /// run of lengths, with the reader at its start.
     pub fn parse(
         &mut self,
         reader: &mut BitReader<'_>,
@@ -110,7 +120,7 @@ impl DynamicHeaderParser {
         self.assign(codes)
     }
 
-    /// Those of the last header that was parsed: for literals and lengths, and for distances.
+    /// The code lengths of the last header that was parsed: for literals and lengths, and for distances.
     pub fn lengths(&self) -> (&[u8], &[u8]) {
         self.lengths[..self.total_count].split_at(self.litlen_count)
     }
@@ -137,6 +147,7 @@ impl DynamicHeaderParser {
         self.assign(codes).is_ok()
     }
 
+    /// Builds the codes from the lengths, and checks them as zlib does.
     #[inline(always)]
     fn assign(&self, codes: &mut BlockCodes) -> Result<(), Halt> {
         codes.are_fixed = false;

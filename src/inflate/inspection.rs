@@ -1,4 +1,6 @@
-//! Taking the decoder through a stream one item at a time, on the tokens loop alone.
+//! Takes the plain decoder through a stream one item at a time, and explains the bits of lengths and distances.
+//!
+//! The `inspect` module is built on this, so its verdict on a stream is that of the real decoder.
 
 use super::decoder::Inflater;
 use super::header::{PREVIOUS, PrecodeEntry};
@@ -47,10 +49,10 @@ impl Field {
     }
 }
 
-/// What one step decodes.
+/// A part of a stream that [`Inflater::decode_item`] takes in one call.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Item {
-    /// With the padding that follows it in a stored block.
+    /// The three bits that open a block, and the padding that follows them in a stored block.
     BlockType,
     StoredLength,
     StoredBytes,
@@ -62,7 +64,7 @@ pub enum Item {
 pub type Stray = Option<usize>;
 
 impl Inflater {
-    /// `None` at the end of a block.
+    /// The item that comes next, or `None` at the end of a block.
     pub fn next_item(&self) -> Option<Item> {
         Some(match self.state {
             InflateState::BlockType => Item::BlockType,

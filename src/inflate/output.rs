@@ -1,24 +1,25 @@
-//! Where the decoder puts what it reads.
+//! The decoder's output buffer, which also serves as its sliding window.
 
-/// Takes literals and matches, one by one or as the kernels give them.
+/// A destination for decoded literals and matches: an [`Output`], or a recording for another thread.
 pub trait TokenSink {
     /// How far back a match may reach.
     fn history_bytes(&self) -> usize;
 
+    /// How many more bytes it can take.
     fn room_bytes(&self) -> usize;
 
     /// Whether decoding is to pause, though there may be room.
     fn has_enough(&self) -> bool;
 
-    /// There is room for them.
+    /// Appends literals. The caller has checked that there is room.
     fn put_bytes(&mut self, bytes: &[u8]);
 
-    /// There is room for it, and history.
+    /// Appends a match. The caller has checked the room and the distance.
     fn put_match(&mut self, length: usize, distance: usize);
 }
 
-/// Where decoded bytes go. The bytes before `filled` are the history that matches copy from; those after it
-/// may be overwritten beyond what is reported.
+/// A buffer for decoded bytes. The bytes before `filled` are the history that matches copy from. Those after it may
+/// be overwritten beyond what is reported.
 pub struct Output<'a> {
     pub bytes: &'a mut [u8],
     pub filled: usize,
@@ -58,10 +59,10 @@ impl TokenSink for Output<'_> {
     fn put_match(&mut self, length: usize, distance: usize) {
         let (source, end) = (self.filled - distance, self.filled + length);
         while self.filled < end {
-            // Where the match overlaps itself, each round doubles what there is to copy from.
-            let round_bytes = (self.filled - source).min(end - self.filled);
-            self.bytes.copy_within(source..source + round_bytes, self.filled);
-            self.filled += round_bytes;
+            // Where the match overlaps itself, each copy doubles what there is to copy from.
+            let copied_bytes = (self.filled - source).min(end - self.filled);
+            self.bytes.copy_within(source..source + copied_bytes, self.filled);
+            self.filled += copied_bytes;
         }
     }
 }

@@ -1,8 +1,8 @@
-//! State.
+//! The states of the decoder, and the reasons for which it stops.
 
 use crate::error::ErrorKind;
 
-/// Why a streaming call returned.
+/// The reason why a streaming call returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
@@ -11,10 +11,11 @@ pub enum Status {
     /// The output buffer is full, and more is to come.
     NeedsOutput,
     /// The stream is complete, and all output is delivered.
+    #[doc(alias = "Z_STREAM_END", alias = "StreamEnd")]
     Finished,
 }
 
-/// Why decoding cannot go on. The reader stands at the start of the field or token in question.
+/// The reason why decoding cannot go on. The reader is left at the start of the field or token in question.
 pub enum Halt {
     Paused(Status),
     Defect(ErrorKind),
@@ -23,15 +24,23 @@ pub enum Halt {
 pub const NEEDS_INPUT: Halt = Halt::Paused(Status::NeedsInput);
 pub const NEEDS_OUTPUT: Halt = Halt::Paused(Status::NeedsOutput);
 
-/// What comes next in the stream.
+/// What comes next in the stream. The decoder can pause in any of these states.
 #[derive(Clone, Copy)]
 pub enum InflateState {
+    /// The three bits that open a block.
     BlockType,
+    /// The length of a stored block, and its complement.
     StoredLength,
+    /// The contents of a stored block.
     StoredBytes { left_bytes: usize },
+    /// The header of a dynamic block.
     CodeLengths,
+    /// A literal, a match or the end of the block.
     Tokens,
+    /// The distance of a Deflate64 match whose length has been read.
     DistanceOf { length: usize },
+    /// The part of a match for which the output had no room.
     RestOfMatch { left_bytes: usize, distance: usize },
+    /// The next block, or the end of the stream.
     BlockEnd,
 }

@@ -1,4 +1,8 @@
-//! The tokens loop: safe code that decodes one token without lookup tables. It is the kernels' twin.
+//! Decodes the literals and matches of a block, one token at a time (RFC 1951 §3.2.5).
+//!
+//! [`read_token`] finds out what the next bits mean, without consuming them. [`carry_out`] checks that the input had
+//! that many bits and that the distance is not too far back, and then writes the output. This is the safe twin of the
+//! kernels in `fast/`. They stop before any token that is in doubt, so every error in a token is raised here.
 
 use super::header::BlockCodes;
 use super::output::TokenSink;
@@ -9,6 +13,7 @@ use crate::huffman::symbols::{
     DEFLATE64_LAST_LENGTH_RANGE, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS,
 };
 
+/// What the next bits of a block stand for.
 #[derive(Clone, Copy)]
 enum Decoded {
     Literal(u8),
@@ -16,7 +21,8 @@ enum Decoded {
         length: usize,
         distance: usize,
     },
-    /// With its distance, a long length of Deflate64 could take more bits than the reader holds.
+    /// A length with Deflate64's 16 extra bits. Its distance is read separately, since both together could take more
+    /// bits than the reader holds.
     LongLength(usize),
     EndOfBlock,
     Invalid(ErrorKind),
@@ -40,6 +46,7 @@ fn read_token(codes: &BlockCodes, bits: u64) -> (Decoded, u32) {
     }
 }
 
+/// Completes a match whose length took the low `length_bits` of `bits`.
 #[inline(always)]
 fn read_distance(codes: &BlockCodes, length: usize, bits: u64, length_bits: u32) -> (Decoded, u32) {
     let (symbol, code_bits) = codes.distance.decode(bits >> length_bits);
@@ -50,6 +57,7 @@ fn read_distance(codes: &BlockCodes, length: usize, bits: u64, length_bits: u32)
     (Decoded::Match { length, distance }, token_bits)
 }
 
+/// Decodes the next token into `output`, and returns the next state.
 #[inline(always)]
 pub fn decode_token(
     codes: &BlockCodes,
@@ -71,6 +79,7 @@ pub fn decode_distance(
     carry_out(read_distance(codes, length, reader.peek(), 0), reader, output)
 }
 
+/// Checks a token, writes it to the output, and consumes its bits. On a halt nothing is consumed.
 #[inline(always)]
 fn carry_out(
     (token, token_bits): (Decoded, u32),
@@ -86,6 +95,7 @@ fn carry_out(
             output.put_bytes(&[byte]);
             InflateState::Tokens
         }
+        // The distance check: a match may not reach back before the first byte of the stream.
         Decoded::Match { distance, .. } if distance > output.history_bytes() => {
             return Err(Halt::Defect(ErrorKind::DistanceTooFar));
         }

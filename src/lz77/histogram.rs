@@ -1,11 +1,12 @@
-//! Symbol counts of a run of tokens.
+//! Symbol counts of tokens. Huffman codes, cost estimates and block splitting are all computed from them.
 
 use super::token::Token;
 use crate::huffman::symbols::{
     DISTANCE_RANGES, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, MIN_MATCH_BYTES,
 };
 
-/// Both alphabets are padded to whole vectors. The end of the block is not counted.
+/// How often each literal/length symbol and each distance symbol occurs. The end of the block is not counted. Both
+/// alphabets are padded to whole vectors.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Histogram {
     pub litlen: [u32; 288],
@@ -24,8 +25,10 @@ impl Histogram {
         Self::of_fields(&values, &low_bytes)
     }
 
-    /// A token's low byte is the distance symbol and three bits of the value, which spreads literals over eight
-    /// counters: increments of a single one would wait for each other.
+    /// Makes a histogram from the counts of tokens' values and low bytes.
+    ///
+    /// A low byte is the distance symbol and three bits of the value. That spreads literals over eight counters,
+    /// where increments of a single one would wait for each other.
     pub fn of_fields(values: &[u32; Token::VALUES], low_bytes: &[u32; 256]) -> Self {
         let mut histogram = Self::EMPTY;
         let (literals, lengths) = values.split_at(Token::FIRST_MATCH_VALUE);
@@ -63,7 +66,8 @@ impl Histogram {
     }
 }
 
-/// The totals of some consecutive tokens, or of the fastest levels' steps.
+/// The size and the symbol counts of some consecutive tokens: a piece, or a block. At levels 1 and 2, `token_count`
+/// counts token pairs.
 #[derive(Clone)]
 pub struct TokenStats {
     pub byte_count: usize,
@@ -80,12 +84,14 @@ impl TokenStats {
         Self::new(tokens, tokens.iter().map(|token| token.length()).sum())
     }
 
+    /// Adds the totals of neighbouring tokens.
     pub fn absorb(&mut self, next: &Self) {
         self.byte_count += next.byte_count;
         self.token_count += next.token_count;
         self.histogram.add(&next.histogram);
     }
 
+    /// Takes away the totals of some of its tokens.
     pub fn release(&mut self, part: &Self) {
         self.byte_count -= part.byte_count;
         self.token_count -= part.token_count;
@@ -93,6 +99,7 @@ impl TokenStats {
     }
 }
 
+/// How often each byte value occurs.
 pub fn count_bytes(bytes: &[u8]) -> [u32; 256] {
     // Neighbours count in separate tables: increments of one counter would wait for each other.
     let mut tables = [[0u32; 256]; 4];

@@ -1,10 +1,14 @@
-//! Literals and matches, in a form that the block writer codes without a branch.
+//! Tokens, which are the literals and matches that a parser has chosen, and the candidate matches that it chooses
+//! from.
 
 use alloc::vec::Vec;
 
 use crate::huffman::symbols::{MIN_MATCH_BYTES, WINDOW_BYTES, split_distance, split_distance_in_bulk};
 
-/// Bits 0–4 hold the distance symbol, 5–13 the [value](Token::value), and the top ones the distance's extra bits.
+/// A literal or a match, packed so that the block writer can code either without a branch.
+///
+/// Bits 0–4 hold the distance symbol, bits 5–13 the [value](Token::value), and the top bits the distance's extra
+/// bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Token(u32);
 
@@ -51,7 +55,7 @@ impl Token {
         usize::from(self.0 as u8)
     }
 
-    /// At the top of the word.
+    /// The extra bits of the distance, at the top of the word.
     #[inline(always)]
     pub fn distance_extra(self) -> u32 {
         self.0 & 0xffff_0000
@@ -64,7 +68,8 @@ impl Token {
     }
 }
 
-/// A length and a distance, ordered by length and then by nearness.
+/// A candidate match: a length and a distance. A longer match compares as greater, and so does a nearer one of the
+/// same length.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Match(i32);
 
@@ -94,7 +99,8 @@ impl Match {
     }
 }
 
-/// A growing list of tokens whose spare room may be written blindly.
+/// A growing list of tokens. A parser may write into its spare room first, and say afterwards how many tokens to
+/// keep.
 #[derive(Default)]
 pub struct Tokens {
     buffer: Vec<Token>,

@@ -1,4 +1,7 @@
-//! The recent input in a ring of 64 KiB, which any 16-bit position indexes without a bounds check.
+//! The sliding window: a copy of the recent input, in which matches are compared.
+//!
+//! It is a ring of 64 KiB, so any position, taken modulo 2¹⁶, indexes it without a bounds check. That is why the
+//! match finders can be safe code.
 
 use alloc::boxed::Box;
 
@@ -9,12 +12,14 @@ pub const RING_BYTES: usize = 1 << 16;
 /// How far comparing a match may read beyond its start. The ring's start is mirrored this far past its end.
 pub const REACH_BYTES: usize = MAX_MATCH_BYTES.next_multiple_of(VECTOR_BYTES) + VECTOR_BYTES;
 
+/// The last 64 KiB of the input that has been loaded.
 pub struct SlidingWindow {
     bytes: Box<[u8; RING_BYTES + REACH_BYTES]>,
+    /// The position in the data up to which the ring is filled.
     loaded: usize,
 }
 
-/// Reads a [`SlidingWindow`] by position in the data.
+/// A read-only view of a [`SlidingWindow`]. Positions count from the start of the data.
 #[derive(Clone, Copy)]
 pub struct WindowView<'a>(&'a [u8; RING_BYTES + REACH_BYTES]);
 

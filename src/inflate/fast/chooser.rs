@@ -1,4 +1,7 @@
-//! x
+//! Chooses the lookup tables and the kernel for each part of a block.
+//!
+//! A small block gets narrow tables, which are quick to build, and the serial kernel. A large one gets wide tables
+//! and lanes. The size of a block is not known in advance, so the size of the one before serves as a guess.
 
 use alloc::boxed::Box;
 

@@ -1,4 +1,4 @@
-//! Decoding in two halves that different threads can do: reading the codes, and copying the bytes.
+//! Splits decoding between two threads: one reads the codes into a recording, and the other replays it into bytes.
 
 use alloc::vec::Vec;
 
@@ -15,11 +15,13 @@ use crate::inflate::output::{Output, TokenSink};
 const GOAL_STEPS: usize = if cfg!(fuzzing) { 1024 } else { 32 * 1024 };
 /// The room beyond the goal, which the round of lanes that reaches it needs.
 const SPARE_STEPS: usize = 8 * 1024;
-/// Its room is told in bytes, as if every step gave this many.
+/// A recording reports its room in bytes, as if every step gave this many.
 const STEP_BYTES: usize = 2;
 
-/// A stretch of plain DEFLATE as steps. A whole window of output must come before it: no distance can then be
-/// too far, so every defect is found while recording.
+/// A part of a stream, decoded into steps whose matches are not yet copied. It cannot hold Deflate64.
+///
+/// A whole window of output must come before it. No distance can then be too far, so every defect is found while
+/// recording.
 #[derive(Default)]
 pub struct Recording {
     steps: Vec<Step>,
@@ -35,7 +37,7 @@ impl Recording {
         (self.lane_steps, self.played_steps) = (0, 0);
     }
 
-    /// Whether decoding it in one go would have been as fast. Only the lanes record steps at no extra cost.
+    /// Whether decoding straight into bytes would have been as fast. Only the lanes record steps at no extra cost.
     pub fn was_slow(&self) -> bool {
         self.lane_steps <= self.steps.len() / 2
     }

@@ -1,4 +1,9 @@
-//! x
+//! Speculative decoding in rounds: starts the lanes, and joins what they recorded into one true sequence.
+//!
+//! In a *round*, the first lane starts at the true position and the others at guessed bits further on. A lane first
+//! reads nonsense, but a Huffman code is self-synchronising, so it soon finds the true token boundaries. Once the
+//! true position is the start of one of a lane's steps, all its steps from there on are true. The serial kernel fills
+//! any gap.
 
 use alloc::boxed::Box;
 

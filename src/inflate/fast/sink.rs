@@ -1,19 +1,20 @@
-//! Sink.
+//! The interface between the kernels and the decoder's output.
 
 use super::kernel::step::Step;
 use super::kernel::tables::BlockInput;
 use super::kernel::{replay, serial};
 use crate::inflate::output::{Output, TokenSink};
 
+/// A [`TokenSink`] that can also take tokens in bulk, from the kernels.
 pub trait FastSink: TokenSink {
     /// Whether [`decode_serially`](Self::decode_serially) needs wide tables.
     const NEEDS_WIDE_TABLES: bool = false;
 
-    /// Takes steps up to the first that only the tokens loop can, and returns their number. Unless `may_stop`,
-    /// none is a stop. Recent steps gave `mean_step_bytes`.
+    /// Takes steps up to the first that needs the plain decoder, and returns their number. Unless `may_stop`, none is
+    /// a stop. Recent steps gave `mean_step_bytes` of output each.
     fn put_steps(&mut self, steps: &[Step], may_stop: bool, mean_step_bytes: usize) -> usize;
 
-    /// Decodes with one cursor from bit `start_bits` of `input`, and returns the bit at which it stopped.
+    /// Decodes without lanes from bit `start_bits` of `input`, and returns the bit at which it stopped.
     fn decode_serially(&mut self, input: BlockInput<'_>, start_bits: usize) -> usize;
 
     /// Decodes serially from `position_bits` to a little past `goal_bits`. Returns false if it had to stop before.

@@ -1,4 +1,4 @@
-//! The parser of the fastest levels: it cuts the input into stretches, and works on several at once.
+//! The parser of levels 1 and 2. It cuts the input into stretches, and runs a lane through each at the same time.
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -11,26 +11,29 @@ use super::pieces::{OpenPiece, PairPiece, PairPieces};
 use crate::huffman::symbols::WINDOW_BYTES;
 use crate::lz77::histogram::TokenStats;
 
-/// As many as have room in the registers.
+/// The number of lanes: as many as have room in the registers.
 const LANES: usize = 3;
 /// A shorter stretch does not repay entering the window before it into a table.
 const MIN_STRETCH_BYTES: usize = 16 * 1024;
-/// After results without a match, this many more bytes are passed over each time, up to a limit.
+/// After a full set of probes without a match, this many more bytes are passed over each time, up to a limit.
 const SKIP_BYTES: usize = 256;
 const MAX_SKIP_BYTES: usize = 1024;
 
+/// A [`LaneParser`] with any number of candidates.
 pub trait FastParser {
-    /// Parses `data[start..]`, and adds a piece for each piece.
+    /// Parses `data[start..]` into pieces, and appends the totals of each to `stats`.
     fn parse(&mut self, data: &[u8], start: usize, stats: &mut Vec<TokenStats>) -> &[PairPiece];
 }
 
-/// Each position has `WAYS` candidates. The first `lane_count` items of each array are in use.
+/// A greedy parser that tries `WAYS` candidates for each position: one at level 1, and two at level 2.
+///
+/// The first `lane_count` items of each array are in use.
 pub struct LaneParser<const WAYS: usize> {
     /// What is left of each stretch.
     lanes: [Range<usize>; LANES],
     skip_bytes: [usize; LANES],
     open_pieces: Box<[OpenPiece; LANES]>,
-    /// In one piece, so that one register reaches all.
+    /// The hash table of each lane. They are one allocation, so that one register reaches all.
     tables: Box<[[u16; WAYS]]>,
     results: Box<[ProbeResults; LANES]>,
     lane_count: usize,
@@ -124,6 +127,7 @@ impl<const WAYS: usize> LaneParser<WAYS> {
         }
     }
 
+    /// Takes one set of probes in every lane, and adds the results to the lanes' pieces.
     fn advance(&mut self, data: &[u8]) {
         let starts = self.lanes.clone().map(|lane| lane.start);
         let probe_count = match self.lane_count {
@@ -170,7 +174,9 @@ fn tables<const WAYS: usize>(cells: &mut [[u16; WAYS]]) -> &mut [Table<WAYS>] {
     cells.as_chunks_mut().0
 }
 
-/// Matches of four bytes pay where literals are dear, as in machine code, and where there is little to choose
+/// Chooses how many bytes to hash, from a sample of the data.
+///
+/// Matches of four bytes pay where literals take many bits, as in machine code, and where there is little to choose
 /// from. Elsewhere they hide longer ones. In DNA even five bytes cost less as literals.
 fn suited_hashed_bytes(data: &[u8]) -> u32 {
     const SAMPLE_LINES: usize = 64;

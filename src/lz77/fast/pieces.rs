@@ -1,4 +1,4 @@
-//! Gathers each lane's pairs into pieces, after any of which a block may end.
+//! Gathers each lane's token pairs into pieces, and counts their symbols. A block may end after any piece.
 
 use alloc::vec::Vec;
 use core::mem::take;
@@ -9,6 +9,7 @@ use crate::cpu::{Cpu, dispatch};
 use crate::lz77::histogram::{Histogram, TokenStats};
 use crate::lz77::token::Token;
 
+/// The token pairs of one finished piece of input.
 pub struct PairPiece {
     start: usize,
     /// Its place in the order of closing.
@@ -23,10 +24,12 @@ pub struct OpenPiece {
     counts: [u32; TokenPair::FIELDS],
 }
 
+/// The finished pieces of a segment, in the order in which the lanes closed them.
 #[derive(Default)]
 pub struct PairPieces {
     closed: Vec<PairPiece>,
     stats: Vec<TokenStats>,
+    /// Vectors of earlier segments, kept to be used again.
     spare: Vec<Vec<TokenPair>>,
 }
 
@@ -92,7 +95,7 @@ impl PairPieces {
         self.closed.push(PairPiece { start, number: self.closed.len(), pairs });
     }
 
-    /// The pieces as they follow each other in the data. A piece for each is added to `stats`.
+    /// The pieces as they follow each other in the data. The totals of each are appended to `stats`.
     pub fn in_order(&mut self, stats: &mut Vec<TokenStats>) -> &[PairPiece] {
         self.closed.sort_unstable_by_key(|piece| (piece.start, piece.number));
         stats.extend(self.closed.iter().map(|piece| self.stats[piece.number].clone()));

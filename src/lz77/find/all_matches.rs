@@ -1,8 +1,8 @@
-//! Finds the matches of every position, for shortest-path parsing.
+//! The match finder for near-optimal parsing, which finds the useful matches of every position.
 //!
-//! The heads of the chains give the near matches, and what is left of the last position's longest match is a
-//! match too. Longer ones are searched for once for each place where the longest match ends: they all contain
-//! the bytes around that place, so one chain holds them, wherever they start.
+//! The heads of the hash chains give the near matches. What is left of the previous position's longest match is a
+//! match too. Longer ones are searched for only once for each place where the longest match ends, its *tail*. They
+//! all contain the bytes around that place, so one chain holds them, wherever they start.
 
 use alloc::boxed::Box;
 
@@ -18,6 +18,7 @@ const AHEAD_SLOTS: usize = MAX_MATCH_BYTES.next_power_of_two();
 /// The links that [`ShorterMatches::Hops`] follows past the head.
 const HOPS: usize = 2;
 
+/// How hard [`AllMatchFinder`] searches.
 #[derive(Clone, Copy)]
 pub struct SearchEffort {
     /// Candidates tried at each end of a longest match; a long one earns more.
@@ -25,7 +26,7 @@ pub struct SearchEffort {
     pub shorter: ShorterMatches,
 }
 
-/// How matches are looked for that are shorter than the longest, but shorter and so cheaper.
+/// Where to look for matches that are shorter than the longest, but nearer and so cheaper.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ShorterMatches {
     /// At the head of each chain.
@@ -36,16 +37,17 @@ pub enum ShorterMatches {
     Walks { short_depth: usize, long_depth: usize },
 }
 
+/// A match finder on `N` hash chains that fills a [`MatchTable`].
 pub struct AllMatchFinder<const N: usize> {
     effort: SearchEffort,
     pub chains: HashChains<N>,
-    /// The heads, then the hops.
+    /// The candidates of the present batch: those at the head of each chain, and then those of the hops.
     batches: Box<[MatchBatch]>,
     longest: Box<MatchBatch>,
     tails: Box<LongestSearch>,
 }
 
-/// The state of the search for the longest matches.
+/// What the search for the longest matches carries from one position to the next.
 struct LongestSearch {
     /// The best matches already known for the coming positions.
     ahead: [Match; AHEAD_SLOTS],
@@ -70,7 +72,7 @@ impl<const N: usize> AllMatchFinder<N> {
         }
     }
 
-    /// `hashed_bytes` rise. The table starts with the batch that holds `start`.
+    /// Starts on new data. `hashed_bytes` must rise. The table starts with the batch that holds `start`.
     pub fn restart(&mut self, data: &[u8], start: usize, hashed_bytes: [usize; N], table: &mut MatchTable) {
         *self.tails = LongestSearch::NONE;
         self.chains.restart(data, start, hashed_bytes);
@@ -116,6 +118,7 @@ impl<const N: usize> AllMatchFinder<N> {
     }
 }
 
+/// The searches that run on one batch of positions.
 struct BatchSearch<'a, const N: usize> {
     chains: ChainView<'a, N>,
     effort: SearchEffort,

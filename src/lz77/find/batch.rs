@@ -1,13 +1,13 @@
-//! The match that one link of a chain gives, for a batch of positions at once.
+//! Measures one candidate match for each position of a *batch* of 256.
 //!
-//! Each loop does one thing to a whole column, so that it needs few registers or is vectorised.
+//! Each loop does one thing to the whole batch, so that it needs few registers or is vectorised.
 
 use super::hash_chains::ChainView;
 use crate::cpu::Cpu;
 use crate::huffman::symbols::{MIN_MATCH_BYTES, split_distance_in_bulk};
 use crate::lz77::token::Match;
 
-/// Batches start at its multiples, and so never wrap around the ring.
+/// The number of positions in a batch. Batches start at its multiples, and so never wrap around the window's ring.
 pub const BATCH: usize = 256;
 
 /// One match for each position of a batch.

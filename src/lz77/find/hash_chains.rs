@@ -1,7 +1,9 @@
-//! Hash chains, built for a whole stretch of input before it is parsed.
+//! The hash-chain match finder.
 //!
-//! Linking every position in one tight loop costs a few cycles each. It leaves the parser only reads, and
-//! lets it follow the chain of a position that it has not reached yet.
+//! As in zlib, a table of *heads* has the latest position for each hash, and each position has a *link* to the one
+//! before it with the same hash. Unlike in zlib, there are several chains that hash different numbers of bytes, and a
+//! whole piece of input is linked before it is parsed. Linking in one tight loop costs a few cycles a position. It
+//! leaves the parser only reads, and lets it follow the chain of a position that it has not reached yet.
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -20,6 +22,7 @@ const EXPIRED_AGE: u16 = WINDOW_BYTES as u16 + 1;
 const AGEING_INTERVAL: usize = WINDOW_BYTES - GROUP;
 const MAX_HASH_BITS: u32 = 16;
 
+/// For each hash, the low 16 bits of the latest position that has it.
 type Heads = [u16; 1 << MAX_HASH_BITS];
 /// For each position, the distance to the one before it with the same hash; beyond the window if none.
 type Links = [u16; RING_BYTES];
@@ -35,19 +38,21 @@ fn hash(word: u64, multiplier: u64, hash_bits: u32) -> usize {
     (word.wrapping_mul(multiplier) >> (64 - hash_bits)) as usize % (1 << MAX_HASH_BITS)
 }
 
-/// The window, with `N` chains that each hash a different number of bytes.
+/// The sliding window, with `N` hash chains over it that each hash a different number of bytes.
 pub struct HashChains<const N: usize> {
     window: SlidingWindow,
     heads: Box<[u16]>,
     links: Box<[u16]>,
     hashed_bytes: [usize; N],
     hash_bits: u32,
+    /// The positions before this one are in the chains.
     linked: usize,
+    /// The value of `linked` when the heads were last aged.
     aged_at: usize,
     max_distance: usize,
 }
 
-/// Reads [`HashChains`].
+/// A read-only view of [`HashChains`], which is all that a search needs.
 #[derive(Clone, Copy)]
 pub struct ChainView<'a, const N: usize> {
     pub window: WindowView<'a>,
@@ -67,15 +72,18 @@ impl<'a, const N: usize> ChainView<'a, N> {
         &self.links[chain].as_chunks().0[start % RING_BYTES / COUNT]
     }
 
-    /// Never 0, and never reaches before the data unless it also reaches beyond the window. For a position
-    /// that is not linked yet it is whatever earlier data left.
+    /// The distance from `position` to the one before it on its chain.
+    ///
+    /// It is never 0, and never reaches before the data unless it also reaches beyond the window. For a position that
+    /// is not linked yet it is whatever earlier data left.
     #[inline(always)]
     pub fn link(self, chain: usize, position: usize) -> usize {
         self.links[chain][position % RING_BYTES].into()
     }
 }
 
-/// The first `depth` distances, at least one, on the chain of `anchor`.
+/// A search along one hash chain. It tries the first `depth` distances, and at least one, on the chain of the
+/// position `anchor`.
 pub struct ChainWalk {
     pub chain: usize,
     pub anchor: usize,
@@ -84,7 +92,7 @@ pub struct ChainWalk {
 }
 
 impl ChainWalk {
-    /// The best of `best` and the matches that those distances give at `position`.
+    /// The longest of `best` and the matches that the walk's distances give at `position`.
     #[inline(always)]
     pub fn longest_match(
         mut self,
@@ -127,12 +135,13 @@ impl<const N: usize> HashChains<N> {
         }
     }
 
+    /// Starts on new data, and links the history before `start`. Small data gets a small hash table.
     pub fn restart(&mut self, data: &[u8], start: usize, hashed_bytes: [usize; N]) {
         self.restart_sized(MAX_HASH_BITS.min(data.len().max(64).ilog2() + 2), hashed_bytes);
         self.reach(data, start);
     }
 
-    /// Starts with nothing linked, whatever the size of the data.
+    /// Starts with nothing linked, and with a hash table whose size does not depend on the data.
     pub fn restart_sized(&mut self, hash_bits: u32, hashed_bytes: [usize; N]) {
         self.window.rewind(0);
         self.hash_bits = hash_bits;
@@ -173,7 +182,7 @@ impl<const N: usize> HashChains<N> {
         }
     }
 
-    /// Links all that a match starting before `end` can cover, and a little more.
+    /// Links all that a match starting before `end` can cover, and a little more. Returns the view to search with.
     pub fn reach(&mut self, data: &[u8], end: usize) -> ChainView<'_, N> {
         let end = (data.len().min(end + MAX_MATCH_BYTES) + GROUP).next_multiple_of(GROUP);
         self.window.load(data, end + REACH_BYTES);
@@ -221,6 +230,7 @@ impl<const N: usize> HashChains<N> {
         self.linked = end;
     }
 
+    /// Gives every head that has left the window the same age, so that it cannot wrap around and look recent.
     #[inline(always)]
     fn age_heads(&mut self) {
         let now = self.linked as u16;

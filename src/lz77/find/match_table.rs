@@ -1,4 +1,4 @@
-//! For every position, the nearest match of each length: what a shortest-path parser chooses from.
+//! The table that the near-optimal parser chooses from: for every position, the nearest match of each length.
 
 use alloc::vec::Vec;
 
@@ -10,10 +10,10 @@ use crate::lz77::token::Match;
 pub const ROW_LENGTHS: usize = 16;
 /// The longest match that a [`SymbolRow`] tells of.
 pub const MAX_ROW_LENGTH: usize = MIN_MATCH_BYTES + ROW_LENGTHS - 1;
-/// The distance symbol for each of 16 lengths from 3 on, or 0xff.
+/// The short matches of one position: the distance symbol for each length from 3 to 18, or 0xff if there is none.
 pub type SymbolRow = [u8; ROW_LENGTHS];
 pub const EMPTY_ROW: SymbolRow = [0xff; ROW_LENGTHS];
-/// More at one position are rare; the longest then replaces the one before it.
+/// The room for matches at one position. More are rare, and the longest then replaces the one before it.
 const MAX_MATCHES: usize = 8;
 
 /// The matches of the positions from `start` on. The vectors are longer than what is filled.
@@ -22,14 +22,14 @@ pub struct MatchTable {
     pub start: usize,
     count: usize,
     pub rows: Vec<SymbolRow>,
-    /// The length of the longest match, above five bits for its distance symbol.
+    /// For each position, the length of the longest match, above five bits for its distance symbol.
     pub longest: Vec<u16>,
     /// Position `start + i` has `matches[bounds[i]..bounds[i + 1]]`, as a rule by rising distance.
     bounds: Vec<u32>,
     matches: Vec<Match>,
 }
 
-/// `N` items from `start` on.
+/// The `N` items from `start` on. The vector grows if it is too short.
 #[inline(always)]
 fn room<T: Clone + Default, const N: usize>(items: &mut Vec<T>, start: usize) -> &mut [T; N] {
     if items.len() < start + N {
@@ -67,7 +67,7 @@ impl MatchTable {
         &self.matches[self.bounds[index] as usize..self.bounds[index + 1] as usize]
     }
 
-    /// Appends a batch with the matches of the batches.
+    /// Appends a batch with the candidates in `heads` and `longest`.
     #[inline(always)]
     pub fn push_batches(&mut self, cpu: impl Cpu, heads: &[MatchBatch], longest: &MatchBatch) {
         let bounds = room::<_, { BATCH + 1 }>(&mut self.bounds, self.count);
@@ -123,7 +123,7 @@ impl MatchTable {
     }
 }
 
-/// The matches of one position so far.
+/// The matches found so far for one position, each longer than the one before.
 pub struct PositionMatches<'a> {
     matches: &'a mut [Match; MAX_MATCHES],
     count: usize,
@@ -131,7 +131,7 @@ pub struct PositionMatches<'a> {
 }
 
 impl PositionMatches<'_> {
-    /// That of the longest; 2 while there is none.
+    /// The length of the longest match, or 2 while there is none.
     #[inline(always)]
     pub fn length(&self) -> usize {
         self.length

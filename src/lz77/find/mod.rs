@@ -1,4 +1,15 @@
-//! x
+//! Where did the bytes at this position occur before?
+//!
+//! Hash chains link each position to the last one that began with the same bytes. The greedy and lazy parsers walk
+//! those chains themselves. The near-optimal parser needs every useful match of every position, so a second match
+//! finder, built on the same chains, fills a table with them.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `hash_chains.rs` | The hash chains, and the search for the longest match along one. Start here |
+//! | `all_matches.rs` | The match finder for near-optimal parsing |
+//! | `batch.rs` | Measures one candidate for each of 256 positions at once |
+//! | `match_table.rs` | Holds the matches of every position |
 
 pub mod all_matches;
 mod batch;

@@ -1,29 +1,36 @@
-//! What the next piece of input is expected to cost, from the pieces before it.
+//! The cost model, which predicts what tokens will cost in the next piece from the pieces before it.
+//!
+//! It also chooses how many bytes the hash chains hash, since that depends on how expensive literals are.
 
 use super::costs::{BIT, TokenCosts};
 use crate::huffman::symbols::{DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_SYMBOLS};
 use crate::lz77::histogram::{Histogram, TokenStats, count_bytes};
 
 const SAMPLE_BYTES: usize = 4096;
-/// What a short and a long chain hash. Matches of three bytes pay only where literals are dear.
-const FOR_DEAR_LITERALS: [usize; 2] = [3, 5];
+/// The bytes that the short and the long chain hash. Matches of three bytes pay only where literals take many bits.
+const FOR_COSTLY_LITERALS: [usize; 2] = [3, 5];
 const FOR_CHEAP_LITERALS: [usize; 2] = [4, 6];
-/// With a handful of letters, shorter strings are all too common to be worth a match.
+/// With a handful of letters, as in DNA, shorter strings are all too common to be worth a match.
 pub const FOR_FEW_LETTERS: [usize; 2] = [6, 8];
-/// Leaves room for the header lines between sequences.
+/// A piece with more different literals than this has not few letters. It leaves room for the header lines between
+/// DNA sequences.
 const MAX_FEW_LETTERS: usize = 48;
 
+/// An adaptive estimate of the costs of tokens.
 pub struct CostModel {
-    /// Each piece counts half as much as the one after it.
+    /// The symbol counts so far. Each piece counts half as much as the one after it.
     recent: Histogram,
     pub costs: TokenCosts,
-    /// Means for each byte and for each literal.
+    /// The mean cost of a byte of input.
     pub byte_cost: u32,
+    /// The mean cost of a literal.
     pub literal_cost: u32,
+    /// The number of bytes that the short and the long chain should hash.
     pub hashed_bytes: [usize; 2],
 }
 
 impl CostModel {
+    /// Makes a first guess from a sample of the bytes that are to be parsed.
     pub fn new(data: &[u8]) -> Self {
         let sample = &data[..data.len().min(SAMPLE_BYTES)];
         let mut counts = count_bytes(sample);
@@ -43,11 +50,12 @@ impl CostModel {
         let hashed_bytes = match literal_cost {
             _ if has_few_letters => FOR_FEW_LETTERS,
             cost if cost < 6 * BIT => FOR_CHEAP_LITERALS,
-            _ => FOR_DEAR_LITERALS,
+            _ => FOR_COSTLY_LITERALS,
         };
         Self { recent, costs, byte_cost: literal_cost / 2, literal_cost, hashed_bytes }
     }
 
+    /// Updates the estimate with a piece that has been parsed.
     pub fn learn(&mut self, piece: &TokenStats) {
         self.recent.combine(&piece.histogram, |recent, new| recent / 2 + new);
         self.costs = TokenCosts::from_counts(&self.recent);
@@ -57,8 +65,8 @@ impl CostModel {
         let letters = piece.histogram.litlen[..256].iter().filter(|&&count| count > 0).count();
         self.hashed_bytes = match self.hashed_bytes {
             FOR_FEW_LETTERS if letters <= MAX_FEW_LETTERS => FOR_FEW_LETTERS,
-            FOR_DEAR_LITERALS if self.literal_cost >= 13 * BIT / 2 => FOR_DEAR_LITERALS,
-            _ if self.literal_cost >= 7 * BIT => FOR_DEAR_LITERALS,
+            FOR_COSTLY_LITERALS if self.literal_cost >= 13 * BIT / 2 => FOR_COSTLY_LITERALS,
+            _ if self.literal_cost >= 7 * BIT => FOR_COSTLY_LITERALS,
             _ => FOR_CHEAP_LITERALS,
         };
     }

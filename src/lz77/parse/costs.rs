@@ -1,4 +1,4 @@
-//! What tokens are expected to cost, for parsers to choose by.
+//! The cost in bits of each literal, length and distance, estimated from symbol counts or taken from code lengths.
 
 use crate::cpu::dispatch;
 use crate::huffman::symbols::{
@@ -7,13 +7,13 @@ use crate::huffman::symbols::{
 };
 use crate::lz77::histogram::{Histogram, TokenStats, log2};
 
-/// TokenCosts are in eighths of a bit: so a distance's cost fits in a byte.
+/// The cost of one bit. Costs are in eighths of a bit, with which a distance's cost still fits in a byte.
 pub const BIT: u32 = 8;
-/// Two common letters cannot both have one bit while anything else needs a code. Priced so, they would make every
-/// match look dear.
+/// The least that a literal or length symbol is taken to cost. Two common letters cannot both have one bit while
+/// anything else needs a code. Priced so, they would make every match look too expensive.
 const MIN_LITLEN_BITS: f32 = 1.75;
 
-/// Extra bits included.
+/// A table of costs for each literal, each match length and each distance symbol. Extra bits are included.
 #[derive(Clone)]
 pub struct TokenCosts {
     pub literal: [u16; 256],
@@ -51,7 +51,7 @@ impl TokenCosts {
         Self::from_symbol_costs(&litlen.map(cost(12)), &distance.map(cost(10)))
     }
 
-    /// The mean over the bytes of `piece`.
+    /// The mean cost of a byte of `piece`.
     pub fn per_byte(&self, piece: &TokenStats) -> u32 {
         let Histogram { litlen, distance } = &piece.histogram;
         let lengths = litlen[FIRST_LENGTH_SYMBOL..].iter().zip(&LENGTH_RANGES);
@@ -61,7 +61,7 @@ impl TokenCosts {
             / piece.byte_count.max(1) as u32
     }
 
-    /// The mean over the literals counted; a byte's worth if there are none.
+    /// The mean cost of the literals counted, or eight bits if there are none.
     pub fn per_literal(&self, histogram: &Histogram) -> u32 {
         (self.of_literals(histogram) + 8 * BIT) / (histogram.litlen[..256].iter().sum::<u32>() + 1)
     }

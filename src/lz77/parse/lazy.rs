@@ -1,8 +1,13 @@
-//! Greedy and lazy parsing on hash chains.
+//! Greedy parsing and lazy matching on hash chains.
 //!
-//! Two chains are kept: one on three or four bytes for short matches, and a much sparser one on two more. A
-//! better match than the one in hand must cover the byte at which that one fails, so the lazy step follows the
-//! chain of the bytes that end there, not of those at the next position; few of its candidates are useless.
+//! At each position the parser finds the longest match, and takes it if it costs less than its literals. The greedy
+//! parser stops there. The lazy parser first looks for a better match that starts up to two bytes later.
+//! [`LazySearch::parse`] is the loop, and [`LazySearch::better_match`] makes the lazy decision, by comparing costs in
+//! bits.
+//!
+//! Two chains are kept: one on three or four bytes for short matches, and a much sparser one on two more. A better
+//! match than the one in hand must cover the byte at which that one fails. So the lazy search follows the chain of
+//! the bytes that end there, not of those at the next position, and few of its candidates are useless.
 
 use core::hint::select_unpredictable;
 use core::ops::Range;
@@ -16,6 +21,7 @@ use crate::lz77::find::hash_chains::{ChainView, ChainWalk, HashChains};
 use crate::lz77::histogram::TokenStats;
 use crate::lz77::token::{Match, Token, Tokens};
 
+/// The indices of the two chains.
 const SHORT: usize = 0;
 const LONG: usize = 1;
 /// A lazy match starts at most this much later.
@@ -30,10 +36,11 @@ const PRICED_LITERALS: usize = 5;
 const MIN_SAVING: u32 = 2 * BIT;
 /// If it saves this much over literals of the mean cost, its own are not looked at.
 const SURE_SAVING: u32 = 4 * BIT;
-/// Messages share their chains, so these cannot follow the data.
+/// Messages (short flushed segments) share their chains, so for them the hashing cannot be fitted to the data.
 const MESSAGE_HASH_BITS: u32 = 15;
 const MESSAGE_HASHED_BYTES: [usize; 2] = [4, 6];
 
+/// How many candidates the greedy or lazy parser tries.
 #[derive(Clone, Copy)]
 pub struct LazyEffort {
     /// Candidates tried on the long chain for a first match; at least 1.
@@ -43,6 +50,7 @@ pub struct LazyEffort {
     pub lazy_depth: usize,
 }
 
+/// The greedy or lazy parser, with its hash chains and its cost model.
 pub struct LazyParser {
     effort: LazyEffort,
     chains: HashChains<2>,
@@ -120,6 +128,7 @@ fn sure_distances(model: &CostModel) -> [u16; 512] {
     distances
 }
 
+/// All that the parser's loop reads while it works on one piece.
 struct LazySearch<'a> {
     chains: ChainView<'a, 2>,
     effort: LazyEffort,
@@ -131,7 +140,7 @@ struct LazySearch<'a> {
 }
 
 impl LazySearch<'_> {
-    /// Returns where it stopped, and the number of tokens.
+    /// Parses `range` into `room`. Returns the position at which it stopped, and the number of tokens.
     #[inline(always)]
     fn parse(
         &self,
@@ -151,6 +160,7 @@ impl LazySearch<'_> {
                 (position, count) = (position + 1, count + 1);
                 continue;
             }
+            // Lazy matching: put off the match for as long as a better one starts just after it.
             while position < lazy_end && length < MAX_MATCH_BYTES {
                 let Some(better) = self.better_match(cpu, position, length, distance, max_distance) else {
                     break;
@@ -168,7 +178,7 @@ impl LazySearch<'_> {
         (position, count)
     }
 
-    /// A length, which may be too short for a match, and a distance.
+    /// The length and the distance of the longest match found at `position`. The length may be too short for a match.
     #[inline(always)]
     fn first_match(&self, cpu: impl Cpu, position: usize, max_distance: usize) -> (usize, usize) {
         let distance = self.chains.link(SHORT, position);
@@ -179,6 +189,7 @@ impl LazySearch<'_> {
         (found.length().min(self.chains.data_end - position), found.distance())
     }
 
+    /// Whether a match costs clearly less than the literals that it would replace.
     #[inline(always)]
     fn beats_literals(&self, position: usize, length: usize, distance: usize) -> bool {
         let mut literals_cost = length.saturating_sub(PRICED_LITERALS) as u32 * self.mean_literal_cost;
@@ -188,8 +199,9 @@ impl LazySearch<'_> {
         literals_cost >= self.costs.of_match(length, distance) + MIN_SAVING
     }
 
-    /// A match that reaches further than the given one and is worth its price: how many literals come before
-    /// it, its length and its distance.
+    /// The lazy matching decision. It looks for a match that reaches further than the given one, and takes it if the
+    /// bytes gained are worth more than its extra cost. Returns how many literals come before it, its length and its
+    /// distance.
     #[inline(always)]
     fn better_match(
         &self,

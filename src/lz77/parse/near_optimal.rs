@@ -1,4 +1,7 @@
-//! Shortest-path parsing: each piece is priced by the pieces before it, and may be parsed again later.
+//! Near-optimal parsing: finds all the matches of a piece, and then the cheapest sequence of tokens through it.
+//!
+//! It is only near-optimal because the true costs depend on the tokens chosen. Each piece is priced by the pieces
+//! before it, and may be parsed again later with better costs.
 
 use core::ops::Range;
 
@@ -10,12 +13,13 @@ use crate::lz77::find::match_table::MatchTable;
 use crate::lz77::histogram::TokenStats;
 use crate::lz77::token::Tokens;
 
-/// One pass, on two chains that suit the data.
+/// The parser of level 9, which makes one pass on two chains that suit the data.
 pub type QuickParser = NearOptimalParser<2>;
-/// On a chain for each short length. It keeps the matches of the whole segment for
-/// [`parse_again`](NearOptimalParser::parse_again).
+/// The parser of levels 10 to 12, which has a chain for each short length. It keeps the matches of the whole segment
+/// for [`parse_again`](NearOptimalParser::parse_again).
 pub type DeepParser = NearOptimalParser<4>;
 
+/// A near-optimal parser on `N` hash chains.
 pub struct NearOptimalParser<const N: usize> {
     finder: AllMatchFinder<N>,
     table: MatchTable,

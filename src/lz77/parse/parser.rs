@@ -1,4 +1,4 @@
-//! x
+//! The interface of the parsers that work on hash chains.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -9,7 +9,7 @@ use crate::lz77::token::Tokens;
 /// Parsers revise their costs, and blocks may end, after each piece of this size.
 const PIECE_BYTES: usize = 8 * 1024;
 
-/// Tokens depend on the data alone, never on what the parser saw before a restart.
+/// A parser turns bytes into tokens. The tokens depend on the data alone, never on what it saw before a restart.
 pub trait Parser {
     /// Prepares to parse `data` from `start` on; the bytes before are history.
     fn restart(&mut self, data: &[u8], start: usize);

@@ -1,7 +1,8 @@
-//! The cheapest tokens for a range under given costs, by dynamic programming from its end.
+//! Finds the cheapest tokens for a range of input under given costs, as a shortest path.
 //!
-//! TokenCosts to the end are 16 bits wide and wrap. Only differences between positions that one match spans are
-//! ever used, and those are small.
+//! Dynamic programming goes backwards from the end of the range, and notes for each position its cost to the end and
+//! its best token. A forward pass then follows those tokens. Costs to the end are 16 bits wide and wrap. Only
+//! differences between positions that one match spans are ever used, and those are small.
 
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
@@ -17,7 +18,7 @@ use crate::lz77::token::{Token, Tokens};
 const BIAS: u16 = 0x4000;
 const OVERRUN: usize = MAX_MATCH_BYTES + ROW_LENGTHS;
 
-/// Which lengths are tried of matches too long for a row.
+/// Which lengths are tried for a match of more than [`MAX_ROW_LENGTH`] bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LongLengths {
     /// The whole of the longest match. Little is lost: the next match can start late instead.
@@ -25,6 +26,7 @@ pub enum LongLengths {
     All,
 }
 
+/// The costs and options for one shortest-path parse.
 pub struct Pricing {
     pub costs: TokenCosts,
     /// The credit for each byte that the last match runs past the range.
@@ -32,8 +34,10 @@ pub struct Pricing {
     pub long_lengths: LongLengths,
 }
 
+/// The working memory of the shortest-path search.
 #[derive(Default)]
 pub struct PathFinder {
+    /// The cost from each position to the end of the range.
     to_end: Vec<u16>,
     /// The length of the best token at each position; 1 for a literal.
     lengths: Vec<u16>,
@@ -64,6 +68,7 @@ impl PathFinder {
         dispatch!(|_cpu| self.follow(data, table, range, costs, tokens))
     }
 
+    /// The backward pass, which fills `to_end` and `lengths`.
     #[inline(always)]
     fn solve<const ALL_LENGTHS: bool>(
         &mut self,
@@ -123,6 +128,8 @@ impl PathFinder {
         }
     }
 
+    /// The forward pass, which appends the chosen tokens. Each match takes the cheapest distance that gives its
+    /// length.
     #[inline(always)]
     fn follow(
         &self,

@@ -1,4 +1,4 @@
-//! Kernel: match copies that write whole vectors, and so run past the end of the match.
+//! Copies matches by whole vectors, and so writes past the end of the match.
 
 use crate::cpu::{Cpu, VECTOR_BYTES, Vector};
 
@@ -34,7 +34,7 @@ pub unsafe fn copy_short<const N: usize>(target: *mut u8, source: *const u8) {
 #[inline(always)]
 pub unsafe fn copy_match(cpu: impl Cpu, target: *mut u8, length: usize, distance: usize) {
     let mut done_bytes = 0;
-    // SAFETY: each round starts at or before `target + length` and covers at most two vectors.
+    // SAFETY: each turn starts at or before `target + length` and covers at most two vectors.
     unsafe {
         let source = target.sub(distance);
         if distance >= VECTOR_BYTES {

@@ -1,8 +1,8 @@
-//! Several cursors in one block, which record steps without copying anything.
+//! Decodes one block at several places at once, and records steps without copying anything.
 //!
-//! One cursor is slow because each lookup waits for the one before. So further cursors start at arbitrary
-//! bits ahead. Such a lane first reads nonsense, but a prefix code soon falls into step: once the lane before
-//! it arrives at one of its boundaries, all that it recorded from there on is true.
+//! Decoding at one place is slow because each lookup waits for the one before. The lookups of different *lanes* are
+//! independent, so the CPU overlaps them. A *row* is one step in each lane. Which steps are true is decided
+//! afterwards, in `rounds.rs`.
 
 use core::hint::select_unpredictable;
 use core::ops::Range;
@@ -18,10 +18,11 @@ fn bits_at(input: &[u8], position_bits: usize) -> u64 {
     u64::from_le_bytes(*bytes) >> (position_bits % 8)
 }
 
-/// Takes `step_count` steps in every lane, with wide tables for plain DEFLATE. Returns whether any is a stop.
+/// Takes `step_count` steps in every lane, and moves the positions past them. Returns whether any step is a stop.
 ///
 /// # Panics
-/// If the input does not have [`MAX_STEP_BITS`] for each, and eight bytes more.
+/// If the tables are narrow or for Deflate64, or if the input does not have [`MAX_STEP_BITS`] for each step, and
+/// eight bytes more.
 #[inline(always)]
 pub fn advance(
     cpu: impl Cpu,
@@ -56,8 +57,8 @@ pub fn advance(
     has_stop
 }
 
-/// Takes rows of steps up to and including the first that has a rare step, and returns the next row.
-/// Positions advance by whole tags, flags included.
+/// Takes rows of steps up to and including the first that has a rare step, and returns the next row. Positions
+/// advance by whole tags, flags included. This is the safe twin of the assembly.
 #[inline(always)]
 fn take_rows(
     tables: &Tables,

@@ -1,8 +1,8 @@
-//! Kernel: [`lanes::take_rows`](super::lanes::take_rows) for x86-64 with BMI2.
+//! The inner loop of the lanes, in x86-64 assembly with BMI2. Its safe twin is `take_rows` in `lanes.rs`.
 //!
-//! Four lanes need every register, and the compiler spills some or moves them to vectors. BMI2 takes
-//! its counts from registers, and spares a move each time; so `rdi`, the address of the tables plus 3, also serves as
-//! the count 3.
+//! It is assembly because four lanes need every register, and the compiler spills some or moves them to vectors. BMI2
+//! takes its counts from registers, and spares a move each time. So `rdi`, the address of the tables plus 3, also
+//! serves as the count 3.
 
 use core::arch::asm;
 use core::mem::offset_of;

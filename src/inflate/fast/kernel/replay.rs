@@ -1,4 +1,5 @@
-//! Kernel: turns recorded steps into bytes, without a branch on their kind.
+//! Turns recorded steps into bytes. Every step stores literals and copies a match, even if it has none, so there is
+//! no branch on its kind.
 
 use core::hint::black_box;
 
@@ -14,7 +15,7 @@ const LONG_STEP_BYTES: usize = 2 + MAX_MATCH_BYTES + OVERRUN_BYTES;
 /// While steps give less than this, few matches are over 16 bytes, and the narrower copy is faster.
 const NARROW_COPY_STEP_BYTES: usize = 10;
 
-/// Carries out steps until one is a stop, reaches before the output, or may not fit. Returns their number.
+/// Carries out steps until one is a stop, reaches back before the output, or may not fit. Returns their number.
 pub fn replay(steps: &[Step], mean_step_bytes: usize, output: &mut Output<'_>) -> usize {
     if mean_step_bytes < NARROW_COPY_STEP_BYTES {
         dispatch!(|cpu| replay_with::<16>(cpu, steps, output))

@@ -1,4 +1,7 @@
-//! Kernel: one stream that decodes and copies as it goes.
+//! The serial kernel: the classic table-driven fast loop, like zlib's `inflate_fast`. It copies each match as it is
+//! decoded.
+//!
+//! It stops before a distance that is too far back, and leaves the error to the plain decoder.
 
 use super::copy::{OVERRUN_BYTES, copy_match, copy_short};
 use super::step;
@@ -11,10 +14,10 @@ use crate::inflate::output::Output;
 
 /// The start takes two refills: the first advances by at most 7 bytes, and the second loads 8.
 pub const INPUT_MARGIN_BYTES: usize = 15;
-/// A round writes up to three literals and one vector. Longer matches check for themselves.
+/// One turn of the loop writes up to three literals and one vector. Longer matches check for themselves.
 pub const OUTPUT_MARGIN_BYTES: usize = 3 + VECTOR_BYTES;
 
-/// A round uses this many root entries and then a distance; the lookup for the next round must still see only
+/// One turn of the loop uses this many root entries and then a distance. The lookup for the next turn must still see only
 /// true bits.
 const fn lookups_per_refill(width: Width) -> u32 {
     // Deflate64, which has one more extra bit, always gets wide tables.
@@ -26,6 +29,7 @@ const fn lookups_per_refill(width: Width) -> u32 {
     lookups
 }
 
+/// A bit reader without bounds checks.
 struct BitBuffer {
     next: *const u8,
     /// After a refill all 64 bits are true, and at least 56 are counted.
@@ -77,10 +81,11 @@ fn decode_with<const IS_WIDE: bool>(
     let width = if IS_WIDE { Width::Wide } else { Width::Narrow };
     let (root_mask, second_mask) = (width.root_mask(), width.second_mask());
     let buffer = output.bytes.as_mut_ptr_range();
-    // SAFETY: the test above puts the start and both limits inside their slices. Each round begins with
+    // SAFETY: the test above puts the start and both limits inside their slices. Each turn begins with
     // `stream.next <= input_limit` and `out <= output_limit`, and stays within the margins, whatever the
     // tables hold: it advances over at most three literals and, unless it checks the room, one vector.
-    // Every distance is compared with the bytes before `out`, and is not 0 because no base is.
+    // Every distance is compared with the bytes before `out`, and is not 0: only `Tables::build` writes
+    // entries, and it gives each a base of at least 1.
     unsafe {
         let input_limit = input.as_ptr().add(input.len() - 8);
         let output_limit = buffer.end.sub(OUTPUT_MARGIN_BYTES);

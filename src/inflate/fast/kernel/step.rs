@@ -1,4 +1,7 @@
-//! What two table lookups decode: up to two literals, or up to one literal and a match.
+//! A *step* is what two table lookups decode: one or two literals, or a match with perhaps a literal before it.
+//!
+//! A step is *rare* if the tables could not tell it, as for a long code. [`resolve`] then decodes it with the block's
+//! canonical codes. A *stop* is a step that only the plain decoder can take, such as the end of the block.
 
 use super::tables::{
     CODE_BITS_SHIFT, DISTANCE_SHIFT, EXTRA_BITS_SHIFT, IDLE, LENGTH_MASK, LENGTH_SHIFT, LITERAL_COUNT_SHIFT,
@@ -9,26 +12,29 @@ use crate::huffman::symbols::{DISTANCE_RANGES, FIRST_LENGTH_SYMBOL, MIN_MATCH_BY
 use crate::inflate::dialect::Dialect;
 use crate::inflate::header::BlockCodes;
 
-/// The sum of a step's two table entries, with the distance's extra bits added.
+/// One or two decoded tokens, held as the sum of two table entries with the distance's extra bits added.
 ///
-/// Unless it [is rare](Step::is_rare) and not yet resolved, it has at most two literals and a distance within
-/// the window, which is not 0 if it has a match.
+/// Replaying trusts that a step has at most two literals, a length of at most 258, and a distance within the window
+/// that is not 0 if it has a match. Every step that leaves this folder keeps those promises. Only a rare step that is
+/// not yet resolved may break them.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(8))]
 pub struct Step([u8; 8]);
 
+/// The number of places at which a block is decoded at once.
 pub const LANES: usize = 4;
-/// Not a multiple of 512, which would put all lanes in the same cache sets.
+/// The most steps of a lane in one round. A multiple of 512 would put all lanes in the same cache sets.
 pub const LANE_STEPS: usize = 1200;
 /// No step uses more bits.
 pub const MAX_STEP_BITS: usize = 48;
 
+/// The steps of one round, lane by lane.
 pub type Steps = [[Step; LANE_STEPS]; LANES];
 
-/// Once resolved, the two flags of the tag mean something else; both come with a length of 255.
-/// The first literal holds the true length, less 3.
+/// In a resolved step, this flag marks a length over 255. The first literal then holds the true length, less 3. Both
+/// this flag and [`STOP`] come with a length of 255.
 const LONG: u32 = RARE;
-/// The end of the block, or an invalid symbol.
+/// In a resolved step, this flag marks the end of the block, or an invalid symbol.
 const STOP: u32 = RARE_DISTANCE as u32;
 
 /// A resolved root entry that uses no bits.
@@ -47,13 +53,13 @@ fn distance_extra(second: u64, bits: u64) -> u64 {
 }
 
 impl Step {
-    /// `bits` are those that the `second` entry was looked up with.
+    /// Adds two entries of the tables. `bits` are those that the `second` entry was looked up with.
     #[inline(always)]
     pub(super) fn new(entry: u32, second: u64, bits: u64) -> Self {
         Self((u64::from(entry) + second + (distance_extra(second, bits) << DISTANCE_SHIFT)).to_le_bytes())
     }
 
-    /// One or two literals.
+    /// A step of one or two literals.
     #[cfg(feature = "std")]
     #[inline(always)]
     pub fn of_literals(bytes: &[u8]) -> Self {
@@ -69,7 +75,7 @@ impl Step {
         Self::new(length_entry(length), (distance as u64) << DISTANCE_SHIFT, 0)
     }
 
-    /// The bits used, and the flags.
+    /// The number of bits used, with the two flags above it.
     #[inline(always)]
     pub fn tag(&self) -> u8 {
         self.0[0]
@@ -95,7 +101,7 @@ impl Step {
         self.0[1].into()
     }
 
-    /// At most 255.
+    /// The length of the match up to 255, or 0 if there is none.
     #[inline(always)]
     pub fn length(&self) -> usize {
         self.0[2].into()

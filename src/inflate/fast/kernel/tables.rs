@@ -1,4 +1,4 @@
-//! Lookup tables for the kernels.
+//! The lookup tables that the kernels decode with.
 //!
 //! A *step* is two lookups. The root table gives a literal, a match length, or a literal and then a length.
 //! After a length the second lookup gives the distance; after a lone literal it may give another literal.
@@ -41,10 +41,12 @@ pub const IDLE_DISTANCE: usize = 512;
 /// The second entry of a step that has neither a match nor a second literal.
 pub const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
 
+/// The size of the tables.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Width {
-    /// Quick to build: small, without pairs.
+    /// Small tables that are quick to build. A root entry has a single token.
     Narrow,
+    /// Larger tables, in which a root entry may have a literal and then a length.
     Wide,
 }
 
@@ -66,12 +68,16 @@ impl Width {
     }
 }
 
-/// The assembly relies on the alignment.
+/// The lookup tables for the codes of one block.
+///
+/// The kernels trust the entries, so only [`build`](Self::build) writes them. Whatever codes it is given, each entry
+/// is well formed. The assembly relies on the order of the fields and on the alignment.
 #[repr(C, align(256))]
 pub struct Tables {
     pub(super) root: [u32; 1 << WIDE_ROOT_BITS],
     pub(super) distances: [u64; 1 << WIDE_SECOND_BITS],
-    /// Only in wide tables, and not for Deflate64: lanes alone read it.
+    /// The second table after a lone literal. It is built only if `can_make_steps`, since the serial kernel does not
+    /// read it.
     pub(super) second_literals: [u64; 1 << WIDE_SECOND_BITS],
     pub(super) width: Width,
     /// Whether the tables are wide, and not for Deflate64. Only then does any sum of two entries make a valid step.
@@ -86,7 +92,8 @@ pub struct BlockInput<'a> {
     pub bytes: &'a [u8],
 }
 
-/// Root entries with their codes, in order of bits used.
+/// A list of root entries with their codes, in order of the bits that they use. Pairs of a literal and a length are
+/// made from two such lists.
 struct EntriesByBits<const N: usize> {
     items: [(u32, u32); N],
     /// `items[ends[n - 1]..ends[n]]` use `n` bits.
@@ -151,6 +158,8 @@ impl Tables {
         }
     }
 
+    /// Fills the tables for `codes`. Each table starts with one entry, and is doubled for each further bit of code
+    /// length.
     #[inline(always)]
     pub fn build(&mut self, codes: &BlockCodes, width: Width) {
         self.width = width;

@@ -1,4 +1,4 @@
-//! x
+//! Reads the data by address for the probing loop: unchecked, checked, or padded with zeros.
 
 /// What guards a read of the data.
 #[derive(Clone, Copy, PartialEq, Eq)]

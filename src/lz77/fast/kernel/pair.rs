@@ -1,14 +1,14 @@
-//! Kernel: what the fastest levels make instead of tokens, in a form that is counted and coded with one load for
-//! each part.
+//! The token pair, which levels 1 and 2 make in place of single tokens. It is counted and coded with one table load
+//! for each of its parts, and without a branch.
 
 use crate::cpu::Cpu;
 use crate::lz77::token::Token;
 
-/// Two literals, or a match and perhaps a literal before it.
+/// Two literals, or a match with perhaps a literal before it. The last byte of a stretch may also be a lone literal.
 ///
-/// Its three *fields* are indices below [`FIELDS`](Self::FIELDS) into one table. That has the
-/// [values](Token::value) of tokens, then their [low bytes](Token::low_byte), then stand-ins for a missing
-/// literal: many, because increments of a single counter would wait for each other.
+/// Its three *fields* are indices below [`FIELDS`](Self::FIELDS) into one table. That table has the
+/// [values](Token::value) of tokens, then their [low bytes](Token::low_byte), and then stand-ins for a missing
+/// literal. There are many stand-ins, because increments of a single counter would wait for each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C, align(8))]
 pub struct TokenPair {
@@ -21,6 +21,7 @@ impl TokenPair {
     pub const FIRST_STAND_IN: usize = Self::FIRST_LOW_BYTE + 256;
     pub const FIELDS: usize = Self::FIRST_STAND_IN + 256;
 
+    /// `token`, after `literal` if `has_literal`. Any arguments give fields below the limit.
     #[inline(always)]
     pub fn new(literal: u8, has_literal: bool, token: Token) -> Self {
         let lead = usize::from(literal) + if has_literal { 0 } else { Self::FIRST_STAND_IN };
@@ -34,13 +35,14 @@ impl TokenPair {
     pub fn field(&self, cpu: impl Cpu, index: usize) -> usize {
         let field = usize::from(self.fields[index]);
         if cpu.as_avx2().is_some() {
-            // SAFETY: both ways of making a pair keep its fields below the limit. Saying so spares the mask.
+            // SAFETY: `new` and the AVX2 code in `results.rs` are the only makers of a pair besides `default`, and
+            // both keep its fields below the limit. Saying so spares the mask.
             unsafe { core::hint::assert_unchecked(field < Self::FIELDS) };
         }
         field % Self::FIELDS
     }
 
-    /// At the top of the word.
+    /// The extra bits of the distance, at the top of the word.
     #[inline(always)]
     pub fn distance_extra(&self) -> u32 {
         u32::from(self.distance_extra) << 16

@@ -1,11 +1,11 @@
-//! Kernel: looks for matches in several lanes at once. Only a long match takes a branch.
+//! The match finder of levels 1 and 2, which works in several lanes at once. Only a long match takes a branch.
 //!
-//! A pair hashes two neighbouring positions, and compares all their candidates from the second position on.
-//! The longest wins; whether it also covers the first byte is left for [`ProbeResults`] to see. One pair waits for two
-//! cache misses in a probe, which the other lanes' pairs fill.
+//! A *probe* hashes two neighbouring positions, and compares all their candidates from the second position on. The
+//! longest wins. Whether it also covers the first byte is left for [`ProbeResults`] to see. One probe waits for two
+//! cache misses in a row, and the other lanes' probes fill that time.
 //!
-//! Positions here are addresses. Only their differences are recorded, so the result does not depend on where
-//! the data lies.
+//! Positions here are addresses. Only their differences are recorded, so the result does not depend on where the data
+//! lies.
 
 use core::array::from_mut;
 use core::hint::select_unpredictable;
@@ -17,28 +17,29 @@ use crate::cpu::{Cpu, VECTOR_BYTES, dispatch, rarely};
 use crate::huffman::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 
 pub const MAX_HASH_BITS: u32 = 15;
-/// A pair reads no further than this from its position.
+/// A probe reads no further than this from its position.
 pub const REACH_BYTES: usize = MAX_MATCH_BYTES + VECTOR_BYTES;
-/// The most that a match covers after the first byte of its pair.
+/// The most that a match covers after the first byte of its probe.
 const MAX_EXTENT: usize = MAX_MATCH_BYTES - 1;
-/// Odd, and small enough to be part of an instruction.
+/// The multiplier of the hash. It is odd, and small enough to be part of an instruction.
 const MULTIPLIER: u64 = 0x4f1b_bcdd;
 
-/// Where pairs are taken.
+/// The values of `PLACE`, which tell whether the probes are clear of both ends of the data.
 const CLEAR: u8 = 0;
 const NEAR_START: u8 = 1;
 const NEAR_BOTH_ENDS: u8 = 2;
 
-/// A pair also enters the positions just before it, which a match has passed over. No lane starts before this.
+/// How many bytes must lie before a lane. A probe also enters the positions just before it, which a match has passed
+/// over.
 pub const fn lead_bytes(ways: usize) -> usize {
     if ways == 1 { 2 } else { 4 }
 }
 
-/// For each hash, the low bits of `WAYS` recent positions. One that is looked up pushes the others back; one
-/// that is only entered replaces the first.
+/// A hash table. For each hash, it has the low bits of `WAYS` recent positions. One that is looked up pushes the
+/// others back. One that is only entered replaces the first.
 pub type Table<const WAYS: usize> = [[u16; WAYS]; 1 << MAX_HASH_BITS];
 
-/// Which bits of a product are the hash: they depend on as many bytes as lie below their top.
+/// The shape of the hash: it has `bits` bits, and depends on the first `bytes` bytes at a position.
 #[derive(Clone, Copy)]
 pub struct Hashing {
     pub bytes: u32,
@@ -74,7 +75,7 @@ pub fn enter<const WAYS: usize>(
     });
 }
 
-/// Takes pairs in every lane, until the results are full or a lane has fewer than [`REACH_BYTES`] left. Returns
+/// Takes probes in every lane, until the results are full or a lane has fewer than [`REACH_BYTES`] left. Returns
 /// their number.
 pub fn advance<const N: usize, const WAYS: usize>(
     data: &[u8],
@@ -120,7 +121,7 @@ impl Hashing {
     }
 }
 
-/// PairPieces `$body` for each of at most three lanes: a loop with a branch in it is not always unrolled.
+/// Runs `$body` for each of at most three lanes. A loop with a branch in it is not always unrolled.
 macro_rules! each_lane {
     ($lane:ident < $count:ident, $body:block) => {
         const { assert!($count <= 3) };
@@ -134,10 +135,13 @@ macro_rules! each_lane {
     };
 }
 
+/// The probing loop.
+///
 /// # Safety
-/// If `access` is [`Unchecked`](super::access::Unchecked): the hash has at most [`MAX_HASH_BITS`]; `PLACE` is not `NEAR_BOTH_ENDS`; each
-/// lane lies in the data, is at least [`REACH_BYTES`] long, and has [`lead_bytes`] before it, or a window if
-/// `PLACE` is `CLEAR`.
+/// Unless `PLACE` is `NEAR_BOTH_ENDS`:
+/// - The hash has at most [`MAX_HASH_BITS`].
+/// - Each lane lies in the data, and is at least [`REACH_BYTES`] long.
+/// - Each lane has [`lead_bytes`] before it, or a whole window if `PLACE` is `CLEAR`.
 #[inline(always)]
 unsafe fn take_probes<const N: usize, const WAYS: usize, const PLACE: u8>(
     cpu: impl Cpu,

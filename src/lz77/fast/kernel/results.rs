@@ -1,24 +1,27 @@
-//! Kernel: what the pairs of one lane found, in columns, and how that becomes [`TokenPair`]s.
+//! The raw results of one lane's probes, and their conversion to [`TokenPair`]s, sixteen at a time.
 
 use super::pair::TokenPair;
 use crate::cpu::Cpu;
 use crate::lz77::token::Token;
 
+/// What a lane's latest probes found. Each array has one item for each probe, so that the conversion can be
+/// vectorised.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct ProbeResults {
-    /// The first bytes of the pair, and of its candidate.
+    /// The first four bytes at the probe's position, and those of its best candidate.
     pub(super) own: [u32; MAX_PROBES],
     pub(super) sources: [u32; MAX_PROBES],
     /// The candidate's distance, negated.
     pub(super) offsets: [u32; MAX_PROBES],
-    /// How many bytes after the first agree.
+    /// The *extent*: how many bytes after the first agree.
     pub(super) extents: [u32; MAX_PROBES],
 }
 
-/// The results of all lanes stay in the first-level cache.
+/// The most probes that a lane takes in one call. With this many, the results of all lanes stay in the first-level
+/// cache.
 pub const MAX_PROBES: usize = 128;
-/// ProbeResults become pairs in groups of this many.
+/// Results become token pairs in groups of this many.
 pub const GROUP: usize = 16;
 /// A probe with a smaller extent gives two literals. The hash decides how often so short a match is found.
 pub const MIN_EXTENT: usize = 3;
@@ -31,6 +34,7 @@ impl ProbeResults {
         extents: [0; MAX_PROBES],
     };
 
+    /// The token pairs for one group of results.
     #[inline(always)]
     pub fn pairs(&self, cpu: impl Cpu, group: usize) -> [TokenPair; GROUP] {
         match cpu.as_avx2() {
@@ -54,7 +58,8 @@ impl ProbeResults {
         )
     }
 
-    /// [`pair`](Self::pair) for a group. The compiler does not narrow the lanes, and takes three times as long.
+    /// [`pair`](Self::pair) for a whole group. The compiler does not narrow the vector elements, and takes three
+    /// times as long.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn group_avx2(&self, _: crate::cpu::Avx2, first: usize) -> [TokenPair; GROUP] {
@@ -62,7 +67,7 @@ impl ProbeResults {
         use core::mem::transmute;
 
         // SAFETY: the token proves AVX2, and the types accept every bit pattern. Each field is a masked value
-        // plus its base.
+        // plus its base, so it is below `TokenPair::FIELDS` whatever the results hold.
         unsafe {
             macro_rules! halves {
                 ($column:expr) => {
@@ -149,7 +154,7 @@ mod tests {
     use crate::huffman::symbols::WINDOW_BYTES;
 
     #[test]
-    fn every_distance_and_extent_gives_the_step_of_the_portable_twin() {
+    fn every_distance_and_extent_gives_the_pair_of_the_portable_twin() {
         for first in (0..WINDOW_BYTES).step_by(MAX_PROBES) {
             let column = |value: fn(u32) -> u32| core::array::from_fn(|probe| value((first + probe) as u32));
             let results = ProbeResults {
