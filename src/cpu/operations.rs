@@ -32,8 +32,8 @@ pub trait Cpu: Copy + InCpuFolder {
     /// Some bits of `value`: the low byte of `place` is where they start, the high one how many. Both are below 64.
     fn bit_field(self, value: u64, place: u16) -> usize;
 
-    /// Lowers `row[i]` to `value` wherever `i + 3 <= length`, which is below 128. A row has an item for each match length
-    /// from 3 to 18.
+    /// Lowers `row[i]` to `value` wherever `i + 3 <= length`, which is below 128. A row has an item for each match
+    /// length from 3 to 18.
     fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16];
 
     /// Sixteen wrapping 16-bit costs, held in registers.

@@ -23,7 +23,7 @@ const PIECE_TOKENS: usize = 256;
 /// How often [`IterativeParser`] splits and parses.
 #[derive(Clone, Copy)]
 pub struct IterationEffort {
-    /// Times that the segment is split into blocks.
+    /// How many times the segment is split into blocks.
     pub iterations: usize,
     /// Parses of each block in an iteration, priced by symbol counts. These settle on which symbols to use.
     pub passes: usize,

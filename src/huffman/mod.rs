@@ -17,6 +17,8 @@ pub mod depths;
 mod lengths;
 pub mod symbols;
 
-pub use canonical::{assign_codes, reverse_code};
+pub use canonical::assign_codes;
+#[cfg(feature = "std")]
+pub use canonical::reverse_code;
 pub use decoder::CanonicalDecoder;
 pub use lengths::{Limiting, code_lengths};

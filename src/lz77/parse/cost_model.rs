@@ -12,8 +12,8 @@ const FOR_COSTLY_LITERALS: [usize; 2] = [3, 5];
 const FOR_CHEAP_LITERALS: [usize; 2] = [4, 6];
 /// With a handful of letters, as in DNA, shorter strings are all too common to be worth a match.
 pub const FOR_FEW_LETTERS: [usize; 2] = [6, 8];
-/// A piece with more different literals than this has not few letters. It leaves room for the header lines between
-/// DNA sequences.
+/// The most different literals that a piece of few letters may have. It leaves room for the header lines between DNA
+/// sequences.
 const MAX_FEW_LETTERS: usize = 48;
 
 /// An adaptive estimate of the costs of tokens.

@@ -17,8 +17,8 @@ pub const INPUT_MARGIN_BYTES: usize = 15;
 /// One turn of the loop writes up to three literals and one vector. Longer matches check for themselves.
 pub const OUTPUT_MARGIN_BYTES: usize = 3 + VECTOR_BYTES;
 
-/// One turn of the loop uses this many root entries and then a distance. The lookup for the next turn must still see only
-/// true bits.
+/// How many root entries one turn of the loop may use before its distance. The lookup for the next turn must still
+/// see only true bits.
 const fn lookups_per_refill(width: Width) -> u32 {
     // Deflate64, which has one more extra bit, always gets wide tables.
     let max_extra_bits = if matches!(width, Width::Wide) { 14 } else { 13 };
