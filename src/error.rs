@@ -1,4 +1,4 @@
-//! What can go wrong in the codec.
+//! The error type of the codec, and of the formats that hold a single stream.
 
 use core::fmt;
 
@@ -13,10 +13,12 @@ use core::fmt;
 /// assert_eq!((error.kind(), error.offset()), (ErrorKind::Truncated, 3));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias("CompressError", "DecompressError", "Z_DATA_ERROR"))]
 pub struct Error {
     kind: ErrorKind,
     offset: u64,
-    dictionary_id: u32,
+    /// A number that the message names: the Adler-32 of a dictionary, or the width of LZW codes.
+    detail: u32,
 }
 
 /// The cause of an [`Error`].
@@ -91,21 +93,29 @@ pub enum ErrorKind {
     UnknownAdaptiveVersion,
     /// An adaptive stream introduces a byte for the second time, or has bits set after its end marker.
     InvalidAdaptiveCode,
+    /// BGZF data lacks the empty member that marks its end. It is sound gzip, but may have been cut between two members.
+    CutBgzf,
+    /// The magic number of a `.Z` file is missing.
+    NotLzw,
+    /// A `.Z` header allows codes of over 16 bits.
+    LzwCodesTooWide,
+    /// A code in a `.Z` file stands for no string.
+    InvalidLzwCode,
 }
 
 impl Error {
+    /// An error at a byte of the input; `offset` is 0 where the input is not at fault.
     pub(crate) fn new(kind: ErrorKind, offset: u64) -> Self {
-        Self { kind, offset, dictionary_id: 0 }
+        Self { kind, offset, detail: 0 }
     }
 
-    pub(crate) fn wanting_dictionary(self, dictionary_id: u32) -> Self {
-        Self { dictionary_id, ..self }
+    pub(crate) fn with_detail(self, detail: u32) -> Self {
+        Self { detail, ..self }
     }
 
     /// The Adler-32 of the preset dictionary that the stream needs, if it is missing or another was given.
     pub fn dictionary_id(&self) -> Option<u32> {
-        matches!(self.kind, ErrorKind::NeedsDictionary | ErrorKind::WrongDictionary)
-            .then_some(self.dictionary_id)
+        matches!(self.kind, ErrorKind::NeedsDictionary | ErrorKind::WrongDictionary).then_some(self.detail)
     }
 
     /// The cause.
@@ -157,24 +167,28 @@ impl fmt::Display for ErrorKind {
             Self::NotAdaptive => "not in adaptive Huffman format",
             Self::UnknownAdaptiveVersion => "the adaptive Huffman stream has an unknown version",
             Self::InvalidAdaptiveCode => "invalid adaptive Huffman code",
+            Self::CutBgzf => "BGZF's end marker is missing, so the file may be cut short",
+            Self::NotLzw => "not in compress's .Z format",
+            Self::LzwCodesTooWide => "the .Z header allows codes of over 16 bits",
+            Self::InvalidLzwCode => "a code stands for no string",
         })
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use ErrorKind::{InvalidHeaderField, InvalidLevel, InvalidWindow, LimitExceeded, OutputFull};
-        match self.kind {
+        use ErrorKind::*;
+        let Self { kind, offset, detail } = self;
+        match kind {
             OutputFull | LimitExceeded | InvalidLevel | InvalidWindow | InvalidHeaderField => {
-                self.kind.fmt(formatter)
+                kind.fmt(formatter)
             }
-            ErrorKind::StaleIndex | ErrorKind::DamagedIndex | ErrorKind::UnknownIndexVersion => {
-                self.kind.fmt(formatter)
+            StaleIndex | DamagedIndex | UnknownIndexVersion | CutBgzf => kind.fmt(formatter),
+            NeedsDictionary | WrongDictionary => write!(formatter, "{kind}, with the Adler-32 {detail:08x}"),
+            LzwCodesTooWide => {
+                write!(formatter, "has codes of {detail} bits, and compress's have at most 16")
             }
-            _ if self.dictionary_id().is_some() => {
-                write!(formatter, "{}, with the Adler-32 {:08x}", self.kind, self.dictionary_id)
-            }
-            _ => write!(formatter, "{} (at byte {})", self.kind, self.offset),
+            _ => write!(formatter, "{kind} (at byte {offset})"),
         }
     }
 }
@@ -184,11 +198,11 @@ impl core::error::Error for Error {}
 #[cfg(feature = "std")]
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
+        use ErrorKind::*;
         let kind = match error.kind {
-            ErrorKind::Truncated => std::io::ErrorKind::UnexpectedEof,
-            ErrorKind::InvalidLevel | ErrorKind::InvalidWindow | ErrorKind::InvalidHeaderField => {
-                std::io::ErrorKind::InvalidInput
-            }
+            Truncated | CutBgzf => std::io::ErrorKind::UnexpectedEof,
+            InvalidLevel | InvalidWindow | InvalidHeaderField => std::io::ErrorKind::InvalidInput,
+            LzwCodesTooWide => std::io::ErrorKind::Unsupported,
             _ => std::io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)

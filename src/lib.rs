@@ -16,6 +16,7 @@
 //! | buffers that you drive yourself | [`Compressor`], [`Decompressor`] |
 //! | one stream on several threads | `write::ParallelEncoder`, `read::ParallelDecoder` |
 //! | any range of a gzip file | `index` |
+//! | the `.Z` files of `compress` | `lzw` |
 //! | the blocks, codes and tokens of a stream | `inspect` |
 //! | ZIP, tar and tar.gz archives | `archive` for entries one by one, `files` to create, extract and verify |
 //! | parity with which a damaged file is mended | `files::recovery` |
@@ -47,22 +48,26 @@ mod error;
 #[cfg(feature = "archive")]
 pub mod files;
 mod huffman;
+#[cfg(feature = "std")]
+pub mod index;
 mod inflate;
 #[cfg(feature = "std")]
 pub mod inspect;
 mod lz77;
+#[cfg(feature = "std")]
+pub mod lzw;
+#[cfg(feature = "std")]
+mod parallel;
 mod stream;
+mod wrapper;
 
 pub use cpu::force_portable;
 pub use deflate::Level;
 pub use error::{Error, ErrorKind};
 pub use inflate::Status;
-pub use stream::compressor::{Compressor, Flush};
-pub use stream::decompressor::Decompressor;
-pub use stream::gzip::GzipHeader;
-#[cfg(feature = "std")]
-pub use stream::index;
 pub use stream::oneshot::{compress, compress_bound, compress_into, decompress, decompress_into};
-pub use stream::{Format, Progress};
+pub use stream::{Compressor, Decompressor, Flush, Progress};
 #[cfg(feature = "std")]
 pub use stream::{adaptive, bufread, read, write};
+pub use wrapper::Format;
+pub use wrapper::gzip::GzipHeader;

@@ -25,7 +25,7 @@
 pub(crate) mod damage;
 mod entry;
 mod error;
-pub(crate) mod members;
+pub(crate) mod gzip_members;
 mod notice;
 mod read_at;
 pub(crate) mod source;

@@ -1,23 +1,25 @@
-//! Where an archive writer gets the contents of entries.
+//! Where the archive writers get the contents of entries, and what they report if those cannot be read.
 
 use std::io::{self, Read};
 
-use crate::stream::reading::read_some;
+use crate::stream::retry::read_some;
 
-/// Contents that are opened only when their turn comes, perhaps on another thread, perhaps twice.
+/// The contents of a file that is to be archived. They are opened only when their turn comes, perhaps on another
+/// thread, and perhaps twice.
 pub(crate) trait Source: Send + 'static {
     type Reader: Read;
 
     fn open(&self) -> io::Result<Self::Reader>;
 
-    /// Asked after reading: is this no longer what the entry describes?
+    /// Tells, after reading, whether the contents are no longer what the entry describes.
     fn has_changed(&self, reader: &mut Self::Reader) -> bool;
 }
 
+/// The contents of an entry that is to be written: in memory, or still to be read.
 pub(crate) enum Contents<S> {
     /// A link's target, a file that has been read already, or nothing for a folder.
     Bytes(Vec<u8>),
-    /// Read up to the entry's size and no further.
+    /// It is read up to the entry's size, and no further.
     Source(S),
 }
 
@@ -26,7 +28,7 @@ pub(crate) enum Contents<S> {
 pub(crate) enum Incident {
     /// The entry is left out.
     Unreadable(io::Error),
-    /// The entry holds the bytes that were read.
+    /// The source changed while it was read. The entry holds the bytes that were read.
     Changed,
     /// The entry ends in so many zeros, in place of bytes that could not be read.
     Padded(u64, io::Error),

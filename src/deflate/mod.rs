@@ -27,8 +27,7 @@ mod level;
 mod plan;
 mod split;
 
-pub use encoder::SegmentBounds as Cut; // TEMP
-pub use encoder::{Deflater, SegmentEnd};
+pub use encoder::{Deflater, SegmentBounds, SegmentEnd};
 pub use level::Level;
 
 pub use crate::huffman::symbols::WINDOW_BYTES;

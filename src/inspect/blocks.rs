@@ -1,84 +1,27 @@
-//! Stepping through the blocks of one member, and keeping the accounts.
+//! Stepping through the DEFLATE blocks of one member, and counting what each bit was for.
 
-use std::io::{self, Read};
-
-use super::source::Source;
-use super::{Block, BlockType, Codes, Costs, Event, Fault, Run, Summary, Token, TokenKind};
-use crate::Format;
+use super::codes::{Codes, Run};
+use super::event::{Block, BlockType, Costs, Event, Token, TokenKind};
+use super::fault::Fault;
+use super::walker::{Abort, Walker};
 use crate::huffman::symbols::BLOCK_TYPE_BITS;
-use crate::inflate::{Dialect, Inflater, Item, Output};
-use crate::stream::checksum::Checksum;
+use crate::inflate::Item;
+use crate::inflate::Output;
+use crate::wrapper::{Checksum, Format};
 
-/// The longest match of Deflate64, which is longer than any stored block.
+/// The most that one token gives: the longest match of Deflate64, which is longer than any stored block.
 const MAX_TOKEN_BYTES: usize = 65_538;
-const WINDOW_ROOM_BYTES: usize = 384 << 10;
 
-pub enum Stop {
-    Io(io::Error),
-    Fault(Box<Fault>),
-}
-
-impl From<io::Error> for Stop {
-    fn from(error: io::Error) -> Self {
-        Self::Io(error)
-    }
-}
-
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(Box::new(fault))
-    }
-}
-
-pub struct Walker<'a> {
-    pub source: Source<'a>,
-    pub watch: &'a mut dyn FnMut(Event<'_>) -> io::Result<()>,
-    pub summary: Summary,
-    pub inflater: Inflater,
-    pub codes: Codes,
-    /// The end of the member's data, up to `filled`. What lies before `summed` is in the checksum.
-    window: Vec<u8>,
-    pub filled: usize,
-    summed: usize,
-    checksum: Checksum,
-}
-
-impl<'a> Walker<'a> {
-    pub fn new(
-        input: &'a mut dyn Read,
-        dialect: Dialect,
-        watch: &'a mut dyn FnMut(Event<'_>) -> io::Result<()>,
-    ) -> Self {
-        Self {
-            source: Source::new(input),
-            watch,
-            summary: Summary::default(),
-            inflater: Inflater::new(dialect),
-            codes: Codes::fixed(),
-            window: vec![0; WINDOW_ROOM_BYTES],
-            filled: 0,
-            summed: 0,
-            checksum: Checksum::new(Format::Raw),
-        }
-    }
-
-    pub fn finish(self, result: Result<(), Stop>) -> io::Result<Summary> {
-        let fault = match result {
-            Ok(()) => None,
-            Err(Stop::Fault(fault)) => Some(*fault),
-            Err(Stop::Io(error)) => return Err(error),
-        };
-        Ok(Summary { fault, ..self.summary })
-    }
-
-    /// Returns the checksum that `format` takes of the data, and leaves the source at the start of a byte.
-    pub fn walk_blocks(&mut self, format: Format) -> Result<Checksum, Stop> {
+impl Walker<'_> {
+    /// Walks the blocks of a member, and leaves the source at the start of a byte. Returns the checksum that
+    /// `format` takes of the data.
+    pub fn walk_blocks(&mut self, format: Format) -> Result<Checksum, Abort> {
         self.inflater.restart(0);
         (self.filled, self.summed, self.checksum) = (0, 0, Checksum::new(format));
         loop {
             let mut block = self.start_block()?;
             let result = self.walk_block(&mut block);
-            if let Err(Stop::Io(error)) = result {
+            if let Err(Abort::Io(error)) = result {
                 return Err(error.into());
             }
             self.summary.costs += block.costs;
@@ -91,7 +34,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn start_block(&mut self) -> Result<Block, Stop> {
+    fn start_block(&mut self) -> Result<Block, Abort> {
         self.source.look_ahead()?;
         let (offset_bits, is_final) = (self.source.offset_bits(), self.source.reader().peek() & 1 == 1);
         let size_bits = self.step(Item::BlockType)?;
@@ -117,7 +60,7 @@ impl<'a> Walker<'a> {
         Ok(block)
     }
 
-    fn walk_block(&mut self, block: &mut Block) -> Result<(), Stop> {
+    fn walk_block(&mut self, block: &mut Block) -> Result<(), Abort> {
         if block.block_type == BlockType::Fixed {
             (self.watch)(Event::Codes(&Codes::fixed()))?;
         }
@@ -140,7 +83,7 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    /// Takes an item that has no parts to show, and returns its size.
+    /// Decodes an item that has no parts to show, and returns its size in bits.
     #[inline(always)]
     fn step(&mut self, item: Item) -> Result<u32, Fault> {
         let (mut reader, mut output) = (self.source.reader(), Output::new(&mut self.window, self.filled));
@@ -153,14 +96,14 @@ impl<'a> Walker<'a> {
         Ok(size_bits as u32)
     }
 
-    fn walk_codes(&mut self, block: &mut Block) -> Result<(), Stop> {
+    fn walk_codes(&mut self, block: &mut Block) -> Result<(), Abort> {
         let (mut reader, codes) = (self.source.reader(), &mut self.codes);
         codes.runs.clear();
         let result = self.inflater.decode_item(
             &mut reader,
             &mut Output::new(&mut [], 0),
             |bit, count, length_bits| {
-                let (offset_bits, first_index) = (self.source.base_bits + bit, codes.listed_count());
+                let (offset_bits, first_index) = (self.source.base_bits() + bit, codes.listed_count());
                 codes.runs.push(Run { offset_bits, first_index, count, length_bits });
             },
         );
@@ -175,7 +118,7 @@ impl<'a> Walker<'a> {
         result.map_err(|kind| self.fault_in(Item::CodeLengths, kind).into())
     }
 
-    fn walk_token(&mut self, item: Item, block: &mut Block) -> Result<(), Stop> {
+    fn walk_token(&mut self, item: Item, block: &mut Block) -> Result<(), Abort> {
         if self.window.len() - self.filled < MAX_TOKEN_BYTES {
             self.slide_window();
         }

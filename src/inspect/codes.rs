@@ -6,7 +6,7 @@ use super::Field;
 use crate::huffman::symbols::{FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS, MAX_CODE_BITS, PRECODE_SYMBOLS};
 use crate::huffman::{assign_codes, reverse_code};
 
-/// In units of a longest code.
+/// The room that the codewords of a prefix code share, in units of the longest codeword. A complete code fills it.
 pub(super) const CODE_SPACE: u32 = 1 << MAX_CODE_BITS;
 
 /// The share of [`CODE_SPACE`] that a code of this length takes.
@@ -14,7 +14,7 @@ pub(super) fn share(code_bits: u8) -> u32 {
     (CODE_SPACE >> code_bits) % CODE_SPACE
 }
 
-/// The codes of a block.
+/// The Huffman codes of a block, and the way in which its header sends them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Codes {

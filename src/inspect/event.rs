@@ -1,4 +1,4 @@
-//! What a watcher is shown.
+//! The events that an inspection shows its watcher, and the totals that it returns.
 
 use std::ops::AddAssign;
 
@@ -81,7 +81,7 @@ pub struct Trailer {
     pub actual_bytes: u64,
 }
 
-/// RFC 1951 §3.2.3.
+/// How a block's data is coded (RFC 1951 §3.2.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BlockType {
@@ -113,7 +113,7 @@ pub struct Block {
     pub costs: Costs,
 }
 
-/// What one block or several take and give.
+/// The bits that one block or several take in the input, by purpose, and the bytes that they give.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Costs {
@@ -224,7 +224,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Blocks and framing together. Without a fault, that is all the input.
+    /// Blocks and wrappers together. Without a fault, that is all the input.
     pub fn size_bits(&self) -> u64 {
         self.costs.size_bits() + self.framing_bits
     }

@@ -1,4 +1,6 @@
-//! Where the bits of a stream go: its blocks, codes and tokens, and the place and rule of a fault.
+//! What is each bit of a stream for? This shows its blocks, codes and tokens, and the place and rule of a fault.
+//!
+//! The decoder is run one item at a time, and a function of the caller's, the *watcher*, is shown each as an [`Event`].
 //!
 //! ```
 //! use plica::inspect::{self, Event, TokenKind};
@@ -24,19 +26,29 @@
 //! bytes of the decompressed data, across all members. The verdict is that of the decompressor, whose careful loop
 //! does the decoding. Memory use is under 2 MiB for any input.
 
+// | File | Job |
+// |---|---|
+// | `event.rs`, `codes.rs`, `fault.rs` | The public types that the watcher is shown |
+// | `walker.rs`, `source.rs` | The state of an inspection, and its input |
+// | `wrapper.rs` | Walks headers and trailers. Start here |
+// | `blocks.rs` | Walks blocks, codes and tokens |
+// | `diagnosis.rs` | Finds the exact bit of a defect |
+
 mod blocks;
 mod codes;
+mod diagnosis;
 mod event;
 mod fault;
-mod framing;
 mod source;
+mod walker;
+mod wrapper;
 
 use std::io::{self, Read};
 
-use self::blocks::Walker;
 pub use self::codes::{Codes, Codeword, Run};
 pub use self::event::{Block, BlockType, Costs, Event, Header, Summary, Token, TokenKind, Trailer};
 pub use self::fault::Fault;
+use self::walker::Walker;
 use crate::Format;
 #[cfg(feature = "archive")]
 use crate::archive::{self, ReadAt, ZipArchive, ZipMember};
@@ -52,9 +64,7 @@ pub fn stream(
     format: Format,
     mut watch: impl FnMut(Event<'_>) -> io::Result<()>,
 ) -> io::Result<Summary> {
-    let mut walker = Walker::new(&mut input, Dialect::Deflate, &mut watch);
-    let result = walker.walk_stream(format);
-    walker.finish(result)
+    Walker::run(&mut input, Dialect::Deflate, &mut watch, |walker| walker.walk_stream(format))
 }
 
 /// Like [`stream`], for a member in DEFLATE or Deflate64. Offsets count from the start of its data.
@@ -69,7 +79,7 @@ pub fn zip_member(
     mut watch: impl FnMut(Event<'_>) -> io::Result<()>,
 ) -> Result<Summary, archive::Error> {
     let (dialect, data_offset_bytes, mut data) = archive.deflated_data(member)?;
-    let mut walker = Walker::new(&mut data, dialect, &mut watch);
-    let result = walker.walk_zip_member(member, data_offset_bytes);
-    Ok(walker.finish(result)?)
+    Ok(Walker::run(&mut data, dialect, &mut watch, |walker| {
+        walker.walk_zip_member(member, data_offset_bytes)
+    })?)
 }

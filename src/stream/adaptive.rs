@@ -20,8 +20,8 @@ use std::io::{self, BufRead, Read, Write};
 
 use crc32fast::Hasher;
 
-use super::destination::{flush_fully, write_some};
-use super::reading::read_buffered;
+use super::copy_out::read_buffered;
+use super::retry::{flush_fully, write_some};
 use crate::bits::{BitReader, Carry};
 use crate::coding::{self, AdaptiveCode, BitString};
 use crate::error::{Error, ErrorKind};
@@ -29,8 +29,10 @@ use crate::error::{Error, ErrorKind};
 /// The first bytes of every stream.
 pub const MAGIC: [u8; 4] = *b"\x89FGK";
 const VERSION: u32 = 1;
+/// The symbol that ends the data. Those below it are the bytes.
 const END_MARKER: u32 = 256;
-const PIECE_BYTES: usize = 64 << 10;
+/// The most that is coded in one step, in either direction.
+const BUFFER_BYTES: usize = 64 << 10;
 
 fn fresh_code() -> AdaptiveCode {
     AdaptiveCode::new(END_MARKER as usize + 1).expect("the size is allowed")
@@ -77,13 +79,13 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
-        if self.unwritten.full_bytes().len() >= PIECE_BYTES {
+        if self.unwritten.full_bytes().len() >= BUFFER_BYTES {
             self.write_full_bytes()?;
         }
-        let piece = &input[..input.len().min(PIECE_BYTES)];
-        self.crc.update(piece);
-        self.unwritten.append(|appender| piece.iter().for_each(|&byte| self.code.put(byte.into(), appender)));
-        Ok(piece.len())
+        let taken = &input[..input.len().min(BUFFER_BYTES)];
+        self.crc.update(taken);
+        self.unwritten.append(|appender| taken.iter().for_each(|&byte| self.code.put(byte.into(), appender)));
+        Ok(taken.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -92,9 +94,9 @@ impl<W: Write> Write for Encoder<W> {
     }
 }
 
-/// What comes next in the stream.
+/// The section of the stream that comes next (`spec/adaptive.md`).
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum Section {
     Magic,
     Version,
     Symbols,
@@ -107,36 +109,39 @@ enum Part {
 /// and here too the bytes after the stream stay in `R`.
 pub struct Decoder<R> {
     inner: R,
-    state: State,
+    parser: AdaptiveParser,
     carry: Carry,
     consumed_bytes: u64,
     delivered: usize,
-    /// It counts once the output is delivered.
+    /// A defect that was found. It is reported once the output before it has been delivered.
     defect: Option<Error>,
 }
 
-struct State {
-    part: Part,
+/// The state of a [`Decoder`] apart from its input: where it is in the stream, the code so far, and the output.
+struct AdaptiveParser {
+    section: Section,
     code: AdaptiveCode,
     crc: Hasher,
     output: Vec<u8>,
 }
 
-impl State {
-    /// Reads one part, or symbols until the output is full. `Truncated` asks for more input.
-    fn advance(&mut self, reader: &mut BitReader<'_>) -> Result<Part, ErrorKind> {
-        let (bits, due, defect, next) = match self.part {
-            Part::Magic => (32, u32::from_le_bytes(MAGIC), ErrorKind::NotAdaptive, Part::Version),
-            Part::Version => (8, VERSION, ErrorKind::UnknownAdaptiveVersion, Part::Symbols),
-            Part::Symbols => {
+impl AdaptiveParser {
+    /// Reads one section, or symbols until the output is full. `Truncated` asks for more input.
+    fn advance(&mut self, reader: &mut BitReader<'_>) -> Result<Section, ErrorKind> {
+        let (bits, due, defect, next) = match self.section {
+            Section::Magic => (32, u32::from_le_bytes(MAGIC), ErrorKind::NotAdaptive, Section::Version),
+            Section::Version => (8, VERSION, ErrorKind::UnknownAdaptiveVersion, Section::Symbols),
+            Section::Symbols => {
                 let start = self.output.len();
                 let result = self.read_symbols(reader);
                 self.crc.update(&self.output[start..]);
                 return result;
             }
-            Part::Padding => (reader.available_bits() % 8, 0, ErrorKind::InvalidAdaptiveCode, Part::Checksum),
-            Part::Checksum => (32, self.crc.clone().finalize(), ErrorKind::Checksum, Part::End),
-            Part::End => return Ok(Part::End),
+            Section::Padding => {
+                (reader.available_bits() % 8, 0, ErrorKind::InvalidAdaptiveCode, Section::Checksum)
+            }
+            Section::Checksum => (32, self.crc.clone().finalize(), ErrorKind::Checksum, Section::End),
+            Section::End => return Ok(Section::End),
         };
         if reader.look(bits).ok_or(ErrorKind::Truncated)? != due {
             return Err(defect);
@@ -145,24 +150,29 @@ impl State {
         Ok(next)
     }
 
-    fn read_symbols(&mut self, reader: &mut BitReader<'_>) -> Result<Part, ErrorKind> {
-        while self.output.len() < PIECE_BYTES {
+    fn read_symbols(&mut self, reader: &mut BitReader<'_>) -> Result<Section, ErrorKind> {
+        while self.output.len() < BUFFER_BYTES {
             match self.code.take(reader) {
-                Ok(END_MARKER) => return Ok(Part::Padding),
+                Ok(END_MARKER) => return Ok(Section::Padding),
                 Ok(byte) => self.output.push(byte as u8),
                 Err(coding::Error::Truncated) => return Err(ErrorKind::Truncated),
                 Err(_) => return Err(ErrorKind::InvalidAdaptiveCode),
             }
         }
-        Ok(Part::Symbols)
+        Ok(Section::Symbols)
     }
 }
 
 impl<R: BufRead> Decoder<R> {
     /// Starts a stream.
     pub fn new(inner: R) -> Self {
-        let state = State { part: Part::Magic, code: fresh_code(), crc: Hasher::new(), output: Vec::new() };
-        Self { inner, state, carry: Carry::default(), consumed_bytes: 0, delivered: 0, defect: None }
+        let parser = AdaptiveParser {
+            section: Section::Magic,
+            code: fresh_code(),
+            crc: Hasher::new(),
+            output: Vec::new(),
+        };
+        Self { inner, parser, carry: Carry::default(), consumed_bytes: 0, delivered: 0, defect: None }
     }
 
     /// Gives back the source.
@@ -172,11 +182,11 @@ impl<R: BufRead> Decoder<R> {
 
     fn decode(&mut self) -> io::Result<()> {
         let input = self.inner.fill_buf()?;
-        let mut reader = BitReader::new(&input[..input.len().min(PIECE_BYTES)], self.carry);
+        let mut reader = BitReader::new(&input[..input.len().min(BUFFER_BYTES)], self.carry);
         let halt = loop {
-            match self.state.advance(&mut reader) {
-                Ok(part) if part == self.state.part => break None,
-                Ok(part) => self.state.part = part,
+            match self.parser.advance(&mut reader) {
+                Ok(section) if section == self.parser.section => break None,
+                Ok(section) => self.parser.section = section,
                 Err(kind) => break Some(kind),
             }
         };
@@ -198,17 +208,17 @@ impl<R: BufRead> Decoder<R> {
 
 impl<R: BufRead> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.delivered == self.state.output.len() && self.state.part != Part::End {
+        while self.delivered == self.parser.output.len() && self.parser.section != Section::End {
             self.defect.clone().map_or(Ok(()), Err)?;
-            self.state.output.clear();
+            self.parser.output.clear();
             self.delivered = 0;
             self.decode()?;
         }
-        Ok(&self.state.output[self.delivered..])
+        Ok(&self.parser.output[self.delivered..])
     }
 
     fn consume(&mut self, amount: usize) {
-        self.delivered = self.state.output.len().min(self.delivered.saturating_add(amount));
+        self.delivered = self.parser.output.len().min(self.delivered.saturating_add(amount));
     }
 }
 

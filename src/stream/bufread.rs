@@ -18,8 +18,7 @@
 use std::io::{self, BufRead, Read};
 use std::mem;
 
-use super::copy_prefix;
-use super::reading::read_buffered;
+use super::copy_out::{copy_prefix, read_buffered};
 use crate::{Compressor, Decompressor, Flush, Format, Level, Status};
 
 /// Reads compressed data from `R`, and gives the original.
@@ -28,6 +27,7 @@ use crate::{Compressor, Decompressor, Flush, Format, Level, Status};
 /// a defect is [`io::ErrorKind::InvalidData`], and both hold an [`Error`](crate::Error). An error from `R`
 /// loses nothing: the call may be repeated.
 #[derive(Debug)]
+#[doc(alias("GzDecoder", "MultiGzDecoder", "ZlibDecoder", "DeflateDecoder"))]
 pub struct Decoder<R> {
     inner: R,
     decompressor: Decompressor,
@@ -49,32 +49,6 @@ impl<R> Decoder<R> {
     /// The stream's state: its totals and gzip header.
     pub fn decompressor(&self) -> &Decompressor {
         &self.decompressor
-    }
-
-    /// The source.
-    pub fn get_ref(&self) -> &R {
-        &self.inner
-    }
-
-    /// The source. Reading from it before the stream has ended corrupts the stream.
-    pub fn get_mut(&mut self) -> &mut R {
-        &mut self.inner
-    }
-
-    /// Gives back the source.
-    pub fn into_inner(self) -> R {
-        self.inner
-    }
-
-    /// Starts a new stream where the source now stands, with the same settings and memory.
-    pub fn restart(&mut self) {
-        self.decompressor.reset();
-    }
-
-    /// Starts a new stream from `inner`, with the same settings and memory, and gives back the old source.
-    pub fn reset(&mut self, inner: R) -> R {
-        self.restart();
-        mem::replace(&mut self.inner, inner)
     }
 }
 
@@ -112,6 +86,7 @@ impl<R: BufRead> Read for Decoder<R> {
 
 /// Reads data from `R`, and gives it compressed. An error from `R` loses nothing.
 #[derive(Debug)]
+#[doc(alias("GzEncoder", "ZlibEncoder", "DeflateEncoder"))]
 pub struct Encoder<R> {
     inner: R,
     compressor: Compressor,
@@ -140,37 +115,14 @@ impl<R> Encoder<R> {
     pub fn flush_as(&mut self, flush: Flush) {
         self.compressor.flush(flush);
     }
-
-    /// Starts a new stream from `inner`, with the same settings and memory, and gives back the old source.
-    pub fn reset(&mut self, inner: R) -> R {
-        self.restart();
-        mem::replace(&mut self.inner, inner)
-    }
-
-    /// Starts a new stream where the source now stands, with the same settings and memory.
-    pub fn restart(&mut self) {
-        self.compressor.reset();
-    }
-
-    /// The source.
-    pub fn get_ref(&self) -> &R {
-        &self.inner
-    }
-
-    /// The source. What is read from it here is left out of the stream.
-    pub fn get_mut(&mut self) -> &mut R {
-        &mut self.inner
-    }
-
-    /// Gives back the source.
-    pub fn into_inner(self) -> R {
-        self.inner
-    }
 }
 
 impl<R: BufRead> Read for Encoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.compressor.pending().is_empty() && !self.compressor.is_finished() && !buffer.is_empty() {
+        while self.compressor.pending().is_empty()
+            && !self.compressor.cutter.is_finished()
+            && !buffer.is_empty()
+        {
             let used_bytes = self.compressor.accept(self.inner.fill_buf()?);
             self.inner.consume(used_bytes);
             if used_bytes == 0 {
@@ -182,3 +134,38 @@ impl<R: BufRead> Read for Encoder<R> {
         Ok(count)
     }
 }
+
+/// Defines the methods that are the same for both adapters. `$codec` is the field that holds the stream.
+macro_rules! source_methods {
+    ($($adapter:ident.$codec:ident),*) => {$(
+        impl<R> $adapter<R> {
+            /// The source.
+            pub fn get_ref(&self) -> &R {
+                &self.inner
+            }
+
+            /// The source. What is read from it here, before the stream has ended, is missing from the stream.
+            pub fn get_mut(&mut self) -> &mut R {
+                &mut self.inner
+            }
+
+            /// Gives back the source.
+            pub fn into_inner(self) -> R {
+                self.inner
+            }
+
+            /// Starts a new stream where the source now stands, with the same settings and memory.
+            pub fn restart(&mut self) {
+                self.$codec.reset();
+            }
+
+            /// Starts a new stream from `inner`, with the same settings and memory, and gives back the old source.
+            pub fn reset(&mut self, inner: R) -> R {
+                self.restart();
+                mem::replace(&mut self.inner, inner)
+            }
+        }
+    )*};
+}
+
+source_methods!(Decoder.decompressor, Encoder.compressor);

@@ -1,16 +1,19 @@
-//! Decompression by buffers.
+//! The streaming decompressor. It decodes into a buffer of its own, which is also the sliding window, and copies
+//! the output from there to the caller.
 
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::gzip::GzipHeader;
-use super::unframer::{Dictionary, Unframer};
-use super::{Format, Progress, copy_prefix, framing};
+use super::Progress;
+use super::copy_out::copy_prefix;
 use crate::error::{Error, ErrorKind};
 use crate::inflate::{Dialect, Output, Status};
+use crate::wrapper::gzip::GzipHeader;
+use crate::wrapper::{self, Dictionary, Format, zlib};
 
 const FIRST_BUFFER_BYTES: usize = 16 * 1024;
-/// Small enough to stay in the level 2 cache, large enough that moving the window to its front is rare.
+/// The size to which the buffer grows. It is small enough to stay in the level 2 cache, and large enough that the
+/// window must seldom be moved to its front.
 const MAX_BUFFER_BYTES: usize = 224 * 1024;
 
 /// A decompression stream that the caller feeds and drains, in about 320 KiB at most.
@@ -30,35 +33,36 @@ const MAX_BUFFER_BYTES: usize = 224 * 1024;
 /// assert_eq!(&input[progress.consumed..], b"something else");
 /// # Ok::<(), plica::Error>(())
 /// ```
+#[doc(alias("Decompress", "inflate", "inflateInit", "inflateInit2", "z_stream"))]
 pub struct Decompressor {
-    unframer: Unframer,
-    /// History, then bytes that wait to be delivered, then room.
+    reader: wrapper::Reader,
+    /// The history up to `delivered`, then output that waits up to `filled`, then free room.
     buffer: Vec<u8>,
     delivered: usize,
     filled: usize,
     total_out_bytes: u64,
     max_out_bytes: u64,
-    /// As much of it as matches can reach.
+    /// The end of the preset dictionary, as far as matches can reach.
     dictionary: Vec<u8>,
-    /// How decoding last stopped; it counts once the buffer is drained.
+    /// Why decoding last stopped. It is reported once the waiting output has been delivered.
     outcome: Result<Status, Error>,
 }
 
 impl Decompressor {
     /// Starts a stream. For gzip it reads every member, and ignores zeros after the last.
     pub fn new(format: Format) -> Self {
-        Self::with_unframer(Unframer::new(format, Dialect::Deflate))
+        Self::with_dialect(format, Dialect::Deflate)
     }
 
     /// Starts a raw stream of Deflate64.
     #[cfg(feature = "archive")]
     pub(crate) fn deflate64() -> Self {
-        Self::with_unframer(Unframer::new(Format::Raw, Dialect::Deflate64))
+        Self::with_dialect(Format::Raw, Dialect::Deflate64)
     }
 
-    fn with_unframer(unframer: Unframer) -> Self {
+    fn with_dialect(format: Format, dialect: Dialect) -> Self {
         Self {
-            unframer,
+            reader: wrapper::Reader::new(format, dialect),
             buffer: Vec::new(),
             delivered: 0,
             filled: 0,
@@ -72,7 +76,7 @@ impl Decompressor {
     /// Makes a gzip stream end with its first member.
     #[must_use]
     pub fn single_member(mut self) -> Self {
-        self.unframer.stop_after_first_member();
+        self.reader.reads_all_members = false;
         self
     }
 
@@ -81,9 +85,10 @@ impl Decompressor {
     /// A raw stream may refer to its last 32 KiB. A zlib stream uses it if its header asks for it, and fails with
     /// [`ErrorKind::WrongDictionary`] if that asks for another. gzip has no dictionaries, and does not use it.
     #[must_use]
+    #[doc(alias("inflateSetDictionary", "set_dictionary"))]
     pub fn with_dictionary(mut self, dictionary: &[u8]) -> Self {
-        let history_bytes = dictionary.len().min(self.unframer.window_bytes());
-        self.unframer.set_dictionary(Dictionary { id: framing::dictionary_id(dictionary), history_bytes });
+        let history_bytes = dictionary.len().min(self.reader.window_bytes());
+        self.reader.dictionary = Some(Dictionary { id: zlib::dictionary_id(dictionary), history_bytes });
         self.dictionary = dictionary[dictionary.len() - history_bytes..].to_vec();
         self.buffer.resize(self.buffer.len().max(history_bytes), 0);
         self.reset();
@@ -100,8 +105,9 @@ impl Decompressor {
     }
 
     /// Starts a new stream with the same settings, and keeps the memory.
+    #[doc(alias("inflateReset"))]
     pub fn reset(&mut self) {
-        self.unframer.reset(self.unframer.format());
+        self.reader.reset(self.reader.format());
         let history_bytes = copy_prefix(&self.dictionary, &mut self.buffer);
         (self.delivered, self.filled, self.total_out_bytes) = (history_bytes, history_bytes, 0);
         self.outcome = Ok(Status::NeedsInput);
@@ -138,12 +144,12 @@ impl Decompressor {
     /// [`Truncated`](crate::ErrorKind::Truncated) if it is not, or the defect already found.
     pub fn finish(&self) -> Result<(), Error> {
         self.outcome.clone()?;
-        self.unframer.check_complete()
+        self.reader.check_complete()
     }
 
     /// Bytes consumed since the stream started.
     pub fn total_in(&self) -> u64 {
-        self.unframer.consumed_bytes()
+        self.reader.consumed_bytes()
     }
 
     /// Bytes delivered since the stream started.
@@ -152,8 +158,9 @@ impl Decompressor {
     }
 
     /// The header of the first gzip member, once it has been read.
+    #[doc(alias("inflateGetHeader"))]
     pub fn gzip_header(&self) -> Option<&GzipHeader> {
-        self.unframer.first_header()
+        self.reader.first_header()
     }
 
     /// Output that waits to be delivered.
@@ -166,7 +173,7 @@ impl Decompressor {
         self.total_out_bytes += count as u64;
     }
 
-    /// What follows the pending output.
+    /// What comes after the pending output: a need for input or room, the end, or a defect.
     #[cfg(feature = "std")]
     pub(crate) fn outcome(&self) -> Result<Status, Error> {
         self.outcome.clone()
@@ -181,7 +188,7 @@ impl Decompressor {
         let spare_bytes = self.buffer.len() / 8;
         let mut rest = input;
         let mut output = Output { bytes: &mut self.buffer, filled: self.filled, spare_bytes };
-        self.outcome = self.unframer.decode(&mut rest, &mut output);
+        self.outcome = self.reader.decode(&mut rest, &mut output);
         self.filled = output.filled;
         self.enforce_limit();
         input.len() - rest.len()
@@ -195,6 +202,7 @@ impl Decompressor {
         }
     }
 
+    /// Grows the buffer or, once it has its full size, slides the window to its front.
     fn make_room(&mut self, input_bytes: usize) {
         if self.buffer.len() < MAX_BUFFER_BYTES {
             let wanted_bytes = (self.buffer.len() * 4).max(input_bytes.saturating_mul(8));
@@ -203,7 +211,7 @@ impl Decompressor {
             self.buffer.reserve_exact(buffer_bytes - self.buffer.len());
             self.buffer.resize(buffer_bytes, 0);
         } else {
-            let window_bytes = self.unframer.window_bytes();
+            let window_bytes = self.reader.window_bytes();
             self.buffer.copy_within(self.filled - window_bytes..self.filled, 0);
             (self.delivered, self.filled) = (window_bytes, window_bytes);
         }
@@ -214,7 +222,7 @@ impl fmt::Debug for Decompressor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Decompressor");
         fields
-            .field("format", &self.unframer.format())
+            .field("format", &self.reader.format())
             .field("total_in", &self.total_in())
             .finish_non_exhaustive()
     }

@@ -1,21 +1,21 @@
-//! Whole buffers in one call, on the calling thread.
+//! Compressing and decompressing a whole buffer in one call, on the calling thread.
+//!
+//! The input is never copied: segments are deflated where they lie, and data is inflated straight into the result.
 
-use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::convert::Infallible;
 
-use super::checksum::Checksum;
-use super::spare::Spare;
-use super::unframer::Unframer;
-use super::workspace::{Lease, Workspace};
-use super::{Format, framing};
-use crate::deflate::{Level, WINDOW_BYTES};
+use super::cutter::SegmentCutter;
+use super::thread_cache::{Lease, Workspace, with_reader};
+use crate::deflate::{Level, SegmentEnd, WINDOW_BYTES};
 use crate::error::{Error, ErrorKind};
-use crate::inflate::{Dialect, Output, Status};
+use crate::inflate::{Output, Status};
+use crate::wrapper::{self, Format};
 
 /// Compresses `data`.
 #[must_use]
+#[doc(alias("deflate", "gzip", "compress_to_vec"))]
 pub fn compress(data: &[u8], format: Format, level: Level) -> Vec<u8> {
     let mut output = Vec::new();
     let Ok(()) = compress_to::<Infallible>(data, format, level, |bytes| {
@@ -29,6 +29,7 @@ pub fn compress(data: &[u8], format: Format, level: Level) -> Vec<u8> {
 ///
 /// # Errors
 /// [`ErrorKind::OutputFull`] if they do not fit. [`compress_bound`] bytes are always enough.
+#[doc(alias("compress2"))]
 pub fn compress_into(data: &[u8], format: Format, level: Level, output: &mut [u8]) -> Result<usize, Error> {
     let mut filled = 0;
     compress_to(data, format, level, |bytes| {
@@ -40,35 +41,41 @@ pub fn compress_into(data: &[u8], format: Format, level: Level, output: &mut [u8
     Ok(filled)
 }
 
-/// The most that `input_bytes` bytes can compress to at any level: the framing, and 5 more bytes for each
+/// The most that `input_bytes` bytes can compress to at any level: the wrapper, and 5 more bytes for each
 /// started 32 KiB. It holds for [`compress`] and [`compress_into`]; flushes and the settings of a
 /// [`Compressor`](crate::Compressor) can add to it.
 #[must_use]
+#[doc(alias("compressBound", "deflateBound"))]
 pub fn compress_bound(input_bytes: usize, format: Format) -> usize {
-    let framing_bytes =
-        framing::header(format, Level::default()).len() + Checksum::new(format).trailer().as_ref().len();
-    input_bytes.saturating_add(5 * input_bytes.div_ceil(WINDOW_BYTES).max(1) + framing_bytes)
+    let (header_bytes, trailer_bytes) = format.wrapper_bytes();
+    input_bytes.saturating_add(5 * input_bytes.div_ceil(WINDOW_BYTES).max(1) + header_bytes + trailer_bytes)
 }
 
+/// Compresses `data`, and hands `deliver` the output of one segment at a time.
 fn compress_to<E>(
     data: &[u8],
     format: Format,
     level: Level,
     mut deliver: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut lease = Lease::new(level, WINDOW_BYTES);
-    let Workspace { deflater, output: packed, .. } = &mut *lease;
-    let mut checksum = Checksum::new(format);
-    deliver(framing::header(format, level))?;
-    for start in (0..data.len().max(1)).step_by(level.segment_bytes()) {
-        let end = data.len().min(start + level.segment_bytes());
-        let history_bytes = start.min(WINDOW_BYTES);
-        packed.clear();
-        deflater.deflate_segment(&data[start - history_bytes..end], history_bytes, end == data.len(), packed);
-        checksum.update(&data[start..end]);
-        deliver(packed)?;
+    let mut lease = Lease::new(level);
+    let Workspace { deflater, output, .. } = &mut *lease;
+    let mut writer = wrapper::Writer::new(format);
+    let mut cutter = SegmentCutter::new(level.segment_bytes(), WINDOW_BYTES);
+    let mut position = 0;
+    format.write_header(level, output);
+    while !cutter.is_finished() {
+        position += cutter.take(&data[position..]).len();
+        let held = &data[position - cutter.held_bytes()..position];
+        let end = if position == data.len() { SegmentEnd::Last } else { SegmentEnd::Aligned };
+        writer.write_segment(deflater, held, cutter.cut(end, true), output);
+        if cutter.is_finished() {
+            writer.write_trailer(output);
+        }
+        deliver(output)?;
+        output.clear();
     }
-    deliver(checksum.trailer().as_ref())
+    Ok(())
 }
 
 /// Decompresses `data`, which holds one whole stream and nothing else; for gzip, any number of members and
@@ -76,14 +83,15 @@ fn compress_to<E>(
 ///
 /// # Errors
 /// [`ErrorKind::LimitExceeded`] if the result has more than `max_bytes` bytes, or the defect in `data`.
+#[doc(alias("inflate", "gunzip", "decompress_to_vec"))]
 pub fn decompress(data: &[u8], format: Format, max_bytes: usize) -> Result<Vec<u8>, Error> {
-    with_unframer(format, |unframer| {
+    with_reader(format, |reader| {
         let mut input = data;
         let mut bytes = vec![0; data.len().saturating_mul(4).saturating_add(1024).min(max_bytes)];
         let mut filled = 0;
         loop {
             let mut output = Output::new(&mut bytes, filled);
-            let is_complete = decode_to_end(unframer, &mut input, &mut output)?;
+            let is_complete = decode_to_end(reader, &mut input, &mut output)?;
             filled = output.filled;
             if is_complete {
                 bytes.truncate(filled);
@@ -103,25 +111,22 @@ pub fn decompress(data: &[u8], format: Format, max_bytes: usize) -> Result<Vec<u
 ///
 /// # Errors
 /// [`ErrorKind::OutputFull`] if the result does not fit, or the defect in `data`.
+#[doc(alias("uncompress"))]
 pub fn decompress_into(mut data: &[u8], format: Format, output: &mut [u8]) -> Result<usize, Error> {
     let mut output = Output::new(output, 0);
-    let is_complete = with_unframer(format, |unframer| decode_to_end(unframer, &mut data, &mut output))?;
+    let is_complete = with_reader(format, |reader| decode_to_end(reader, &mut data, &mut output))?;
     is_complete.then_some(output.filled).ok_or(Error::new(ErrorKind::OutputFull, 0))
 }
 
-fn with_unframer<R>(format: Format, job: impl FnOnce(&mut Unframer) -> R) -> R {
-    let mut unframer = Box::take_spare().unwrap_or_else(|| Box::new(Unframer::new(format, Dialect::Deflate)));
-    unframer.reset(format);
-    let result = job(&mut unframer);
-    unframer.keep_spare();
-    result
-}
-
-/// Returns false if the output is full first.
-fn decode_to_end(unframer: &mut Unframer, input: &mut &[u8], output: &mut Output<'_>) -> Result<bool, Error> {
-    match unframer.decode(input, output)? {
+/// Decodes all of `input`, which must end with the stream. Returns false if the output is full first.
+fn decode_to_end(
+    reader: &mut wrapper::Reader,
+    input: &mut &[u8],
+    output: &mut Output<'_>,
+) -> Result<bool, Error> {
+    match reader.decode(input, output)? {
         Status::NeedsOutput => Ok(false),
-        _ if input.is_empty() => unframer.check_complete().map(|()| true),
-        _ => Err(Error::new(ErrorKind::TrailingData, unframer.consumed_bytes())),
+        _ if input.is_empty() => reader.check_complete().map(|()| true),
+        _ => Err(Error::new(ErrorKind::TrailingData, reader.consumed_bytes())),
     }
 }

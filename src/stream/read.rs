@@ -5,9 +5,9 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::mem;
 
-pub use super::bgzf::is_cut_bgzf;
 use super::bufread;
-pub use super::threaded::decoder::ParallelDecoder;
+pub use crate::parallel::decoder::ParallelDecoder;
+pub use crate::wrapper::bgzf::is_cut_bgzf;
 use crate::{Compressor, Decompressor, Flush, Format, Level};
 
 const BUFFER_BYTES: usize = 64 * 1024;
@@ -24,10 +24,12 @@ const BUFFER_BYTES: usize = 64 * 1024;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
+#[doc(alias("GzDecoder", "MultiGzDecoder", "ZlibDecoder", "DeflateDecoder", "gzread"))]
 pub struct Decoder<R>(bufread::Decoder<BufReader<R>>);
 
 /// Reads data from `R`, and gives it compressed. [`write::Decoder`](crate::write::Decoder) has an example.
 #[derive(Debug)]
+#[doc(alias("GzEncoder", "ZlibEncoder", "DeflateEncoder"))]
 pub struct Encoder<R>(bufread::Encoder<BufReader<R>>);
 
 impl<R: Read> Decoder<R> {
@@ -74,6 +76,7 @@ impl<R: Read> Encoder<R> {
     }
 }
 
+/// Defines the methods that both adapters hand on to their `bufread` twin.
 macro_rules! pass_through {
     ($($adapter:ident),*) => {$(
         impl<R> $adapter<R> {

@@ -4,9 +4,10 @@
 //! Call `finish` at the end, since only that reports every error.
 
 use std::io::{self, Write};
+use std::{mem, thread};
 
-use super::destination::{Destination, flush_fully, write_pending, write_some};
-pub use super::parallel::ParallelEncoder;
+use super::retry::{flush_fully, write_some};
+pub use crate::parallel::encoder::ParallelEncoder;
 use crate::{Compressor, Decompressor, Error, ErrorKind, Flush, Format, Level, Status};
 
 /// Compresses what is written to it, into `W`. [`flush`](Write::flush) is a [`Flush::Sync`].
@@ -26,8 +27,9 @@ use crate::{Compressor, Decompressor, Error, ErrorKind, Flush, Format, Level, St
 /// ```
 #[derive(Debug)]
 #[must_use = "only `finish` reports every error"]
+#[doc(alias("GzEncoder", "ZlibEncoder", "DeflateEncoder", "gzwrite"))]
 pub struct Encoder<W: Write> {
-    destination: Destination<W>,
+    destination: WatchedWriter<W>,
     compressor: Compressor,
 }
 
@@ -39,7 +41,7 @@ impl<W: Write> Encoder<W> {
 
     /// Goes on with the stream of `compressor`.
     pub fn with_compressor(inner: W, compressor: Compressor) -> Self {
-        Self { destination: Destination::new(inner), compressor }
+        Self { destination: WatchedWriter::new(inner), compressor }
     }
 
     /// The stream's state: its totals.
@@ -47,21 +49,11 @@ impl<W: Write> Encoder<W> {
         &self.compressor
     }
 
-    /// The destination.
-    pub fn get_ref(&self) -> &W {
-        self.destination.get_ref()
-    }
-
-    /// The destination. Writing to it corrupts the stream.
-    pub fn get_mut(&mut self) -> &mut W {
-        self.destination.get_mut()
-    }
-
     /// Does `flush`, writes all output and flushes the destination. After an error it may be called again.
     pub fn flush_as(&mut self, flush: Flush) -> io::Result<()> {
         self.destination.attempt(|inner| {
             self.compressor.flush(flush);
-            write_pending(&mut self.compressor, inner)?;
+            self.compressor.write_pending(inner)?;
             flush_fully(inner)
         })
     }
@@ -71,31 +63,16 @@ impl<W: Write> Encoder<W> {
         self.flush_as(Flush::Finish)
     }
 
-    /// Ends the stream, and gives back the flushed destination.
-    pub fn finish(mut self) -> io::Result<W> {
-        self.try_finish()?;
-        Ok(self.destination.take())
-    }
-
     /// Gives back the destination and writes nothing more, so that the stream lacks its end.
     pub fn abandon(mut self) -> W {
         self.destination.take()
-    }
-
-    /// Finishes the stream and gives back its destination. Whether or not that works, a new stream to `inner`
-    /// starts, with the same settings and memory.
-    pub fn reset(&mut self, inner: W) -> io::Result<W> {
-        let finished = self.try_finish();
-        self.compressor.reset();
-        let old = self.destination.replace(inner);
-        finished.map(|()| old)
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.destination.attempt(|inner| {
-            write_pending(&mut self.compressor, inner)?;
+            self.compressor.write_pending(inner)?;
             Ok(self.compressor.accept(bytes))
         })
     }
@@ -129,8 +106,9 @@ impl<W: Write> Drop for Encoder<W> {
 /// ```
 #[derive(Debug)]
 #[must_use = "truncation is only noticed by `finish`"]
+#[doc(alias("GzDecoder", "MultiGzDecoder", "ZlibDecoder", "DeflateDecoder"))]
 pub struct Decoder<W: Write> {
-    destination: Destination<W>,
+    destination: WatchedWriter<W>,
     decompressor: Decompressor,
 }
 
@@ -142,7 +120,7 @@ impl<W: Write> Decoder<W> {
 
     /// Goes on with the stream of `decompressor`.
     pub fn with_decompressor(inner: W, decompressor: Decompressor) -> Self {
-        Self { destination: Destination::new(inner), decompressor }
+        Self { destination: WatchedWriter::new(inner), decompressor }
     }
 
     /// The stream's state: its totals and gzip header.
@@ -150,35 +128,10 @@ impl<W: Write> Decoder<W> {
         &self.decompressor
     }
 
-    /// The destination.
-    pub fn get_ref(&self) -> &W {
-        self.destination.get_ref()
-    }
-
-    /// The destination.
-    pub fn get_mut(&mut self) -> &mut W {
-        self.destination.get_mut()
-    }
-
     /// Flushes, and checks that the stream is complete. After an error from `W` it may be called again.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.flush()?;
         Ok(self.decompressor.finish()?)
-    }
-
-    /// Checks that the stream is complete, and gives back the flushed destination.
-    pub fn finish(mut self) -> io::Result<W> {
-        self.try_finish()?;
-        Ok(self.destination.take())
-    }
-
-    /// Finishes the stream and gives back its destination. Whether or not that works, a new stream to `inner`
-    /// starts, with the same settings and memory.
-    pub fn reset(&mut self, inner: W) -> io::Result<W> {
-        let finished = self.try_finish();
-        self.decompressor.reset();
-        let old = self.destination.replace(inner);
-        finished.map(|()| old)
     }
 
     /// Writes all that the input so far gives.
@@ -222,5 +175,85 @@ impl<W: Write> Drop for Decoder<W> {
         if self.destination.may_write_on_drop() {
             let _ = self.flush();
         }
+    }
+}
+
+/// Defines the methods that are the same for both adapters. `$codec` is the field that holds the stream.
+macro_rules! destination_methods {
+    ($($adapter:ident.$codec:ident),*) => {$(
+        impl<W: Write> $adapter<W> {
+            /// The destination.
+            pub fn get_ref(&self) -> &W {
+                self.destination.inner.as_ref().expect("not yet taken")
+            }
+
+            /// The destination. What is written to it here lands amid the output, and corrupts a compressed stream.
+            pub fn get_mut(&mut self) -> &mut W {
+                self.destination.get_mut()
+            }
+
+            /// Does [`try_finish`](Self::try_finish), and gives back the flushed destination.
+            pub fn finish(mut self) -> io::Result<W> {
+                self.try_finish()?;
+                Ok(self.destination.take())
+            }
+
+            /// Finishes the stream and gives back its destination. Whether or not that works, a new stream to `inner`
+            /// starts, with the same settings and memory.
+            pub fn reset(&mut self, inner: W) -> io::Result<W> {
+                let finished = self.try_finish();
+                self.$codec.reset();
+                let old = mem::replace(&mut self.destination, WatchedWriter::new(inner)).take();
+                finished.map(|()| old)
+            }
+        }
+    )*};
+}
+
+destination_methods!(Encoder.compressor, Decoder.decompressor);
+
+impl Compressor {
+    /// Writes all the output that waits. After an error, what was not written still waits.
+    pub(crate) fn write_pending(&mut self, writer: &mut impl Write) -> io::Result<()> {
+        while !self.pending().is_empty() {
+            let count = write_some(writer, self.pending())?;
+            self.mark_delivered(count);
+        }
+        Ok(())
+    }
+}
+
+/// An adapter's destination, and whether it has ever failed. That decides whether a dropped adapter still writes.
+#[derive(Debug)]
+struct WatchedWriter<W> {
+    /// It is `None` only after it has been given back, while the adapter is dropped.
+    inner: Option<W>,
+    /// After an error the adapter's user may have given up on some data, even if later calls worked.
+    has_ever_failed: bool,
+}
+
+impl<W> WatchedWriter<W> {
+    fn new(inner: W) -> Self {
+        Self { inner: Some(inner), has_ever_failed: false }
+    }
+
+    fn get_mut(&mut self) -> &mut W {
+        self.inner.as_mut().expect("not yet taken")
+    }
+
+    fn take(&mut self) -> W {
+        self.inner.take().expect("not yet taken")
+    }
+
+    /// Runs `job` on the writer, and notes a failure. A panic counts as one, even if it is caught.
+    fn attempt<T>(&mut self, job: impl FnOnce(&mut W) -> io::Result<T>) -> io::Result<T> {
+        let had_failed = mem::replace(&mut self.has_ever_failed, true);
+        let value = job(self.get_mut())?;
+        self.has_ever_failed = had_failed;
+        Ok(value)
+    }
+
+    fn may_write_on_drop(&self) -> bool {
+        self.inner.is_some() && !self.has_ever_failed && !thread::panicking()
     }
 }

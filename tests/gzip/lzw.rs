@@ -1,6 +1,9 @@
 //! compress's format, against an encoder that is written for clarity.
 
 use std::collections::HashMap;
+use std::io::{BufReader, Read};
+
+use plica::ErrorKind;
 
 use crate::support::{Scratch, has, noise, prose};
 
@@ -163,5 +166,40 @@ fn damaged_input_is_judged_as_gzip_judges_it() {
         let (found, expected) = (scratch.plica("gzip -dc a.Z"), scratch.shell("gzip -dc a.Z"));
         assert_eq!(found.status, expected.status, "{pick:?}");
         assert!(found.status == Some(1) || found.stdout == expected.stdout, "{pick:?}");
+    }
+}
+
+fn read_by_library(packed: &[u8], buffer_bytes: usize) -> (Vec<u8>, Option<(ErrorKind, u64)>) {
+    let mut output = Vec::new();
+    let result =
+        plica::lzw::Decoder::new(BufReader::with_capacity(buffer_bytes, packed)).read_to_end(&mut output);
+    let error = result.err().map(|error| error.downcast::<plica::Error>().unwrap());
+    (output, error.map(|error| (error.kind(), error.offset())))
+}
+
+#[test]
+fn the_library_gives_the_same_bytes_however_the_input_is_split() {
+    let data = [prose(200_000, 8), noise(100_000, 9)].concat();
+    let packed = encode(&data, 16, Some(70_000)).0;
+    for buffer_bytes in [1, 2, 7, 16, 17, 1 << 20] {
+        assert!(read_by_library(&packed, buffer_bytes) == (data.clone(), None), "{buffer_bytes}");
+    }
+}
+
+#[test]
+fn the_library_names_each_defect_after_the_bytes_before_it() {
+    let mut packer = Packer::new(0x90);
+    [97; 9].into_iter().chain([511]).for_each(|code| packer.put(code));
+    let cases: [(&[u8], &[u8], _); 5] = [
+        (b"", b"", (ErrorKind::Truncated, 0)),
+        (b"\x1f\x9d", b"", (ErrorKind::Truncated, 2)),
+        (b"\x1f\x8b\x08", b"", (ErrorKind::NotLzw, 0)),
+        (b"\x1f\x9d\x91a\0", b"", (ErrorKind::LzwCodesTooWide, 2)),
+        (&packer.bytes, b"aaaaaaaaa", (ErrorKind::InvalidLzwCode, 12)),
+    ];
+    for (packed, output, defect) in cases {
+        for buffer_bytes in [1, 100] {
+            assert_eq!(read_by_library(packed, buffer_bytes), (output.to_vec(), Some(defect)));
+        }
     }
 }

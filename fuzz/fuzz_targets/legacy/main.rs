@@ -3,26 +3,14 @@
 
 #![no_main]
 
-#[path = "../../../src/bin/plica/gzip/lzw.rs"]
-mod lzw;
-mod source;
-
-/// What `lzw` needs of the command's module of this name.
-mod decode {
-    #[derive(PartialEq)]
-    pub enum Ending {
-        Clean,
-        UnknownLzwFlags,
-    }
-}
+use std::io::{BufReader, Read};
 
 use plica::archive::ZipArchive;
+use plica::lzw;
 use plica_fuzz::builder::{self, Member};
 use plica_fuzz::inputs::{Kind, mixture};
 use plica_fuzz::legacy_encoders::{imploded, reduced, shrunk};
 use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, drain, seeds};
-
-use source::Source;
 
 /// Method and flags.
 const METHODS: [(u16, u16); 9] = [(1, 0), (2, 0), (3, 0), (4, 0), (5, 0), (6, 0), (6, 2), (6, 4), (6, 6)];
@@ -91,10 +79,11 @@ fn check_method((method, flags): (u16, u16), size_bytes: usize, data: &[u8]) {
 }
 
 fn check_lzw(file: &[u8]) {
-    let decode = |is_scant| {
-        let mut output = vec![0; 2 * MAX_OUTPUT_BYTES];
-        let ending = lzw::decode(&mut Source::new(file, is_scant), &mut &mut output[..]);
-        (ending.map_err(|error| error.to_string()), output)
+    let decode = |buffer_bytes| {
+        let mut decoder = lzw::Decoder::new(BufReader::with_capacity(buffer_bytes, file));
+        let mut output = Vec::new();
+        let result = (&mut decoder).take(2 * MAX_OUTPUT_BYTES as u64).read_to_end(&mut output);
+        (result.map_err(|error| error.to_string()), output, decoder.has_reserved_flags())
     };
-    assert!(decode(false) == decode(true), "bytes beyond a group of codes show");
+    assert!(decode(1 << 16) == decode(5), "the size of the reads shows");
 }

@@ -1,4 +1,5 @@
-//! The bytes of a tar archive, read as they are or inflated and checked against gzip's trailers.
+//! The input of the tar reader. It gives the bytes of the archive, whether the file is plain tar, tar.gz, or tar.gz
+//! that is being salvaged, and tells how far gzip's checksums vouch for them.
 
 use std::io::{self, Chain, Cursor, Read};
 use std::mem;
@@ -8,13 +9,15 @@ use super::header::{BLOCK_BYTES, Header};
 use super::salvage::{Gap, Obstacle, Salvager};
 use crate::archive::Error;
 use crate::archive::source::fill;
-use crate::stream::gzip::MAGIC;
-use crate::stream::reading::read_some;
-use crate::stream::threaded::ThreadedStream;
+use crate::parallel::decoder::ParallelDecoder;
+use crate::parallel::decoder::buffers::ByteBuffer;
+use crate::stream::retry::read_some;
+use crate::wrapper::Padding;
+use crate::wrapper::gzip::MAGIC;
 use crate::{ErrorKind, Format};
 
 const PLAIN_BUFFER_BYTES: usize = 256 << 10;
-/// A short read after a seek, since the next entry may be skipped too.
+/// The size of the first read after a seek. It is small, since the next entry may be skipped too.
 const AFTER_SEEK_BYTES: usize = 8 << 10;
 /// How far inflating may run ahead. It evens out runs of tiny files, which are slow to write, and of
 /// large ones, which are slow to inflate.
@@ -22,42 +25,40 @@ const AHEAD_CHUNKS: usize = 32;
 
 const GAP: &str = "a gzip member is damaged, and the entries in it are lost";
 
-/// Moves a reader forwards by at most this many bytes, and returns how many there were.
+/// A function that moves a reader forwards by at most so many bytes, and returns how many there were.
 pub type Skip<R> = fn(&mut R, u64) -> io::Result<u64>;
 
+/// Where the bytes come from. A gzip source is the first block, which was read to tell the format, and then the
+/// reader.
 enum Supply<R> {
-    Plain(Plain<R>),
-    Gzip(Chain<Cursor<Vec<u8>>, R>, Box<ThreadedStream>),
+    Plain(PlainInput<R>),
+    Gzip(Box<ParallelDecoder<Chain<Cursor<Vec<u8>>, R>>>),
     DamagedGzip(Box<Salvager<Chain<Cursor<Vec<u8>>, R>>>),
 }
 
-/// A reader, after `bytes[start..end]`.
-struct Plain<R> {
+/// A buffered reader of plain tar, which may be able to seek past contents that are not wanted.
+struct PlainInput<R> {
     reader: R,
-    bytes: Vec<u8>,
-    start: usize,
-    end: usize,
+    buffer: ByteBuffer,
     skip: Option<Skip<R>>,
     has_just_skipped: bool,
 }
 
 /// Why there are no more bytes.
-enum Ending {
+enum InputEnd {
     Clean,
-    TrailingData,
     Io(io::Error),
-    Gzip(crate::Error),
-    /// Until it is crossed.
-    Gap(Gap),
+    Gzip(Obstacle),
 }
 
-pub struct Input<R> {
+/// The bytes of a tar archive, in order, with the offset that has been reached.
+pub struct TarInput<R> {
     supply: Supply<R>,
     offset: u64,
-    ending: Option<Ending>,
+    ending: Option<InputEnd>,
 }
 
-impl<R: Read> Input<R> {
+impl<R: Read> TarInput<R> {
     pub fn new(mut reader: R, skip: Option<Skip<R>>, is_salvaging: bool) -> io::Result<Self> {
         let mut bytes = vec![0; BLOCK_BYTES];
         let end = fill(&mut reader, &mut bytes)?;
@@ -68,33 +69,33 @@ impl<R: Read> Input<R> {
         let supply = if is_gzip && is_salvaging {
             Supply::DamagedGzip(Box::new(Salvager::new(Cursor::new(bytes).chain(reader))))
         } else if is_gzip {
-            let mut stream = Box::new(ThreadedStream::new(Format::Gzip));
-            stream.allow_padding_between_members();
-            Supply::Gzip(Cursor::new(bytes).chain(reader), stream)
+            let stream =
+                ParallelDecoder::new(Cursor::new(bytes).chain(reader), Format::Gzip, NonZeroUsize::MIN);
+            stream.configure(|scanner| scanner.reader.padding = Padding::BetweenMembers);
+            Supply::Gzip(Box::new(stream))
         } else {
             bytes.resize(PLAIN_BUFFER_BYTES, 0);
-            Supply::Plain(Plain { reader, bytes, start: 0, end, skip, has_just_skipped: false })
+            let buffer = ByteBuffer { bytes, start: 0, end };
+            Supply::Plain(PlainInput { reader, buffer, skip, has_just_skipped: false })
         };
         Ok(Self { supply, offset: 0, ending: None })
     }
 
-    /// The next bytes; none at the end. An error repeats.
+    /// The next bytes, which stay unconsumed; none at the end. After an error, each call gives that error again.
     pub fn peek(&mut self) -> Result<&[u8], Error> {
         if self.buffered().is_empty() && self.ending.is_none() {
             self.ending = match self.fetch() {
-                Ok(None) => self.buffered().is_empty().then_some(Ending::Clean),
-                Ok(Some(Obstacle::Final(error))) if error.kind() == ErrorKind::TrailingData => {
-                    Some(Ending::TrailingData)
-                }
-                Ok(Some(Obstacle::Final(error))) => Some(Ending::Gzip(error)),
-                Ok(Some(Obstacle::Gap(gap))) => Some(Ending::Gap(gap)),
-                Err(error) => Some(Ending::Io(error)),
+                Ok(None) => self.buffered().is_empty().then_some(InputEnd::Clean),
+                Ok(Some(obstacle)) => Some(InputEnd::Gzip(obstacle)),
+                Err(error) => Some(InputEnd::Io(error)),
             };
         }
         match &self.ending {
-            Some(Ending::Gzip(error)) => Err(Error::Gzip(error.clone())),
-            Some(Ending::Io(error)) => Err(copy_of(error).into()),
-            Some(Ending::Gap(_)) => {
+            Some(InputEnd::Gzip(Obstacle::Final(error))) if !self.has_trailing_data() => {
+                Err(Error::Gzip(error.clone()))
+            }
+            Some(InputEnd::Io(error)) => Err(copy_of(error).into()),
+            Some(InputEnd::Gzip(Obstacle::Gap(_))) => {
                 Err(Error::TarDamaged { defect: GAP, offset: self.offset, last_name: None })
             }
             _ => Ok(self.buffered()),
@@ -103,9 +104,9 @@ impl<R: Read> Input<R> {
 
     pub fn consume(&mut self, count: usize) {
         match &mut self.supply {
-            Supply::Plain(plain) => plain.start += count,
-            Supply::Gzip(_, stream) => stream.mark_delivered(count),
-            Supply::DamagedGzip(salvager) => salvager.start += count,
+            Supply::Plain(plain) => plain.buffer.start += count,
+            Supply::Gzip(stream) => stream.mark_delivered(count),
+            Supply::DamagedGzip(salvager) => salvager.output.start += count,
         }
         self.offset += count as u64;
     }
@@ -126,7 +127,7 @@ impl<R: Read> Input<R> {
         Ok(true)
     }
 
-    /// Returns whether the input reaches that far.
+    /// Passes over the bytes before `offset`, and returns whether the input reaches that far.
     pub fn skip_to(&mut self, offset: u64) -> Result<bool, Error> {
         let buffered_bytes = self.buffered().len();
         let beyond_bytes = offset.saturating_sub(self.offset + buffered_bytes as u64);
@@ -136,7 +137,7 @@ impl<R: Read> Input<R> {
             plain.has_just_skipped = true;
             match skip(&mut plain.reader, beyond_bytes) {
                 Ok(skipped_bytes) => self.offset += skipped_bytes,
-                Err(error) => self.ending = Some(Ending::Io(error)),
+                Err(error) => self.ending = Some(InputEnd::Io(error)),
             }
             self.consume(buffered_bytes);
         }
@@ -145,24 +146,21 @@ impl<R: Read> Input<R> {
 
     fn fetch(&mut self) -> io::Result<Option<Obstacle>> {
         match &mut self.supply {
-            Supply::Gzip(reader, stream) => Ok(stream.fill(reader)?.err().map(Obstacle::Final)),
+            Supply::Gzip(stream) => Ok(stream.fill()?.err().map(Obstacle::Final)),
             Supply::DamagedGzip(salvager) => salvager.fill(self.offset),
             Supply::Plain(plain) => {
-                let length = if mem::take(&mut plain.has_just_skipped) {
-                    AFTER_SEEK_BYTES
-                } else {
-                    PLAIN_BUFFER_BYTES
-                };
-                (plain.start, plain.end) = (0, read_some(&mut plain.reader, &mut plain.bytes[..length])?);
+                let PlainInput { reader, buffer, has_just_skipped, .. } = plain;
+                let length = if mem::take(has_just_skipped) { AFTER_SEEK_BYTES } else { PLAIN_BUFFER_BYTES };
+                (buffer.start, buffer.end) = (0, read_some(reader, buffer.room(length))?);
                 Ok(None)
             }
         }
     }
 }
 
-impl<R> Input<R> {
+impl<R> TarInput<R> {
     pub fn use_threads(&mut self, threads: NonZeroUsize) {
-        if let Supply::Gzip(_, stream) = &mut self.supply {
+        if let Supply::Gzip(stream) = &mut self.supply {
             stream.use_threads(threads, AHEAD_CHUNKS);
         }
     }
@@ -180,36 +178,35 @@ impl<R> Input<R> {
     pub fn checked_bytes(&self) -> u64 {
         match &self.supply {
             Supply::Plain(_) => u64::MAX,
-            Supply::Gzip(_, stream) => stream.checked_bytes(),
+            Supply::Gzip(stream) => stream.checked_bytes,
             Supply::DamagedGzip(salvager) => salvager.checked_bytes,
         }
     }
 
-    /// At the end: did other bytes than zeros follow the last gzip member?
+    /// Whether the input has ended with other bytes than zeros after the last gzip member.
     pub fn has_trailing_data(&self) -> bool {
-        matches!(self.ending, Some(Ending::TrailingData))
+        matches!(&self.ending, Some(InputEnd::Gzip(Obstacle::Final(error))) if error.kind() == ErrorKind::TrailingData)
     }
 
-    /// At the end: does gzip show that this is all there was? A series of members can be cut between two.
+    /// Whether gzip shows, at the end, that this is all there was. Only a single member does: a series can be cut
+    /// between two.
     pub fn is_known_whole(&self) -> bool {
         let member_count = match &self.supply {
             Supply::Plain(_) => 0,
-            Supply::Gzip(_, stream) => stream.checked_members(),
+            Supply::Gzip(stream) => stream.checked_members,
             Supply::DamagedGzip(salvager) => salvager.member_count,
         };
         member_count == 1 && !self.has_trailing_data()
     }
 
     pub fn is_at_gap(&self) -> bool {
-        matches!(self.ending, Some(Ending::Gap(_)))
+        matches!(self.ending, Some(InputEnd::Gzip(Obstacle::Gap(_))))
     }
 
     /// Goes on after a gap. If its length is not known, later offsets are too low.
     pub fn cross_gap(&mut self) -> Option<Gap> {
-        let (Some(Ending::Gap(gap)), Supply::DamagedGzip(salvager)) = (&self.ending, &mut self.supply) else {
-            return None;
-        };
-        let gap = *gap;
+        let Some(InputEnd::Gzip(Obstacle::Gap(gap))) = self.ending else { return None };
+        let Supply::DamagedGzip(salvager) = &mut self.supply else { return None };
         (self.ending, salvager.obstacle) = (None, None);
         self.offset += gap.length.unwrap_or(0);
         Some(gap)
@@ -217,13 +214,14 @@ impl<R> Input<R> {
 
     fn buffered(&self) -> &[u8] {
         match &self.supply {
-            Supply::Plain(plain) => &plain.bytes[plain.start..plain.end],
-            Supply::Gzip(_, stream) => stream.pending(),
-            Supply::DamagedGzip(salvager) => salvager.pending(),
+            Supply::Plain(plain) => plain.buffer.rest(),
+            Supply::Gzip(stream) => stream.pending(),
+            Supply::DamagedGzip(salvager) => salvager.output.rest(),
         }
     }
 }
 
+/// A stand-in for `clone`, which `io::Error` lacks.
 fn copy_of(error: &io::Error) -> io::Error {
     error
         .raw_os_error()

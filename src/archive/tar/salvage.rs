@@ -1,18 +1,21 @@
-//! The contents of a damaged tar.gz archive, with a gap in place of each gzip member that another one follows.
+//! Decoding a damaged tar.gz archive. A gzip member that fails becomes a gap in the tar data, if another member
+//! follows.
 
 use std::io::{self, Read};
 
-use crate::archive::members::{DamagedMember, Event, Members, PIECE_BYTES};
+use crate::archive::gzip_members::{DamagedMember, GzipMembers, MemberEvent, READ_BYTES};
+use crate::parallel::decoder::buffers::ByteBuffer;
+use crate::wrapper::Padding;
 use crate::{Error, ErrorKind};
 
-/// Bytes of the tar archive that cannot be decoded.
+/// A stretch of the tar data that cannot be decoded.
 #[derive(Clone, Copy)]
 pub struct Gap {
-    /// Known only if one BGZF member is all that was lost.
+    /// Its size in bytes. That is known only if one BGZF member is all that was lost.
     pub length: Option<u64>,
 }
 
-/// What keeps more bytes from coming.
+/// What keeps more tar data from coming: a gap that can be crossed, or a defect that ends the data.
 #[derive(Clone)]
 pub enum Obstacle {
     Gap(Gap),
@@ -20,58 +23,52 @@ pub enum Obstacle {
     Final(Error),
 }
 
+/// Gives the tar data of the sound gzip members, and an [`Obstacle`] in place of each other one.
 pub struct Salvager<R> {
-    members: Members<R>,
-    bytes: Vec<u8>,
-    pub start: usize,
-    end: usize,
-    /// It comes once the bytes before it have been taken.
+    members: GzipMembers<R>,
+    pub output: ByteBuffer,
+    /// It is reported once the bytes before it have been taken.
     pub obstacle: Option<Obstacle>,
     pub checked_bytes: u64,
     pub member_count: u64,
 }
 
-impl<R> Salvager<R> {
-    pub fn pending(&self) -> &[u8] {
-        &self.bytes[self.start..self.end]
-    }
-}
-
 impl<R: Read> Salvager<R> {
     pub fn new(reader: R) -> Self {
-        let mut members = Members::new(reader);
-        members.allows_padding = true;
-        let bytes = vec![0; PIECE_BYTES];
-        Self { members, bytes, start: 0, end: 0, obstacle: None, checked_bytes: 0, member_count: 0 }
+        let mut members = GzipMembers::new(reader);
+        members.padding = Padding::BetweenMembers;
+        let output = ByteBuffer { bytes: vec![0; READ_BYTES], start: 0, end: 0 };
+        Self { members, output, obstacle: None, checked_bytes: 0, member_count: 0 }
     }
 
     /// Decodes what follows `offset` in the archive. It stops at the end of a member, so all of a BGZF member has been
     /// checked before any of it is given out.
     pub fn fill(&mut self, offset: u64) -> io::Result<Option<Obstacle>> {
-        (self.start, self.end) = (0, 0);
-        while self.obstacle.is_none() && self.end < self.bytes.len() {
-            match self.members.next(&mut self.bytes[self.end..])? {
-                Event::Bytes(count) => self.end += count,
-                Event::Checked(trailing) => {
+        (self.output.start, self.output.end) = (0, 0);
+        while self.obstacle.is_none() && self.output.end < self.output.bytes.len() {
+            match self.members.next(&mut self.output.bytes[self.output.end..])? {
+                MemberEvent::Bytes(count) => self.output.end += count,
+                MemberEvent::Checked(trailing) => {
                     (self.checked_bytes, self.member_count) =
-                        (offset + self.end as u64, self.member_count + 1);
+                        (offset + self.output.end as u64, self.member_count + 1);
                     self.obstacle = trailing.map(|error| self.obstacle_of(error, None));
-                    if self.end > 0 {
+                    if self.output.end > 0 {
                         break;
                     }
                 }
-                Event::Damaged(member) => self.pass_over(member),
-                Event::End => break,
+                MemberEvent::Damaged(member) => self.pass_over(member),
+                MemberEvent::End => break,
             }
         }
-        Ok(self.obstacle.clone().filter(|_| self.end == 0))
+        Ok(self.obstacle.clone().filter(|_| self.output.end == 0))
     }
 
+    /// Makes a damaged member the obstacle. What it gave is taken back if it is BGZF and none has been given out.
     fn pass_over(&mut self, member: DamagedMember) {
         let is_held_back =
-            member.is_bgzf && !self.members.has_ended() && member.given_bytes == self.end as u64;
+            member.is_bgzf && !self.members.has_ended() && member.given_bytes == self.output.end as u64;
         if is_held_back {
-            self.end = 0;
+            self.output.end = 0;
         }
         let is_known =
             is_held_back && member.is_only_loss && member.error.kind() != ErrorKind::LengthMismatch;

@@ -1,4 +1,7 @@
-//! Judging what follows a block of zeros.
+//! Judging the end of a tar archive: the first block of zeros, and all that follows it.
+//!
+//! Two blocks of zeros are the end marker, and writers pad it to a whole record. But zeros may also be a header
+//! that was wiped, or the end of the first of two archives that were joined.
 
 use super::Defect;
 use super::header::{BLOCK_BYTES, Block, Header, RECORD_BYTES, is_zero};
@@ -6,8 +9,9 @@ use crate::archive::Notice;
 
 pub const END_MARKER_BYTES: u64 = 2 * BLOCK_BYTES as u64;
 
-pub struct Tail {
-    /// Of the first block of zeros.
+/// A summary of the tar data from its first block of zeros on.
+pub struct TarTail {
+    /// The offset of that block.
     start: u64,
     end: u64,
     /// From the first block that is not zeros to the end of the last.
@@ -15,12 +19,12 @@ pub struct Tail {
     has_header: bool,
 }
 
-impl Tail {
+impl TarTail {
     pub fn new(start: u64) -> Self {
         Self { start, end: start + BLOCK_BYTES as u64, data: None, has_header: false }
     }
 
-    /// The last block may be short, and is then filled with zeros.
+    /// Takes the next block, of which `length` bytes were read. A short last block has been filled with zeros.
     pub fn push(&mut self, block: &Block, length: usize) {
         let offset = self.end;
         self.end += length as u64;
@@ -51,8 +55,10 @@ impl Tail {
         self.start == 0 && !self.has_header && (self.data.is_some() || self.end < END_MARKER_BYTES)
     }
 
-    /// AIX leaves stray bytes in the rest of the marker's record, and mail programs add some after it.
-    /// But a header, or other data and then a second marker, shows that the zeros were not the end.
+    /// Judges the tail once it has been read whole.
+    ///
+    /// AIX leaves stray bytes in the rest of the marker's record, and mail programs add some after it. But a
+    /// header, or other data and then a second marker, shows that the zeros were not the end.
     pub fn verdict(&self) -> Result<Option<Notice>, Defect> {
         let marker_end = self.start + END_MARKER_BYTES;
         let Some((data_start, data_end)) = self.data else {

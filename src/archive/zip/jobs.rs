@@ -12,7 +12,7 @@ use super::front;
 use crate::Level;
 use crate::archive::source::{Contents, Incident, Source, fill};
 use crate::deflate::Deflater;
-use crate::stream::pool::Job;
+use crate::parallel::pool::Job;
 
 pub(super) struct ZipJob<S> {
     pub level: Level,

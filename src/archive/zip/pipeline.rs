@@ -14,7 +14,7 @@ use crate::Level;
 use crate::archive::Entry;
 use crate::archive::source::{Contents, Incident, Source, fill};
 use crate::deflate::WINDOW_BYTES;
-use crate::stream::pool::Pool;
+use crate::parallel::pool::Pool;
 
 /// A batch is closed at this weight: enough to hide the cost of a job and of a write.
 const BATCH_BYTES: u64 = 256 << 10;

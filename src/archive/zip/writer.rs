@@ -17,7 +17,7 @@ use crate::Level;
 use crate::archive::source::{Contents, Incident, Source};
 use crate::archive::{Entry, EntryKind, printable};
 use crate::deflate::WINDOW_BYTES;
-use crate::stream::pool::Job;
+use crate::parallel::pool::Job;
 
 const MAX_LINK_TARGET_BYTES: usize = 4095;
 

@@ -11,7 +11,7 @@ use std::path::Path;
 use super::MAX_HELD_BYTES;
 use super::source::FileSource;
 use crate::archive::source::Source;
-use crate::stream::reading::read_some;
+use crate::stream::retry::read_some;
 
 /// Some files in /proc/sys give only as much as fits in the first read.
 const READ_BYTES: usize = 64 << 10;

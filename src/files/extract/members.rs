@@ -4,10 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 use std::ops::Range;
 
-use crate::archive::members::{DamagedMember, Event, Members};
+use crate::archive::gzip_members::{DamagedMember, GzipMembers, MemberEvent};
 use crate::archive::{self, tar::BLOCK_BYTES};
 use crate::files::Problem;
-use crate::stream::reading::read_some;
+use crate::stream::retry::read_some;
 use crate::{Error, ErrorKind};
 
 /// Stands in for lost bytes of a tar archive. Zeros would read as its end.
@@ -45,7 +45,7 @@ impl MemberFaults {
 
 /// Gives the contents of all members, sound or not. A fault is noted by the read that follows the bytes before it.
 pub(super) struct Contents<'a, R> {
-    members: Members<R>,
+    members: GzipMembers<R>,
     damage: &'a MemberFaults,
     output_bytes: u64,
     holds_tar: bool,
@@ -55,12 +55,12 @@ pub(super) struct Contents<'a, R> {
 impl<'a, R: Read> Contents<'a, R> {
     pub fn new(reader: R, damage: &'a MemberFaults) -> Self {
         damage.unchecked_offset.set(Some(0));
-        Self { members: Members::new(reader), damage, output_bytes: 0, holds_tar: false, filler_bytes: 0 }
+        Self { members: GzipMembers::new(reader), damage, output_bytes: 0, holds_tar: false, filler_bytes: 0 }
     }
 
     /// Allows zeros between members, and makes up for what a damaged one lost, so that later headers are in step.
     pub fn holding_tar(mut self) -> Self {
-        self.members.allows_padding = true;
+        self.members.padding = crate::wrapper::Padding::BetweenMembers;
         Self { holds_tar: true, ..self }
     }
 
@@ -100,10 +100,10 @@ impl<R: Read> Read for Contents<'_, R> {
                 continue;
             }
             match self.members.next(buffer)? {
-                Event::Bytes(produced) => count = produced,
-                Event::Checked(trailing) => self.end_member(trailing),
-                Event::Damaged(member) => self.make_up_for(member),
-                Event::End => break,
+                MemberEvent::Bytes(produced) => count = produced,
+                MemberEvent::Checked(trailing) => self.end_member(trailing),
+                MemberEvent::Damaged(member) => self.make_up_for(member),
+                MemberEvent::End => break,
             }
         }
         self.output_bytes += count as u64;

@@ -17,7 +17,7 @@ use std::path::Path;
 
 use self::members::{Contents, MemberFaults};
 use super::{Existing, Meter, ProblemHandler, Report, all_cores};
-use crate::archive::members::PIECE_BYTES;
+use crate::archive::gzip_members::READ_BYTES;
 use crate::archive::{Entry, NameEncoding, ReadAt, TarReader, ZipArchive, begins_as_tar};
 
 /// How [`extract`], [`extract_to_writer`] and [`verify`] work. Start from `default()` and set what differs.
@@ -190,7 +190,7 @@ pub fn verify_gzip(
             return Ok(tar::verify(tar, options, &damage));
         }
         options.meter.start(None);
-        let (mut content_bytes, mut buffer) = (head.len() as u64, vec![0; PIECE_BYTES]);
+        let (mut content_bytes, mut buffer) = (head.len() as u64, vec![0; READ_BYTES]);
         while let count @ 1.. = members.read(&mut buffer)? {
             options.meter.advance(count as u64);
             content_bytes += count as u64;

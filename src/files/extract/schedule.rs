@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
 use crate::files::folder::spare_descriptors;
-use crate::stream::memory::threads_that_fit;
+use crate::parallel::memory::threads_that_fit;
 
 /// Neighbours go to one thread up to this weight. They share a folder and reads of the archive.
 const RUN_BYTES: u64 = 1 << 20;

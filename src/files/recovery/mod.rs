@@ -38,7 +38,7 @@ pub use self::diagnosis::Diagnosis;
 pub use self::examine::Recovery;
 pub use self::protect::protect;
 use super::Meter;
-use crate::stream::memory::threads_that_fit;
+use crate::parallel::memory::threads_that_fit;
 
 /// The most memory that making or using a recovery file takes.
 const JOB_BYTES: u64 = 32 << 20;

@@ -5,7 +5,7 @@ use std::mem;
 
 use super::super::describe::Extensions;
 use super::super::header::{BLOCK_BYTES, Block, Header, field, is_zero, padded};
-use super::super::tail::Tail;
+use super::super::tail::TarTail;
 use super::{State, TarReader};
 use crate::archive::{Error, Notice};
 
@@ -97,7 +97,7 @@ impl<R: Read> TarReader<R> {
 
     /// Reads all that follows the block of zeros at `offset`.
     fn read_tail(&mut self, offset: u64) -> Result<(), Error> {
-        let mut tail = Tail::new(offset);
+        let mut tail = TarTail::new(offset);
         while let (block, length @ 1..) = self.read_block()? {
             tail.push(&block, length);
             if !tail.is_usual() {

@@ -13,7 +13,7 @@ use std::num::NonZeroUsize;
 use super::contents::Contents;
 use super::describe::Overrides;
 use super::header::{BLOCK_BYTES, Block, begins_as_tar, is_zero};
-use super::input::{Input, Skip};
+use super::input::{Skip, TarInput};
 use crate::archive::{Error, NameEncoding, Notice};
 
 /// Reads a tar or tar.gz archive entry by entry. [`Read`] gives the contents of the current entry or,
@@ -42,7 +42,7 @@ use crate::archive::{Error, NameEncoding, Notice};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct TarReader<R> {
-    input: Input<R>,
+    input: TarInput<R>,
     state: State,
     /// The next header, if it has been read already.
     pending_block: Option<Block>,
@@ -124,7 +124,7 @@ impl<R: Read> TarReader<R> {
     }
 
     fn open(reader: R, skip: Option<Skip<R>>, is_salvaging: bool) -> Result<Self, Error> {
-        let mut input = Input::new(reader, skip, is_salvaging)?;
+        let mut input = TarInput::new(reader, skip, is_salvaging)?;
         let mut start = Vec::new();
         // `next_entry` tells of a gap.
         if let Err(error) = input.take(BLOCK_BYTES as u64, |bytes| start.extend_from_slice(bytes))

@@ -133,7 +133,7 @@ impl<'a> Feed<'a> {
     fn claim_exactly(&self, needed_bytes: u64) -> io::Result<()> {
         const SMALL_BYTES: u64 = 16 << 20;
         self.claim(needed_bytes);
-        match (needed_bytes > SMALL_BYTES).then(crate::stream::memory::spare_bytes).flatten() {
+        match (needed_bytes > SMALL_BYTES).then(crate::parallel::memory::spare_bytes).flatten() {
             Some(spare_bytes) if spare_bytes < needed_bytes => Err(io::ErrorKind::OutOfMemory.into()),
             _ => Ok(()),
         }

@@ -22,7 +22,7 @@ use crate::archive::zip::{Checks, MemberDecoder, MemoryBudget};
 use crate::archive::{Entry, Notice, ReadAt, ZipArchive, ZipMember};
 use crate::files::cursor::Outcome;
 use crate::files::{Cause, Problem, Report};
-use crate::stream::memory::spare_bytes;
+use crate::parallel::memory::spare_bytes;
 
 /// What the threads of one extraction or verification share.
 struct Job<'a, R> {

@@ -1,0 +1,33 @@
+//! Single reads, writes and flushes that are repeated if a signal interrupts them.
+//!
+//! Unlike `write_all`, these tell how far they got, so a caller loses nothing when a later call fails or would block.
+
+use std::io::{self, Read, Write};
+
+/// Repeats `call` for as long as it is interrupted.
+pub fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+/// One read, repeated if it is interrupted.
+pub fn read_some(reader: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> io::Result<usize> {
+    uninterrupted(|| reader.read(buffer))
+}
+
+/// Writes at least one byte of `bytes`, and returns how many.
+pub fn write_some(writer: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
+    match uninterrupted(|| writer.write(bytes))? {
+        0 => Err(io::ErrorKind::WriteZero.into()),
+        count => Ok(count),
+    }
+}
+
+/// One flush, repeated if it is interrupted.
+pub fn flush_fully(writer: &mut impl Write) -> io::Result<()> {
+    uninterrupted(|| writer.flush())
+}
