@@ -1,11 +1,16 @@
 //! Every entry of a ZIP archive, read to its end, has the declared size or gives an error, whatever the size of the
 //! reads, and `verify` passes no archive with such an error. Salvage gives all that a verified archive holds,
 //! decodes no more data than there is, and never loses an entry in silence. Extraction keeps to its limit on size,
-//! whatever sizes are declared. The input is the archive.
+//! whatever sizes are declared. No damage is an I/O error. Read as a stream, the archive gives the same with any size of
+//! buffer. The input is the archive. A stated CRC-32 or authentication code passes unchecked if its first byte is odd.
 
 #![no_main]
 
-use plica::archive::{Entry, EntryKind, ZipArchive, ZipMember, ZipOptions, ZipWriter, printable};
+use std::io::{BufRead, BufReader, Read};
+
+use plica::archive::{
+    Entry, EntryKind, Error, ZipArchive, ZipMember, ZipOptions, ZipStreamReader, ZipWriter, printable,
+};
 use plica::files::{self, ExtractOptions};
 use plica_fuzz::builder::{self, Layout, Member};
 use plica_fuzz::inputs::Kind;
@@ -74,6 +79,10 @@ fn seeds() -> Vec<Vec<u8>> {
 }
 
 fn check(Choices(bytes): Choices<'_>) {
+    assert!(
+        as_stream(bytes) == as_stream(BufReader::with_capacity(7, bytes)),
+        "the size of the buffer shows"
+    );
     let salvaged = salvage(bytes);
     let Ok(mut archive) = ZipArchive::new(bytes) else {
         assert!(salvaged.is_none_or(|salvaged| !salvaged.damage().is_empty()), "salvage sees no damage");
@@ -99,6 +108,7 @@ fn check(Choices(bytes): Choices<'_>) {
                 let (data, error) = drain(&mut reader, read_bytes, budget_bytes);
                 (data, error.is_none())
             }
+            Err(Error::Io(error)) => panic!("damage is told as {error}"),
             Err(_) => (Vec::new(), false),
         };
         let (data, is_whole) = read(1 << 14);
@@ -142,4 +152,23 @@ fn salvage(bytes: &[u8]) -> Option<ZipArchive<&[u8]>> {
     }
     assert!(data_bytes <= bytes.len() as u64, "salvaged entries share data");
     Some(archive)
+}
+
+/// The entries that pass their checks, with their contents, and whether the archive then ends properly.
+fn as_stream(reader: impl BufRead) -> (Vec<(Entry, Vec<u8>)>, bool) {
+    let (mut archive, mut entries, mut budget_bytes) =
+        (ZipStreamReader::new(reader), Vec::new(), MAX_OUTPUT_BYTES);
+    loop {
+        let entry = match archive.next_entry() {
+            Ok(Some(entry)) => entry,
+            Err(Error::Io(error)) => panic!("damage is told as {error}"),
+            end => return (entries, end.is_ok()),
+        };
+        let mut data = Vec::new();
+        match archive.by_ref().take(budget_bytes as u64).read_to_end(&mut data) {
+            Ok(count) if count < budget_bytes => budget_bytes -= count,
+            _ => return (entries, false),
+        }
+        entries.push((entry, data));
+    }
 }

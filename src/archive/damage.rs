@@ -1,4 +1,4 @@
-//! What salvaging has to tell, beyond the entries that it can name as lost.
+//! [`Damage`]: what salvaging reports, besides the entries that it can name as lost.
 
 use std::fmt;
 use std::ops::Range;
@@ -10,6 +10,7 @@ use super::printable;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Damage(pub(crate) Finding);
 
+/// The kinds of [`Damage`]. `Display` below says what each one means.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Finding {
     /// The first defect that ordinary reading meets, in words.

@@ -1,4 +1,4 @@
-//! What every archive format says about an entry.
+//! [`Entry`]: what every archive format says about a file, folder or link.
 
 use std::fmt::Write;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
@@ -20,6 +20,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias("Header", "FileOptions", "SimpleFileOptions"))]
 pub struct Entry {
     /// Components joined by `/`, with none at the end. UTF-8, unless the file's own name was not.
     ///
@@ -30,8 +31,10 @@ pub struct Entry {
     /// The length of the contents, or of a link's target.
     pub size_bytes: u64,
     /// The time of the last change, if a valid one is recorded.
+    #[doc(alias("mtime", "last_modified"))]
     pub modified: Option<SystemTime>,
     /// Unix permission bits, `0o7777` at most, if the archive has them.
+    #[doc(alias("unix_mode", "unix_permissions"))]
     pub mode: Option<u32>,
     /// The numeric owner, which only tar records. Extraction does not restore it.
     pub owner: Option<Owner>,
@@ -74,6 +77,7 @@ impl Owner {
 /// What an [`Entry`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(alias = "EntryType")]
 pub enum EntryKind {
     /// A regular file.
     File,

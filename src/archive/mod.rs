@@ -1,7 +1,9 @@
-//! Archives as lists of entries. Nothing here opens a file; for that see [`files`](crate::files).
+//! How are ZIP and tar archives read and written, entry by entry? Nothing here opens a file; for whole jobs
+//! on paths see [`files`](crate::files).
 //!
 //! Both formats describe what they hold as an [`Entry`], and give its contents through `Read`. A
-//! [`ZipArchive`] has all its entries at hand; a [`TarReader`] meets them one after another.
+//! [`ZipArchive`] has all its entries at hand; a [`TarReader`] or a [`ZipStreamReader`] meets them one after
+//! another. [`ZipWriter`] and [`TarWriter`] take an entry with its contents.
 //!
 //! ```
 //! use std::fs::File;
@@ -22,7 +24,13 @@
 //! # Ok::<(), plica::archive::Error>(())
 //! ```
 
+// `zip/` and `tar/` hold the two formats. The files beside them are what both share: `entry` describes an entry,
+// and `encoding` the code page of its name; `error`, `notice` and `damage` tell what went wrong, what was odd
+// and what salvaging found; `read_at` and `source` are where bytes come from, for reading and for writing;
+// `members` goes through damaged gzip data.
+
 pub(crate) mod damage;
+mod encoding;
 mod entry;
 mod error;
 pub(crate) mod gzip_members;
@@ -33,6 +41,7 @@ pub(crate) mod tar;
 pub(crate) mod zip;
 
 pub use damage::Damage;
+pub use encoding::{NameEncoding, UnknownEncoding};
 pub(crate) use entry::unix_seconds;
 pub use entry::{Entry, EntryKind, Owner, printable};
 pub use error::Error;
@@ -40,6 +49,6 @@ pub use notice::Notice;
 pub use read_at::ReadAt;
 pub use tar::{TarReader, TarWriter, begins_as_tar};
 pub use zip::{
-    NameEncoding, UnknownEncoding, ZipArchive, ZipMember, ZipMemberReader, ZipMethod, ZipOptions, ZipWriter,
+    ZipArchive, ZipMember, ZipMemberReader, ZipMethod, ZipOptions, ZipStreamReader, ZipWriter,
     utc_offset_seconds,
 };

@@ -1,4 +1,4 @@
-//! What is worth telling, though nothing was lost.
+//! [`Notice`]: something odd about an archive that is worth telling, though nothing was lost.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! Positional reads, which let threads share an archive without a lock.
+//! [`ReadAt`]: reads at a given offset, which let threads share an archive without a lock.
 
 use std::io;
 use std::sync::Arc;
@@ -109,36 +109,5 @@ impl ReadAt for std::fs::File {
             }
         }
         Ok(())
-    }
-}
-
-/// The stretch of an archive that was read last, so that neighbouring records share one read.
-#[derive(Default)]
-pub(super) struct Window {
-    buffer: Vec<u8>,
-    offset: u64,
-    filled_bytes: usize,
-}
-
-impl Window {
-    /// The `length` bytes at `offset`. If they must be fetched, so is all up to `read_ahead_to`.
-    /// The caller keeps both small, and within the source.
-    pub(super) fn get(
-        &mut self,
-        source: &dyn ReadAt,
-        offset: u64,
-        length: usize,
-        read_ahead_to: u64,
-    ) -> io::Result<&[u8]> {
-        if offset < self.offset || offset + length as u64 > self.offset + self.filled_bytes as u64 {
-            let wanted_bytes = length.max(read_ahead_to.saturating_sub(offset) as usize);
-            if self.buffer.len() < wanted_bytes {
-                self.buffer.resize(wanted_bytes, 0);
-            }
-            self.filled_bytes = 0;
-            source.read_exact_at(&mut self.buffer[..wanted_bytes], offset)?;
-            (self.offset, self.filled_bytes) = (offset, wanted_bytes);
-        }
-        Ok(&self.buffer[(offset - self.offset) as usize..][..length])
     }
 }

@@ -16,6 +16,7 @@ mod passwords;
 mod reading;
 mod salvage;
 mod split;
+mod stream;
 #[allow(dead_code)]
 #[path = "../command/support.rs"]
 mod support;

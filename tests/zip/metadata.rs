@@ -207,3 +207,10 @@ fn the_offset_of_local_time_is_that_of_the_dos_fields() {
     let seconds = time.duration_since(UNIX_EPOCH).unwrap().as_secs() as i64;
     assert_eq!(seconds + i64::from(plica::archive::utc_offset_seconds(time)), 1_705_320_000);
 }
+
+#[test]
+fn an_unknown_encoding_converts_to_an_io_error() {
+    let error = std::io::Error::from("klingon".parse::<plica::archive::NameEncoding>().unwrap_err());
+    assert_eq!(error.kind(), std::io::ErrorKind::InvalidInput);
+    assert!(error.downcast::<plica::archive::UnknownEncoding>().is_ok());
+}

@@ -1,12 +1,17 @@
 //! Damage at random: the answer is the right contents or an error, in little memory and without a panic.
 
-use plica::archive::ZipArchive;
+use std::io::{self, Read};
+use std::sync::Mutex;
 
-use crate::builder::{Layout, Member, contents_of, decode, deflated, file, packed};
+use plica::archive::{Error, ReadAt, TarReader, ZipArchive, ZipOptions, ZipStreamReader};
+use plica::files::{self, Cause, ExtractOptions, Report};
+
+use crate::builder::{Layout, Member, contents_of, decode, deflated, file, packed, zip};
 use crate::legacy_encoders::{imploded, reduced, shrunk};
 use crate::limits::decode_in_little_memory;
 use crate::methods::{SEVEN_ZIP_METHODS, by_7z, filtered};
-use crate::support::{has, noise, prose};
+use crate::reading::Watched;
+use crate::support::{Scratch, has, noise, prose};
 
 /// Of each sample. `PLICA_MUTANTS` asks for more.
 fn mutant_count() -> u64 {
@@ -32,12 +37,13 @@ fn mutated(bytes: &[u8], seed: u64) -> Vec<u8> {
 }
 
 fn samples(contents: &[u8]) -> Vec<Member> {
-    let mut members = vec![shrunk(contents, 600), reduced(contents, 3)];
+    let mut members =
+        vec![file("a", contents), deflated(contents), shrunk(contents, 600), reduced(contents, 3)];
     members.extend([imploded(contents, true, true), imploded(contents, false, false)]);
     if has("7z") {
         members.extend(SEVEN_ZIP_METHODS.map(|method| by_7z(contents, &format!("-mm={method}"))));
         members.extend(
-            ["-mem=ZipCrypto", "-mem=ZipCrypto -mm=LZMA"]
+            ["-mem=AES256", "-mem=ZipCrypto", "-mem=ZipCrypto -mm=LZMA"]
                 .map(|how| by_7z(contents, &format!("-psecret {how}"))),
         );
     }
@@ -93,5 +99,122 @@ fn damaged_records() {
                 assert!(contents_of(&archive, member).ok().is_none_or(|decoded| decoded == contents));
             }
         }
+    }
+}
+
+/// The archives are in memory, so nothing that goes wrong with them is a failure of I/O.
+#[track_caller]
+fn assert_damage(error: Error) -> String {
+    assert!(!matches!(error, Error::Io(_)), "{error:?}");
+    error.to_string()
+}
+
+#[track_caller]
+fn assert_read_damage(error: io::Error) -> String {
+    assert_damage(error.downcast().expect("the error holds an archive error"))
+}
+
+fn assert_only_damage(report: Report) {
+    for problem in report.problems {
+        assert!(!matches!(problem.cause, Cause::Io(_) | Cause::Archive(Error::Io(_))), "{problem:?}");
+    }
+}
+
+/// Reads every member in each way that there is, and returns how many failed in the midst of their contents.
+fn read_everything(archive: Result<ZipArchive<impl ReadAt>, Error>) -> usize {
+    let Ok(mut archive) = archive.map_err(assert_damage) else { return 0 };
+    archive.set_password("secret");
+    let (mut options, mut failure_count) = (ExtractOptions::default(), 0);
+    options.max_bytes = Some(1 << 20);
+    assert_only_damage(files::verify(&archive, &options));
+    assert_only_damage(files::extract_to_writer(&archive, &mut io::sink(), &options, |_| true).unwrap());
+    for member in archive.members() {
+        let Ok(mut reader) = archive.open(member).map_err(assert_damage) else { continue };
+        if let Err(error) = io::copy(&mut reader.by_ref().take(1 << 20), &mut io::sink()) {
+            assert_eq!(assert_read_damage(error), assert_read_damage(reader.read(&mut [0]).unwrap_err()));
+            failure_count += 1;
+        }
+    }
+    failure_count
+}
+
+#[test]
+fn damage_is_never_an_io_error() {
+    let contents = [prose(1000, 1), noise(150, 2)].concat();
+    for sample in samples(&contents) {
+        let (sound, mut failure_count) = (zip(&[sample.clone(), file("b", "more")]), 0);
+        for seed in 0..mutant_count() {
+            // By turns in the data, near the start of the archive, and near its end.
+            let bytes = match seed % 3 {
+                0 => zip(&[Member { data: mutated(&sample.data, seed), ..sample.clone() }]),
+                1 => mutated(&sound, seed),
+                _ => mutated(&sound.iter().rev().copied().collect::<Vec<_>>(), seed)
+                    .into_iter()
+                    .rev()
+                    .collect(),
+            };
+            failure_count += read_everything(ZipArchive::new(&bytes));
+            read_everything(ZipArchive::salvage(&bytes, &ZipOptions::default()));
+            let mut stream = ZipStreamReader::new(&bytes[..]);
+            while let Ok(Some(_)) = stream.next_entry().map_err(assert_damage) {
+                _ = io::copy(&mut stream, &mut io::sink()).map_err(assert_read_damage);
+            }
+        }
+        // Under AES, short data is refused before any of it is decoded.
+        assert!(failure_count > 0 || sample.method == 99, "method {}", sample.method);
+    }
+}
+
+#[test]
+fn damage_in_tar_is_never_an_io_error() {
+    let scratch = Scratch::new();
+    scratch.write("a/long".repeat(30), prose(3000, 1));
+    for name in ["a.tar", "a.tar.gz"] {
+        scratch.plica(&format!("create {name} a")).ok();
+        let (sound, mut failure_count) = (scratch.read(name), 0);
+        for seed in 0..mutant_count() {
+            let bytes = mutated(&sound, seed);
+            for open in [TarReader::new, TarReader::salvage] {
+                let Ok(mut tar) = open(&bytes[..]).map_err(assert_damage) else { continue };
+                loop {
+                    match tar.next_entry() {
+                        Ok(Some(_)) => _ = io::copy(&mut tar, &mut io::sink()).map_err(assert_read_damage),
+                        Err(Error::TarDamaged { .. }) => failure_count += 1,
+                        Err(error) => {
+                            assert_damage(error);
+                            failure_count += 1;
+                            break;
+                        }
+                        Ok(None) => break,
+                    }
+                }
+                assert_only_damage(files::verify(open(&bytes[..]).unwrap(), &ExtractOptions::default()));
+            }
+        }
+        assert!(failure_count > 0, "{name}");
+    }
+}
+
+#[test]
+fn a_failing_source_is_an_io_error_in_every_method() {
+    for sample in samples(&prose(1500, 1)) {
+        // The padding keeps the member out of the search for the end record.
+        let padded = Member { data: [sample.data.clone(), vec![0; 200_000]].concat(), ..sample };
+        let (bytes, reads) = (zip(&[padded]), Mutex::default());
+        let mut archive = ZipArchive::new(Watched { bytes, bad_offset: Some(200), reads: &reads }).unwrap();
+        archive.set_password("secret");
+        let result = contents_of(&archive, &archive.members()[0]);
+        assert!(matches!(result, Err(Error::Io(error)) if error.to_string() == "bad sector"));
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_after_opening_is_damaged() {
+    let scratch = Scratch::holding_zip(&[deflated(&noise(3 << 20, 1))]);
+    let file = std::fs::File::options().read(true).write(true).open(scratch.path("a.zip")).unwrap();
+    let archive = ZipArchive::new(&file).unwrap();
+    for length in [2 << 20, 10] {
+        file.set_len(length).unwrap();
+        assert!(matches!(contents_of(&archive, &archive.members()[0]), Err(Error::Truncated)));
     }
 }

@@ -68,7 +68,9 @@ fn check(mut choices: Choices<'_>) {
 }
 
 fn check_method((method, flags): (u16, u16), size_bytes: usize, data: &[u8]) {
-    let member = Member { flags, size: size_bytes as u64, ..builder::packed(method, b"", data.to_vec()) };
+    // In a fuzz build an odd CRC-32 passes for any contents.
+    let packed = builder::packed(method, b"", data.to_vec());
+    let member = Member { flags, size: size_bytes as u64, crc32: 1, ..packed };
     let archive = ZipArchive::new(builder::zip(&[member])).unwrap();
     let read = |read_bytes| {
         let (contents, error) = drain(&mut archive.open(&archive.members()[0]).ok()?, read_bytes, usize::MAX);

@@ -1,4 +1,4 @@
-//! From an entry to a ustar header, with a pax header before it for whatever does not fit.
+//! Turning an entry into a ustar header, with a pax header before it for whatever does not fit.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::archive::{Entry, EntryKind, unix_seconds};
 /// What a program that does not know pax calls the extended header.
 const PAX_HEADER_NAME: &[u8] = b"PaxHeader";
 
-/// Appends whole blocks.
+/// Appends the entry's headers, which are whole blocks.
 pub fn put_headers(out: &mut Vec<u8>, entry: &Entry, link_target: &[u8]) -> Result<(), Defect> {
     let (flag, default_mode, size_bytes, suffix): (_, _, _, &[u8]) = match entry.kind {
         EntryKind::File => (type_flag::FILE, 0o644, entry.size_bytes, b""),

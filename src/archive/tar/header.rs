@@ -1,4 +1,4 @@
-//! The header block, in all its dialects.
+//! The 512-byte header block, as v7, POSIX ustar, GNU tar and star write it.
 
 use std::ops::Range;
 
@@ -8,6 +8,7 @@ pub const RECORD_BYTES: u64 = 20 * BLOCK_BYTES as u64;
 
 pub type Block = [u8; BLOCK_BYTES];
 
+/// Where each field lies in the block.
 pub mod field {
     use super::Range;
 
@@ -30,6 +31,7 @@ pub mod field {
     pub const STAR_MAGIC: Range<usize> = 508..512;
 }
 
+/// The values of the type field.
 pub mod type_flag {
     pub const OLD_FILE: u8 = 0;
     pub const FILE: u8 = b'0';
@@ -61,12 +63,15 @@ pub fn begins_as_tar(bytes: &[u8]) -> bool {
     bytes.first_chunk().map(Header).is_some_and(|header| header.has_magic() || header.is_sound())
 }
 
+/// A block, seen as a header. It may be damaged, or no header at all: `is_sound` tells.
 #[derive(Clone, Copy)]
 pub struct Header<'a>(pub &'a Block);
 
 impl<'a> Header<'a> {
-    /// Early Sun and HP programs summed the bytes as signed. That sum of noise is near zero, which a blank field or a
-    /// stray digit would state, so it counts only in a field that is written out.
+    /// Whether the block has the checksum that it states.
+    ///
+    /// Early Sun and HP programs summed the bytes as signed. That sum of noise is near zero, which a blank
+    /// field or a stray digit would state, so it counts only in a field that is written out.
     pub fn is_sound(self) -> bool {
         let Some(declared) = self.number(field::CHECKSUM) else { return false };
         let unsigned = i64::from(checksum(self.0));
@@ -139,7 +144,7 @@ pub fn before_nul(bytes: &[u8]) -> &[u8] {
     &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())]
 }
 
-/// Sizes are at most `i64::MAX`, so this cannot overflow.
+/// Rounds a size up to whole blocks. Sizes are at most `i64::MAX`, so this cannot overflow.
 pub fn padded(size_bytes: u64) -> u64 {
     size_bytes.next_multiple_of(BLOCK_BYTES as u64)
 }

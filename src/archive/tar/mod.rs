@@ -1,8 +1,25 @@
-//! tar and tar.gz, as `spec/tar.md` describes them.
+//! How is a tar or tar.gz archive read and written?
+//!
+//! An archive is a series of 512-byte blocks: for each entry a header and its contents, and two blocks of
+//! zeros at the end. Extended headers before an entry hold what does not fit in its own. `spec/tar.md` gives
+//! the rules.
+//!
+//! To read, `input` supplies the blocks, `reader/` finds each header among them, and `extensions` makes an
+//! entry of it. To write, `encode` makes the headers, and `writer` puts the contents between them.
+//!
+//! | Here | Job |
+//! |---|---|
+//! | `reader/` | [`TarReader`] |
+//! | `writer.rs`, `encode.rs` | [`TarWriter`]; the bytes of its headers |
+//! | `header.rs` | The fields of a header block |
+//! | `extensions.rs`, `pax.rs` | From extended headers to an entry; the syntax of pax records |
+//! | `sparse.rs`, `cursor.rs` | The maps of sparse files; the place reached in an entry's data and holes |
+//! | `input.rs`, `salvage.rs` | The archive's bytes, plain or inflated; the same from damaged gzip data |
+//! | `tail.rs` | Judging what follows the end marker |
 
-mod contents;
-mod describe;
+mod cursor;
 mod encode;
+mod extensions;
 mod header;
 mod input;
 mod pax;
@@ -12,7 +29,7 @@ mod sparse;
 mod tail;
 mod writer;
 
-pub(crate) use contents::Piece;
+pub(crate) use cursor::DataOrHole as Piece; // TEMP: drop the alias once `files` says `DataOrHole`.
 pub(crate) use header::BLOCK_BYTES;
 pub use header::begins_as_tar;
 pub use reader::TarReader;

@@ -1,4 +1,5 @@
-//! The records of pax extended headers: `LENGTH KEY=VALUE\n`, where the length counts all of it.
+//! The records of a pax extended header. Each is `LENGTH KEY=VALUE\n`, where the length counts the whole
+//! record.
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 

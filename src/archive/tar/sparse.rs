@@ -1,4 +1,6 @@
-//! The maps that say which parts of a sparse file are stored.
+//! The map of a sparse file, which lists the *extents* that are stored. All between them is zeros.
+//!
+//! The map has four forms: in the header (GNU and star), and in the pax versions 0.0, 0.1 and 1.0.
 
 use std::ops::Range;
 
@@ -12,19 +14,19 @@ const MALFORMED: Defect = "the map of a sparse file is malformed";
 const TOO_LONG: Defect = "a sparse file has more than 2097152 parts";
 const BINARY_NUMBER_BYTES: usize = 12;
 
-/// Where a block keeps extents in binary form, and the flag that says that another block follows.
-struct Layout {
+/// Where a block keeps extents in binary form, and where its flag says that another block follows.
+struct MapPlace {
     extents: Range<usize>,
     continues: usize,
 }
 
-const GNU_HEADER: Layout = Layout { extents: 386..482, continues: 482 };
+const GNU_HEADER: MapPlace = MapPlace { extents: 386..482, continues: 482 };
 const GNU_REAL_SIZE: Range<usize> = 483..495;
-const STAR_HEADER: Layout = Layout { extents: 356..452, continues: 355 };
+const STAR_HEADER: MapPlace = MapPlace { extents: 356..452, continues: 355 };
 const STAR_REAL_SIZE: Range<usize> = 452..464;
-const CONTINUATION: Layout = Layout { extents: 0..504, continues: 504 };
+const CONTINUATION: MapPlace = MapPlace { extents: 0..504, continues: 504 };
 
-/// Offsets and lengths by turns, as every form gives them.
+/// A map while it is being read: offsets and lengths by turns, as every form gives them.
 #[derive(Default)]
 pub struct SparseMap {
     numbers: Vec<u64>,
@@ -61,7 +63,7 @@ impl SparseMap {
         self.read_binary(block, &CONTINUATION)
     }
 
-    fn read_binary(&mut self, block: &Block, layout: &Layout) -> Result<bool, Defect> {
+    fn read_binary(&mut self, block: &Block, layout: &MapPlace) -> Result<bool, Defect> {
         let extents = block[layout.extents.clone()].chunks(2 * BINARY_NUMBER_BYTES);
         let used = extents.take_while(|extent| extent[BINARY_NUMBER_BYTES] != 0);
         for number in used.flat_map(|extent| extent.chunks(BINARY_NUMBER_BYTES)) {
@@ -86,7 +88,7 @@ impl SparseMap {
 
     /// pax 1.0: a count and then the numbers, one to a line, in blocks before the data.
     /// Returns whether another block is needed.
-    pub fn read_lines(&mut self, block: &Block, state: &mut Lines) -> Result<bool, Defect> {
+    pub fn read_lines(&mut self, block: &Block, state: &mut MapLines) -> Result<bool, Defect> {
         for &byte in block {
             if byte != b'\n' {
                 state.number = Some(append_digit(state.number.unwrap_or(0), byte).ok_or(MALFORMED)?);
@@ -127,9 +129,9 @@ impl SparseMap {
     }
 }
 
-/// How far the lines of a pax 1.0 map have been read.
+/// How far the lines of a pax 1.0 map have been read. A number may lie across two blocks.
 #[derive(Default)]
-pub struct Lines {
+pub struct MapLines {
     number: Option<u64>,
     extent_count: Option<u64>,
 }

@@ -1,4 +1,4 @@
-//! Writing entries one after another.
+//! [`TarWriter`]: writing entries one after another.
 
 use std::fmt;
 use std::io::{self, ErrorKind, Read, Write};
@@ -33,6 +33,7 @@ const GATHER_BYTES: usize = 64 << 10;
 /// assert_eq!(TarReader::new(&bytes[..])?.next_entry()?.unwrap().name, b"notes.txt");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[doc(alias = "Builder")]
 pub struct TarWriter<W> {
     output: W,
     /// What is yet to be written.
@@ -55,6 +56,7 @@ impl<W: Write> TarWriter<W> {
     /// # Errors
     /// [`ErrorKind::InvalidInput`] if tar cannot hold the entry, and then nothing is written. Once a file's
     /// contents or the output have failed, every call fails.
+    #[doc(alias("append", "append_data", "append_file", "append_link"))]
     pub fn add(&mut self, entry: &Entry, mut contents: impl Read) -> io::Result<()> {
         let mut link_target = Vec::new();
         if matches!(entry.kind, EntryKind::Symlink | EntryKind::HardLink) {
@@ -73,6 +75,7 @@ impl<W: Write> TarWriter<W> {
     }
 
     /// Writes the end marker, and gives back the flushed output.
+    #[doc(alias = "into_inner")]
     pub fn finish(self) -> io::Result<W> {
         let mut output = self.finish_unflushed()?;
         output.flush()?;

@@ -1,41 +1,35 @@
-//! A member's compressed data, fetched in pieces and decrypted.
+//! A member's compressed data, fetched from the source piece by piece and decrypted.
 
 use std::io::{self, Read};
 use std::ops::Range;
 
+use super::buffers::ReadCache;
 use super::crypto::{Decryptor, aes};
-use crate::archive::read_at::Window;
-use crate::archive::{Error, ReadAt};
+use crate::archive::Error;
 
 /// Members up to this size are read and decoded in one step.
-pub(super) const WHOLE_BYTES: u64 = 1 << 20;
+pub const WHOLE_BYTES: u64 = 1 << 20;
 /// Larger ones go in pieces that are still in the cache when they are summed and written.
-pub(super) const PIECE_BYTES: usize = 256 << 10;
+pub const PIECE_BYTES: usize = 256 << 10;
 
-pub(super) struct Data<'a> {
-    source: &'a dyn ReadAt,
-    pub window: Window,
+/// A cursor over one member's compressed data, without what a cipher puts before and after it.
+pub struct MemberData<'a> {
+    pub cache: ReadCache<'a>,
     /// Offsets in the source: what is fetched and not consumed, and the end of all the data.
     piece: Range<u64>,
     end_offset: u64,
     decryptor: Option<Decryptor>,
     /// If there is a decryptor: all that was fetched last.
     decrypted: Vec<u8>,
-    /// After `finish`: how much of the data decoding did not take.
+    /// How much of the data the decoder did not take. It is set by `finish`.
     pub unused_bytes: u64,
 }
 
-impl<'a> Data<'a> {
+impl<'a> MemberData<'a> {
     /// Fetches the first piece. Under AES an authentication code follows `span`.
-    pub fn new(
-        source: &'a dyn ReadAt,
-        window: Window,
-        span: Range<u64>,
-        decryptor: Option<Decryptor>,
-    ) -> Result<Self, Error> {
+    pub fn new(cache: ReadCache<'a>, span: Range<u64>, decryptor: Option<Decryptor>) -> Result<Self, Error> {
         let (piece, end_offset) = (span.start..span.start, span.end);
-        let mut data =
-            Self { source, window, piece, end_offset, decryptor, decrypted: Vec::new(), unused_bytes: 0 };
+        let mut data = Self { cache, piece, end_offset, decryptor, decrypted: Vec::new(), unused_bytes: 0 };
         data.fetch(if data.left_bytes() <= WHOLE_BYTES { WHOLE_BYTES } else { PIECE_BYTES as u64 })?;
         Ok(data)
     }
@@ -53,7 +47,7 @@ impl<'a> Data<'a> {
         Ok(match self.decryptor {
             Some(_) => &self.decrypted[self.decrypted.len() - length..],
             None if length == 0 => &[],
-            None => self.window.get(self.source, self.piece.start, length, 0)?,
+            None => self.cache.get(self.piece.start, length)?,
         })
     }
 
@@ -81,12 +75,12 @@ impl<'a> Data<'a> {
         let start = self.piece.end;
         let end = self.end_offset.min(start + max_bytes);
         self.piece.start = start;
-        let bytes = self.window.get(self.source, start, (end - start) as usize, 0)?;
+        let bytes = self.cache.get(start, (end - start) as usize)?;
         if let Some(decryptor) = &mut self.decryptor {
             bytes.clone_into(&mut self.decrypted);
             decryptor.decrypt(&mut self.decrypted);
             if let (Decryptor::Aes(aes), true) = (decryptor, end == self.end_offset)
-                && !aes.is_authentic(self.window.get(self.source, end, aes::CODE_BYTES, 0)?)
+                && !aes.is_authentic(self.cache.get(end, aes::CODE_BYTES)?)
             {
                 return Err(Error::Authentication);
             }
@@ -96,7 +90,7 @@ impl<'a> Data<'a> {
     }
 }
 
-impl Read for Data<'_> {
+impl Read for MemberData<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         Ok(self.copy_into(buffer)?)
     }

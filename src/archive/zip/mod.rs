@@ -1,59 +1,53 @@
-//! ZIP, as `spec/zip.md` describes it. Section numbers in comments are those of PKWARE's APPNOTE 6.3.
+//! How is a ZIP archive read and written?
+//!
+//! An archive is a series of members, each a local header and its compressed data, followed by a central
+//! directory that lists them all. `spec/zip.md` gives the rules. Section numbers in comments are those of
+//! PKWARE's APPNOTE 6.3.
+//!
+//! To read, `read` finds the directory and makes a [`ZipMember`] of each header in it. A member's `data` is
+//! then fetched, decrypted by `crypto`, decompressed by its method, and checked against its CRC-32. To write,
+//! `write` compresses entries and puts the records around them.
+//!
+//! **To add a compression method,** see `methods/mod.rs`: it takes one new file, and one row in the table
+//! there.
+//!
+//! | Here | Job |
+//! |---|---|
+//! | `archive.rs` | [`ZipArchive`], the public face of reading. Start here |
+//! | `member.rs` | [`ZipMember`]: one entry, and how it is stored |
+//! | `records/` | The layouts of the records, and parsers that do no I/O |
+//! | `read/` | From the directory to checked contents; also [`ZipStreamReader`], for pipes |
+//! | `write/` | [`ZipWriter`], and writing on several threads |
+//! | `crypto/` | ZipCrypto, WinZip's AES, and passwords |
+//! | `methods/` | The table of compression methods, and the decoders for those other than DEFLATE |
+//! | `salvage/` | Finding the members of a damaged archive |
+//! | `data.rs`, `buffers.rs` | Fetching a member's compressed data; the cache that all reads go through |
+//! | `name_match.rs` | Comparing the two copies of a member's name |
+//! | `zone.rs` | The time zone of the DOS times |
 
-mod budget;
-mod contents;
+mod archive;
+mod buffers;
 mod crypto;
 mod data;
-mod decode;
-mod directory;
-mod encode;
-mod encoding;
-mod irregular;
-mod jobs;
-mod joined;
-mod local;
-mod locate;
-mod measure;
 mod member;
-mod method;
 mod methods;
-mod names;
-mod nested;
-mod output;
-mod pipeline;
-mod raw;
-mod reader;
+mod name_match;
+mod read;
 mod records;
 mod salvage;
-mod sink;
-mod time;
-mod two_names;
-mod unpack;
-mod wrapped;
-mod writer;
+mod write;
 mod zone;
 
-pub(crate) use budget::MemoryBudget;
-pub(crate) use contents::Delivered;
-pub use contents::ZipMemberReader;
-pub(crate) use decode::MemberDecoder;
-pub use encoding::{NameEncoding, UnknownEncoding};
-pub(crate) use local::Checks;
-pub(crate) use locate::{Extent, extent};
-pub(crate) use measure::Measured;
+pub use archive::{ZipArchive, ZipOptions};
 pub use member::ZipMember;
-pub use method::ZipMethod;
-pub(crate) use pipeline::ZipPipeline;
-pub use reader::{ZipArchive, ZipOptions};
-pub(crate) use sink::Access;
-pub use writer::ZipWriter;
+pub(crate) use methods::MemoryBudget;
+pub(crate) use read::{Checks, Delivered, Extent, Measured, MemberDecoder, extent};
+pub use read::{ZipMemberReader, ZipStreamReader};
+pub use records::ZipMethod;
+#[allow(unused_imports)] // TEMP: until `detect.rs` uses it.
+pub(crate) use records::begins_as_zip;
+pub(crate) use write::OutputAccess as Access; // TEMP: drop the alias once `files` says `OutputAccess`.
+pub(crate) use write::ZipPipeline;
+pub use write::ZipWriter;
 pub(crate) use zone::DosZone;
 pub use zone::utc_offset_seconds;
-
-/// The first `length` bytes of a buffer that only ever grows, and so is cleared only once.
-fn front(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
-    if buffer.len() < length {
-        buffer.resize(length, 0);
-    }
-    &mut buffer[..length]
-}

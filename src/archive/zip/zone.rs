@@ -1,4 +1,4 @@
-//! The time zone of the DOS fields, which do not name one.
+//! The time zone of ZIP's DOS date and time fields. The fields name none, and by custom hold local time.
 
 use std::env;
 use std::sync::OnceLock;
@@ -10,7 +10,7 @@ use jiff::tz::TimeZone;
 /// When daylight saving time begins and ends in the United States.
 const DEFAULT_DAYLIGHT_RULES: &str = "M3.2.0,M11.1.0";
 
-/// The zone that DOS times are written in.
+/// The zone that DOS times are written in. A reproducible archive uses UTC.
 #[derive(Clone, Copy)]
 pub(crate) enum DosZone {
     Local,

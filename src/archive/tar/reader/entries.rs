@@ -1,13 +1,13 @@
-//! From a series of headers to an entry whose contents are next.
+//! Reading headers until they make an entry, and then any map that precedes its contents.
 
 use std::io::Read;
 use std::mem;
 
-use super::super::contents::Contents;
-use super::super::describe::{Description, Extensions, INVALID_SIZE, Storage};
+use super::super::cursor::ContentsCursor;
+use super::super::extensions::{Description, Extensions, INVALID_SIZE, Storage};
 use super::super::header::{BLOCK_BYTES, Header, padded, type_flag};
-use super::super::sparse::{Lines, SparseMap};
-use super::{State, TarReader};
+use super::super::sparse::{MapLines, SparseMap};
+use super::{SyncState, TarReader};
 use crate::archive::{Entry, Error};
 
 /// Real ones reach megabytes only through sparse maps and extended attributes.
@@ -19,8 +19,9 @@ impl<R: Read> TarReader<R> {
     /// # Errors
     /// After [`Error::TarDamaged`] it may be called again, and goes on from the next sound header.
     /// Any other error is final.
+    #[doc(alias = "entries")]
     pub fn next_entry(&mut self) -> Result<Option<Entry>, Error> {
-        self.contents = Contents::default();
+        self.contents = ContentsCursor::default();
         if mem::take(&mut self.has_told_of_gap) {
             self.cross_gap();
         }
@@ -29,7 +30,7 @@ impl<R: Read> TarReader<R> {
 
     fn find_entry(&mut self) -> Result<Option<Entry>, Error> {
         let mut extensions = Extensions::new(&self.global);
-        while self.state != State::Ended {
+        while self.state != SyncState::Ended {
             let Some((block, offset)) = self.next_header(&extensions)? else { continue };
             let header = Header(&block);
             match header.type_flag() {
@@ -96,14 +97,14 @@ impl<R: Read> TarReader<R> {
         Description { mut entry, link_target, mut stored_bytes, storage }: Description,
         header: Header,
         offset: u64,
-    ) -> Result<(Entry, Contents), Error> {
+    ) -> Result<(Entry, ContentsCursor), Error> {
         self.expect_data(Some(stored_bytes), offset)?;
         let map = match storage {
-            Storage::Plain => return Ok((entry, Contents::plain(stored_bytes))),
-            Storage::Ignored => return Ok((entry, Contents::link(link_target))),
+            Storage::Plain => return Ok((entry, ContentsCursor::plain(stored_bytes))),
+            Storage::Ignored => return Ok((entry, ContentsCursor::link(link_target))),
             Storage::PerhapsAbsent => {
                 (self.next_header_offset, self.possible_data_bytes) = (self.input.offset(), stored_bytes);
-                return Ok((entry, Contents::link(link_target)));
+                return Ok((entry, ContentsCursor::link(link_target)));
             }
             Storage::SparseInRecords(map) => map,
             Storage::SparseInHeader => {
@@ -116,7 +117,7 @@ impl<R: Read> TarReader<R> {
                 map
             }
             Storage::SparseInData(mut map) => {
-                let (mut lines, mut continues) = (Lines::default(), Ok(true));
+                let (mut lines, mut continues) = (MapLines::default(), Ok(true));
                 while continues.map_err(|defect| self.damaged(defect, offset))? {
                     continues = match stored_bytes.checked_sub(BLOCK_BYTES as u64) {
                         Some(rest_bytes) => {
@@ -131,8 +132,7 @@ impl<R: Read> TarReader<R> {
         };
         let (size_bytes, extents) =
             map.into_extents(stored_bytes).map_err(|defect| self.damaged(defect, offset))?;
-        let contents = Contents::sparse(size_bytes, extents);
-        entry.size_bytes = contents.size_bytes();
-        Ok((entry, contents))
+        entry.size_bytes = size_bytes;
+        Ok((entry, ContentsCursor::sparse(size_bytes, extents)))
     }
 }

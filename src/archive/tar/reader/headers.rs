@@ -1,23 +1,23 @@
-//! Finding the next header, also after damage, or the end of the archive.
+//! Finding the next header, also after damage, or else the end of the archive.
 
 use std::io::Read;
 use std::mem;
 
-use super::super::describe::Extensions;
+use super::super::extensions::Extensions;
 use super::super::header::{BLOCK_BYTES, Block, Header, field, is_zero, padded};
 use super::super::tail::TarTail;
-use super::{State, TarReader};
+use super::{SyncState, TarReader};
 use crate::archive::{Error, Notice};
 
 impl<R: Read> TarReader<R> {
     /// A sound header and its offset, or `None` if a block was passed over or the archive has ended.
     pub(super) fn next_header(&mut self, extensions: &Extensions) -> Result<Option<(Block, u64)>, Error> {
-        if self.state == State::Adrift {
+        if self.state == SyncState::Adrift {
             self.find_any_header()?;
         }
         let offset = self.next_header_offset;
         self.header_offset = offset;
-        if !self.input.skip_to(offset)? && self.state == State::InStep {
+        if !self.input.skip_to(offset)? && self.state == SyncState::InStep {
             return Err(self.cut());
         }
         let (block, length) =
@@ -25,13 +25,13 @@ impl<R: Read> TarReader<R> {
         self.next_header_offset = self.input.offset();
         let (header, possible_data_bytes) = (Header(&block), mem::take(&mut self.possible_data_bytes));
         if length == BLOCK_BYTES && header.is_sound() {
-            self.state = State::InStep;
+            self.state = SyncState::InStep;
             self.confirmed_bytes = self.input.offset();
             return Ok(Some((block, offset)));
         }
-        if self.state == State::Searching {
+        if self.state == SyncState::Searching {
             if length < BLOCK_BYTES {
-                self.state = State::Ended;
+                self.state = SyncState::Ended;
             }
         } else if possible_data_bytes > 0 && length == BLOCK_BYTES && !is_zero(&block) {
             self.next_header_offset = offset.saturating_add(padded(possible_data_bytes));
@@ -40,7 +40,7 @@ impl<R: Read> TarReader<R> {
                 return Err(self.cut());
             }
             self.notices.push(Notice::NoEndMarker);
-            self.state = State::Ended;
+            self.state = SyncState::Ended;
         } else if !is_zero(&block) {
             // Trusting the size keeps the entries of an archive within this one from being found.
             let data_bytes = header.size_bytes().map_or(0, padded);
@@ -67,25 +67,26 @@ impl<R: Read> TarReader<R> {
                 |&shift: &usize| later[shift..].iter().zip(MAGIC).all(|(byte, due)| byte == due);
             let shift = (1..later.len()).find(may_be_magic).unwrap_or(later.len());
             block.copy_within(shift.., 0);
-            length -= shift;
-            self.input.take(shift as u64, |bytes| {
-                block[length..][..bytes.len()].copy_from_slice(bytes);
-                length += bytes.len();
-            })?;
+            length = self.fill_block(&mut block, length - shift)?;
         }
         self.next_header_offset = self.input.offset() - length as u64;
-        (self.state, self.pending_block) = (State::Searching, (length == BLOCK_BYTES).then_some(block));
+        (self.state, self.pending_block) = (SyncState::Searching, (length == BLOCK_BYTES).then_some(block));
         Ok(())
     }
 
     /// A block and how much of it there was. The rest is zeros.
     fn read_block(&mut self) -> Result<(Block, usize), Error> {
-        let (mut block, mut length) = ([0; BLOCK_BYTES], 0);
-        self.input.take(BLOCK_BYTES as u64, |bytes| {
+        let mut block = [0; BLOCK_BYTES];
+        self.fill_block(&mut block, 0).map(|length| (block, length))
+    }
+
+    /// Reads into `block` from `length` on, and returns how much of it is then filled.
+    fn fill_block(&mut self, block: &mut Block, mut length: usize) -> Result<usize, Error> {
+        self.input.take((BLOCK_BYTES - length) as u64, |bytes| {
             block[length..][..bytes.len()].copy_from_slice(bytes);
             length += bytes.len();
         })?;
-        Ok((block, length))
+        Ok(length)
     }
 
     pub(super) fn read_whole_block(&mut self) -> Result<Block, Error> {
@@ -113,7 +114,7 @@ impl<R: Read> TarReader<R> {
         if tail.is_something_else() {
             return Err(Error::NotTar);
         }
-        self.state = State::Ended;
+        self.state = SyncState::Ended;
         let notice = tail.verdict().map_err(|defect| self.damaged(defect, offset))?;
         self.ends_with_last_record = tail.is_last_record() && !self.input.has_trailing_data();
         self.notices.extend(notice.or(self.input.has_trailing_data().then_some(Notice::TrailingData)));

@@ -1,17 +1,26 @@
-//! Going through an archive from front to back.
+//! How does [`TarReader`] go through an archive from front to back?
+//!
+//! This file has the type and its constructors. Its other methods are in one file for each step.
+//!
+//! | Here | Job |
+//! |---|---|
+//! | `headers.rs` | Finds the next sound header, or the end |
+//! | `entries.rs` | Gathers headers until they make an entry: `next_entry` |
+//! | `contents.rs` | Gives out that entry's contents: `Read` |
+//! | `damage.rs` | Makes the errors, and tells how far the archive can be trusted |
 
-mod data;
+mod contents;
+mod damage;
 mod entries;
-mod evidence;
 mod headers;
-mod place;
 
 use std::fmt;
 use std::io::{Read, Seek, SeekFrom};
 use std::num::NonZeroUsize;
+use std::ops::Range;
 
-use super::contents::Contents;
-use super::describe::Overrides;
+use super::cursor::ContentsCursor;
+use super::extensions::Overrides;
 use super::header::{BLOCK_BYTES, Block, begins_as_tar, is_zero};
 use super::input::{Skip, TarInput};
 use crate::archive::{Error, NameEncoding, Notice};
@@ -41,9 +50,10 @@ use crate::archive::{Error, NameEncoding, Notice};
 /// assert_eq!(notes, "hello");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[doc(alias("Archive", "TarArchive"))]
 pub struct TarReader<R> {
     input: TarInput<R>,
-    state: State,
+    state: SyncState,
     /// The next header, if it has been read already.
     pending_block: Option<Block>,
     is_salvaging: bool,
@@ -61,7 +71,7 @@ pub struct TarReader<R> {
     is_next_spoiled: bool,
     global: Overrides,
     name_encoding: Option<NameEncoding>,
-    contents: Contents,
+    contents: ContentsCursor,
     /// The name of the last entry that was returned.
     last_name: Option<Vec<u8>>,
     /// Where the last record that was found wrong begins.
@@ -70,8 +80,9 @@ pub struct TarReader<R> {
     ends_with_last_record: bool,
 }
 
+/// Whether the reader knows where the next header is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum SyncState {
     InStep,
     /// After damage, all is passed over up to a sound header.
     Searching,
@@ -82,6 +93,7 @@ enum State {
 
 impl<R: Read + Seek> TarReader<R> {
     /// Like [`new`](Self::new), but seeks past contents that are not read, unless they are compressed.
+    #[doc(alias = "entries_with_seek")]
     pub fn seekable(reader: R) -> Result<Self, Error> {
         let skip = |reader: &mut R, length: u64| {
             let start = reader.stream_position()?;
@@ -141,7 +153,7 @@ impl<R: Read> TarReader<R> {
         }
         Ok(Self {
             input,
-            state: State::InStep,
+            state: SyncState::InStep,
             pending_block: first_block,
             is_salvaging,
             has_left_entries_out: false,
@@ -153,7 +165,7 @@ impl<R: Read> TarReader<R> {
             is_next_spoiled: false,
             global: Overrides::default(),
             name_encoding: None,
-            contents: Contents::default(),
+            contents: ContentsCursor::default(),
             last_name: None,
             damage_offset: None,
             notices: Vec::new(),
@@ -177,6 +189,26 @@ impl<R> TarReader<R> {
     /// What was odd about the archive's end, once that has been reached.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
+    }
+
+    /// Where the current entry lies in the uncompressed archive: from its own header, which follows any extended
+    /// ones, to the end of its padding. Data that a pax archive gives to a hard link comes after this range.
+    /// After the last entry, the range begins at the end marker.
+    ///
+    /// ```
+    /// use plica::archive::{Entry, EntryKind, TarReader, TarWriter};
+    ///
+    /// let mut writer = TarWriter::new(Vec::new());
+    /// writer.add(&Entry::new("a".repeat(200), EntryKind::Folder), std::io::empty())?;
+    /// let bytes = writer.finish()?;
+    ///
+    /// let mut reader = TarReader::new(&bytes[..])?;
+    /// reader.next_entry()?;
+    /// assert_eq!(reader.entry_range(), 1024..1536);
+    /// # Ok::<(), plica::archive::Error>(())
+    /// ```
+    pub fn entry_range(&self) -> Range<u64> {
+        self.header_offset..self.next_header_offset
     }
 
     /// Has other threads inflate ahead.

@@ -1,5 +1,8 @@
-//! WinZip's AES encryption (appendix E): a salt, a password verifier, the data under AES in counter
-//! mode, and the start of an HMAC-SHA1 of the encrypted data.
+//! WinZip's AES encryption (appendix E).
+//!
+//! A member holds a salt, a password verifier, the data under AES in counter mode, and an authentication
+//! code. That code is the start of an HMAC-SHA1 of the encrypted data. The form AE-1 keeps the CRC-32, and
+//! AE-2 drops it.
 
 use std::io;
 
@@ -22,7 +25,7 @@ const MAX_KEY_BYTES: usize = 32;
 const DERIVATION_ROUNDS: u32 = if cfg!(fuzzing) { 1 } else { 1000 };
 const FIRST_COUNTER: [u8; 16] = 1u128.to_le_bytes();
 
-/// The numbers are those of the extra field.
+/// The length of the key. The numbers are those of the AES extra field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strength {
     Bits128 = 1,
@@ -48,82 +51,68 @@ impl Strength {
     }
 }
 
-struct Keys {
+/// The key stream and the running HMAC of one member's data.
+pub struct AesCipher {
     stream: Box<dyn StreamCipher + Send + Sync>,
     mac: Hmac<Sha1>,
     verifier: [u8; VERIFIER_BYTES],
 }
 
-impl Keys {
+const FITS: &str = "the key has the length that its algorithm takes";
+
+impl AesCipher {
     fn derive(strength: Strength, password: &[u8], salt: &[u8]) -> Self {
-        const FITS: &str = "the key has the length that its algorithm takes";
+        fn keyed<C: KeyIvInit>(key: &[u8]) -> Box<C> {
+            Box::new(C::new_from_slices(key, &FIRST_COUNTER).expect(FITS))
+        }
         let key_bytes = strength.key_bytes();
         let derived = &mut [0; 2 * MAX_KEY_BYTES + VERIFIER_BYTES][..2 * key_bytes + VERIFIER_BYTES];
         pbkdf2::pbkdf2_hmac::<Sha1>(password, salt, DERIVATION_ROUNDS, derived);
         let (key, rest) = derived.split_at(key_bytes);
         let (mac_key, verifier) = rest.split_at(key_bytes);
         let stream: Box<dyn StreamCipher + Send + Sync> = match strength {
-            Strength::Bits128 => {
-                Box::new(Ctr128LE::<Aes128>::new_from_slices(key, &FIRST_COUNTER).expect(FITS))
-            }
-            Strength::Bits192 => {
-                Box::new(Ctr128LE::<Aes192>::new_from_slices(key, &FIRST_COUNTER).expect(FITS))
-            }
-            Strength::Bits256 => {
-                Box::new(Ctr128LE::<Aes256>::new_from_slices(key, &FIRST_COUNTER).expect(FITS))
-            }
+            Strength::Bits128 => keyed::<Ctr128LE<Aes128>>(key),
+            Strength::Bits192 => keyed::<Ctr128LE<Aes192>>(key),
+            Strength::Bits256 => keyed::<Ctr128LE<Aes256>>(key),
         };
         Self { stream, mac: Hmac::new_from_slice(mac_key).expect(FITS), verifier: [verifier[0], verifier[1]] }
     }
-}
 
-pub struct Decryptor(Keys);
-
-impl Decryptor {
-    /// `None` if the verifier shows the password to be wrong.
-    pub fn new(strength: Strength, password: &[u8], preamble: &[u8]) -> Option<Self> {
+    /// The cipher for the data that follows `preamble`. `None` if the verifier shows the password to be wrong.
+    pub fn for_reading(strength: Strength, password: &[u8], preamble: &[u8]) -> Option<Self> {
         let (salt, verifier) = preamble.split_last_chunk::<VERIFIER_BYTES>()?;
-        let keys = Keys::derive(strength, password, salt);
-        (keys.verifier == *verifier).then_some(Self(keys))
+        Some(Self::derive(strength, password, salt)).filter(|cipher| cipher.verifier == *verifier)
+    }
+
+    /// A cipher for new data, and the preamble that goes before that data. The salt is drawn from the system:
+    /// every counter starts at one, so no salt may serve twice.
+    pub fn for_writing(password: &[u8]) -> io::Result<(Self, Vec<u8>)> {
+        let mut salt = [0; WRITTEN_STRENGTH.salt_bytes()];
+        getrandom::fill(&mut salt)?;
+        let cipher = Self::derive(WRITTEN_STRENGTH, password, &salt);
+        let preamble = [&salt[..], &cipher.verifier].concat();
+        Ok((cipher, preamble))
     }
 
     pub fn decrypt(&mut self, bytes: &mut [u8]) {
-        self.0.mac.update(bytes);
-        self.0.stream.apply_keystream(bytes);
-    }
-
-    /// Whether `code` is that of all the bytes decrypted.
-    pub fn is_authentic(&self, code: &[u8]) -> bool {
-        self.0.mac.clone().verify_truncated_left(code).is_ok() || cfg!(fuzzing)
-    }
-}
-
-pub struct Encryptor {
-    keys: Keys,
-    salt: [u8; WRITTEN_STRENGTH.salt_bytes()],
-}
-
-impl Encryptor {
-    /// Draws a salt from the system. Every counter starts at one, so no salt may serve twice.
-    pub fn new(password: &[u8]) -> io::Result<Self> {
-        let mut salt = [0; WRITTEN_STRENGTH.salt_bytes()];
-        getrandom::fill(&mut salt)?;
-        Ok(Self { keys: Keys::derive(WRITTEN_STRENGTH, password, &salt), salt })
-    }
-
-    /// What goes before the data.
-    pub fn preamble(&self) -> Vec<u8> {
-        [&self.salt[..], &self.keys.verifier].concat()
+        self.mac.update(bytes);
+        self.stream.apply_keystream(bytes);
     }
 
     pub fn encrypt(&mut self, bytes: &mut [u8]) {
-        self.keys.stream.apply_keystream(bytes);
-        self.keys.mac.update(bytes);
+        self.stream.apply_keystream(bytes);
+        self.mac.update(bytes);
     }
 
-    /// What goes after the data.
+    /// Whether `code` is the authentication code of all the bytes decrypted. In a fuzz build, any code that
+    /// begins with an odd byte passes, so that the input chooses between the two outcomes.
+    pub fn is_authentic(&self, code: &[u8]) -> bool {
+        self.mac.clone().verify_truncated_left(code).is_ok() || cfg!(fuzzing) && code[0] % 2 == 1
+    }
+
+    /// The authentication code, which goes after the encrypted data.
     pub fn finish(self) -> [u8; CODE_BYTES] {
-        let digest = self.keys.mac.finalize().into_bytes();
+        let digest = self.mac.finalize().into_bytes();
         std::array::from_fn(|index| digest[index])
     }
 }

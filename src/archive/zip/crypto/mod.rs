@@ -1,98 +1,20 @@
-//! Which cipher an entry is under, and the password that opens it.
+//! How is a member encrypted, and which password opens it?
+//!
+//! A member's flags and extra fields give its [`Encryption`]. The bytes before its data make a [`Lock`], on
+//! which each spelling of the [`Password`] is tried. One that fits gives a [`Decryptor`] for the data.
+//!
+//! | Here | Job |
+//! |---|---|
+//! | `scheme.rs` | Telling the cipher from a header, and trying a password on it |
+//! | `password.rs` | The byte strings that one password may have become |
+//! | `aes.rs` | WinZip's AES, which is read and written |
+//! | `zip_crypto.rs` | PKWARE's traditional cipher, which is only read |
 
-pub(super) mod aes;
+pub mod aes;
 mod password;
+mod scheme;
 mod zip_crypto;
 
-use self::aes::Strength;
-pub(super) use self::password::Password;
-use self::zip_crypto::ZipCrypto;
-use super::ZipMethod;
-use super::records::{Header, extra, find_extra, flag};
-use crate::archive::Error;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Encryption {
-    None,
-    ZipCrypto,
-    Aes {
-        strength: Strength,
-        has_crc32: bool,
-    },
-    /// Method 99 without an extra field that can be understood.
-    UnknownAes,
-    /// PKWARE's own (7.0).
-    Strong,
-}
-
-impl Encryption {
-    /// Also the real compression method.
-    pub fn of(header: &Header, extras: &[u8]) -> (Self, ZipMethod) {
-        if header.flags & flag::ENCRYPTED == 0 {
-            (Self::None, header.method)
-        } else if header.method == ZipMethod::AES {
-            Self::of_aes_field(extras).unwrap_or((Self::UnknownAes, header.method))
-        } else if header.flags & flag::STRONG_ENCRYPTION != 0 {
-            (Self::Strong, header.method)
-        } else {
-            (Self::ZipCrypto, header.method)
-        }
-    }
-
-    fn of_aes_field(extras: &[u8]) -> Option<(Self, ZipMethod)> {
-        let mut field = find_extra(extras, extra::AES)?;
-        let (version, vendor, strength) = (field.u16()?, field.u16()?, Strength::of_code(field.u8()?)?);
-        let encryption = Self::Aes { strength, has_crc32: version == aes::AE_1 };
-        let is_known = [aes::AE_1, aes::AE_2].contains(&version) && vendor == aes::VENDOR;
-        is_known.then_some((encryption, ZipMethod(field.u16()?)))
-    }
-
-    pub fn has_crc32(self) -> bool {
-        !matches!(self, Self::Aes { has_crc32: false, .. })
-    }
-
-    /// How many bytes the cipher puts before and after the compressed data.
-    pub fn frame_bytes(self) -> Result<(usize, usize), Error> {
-        match self {
-            Self::None => Ok((0, 0)),
-            Self::ZipCrypto => Ok((zip_crypto::PREAMBLE_BYTES, 0)),
-            Self::Aes { strength, .. } => Ok((strength.preamble_bytes(), aes::CODE_BYTES)),
-            Self::UnknownAes => Err(Error::UnsupportedEncryption("an unknown form of WinZip AES")),
-            Self::Strong => Err(Error::UnsupportedEncryption("PKWARE strong encryption")),
-        }
-    }
-}
-
-/// What a password is tried against: the bytes before an entry's encrypted data.
-pub(super) struct Lock {
-    pub encryption: Encryption,
-    pub preamble: Vec<u8>,
-    /// Under ZipCrypto the preamble ends in one of these.
-    pub check_bytes: [u8; 2],
-}
-
-impl Lock {
-    /// `None` if the password is wrong. A wrong one still passes once in 256 or 65,536 times.
-    pub fn open(&self, password: &[u8]) -> Option<Decryptor> {
-        match self.encryption {
-            Encryption::Aes { strength, .. } => {
-                aes::Decryptor::new(strength, password, &self.preamble).map(Box::new).map(Decryptor::Aes)
-            }
-            _ => ZipCrypto::new(password, &self.preamble, self.check_bytes).map(Decryptor::ZipCrypto),
-        }
-    }
-}
-
-pub(super) enum Decryptor {
-    ZipCrypto(ZipCrypto),
-    Aes(Box<aes::Decryptor>),
-}
-
-impl Decryptor {
-    pub fn decrypt(&mut self, bytes: &mut [u8]) {
-        match self {
-            Self::ZipCrypto(cipher) => cipher.decrypt(bytes),
-            Self::Aes(cipher) => cipher.decrypt(bytes),
-        }
-    }
-}
+pub use self::aes::AesCipher;
+pub use self::password::Password;
+pub use self::scheme::{Decryptor, Encryption, Lock};

@@ -1,18 +1,19 @@
-//! A password in each of the encodings that an archiver may have used.
+//! The byte strings that an archiver may have made of a password. ZIP does not say which encoding to use.
 
 use std::fmt;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::super::NameEncoding;
+use crate::archive::NameEncoding;
 
-/// ZIP does not say how a password becomes bytes. Windows archivers use the system's ANSI or OEM code page.
+/// The code pages that are tried. Windows archivers use the system's ANSI or OEM code page.
 const CODE_PAGES: [u16; 24] = [
     1252, 437, 850, 1251, 866, 936, 932, 949, 950, 1250, 852, 1253, 737, 1254, 857, 1255, 862, 1256, 720,
     1257, 775, 1258, 874, 20866,
 ];
 
-pub(in crate::archive::zip) struct Password {
+/// A password in every spelling that is worth trying, the given one first. `Debug` does not show it.
+pub struct Password {
     /// All different. A password in ASCII has only one.
     spellings: Vec<Vec<u8>>,
 }

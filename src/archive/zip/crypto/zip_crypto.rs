@@ -1,6 +1,6 @@
 //! PKWARE's traditional stream cipher (6.1). It is broken, and so only ever read.
 
-pub(super) const PREAMBLE_BYTES: usize = 12;
+pub const PREAMBLE_BYTES: usize = 12;
 
 const CRC32_STEPS: [u32; 256] = {
     let mut steps = [0; 256];
@@ -17,11 +17,12 @@ const CRC32_STEPS: [u32; 256] = {
     steps
 };
 
-pub(in crate::archive::zip) struct ZipCrypto([u32; 3]);
+/// The state of the cipher: three keys, which every byte of plain text changes.
+pub struct ZipCrypto([u32; 3]);
 
 impl ZipCrypto {
     /// `None` unless the preamble decrypts to something that ends in one of `check_bytes`.
-    pub(super) fn new(password: &[u8], preamble: &[u8], check_bytes: [u8; 2]) -> Option<Self> {
+    pub fn new(password: &[u8], preamble: &[u8], check_bytes: [u8; 2]) -> Option<Self> {
         let mut cipher = Self([0x1234_5678, 0x2345_6789, 0x3456_7890]);
         password.iter().for_each(|&byte| cipher.absorb(byte));
         let mut preamble: [u8; PREAMBLE_BYTES] = preamble.try_into().ok()?;
@@ -29,7 +30,7 @@ impl ZipCrypto {
         check_bytes.contains(&preamble[PREAMBLE_BYTES - 1]).then_some(cipher)
     }
 
-    pub(super) fn decrypt(&mut self, bytes: &mut [u8]) {
+    pub fn decrypt(&mut self, bytes: &mut [u8]) {
         for byte in bytes {
             let low = self.0[2] as u16 | 2;
             *byte ^= (low.wrapping_mul(low ^ 1) >> 8) as u8;

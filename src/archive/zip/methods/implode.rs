@@ -2,38 +2,39 @@
 
 use std::io;
 
-use super::super::ZipMember;
-use super::super::records::flag;
-use super::legacy::{self, Bits, Method, copy_match};
-use super::{Input, Stream, invalid};
+use super::guard::{Decoded, MethodInput, invalid};
+use super::legacy::{self, LegacyBits, LegacyMethod, copy_match};
+use crate::archive::ZipMember;
+use crate::archive::zip::records::flag;
 
 const MAX_CODE_BITS: usize = 16;
 /// Of lengths, and of the high bits of distances. The last length has a further byte.
 const MATCH_SYMBOLS: usize = 64;
 
-pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
-    let mut bits = Bits::new(input);
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+    let mut bits = LegacyBits::new(input);
     let has_literal_tree = member.flags & flag::IMPLODE_LITERAL_TREE != 0;
     let method = Implode {
-        literals: has_literal_tree.then(|| Tree::read(&mut bits, 256)).transpose()?,
-        lengths: Tree::read(&mut bits, MATCH_SYMBOLS)?,
-        distances: Tree::read(&mut bits, MATCH_SYMBOLS)?,
+        literals: has_literal_tree.then(|| ShannonFanoTree::read(&mut bits, 256)).transpose()?,
+        lengths: ShannonFanoTree::read(&mut bits, MATCH_SYMBOLS)?,
+        distances: ShannonFanoTree::read(&mut bits, MATCH_SYMBOLS)?,
         low_distance_bits: if member.flags & flag::IMPLODE_8K_WINDOW != 0 { 7 } else { 6 },
         min_length: if has_literal_tree { 3 } else { 2 },
     };
     Ok(legacy::stream(method, bits, member.entry.size_bytes))
 }
 
+/// The codes and parameters of one imploded member. Without a tree for literals, they are plain bytes.
 struct Implode {
-    literals: Option<Tree>,
-    lengths: Tree,
-    distances: Tree,
+    literals: Option<ShannonFanoTree>,
+    lengths: ShannonFanoTree,
+    distances: ShannonFanoTree,
     low_distance_bits: u32,
     min_length: usize,
 }
 
-impl Method for Implode {
-    fn step(&mut self, bits: &mut Bits, output: &mut Vec<u8>) -> io::Result<()> {
+impl LegacyMethod for Implode {
+    fn step(&mut self, bits: &mut LegacyBits, output: &mut Vec<u8>) -> io::Result<()> {
         if bits.take(1)? == 1 {
             output.push(match &self.literals {
                 Some(tree) => tree.decode(bits)?,
@@ -52,17 +53,17 @@ impl Method for Implode {
     }
 }
 
-/// The codes of 5.3.8 are the canonical ones of the same lengths, with every bit inverted.
-struct Tree {
+/// A prefix code. The codes of 5.3.8 are the canonical ones of the same lengths, with every bit inverted.
+struct ShannonFanoTree {
     /// By the length of the code, less one.
     counts: [usize; MAX_CODE_BITS],
     /// In the order of their codes.
     symbols: Vec<u8>,
 }
 
-impl Tree {
-    /// 5.3.7
-    fn read(bits: &mut Bits, symbol_count: usize) -> io::Result<Self> {
+impl ShannonFanoTree {
+    /// Reads the code lengths, which are stored as runs (5.3.7).
+    fn read(bits: &mut LegacyBits, symbol_count: usize) -> io::Result<Self> {
         let mut lengths_less_one = Vec::new();
         for _ in 0..=bits.byte()? {
             let (length_less_one, repeats) = (bits.take(4)?, bits.take(4)? + 1);
@@ -81,7 +82,7 @@ impl Tree {
         Ok(Self { counts, symbols })
     }
 
-    fn decode(&self, bits: &mut Bits) -> io::Result<u8> {
+    fn decode(&self, bits: &mut LegacyBits) -> io::Result<u8> {
         // `rank` is the place among the nodes at this depth, where the leaves come first.
         let (mut rank, mut shorter_count) = (0, 0);
         for count in self.counts {

@@ -1,22 +1,23 @@
-//! What PKZIP 1's methods share: they read bits, have no end marker, and copy from a short history.
+//! What the three methods of PKZIP 1 share. They read bits, have no end marker, and copy from a short
+//! history.
 
 use std::io::{self, BufRead, Read};
 
-use super::{Input, Stream};
+use super::guard::{Decoded, MethodInput};
 
 /// The farthest that any of them reaches back.
 const HISTORY_BYTES: usize = 8 << 10;
 const BATCH_BYTES: usize = 64 << 10;
 
-/// Least significant bit first.
-pub struct Bits<'a> {
-    input: Input<'a>,
+/// Reads bits from the data, the least significant bit of each byte first.
+pub struct LegacyBits<'a> {
+    input: MethodInput<'a>,
     buffer: u32,
     buffered_bits: u32,
 }
 
-impl<'a> Bits<'a> {
-    pub fn new(input: Input<'a>) -> Self {
+impl<'a> LegacyBits<'a> {
+    pub fn new(input: MethodInput<'a>) -> Self {
         Self { input, buffer: 0, buffered_bits: 0 }
     }
 
@@ -39,9 +40,10 @@ impl<'a> Bits<'a> {
     }
 }
 
-pub trait Method: Send + 'static {
+/// The part in which the three methods differ: how one token is decoded.
+pub trait LegacyMethod: Send + 'static {
     /// Appends the next literal or string, which is never empty, after at least [`HISTORY_BYTES`] of history.
-    fn step(&mut self, bits: &mut Bits, output: &mut Vec<u8>) -> io::Result<()>;
+    fn step(&mut self, bits: &mut LegacyBits, output: &mut Vec<u8>) -> io::Result<()>;
 }
 
 /// The distance is 1 to [`HISTORY_BYTES`].
@@ -52,21 +54,22 @@ pub fn copy_match(output: &mut Vec<u8>, distance: usize, length: usize) {
 }
 
 /// Decodes until there are `size_bytes`. A last string that passes them is given out whole.
-pub fn stream<'a>(method: impl Method, bits: Bits<'a>, size_bytes: u64) -> Stream<'a> {
+pub fn stream<'a>(method: impl LegacyMethod, bits: LegacyBits<'a>, size_bytes: u64) -> Decoded<'a> {
     // Before the start there are zeros (5.2.5, 5.3.9).
     let output = vec![0; HISTORY_BYTES];
     Box::new(Expander { method, bits, output, delivered: HISTORY_BYTES, left_bytes: size_bytes })
 }
 
+/// Makes a `Read` of a method. It decodes a batch at a time, and keeps the history before the batch.
 struct Expander<'a, M> {
     method: M,
-    bits: Bits<'a>,
+    bits: LegacyBits<'a>,
     output: Vec<u8>,
     delivered: usize,
     left_bytes: u64,
 }
 
-impl<M: Method> Read for Expander<'_, M> {
+impl<M: LegacyMethod> Read for Expander<'_, M> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.delivered == self.output.len() {
             self.output.drain(..self.delivered - HISTORY_BYTES);

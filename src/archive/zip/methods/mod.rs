@@ -1,9 +1,33 @@
-//! Methods other than DEFLATE. Each decoder is a `Read` over a `BufRead`, and knows nothing of archives.
+//! Which compression methods are there, and how is each decoded?
+//!
+//! `row` below is the one table of methods. For a member in a method other than stored, DEFLATE or Deflate64,
+//! `read/unpack.rs` takes the row's `start` function, which makes a `Read` of the contents from a `BufRead`
+//! of the data. A [`GuardedDecoder`] runs that, and the caller checks the size and the CRC-32.
+//!
+//! # To add a method
+//!
+//! 1. Write a file here with a function `start`. `bzip2.rs` is the shortest model. Any `io::Error` that the
+//!    decoder gives is reported as damage. One that needs much memory claims it first, as in `lzma.rs`.
+//! 2. Declare the file below, and add its row to `row`.
+//!
+//! No other code needs a change. `spec/zip.md` lists the methods, and `samples` in `tests/zip/mutation.rs`
+//! should get one of each. Only stored and DEFLATE are ever written.
+//!
+//! | Here | Job |
+//! |---|---|
+//! | `guard.rs` | What a decoder reads from, and turning its failures and panics into errors |
+//! | `budget.rs` | Bounds on the memory that decoders take, on all threads together |
+//! | `shrink.rs`, `reduce.rs`, `implode.rs` | The methods of PKZIP 1; `legacy.rs` has what they share |
+//! | `bzip2.rs`, `lzma.rs`, `zstd.rs`, `ppmd.rs` | ZIP's headers around the decoders of other crates; `lzma.rs` also has xz |
 
+mod budget;
 #[cfg(feature = "zip-methods")]
-mod borrowed;
+mod bzip2;
+mod guard;
 mod implode;
 mod legacy;
+#[cfg(feature = "zip-methods")]
+mod lzma;
 #[cfg(feature = "zip-methods")]
 mod ppmd;
 mod reduce;
@@ -11,164 +35,110 @@ mod shrink;
 #[cfg(feature = "zip-methods")]
 mod zstd;
 
-use std::io::{self, BufReader, Read};
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::fmt;
 
-use super::budget::{Claim, MAX_HISTORY_BYTES};
-use super::data::Data;
-use super::{ZipMember, ZipMethod};
-use crate::archive::{Error, printable};
+use self::DataShape::{Delimited, Transparent, Undelimited};
+pub(crate) use self::budget::MemoryBudget;
+pub use self::budget::MemoryClaim;
+use self::budget::{MAX_HISTORY_BYTES, useful_model_bytes, useful_window_bytes};
+pub use self::guard::GuardedDecoder;
+use self::guard::Start;
+use crate::archive::{Error, ZipMember, ZipMethod};
 
-type Input<'a> = BufReader<Feed<'a>>;
-type Stream<'a> = Box<dyn Read + Send + 'a>;
-type Start = for<'a> fn(Input<'a>, &ZipMember) -> io::Result<Stream<'a>>;
+/// `Some(start)` for a decoder that needs the feature `zip-methods`, or `None` in a build without it.
+macro_rules! optional {
+    ($start:path) => {{
+        #[cfg(feature = "zip-methods")]
+        let start: Option<Start> = Some($start);
+        #[cfg(not(feature = "zip-methods"))]
+        let start = None;
+        start
+    }};
+}
 
-fn start_of(method: ZipMethod) -> Option<Start> {
-    Some(match method.0 {
-        1 => shrink::start,
-        2..=5 => reduce::start,
-        6 => implode::start,
-        #[cfg(feature = "zip-methods")]
-        12 => borrowed::start_bzip2,
-        #[cfg(feature = "zip-methods")]
-        14 => borrowed::start_lzma,
-        #[cfg(feature = "zip-methods")]
-        20 | 93 => zstd::start,
-        #[cfg(feature = "zip-methods")]
-        95 => borrowed::start_xz,
-        #[cfg(feature = "zip-methods")]
-        98 => ppmd::start,
+/// The table of methods, by their numbers (4.4.5).
+fn row(method: ZipMethod) -> Option<MethodRow> {
+    let little = |_| 0;
+    let (name, shape, start, history_bytes): (_, _, Option<Start>, fn(u64) -> u64) = match method.0 {
+        // These three have no `start`, since `read/unpack.rs` decodes them without a copy.
+        0 => ("stored", Transparent, None, little),
+        8 => ("deflate", Transparent, None, little),
+        9 => ("deflate64", Transparent, None, little),
+
+        1 => ("shrink", Undelimited, Some(shrink::start), little),
+        2..=5 => ("reduce", Undelimited, Some(reduce::start), little),
+        6 => ("implode", Undelimited, Some(implode::start), little),
+        12 => ("bzip2", Delimited, optional!(bzip2::start), little),
+        14 => ("lzma", Undelimited, optional!(lzma::start_lzma), |size_bytes| size_bytes),
+        20 | 93 => ("zstd", Transparent, optional!(zstd::start), useful_window_bytes),
+        // The dictionary of xz doubles as it fills.
+        95 => ("xz", Transparent, optional!(lzma::start_xz), useful_window_bytes),
+        98 => ("ppmd", Undelimited, optional!(ppmd::start), useful_model_bytes),
+
+        // These are known only by name.
+        94 => ("mp3", Undelimited, None, little),
+        96 => ("jpeg", Undelimited, None, little),
+        97 => ("wavpack", Undelimited, None, little),
+        99 => ("aes", Undelimited, None, little),
         _ => return None,
-    })
+    };
+    Some(MethodRow { name, shape, start, history_bytes })
 }
 
-pub(super) fn has_decoder(method: ZipMethod) -> bool {
-    start_of(method).is_some()
+/// All that Plica knows of one method.
+struct MethodRow {
+    /// What listings and messages call it.
+    name: &'static str,
+    shape: DataShape,
+    /// Makes its decoder.
+    start: Option<Start>,
+    /// The most that the decoder claims from the memory budget, for contents of a given size. One that never
+    /// needs more than a few megabytes claims nothing.
+    history_bytes: fn(u64) -> u64,
 }
 
-/// A smaller Zstandard window would also limit the size of blocks.
-const MIN_WINDOW_BYTES: u64 = 128 << 10;
-const MIN_MODEL_BYTES: u64 = 1 << 20;
-/// In PPMd a byte adds a context and a symbol at each of 16 orders at most. Counting every outgrown array of
-/// symbols as lost, that is under 2 KiB.
-const MAX_MODEL_BYTES_PER_BYTE: u64 = 4 << 10;
-
-/// The largest Zstandard window that contents of this size have a use for.
-fn useful_window_bytes(size_bytes: u64) -> u64 {
-    size_bytes.clamp(MIN_WINDOW_BYTES, 1 << 40).next_power_of_two()
+/// What a method's data shows by itself. Salvaging and measuring depend on this where headers are wrong.
+#[derive(PartialEq)]
+enum DataShape {
+    /// The data need not show where the contents end. For LZMA and PPMd an end marker is optional.
+    Undelimited,
+    /// The data shows where the contents end.
+    Delimited,
+    /// It does so too, and holds incompressible bytes as they are. An archive within it then shows its headers.
+    Transparent,
 }
 
-/// The largest PPMd model that contents of this size have a use for.
-fn useful_model_bytes(size_bytes: u64) -> u64 {
-    size_bytes.saturating_mul(MAX_MODEL_BYTES_PER_BYTE).saturating_add(MIN_MODEL_BYTES)
+impl ZipMethod {
+    pub(crate) fn name(self) -> Option<&'static str> {
+        row(self).map(|row| row.name)
+    }
+
+    pub(super) fn start(self) -> Result<Start, Error> {
+        row(self).and_then(|row| row.start).ok_or(Error::UnsupportedMethod(self))
+    }
+
+    pub(super) fn is_transparent(self) -> bool {
+        row(self).is_some_and(|row| row.shape == Transparent)
+    }
+
+    pub(super) fn is_delimited(self) -> bool {
+        row(self).is_some_and(|row| row.shape != Undelimited)
+    }
+}
+
+impl fmt::Display for ZipMethod {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.name() {
+            Some(name) => formatter.pad(name),
+            None => self.0.fmt(formatter),
+        }
+    }
 }
 
 impl ZipMember {
     /// The most that its decoder can claim for a dictionary, window or model, whatever its data asks for.
     pub(crate) fn max_history_bytes(&self) -> u64 {
-        let useful_bytes = match self.method.name() {
-            Some("lzma") => self.entry.size_bytes,
-            // The dictionary of xz doubles as it fills.
-            Some("xz" | "zstd") => useful_window_bytes(self.entry.size_bytes),
-            Some("ppmd") => useful_model_bytes(self.entry.size_bytes),
-            _ => 0,
-        };
+        let useful_bytes = row(self.method).map_or(0, |row| (row.history_bytes)(self.entry.size_bytes));
         useful_bytes.min(MAX_HISTORY_BYTES.into())
     }
-}
-
-/// A decoder that fails in place of panicking, and cannot hide the true cause of a failure.
-pub(super) struct Decoder<'a> {
-    stream: Stream<'a>,
-    feed: Feed<'a>,
-    method: ZipMethod,
-}
-
-impl<'a> Decoder<'a> {
-    pub fn new(member: &ZipMember, data: Data<'a>, claim: Claim<'a>) -> Result<Self, Error> {
-        let method = member.method;
-        let start = start_of(method).ok_or(Error::UnsupportedMethod(method))?;
-        let feed = Feed(Arc::new(Mutex::new(Fed { data, failure: None, claim })));
-        let stream = feed.guard(method, || start(BufReader::new(feed.clone()), member))?;
-        Ok(Self { stream, feed, method })
-    }
-
-    /// Zero only at the end. It is not called again after an error.
-    pub fn read(&mut self, output: &mut [u8]) -> Result<usize, Error> {
-        self.feed.guard(self.method, || self.stream.read(output))
-    }
-
-    pub fn with_data<T>(&mut self, action: impl FnOnce(&mut Data<'a>) -> T) -> T {
-        action(&mut self.feed.lock().data)
-    }
-}
-
-/// The data, shared with a decoder that insists on owning its input.
-#[derive(Clone)]
-struct Feed<'a>(Arc<Mutex<Fed<'a>>>);
-
-struct Fed<'a> {
-    data: Data<'a>,
-    /// Why the data could not be had. Decoders reword such errors, or take them for the end.
-    failure: Option<Error>,
-    /// It outlives the decoder's memory, since the decoder holds the feed.
-    #[cfg_attr(not(feature = "zip-methods"), allow(dead_code))]
-    claim: Claim<'a>,
-}
-
-impl<'a> Feed<'a> {
-    fn lock(&self) -> MutexGuard<'_, Fed<'a>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Waits until the decoder may allocate this much. What it claimed before must have been freed.
-    #[cfg(feature = "zip-methods")]
-    fn claim(&self, wanted_bytes: u64) {
-        self.lock().claim.renew(wanted_bytes);
-    }
-
-    /// For a decoder that will use all of it. Under too low a cap on memory, only this entry fails.
-    #[cfg(feature = "zip-methods")]
-    fn claim_exactly(&self, needed_bytes: u64) -> io::Result<()> {
-        const SMALL_BYTES: u64 = 16 << 20;
-        self.claim(needed_bytes);
-        match (needed_bytes > SMALL_BYTES).then(crate::parallel::memory::spare_bytes).flatten() {
-            Some(spare_bytes) if spare_bytes < needed_bytes => Err(io::ErrorKind::OutOfMemory.into()),
-            _ => Ok(()),
-        }
-    }
-
-    fn guard<T>(&self, method: ZipMethod, step: impl FnOnce() -> io::Result<T>) -> Result<T, Error> {
-        let result = panic::catch_unwind(AssertUnwindSafe(step))
-            .unwrap_or_else(|_| Err(invalid("the decoder gave up")));
-        if let Some(failure) = self.lock().failure.take() {
-            return Err(failure);
-        }
-        result.map_err(|error| match error.downcast() {
-            Ok(error) => error,
-            Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Error::Io(error),
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                Error::Undecodable { method, reason: "it is cut short".into() }
-            }
-            Err(error) => Error::Undecodable { method, reason: printable(error.to_string().as_bytes()) },
-        })
-    }
-}
-
-impl Read for Feed<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Fed { data, failure, .. } = &mut *self.lock();
-        if failure.is_none() {
-            match data.copy_into(buffer) {
-                Ok(count) => return Ok(count),
-                Err(error) => *failure = Some(error),
-            }
-        }
-        Err(io::ErrorKind::Other.into())
-    }
-}
-
-fn invalid(reason: &'static str) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, reason)
 }

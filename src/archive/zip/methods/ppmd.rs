@@ -6,15 +6,15 @@ use std::io::{self, Cursor, Read};
 
 use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
 
-use super::super::ZipMember;
-use super::{Feed, Input, MAX_MODEL_BYTES_PER_BYTE, Stream, invalid, useful_model_bytes};
-use crate::archive::Error;
+use super::budget::{MAX_MODEL_BYTES_PER_BYTE, useful_model_bytes};
+use super::guard::{Decoded, Feed, MethodInput, invalid};
+use crate::archive::{Error, ZipMember};
 
 const FIRST_TRIAL_BYTES: u64 = 256;
 const TRIAL_GROWTH: u64 = 8;
 
-pub fn start<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
-    let parameters = Parameters::read(&mut input, member)?;
+pub fn start<'a>(mut input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+    let parameters = PpmdParameters::read(&mut input, member)?;
     let feed = input.get_ref().clone();
     // Data of this length is worth the whole model. Shorter data must show that it decodes to as much.
     let whole_model_bytes = parameters.model_bytes / MAX_MODEL_BYTES_PER_BYTE;
@@ -34,15 +34,16 @@ pub fn start<'a>(mut input: Input<'a>, member: &ZipMember) -> io::Result<Stream<
     Ok(Box::new(Ppmd { decoder, left_bytes: size_bytes }))
 }
 
-struct Parameters {
+/// What the two bytes before the data say about the model.
+struct PpmdParameters {
     order: u32,
     model_bytes: u64,
     restoration: RestoreMethod,
 }
 
-impl Parameters {
-    /// 5.10.4
-    fn read(input: &mut Input, member: &ZipMember) -> io::Result<Self> {
+impl PpmdParameters {
+    /// Reads them as 5.10.4 lays them out.
+    fn read(input: &mut MethodInput, member: &ZipMember) -> io::Result<Self> {
         let mut header = [0; 2];
         input.read_exact(&mut header)?;
         let bits = u32::from(u16::from_le_bytes(header));
@@ -69,6 +70,7 @@ impl Parameters {
     }
 }
 
+/// The decoder, and how much of the declared size it has still to give.
 struct Ppmd<R: Read> {
     decoder: Ppmd8Decoder<R>,
     left_bytes: u64,

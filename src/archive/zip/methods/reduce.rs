@@ -1,17 +1,18 @@
-//! Reduce (5.2): bytes predicted from the one before, in which an escape byte brings a match.
+//! Reduce (5.2), which has two layers. Each byte is coded by its place among the likely followers of the byte
+//! before. Among those bytes, an escape byte begins a match.
 
 use std::io;
 
-use super::super::ZipMember;
-use super::legacy::{self, Bits, Method, copy_match};
-use super::{Input, Stream, invalid};
+use super::guard::{Decoded, MethodInput, invalid};
+use super::legacy::{self, LegacyBits, LegacyMethod, copy_match};
+use crate::archive::ZipMember;
 
 const ESCAPE: u8 = 144;
 const MAX_FOLLOWERS: usize = 32;
 const MIN_LENGTH: usize = 3;
 
-pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
-    let mut bits = Bits::new(input);
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+    let mut bits = LegacyBits::new(input);
     let mut followers = vec![Vec::new(); 256];
     for set in followers.iter_mut().rev() {
         let count = bits.take(6)?;
@@ -25,6 +26,8 @@ pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>>
     Ok(legacy::stream(Reduce { followers, last: 0, length_bits }, bits, member.entry.size_bytes))
 }
 
+/// The follower set of each byte, the last byte decoded, and how many bits of a match's first byte are its
+/// length.
 struct Reduce {
     followers: Vec<Vec<u8>>,
     last: u8,
@@ -32,8 +35,8 @@ struct Reduce {
 }
 
 impl Reduce {
-    /// 5.2.4
-    fn byte(&mut self, bits: &mut Bits) -> io::Result<u8> {
+    /// Decodes one byte by the follower sets (5.2.4).
+    fn byte(&mut self, bits: &mut LegacyBits) -> io::Result<u8> {
         let set = &self.followers[usize::from(self.last)];
         self.last = if set.is_empty() || bits.take(1)? == 1 {
             bits.byte()?
@@ -46,9 +49,9 @@ impl Reduce {
     }
 }
 
-impl Method for Reduce {
-    /// 5.2.5
-    fn step(&mut self, bits: &mut Bits, output: &mut Vec<u8>) -> io::Result<()> {
+impl LegacyMethod for Reduce {
+    /// Decodes one literal or match from those bytes (5.2.5).
+    fn step(&mut self, bits: &mut LegacyBits, output: &mut Vec<u8>) -> io::Result<()> {
         let first = self.byte(bits)?;
         let packed = if first == ESCAPE { usize::from(self.byte(bits)?) } else { 0 };
         if packed == 0 {

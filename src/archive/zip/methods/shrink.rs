@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::super::ZipMember;
-use super::legacy::{self, Bits, Method};
-use super::{Input, Stream, invalid};
+use super::guard::{Decoded, MethodInput, invalid};
+use super::legacy::{self, LegacyBits, LegacyMethod};
+use crate::archive::ZipMember;
 
 const MIN_CODE_BITS: u32 = 9;
 const MAX_CODE_BITS: u32 = 13;
@@ -14,20 +14,21 @@ const CONTROL: usize = 256;
 const WIDEN: usize = 1;
 const FREE_LEAVES: usize = 2;
 
-pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
-    let method = Shrink { table: Table::new(), code_bits: MIN_CODE_BITS, previous: None };
-    Ok(legacy::stream(method, Bits::new(input), member.entry.size_bytes))
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+    let method = Shrink { table: StringTable::new(), code_bits: MIN_CODE_BITS, previous: None };
+    Ok(legacy::stream(method, LegacyBits::new(input), member.entry.size_bytes))
 }
 
+/// The state of the LZW decoder.
 struct Shrink {
-    table: Table,
+    table: StringTable,
     code_bits: u32,
     /// The last code, and the first byte of its string.
     previous: Option<(usize, u8)>,
 }
 
 impl Shrink {
-    fn next_code(&mut self, bits: &mut Bits) -> io::Result<usize> {
+    fn next_code(&mut self, bits: &mut LegacyBits) -> io::Result<usize> {
         loop {
             match bits.take(self.code_bits)? {
                 CONTROL => match bits.take(self.code_bits)? {
@@ -41,8 +42,8 @@ impl Shrink {
     }
 }
 
-impl Method for Shrink {
-    fn step(&mut self, bits: &mut Bits, output: &mut Vec<u8>) -> io::Result<()> {
+impl LegacyMethod for Shrink {
+    fn step(&mut self, bits: &mut LegacyBits, output: &mut Vec<u8>) -> io::Result<()> {
         let code = self.next_code(bits)?;
         // The new string is the previous one and the first byte of this one. It may be needed to spell
         // this one, but then both begin with the same byte.
@@ -57,27 +58,29 @@ impl Method for Shrink {
     }
 }
 
+/// One string of the table: the string of its parent, and one more byte.
 #[derive(Clone, Copy, Default)]
-struct Node {
+struct StringNode {
     /// It may have been freed just before this node was added. What takes its place then counts.
     parent: u16,
     child_count: u16,
     last: u8,
 }
 
-/// The sets have a bit for each code, so that a flood of commands to free leaves costs little.
-struct Table {
-    nodes: Vec<Node>,
+/// The string of each code. The sets of free codes and of parents have a bit for each code, so that a flood
+/// of commands to free leaves costs little.
+struct StringTable {
+    nodes: Vec<StringNode>,
     free: [u64; CODE_COUNT / 64],
     parents: [u64; CODE_COUNT / 64],
     /// No word of `free` before this one has a bit set.
     first_free_word: usize,
 }
 
-impl Table {
+impl StringTable {
     fn new() -> Self {
         let mut table = Self {
-            nodes: vec![Node::default(); CODE_COUNT],
+            nodes: vec![StringNode::default(); CODE_COUNT],
             free: [u64::MAX; CODE_COUNT / 64],
             parents: [0; CODE_COUNT / 64],
             first_free_word: 0,
@@ -97,7 +100,7 @@ impl Table {
         }
         let code = self.first_free_word * 64 + self.free[self.first_free_word].trailing_zeros() as usize;
         self.free[code / 64] &= !bit(code);
-        self.nodes[code] = Node { parent: parent as u16, last, ..self.nodes[code] };
+        self.nodes[code] = StringNode { parent: parent as u16, last, ..self.nodes[code] };
         self.add_child(parent);
         Some(code)
     }

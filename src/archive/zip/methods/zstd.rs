@@ -5,10 +5,9 @@ use std::io::{self, BufRead, Read};
 use ruzstd::decoding::errors::FrameDecoderError;
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use super::super::ZipMember;
-use super::borrowed::too_much_history;
-use super::{Input, MAX_HISTORY_BYTES, Stream, invalid, useful_window_bytes};
-use crate::archive::Error;
+use super::budget::{MAX_HISTORY_BYTES, useful_window_bytes};
+use super::guard::{Decoded, MethodInput, invalid, too_much_history};
+use crate::archive::{Error, ZipMember};
 
 const FRAME_MAGIC: u32 = 0xfd2f_b528;
 /// With any low four bits.
@@ -16,12 +15,13 @@ const SKIPPABLE_MAGIC: u32 = 0x184d_2a50;
 /// In the frame header descriptor: there is no window descriptor, and the window is the frame's size.
 const SINGLE_SEGMENT: u8 = 1 << 5;
 
-pub fn start<'a>(input: Input<'a>, member: &ZipMember) -> io::Result<Stream<'a>> {
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
     Ok(Box::new(Frames { input, frame: None, size_bytes: member.entry.size_bytes }))
 }
 
+/// Decodes one frame after another, until the data ends.
 struct Frames<'a> {
-    input: Input<'a>,
+    input: MethodInput<'a>,
     frame: Option<FrameDecoder>,
     size_bytes: u64,
 }

@@ -1,12 +1,13 @@
-//! Finding a local header by the name in a central record.
+//! Finding a local header by the name in a central header. Names are compared by their CRC-32.
 
-use super::scan::{Record, Scan};
+use super::scan::{FoundHeader, RecordScan};
 
-/// The local headers that may be entries, in the order of their names and then of the file.
+/// An index of the local headers that may be entries. Its keys are the name's CRC-32, the offset and the
+/// header's index in the scan, in sorted order.
 pub struct ByName(Vec<(u32, u64, usize)>);
 
 impl ByName {
-    pub fn new(scan: &Scan) -> Self {
+    pub fn new(scan: &RecordScan) -> Self {
         let entries = scan.locals.iter().enumerate().filter(|(_, local)| local.is_entry());
         let mut keys: Vec<_> = entries
             .map(|(index, local)| (local.header.member.name_crc32, local.header.offset, index))
@@ -16,7 +17,7 @@ impl ByName {
     }
 
     /// The nearest header with the record's name, unless it has another checksum.
-    pub fn last_before(&self, scan: &Scan, record: &Record, offset: u64) -> Option<usize> {
+    pub fn last_before(&self, scan: &RecordScan, record: &FoundHeader, offset: u64) -> Option<usize> {
         let name_crc32 = record.member.name_crc32;
         let &(found, _, index) =
             self.0[..self.0.partition_point(|&key| key < (name_crc32, offset, 0))].last()?;
@@ -27,7 +28,7 @@ impl ByName {
 }
 
 /// The header at the record's offset, if it has the record's name.
-pub fn named_at(scan: &Scan, record: &Record, shift_bytes: u64) -> Option<usize> {
+pub fn named_at(scan: &RecordScan, record: &FoundHeader, shift_bytes: u64) -> Option<usize> {
     let index = scan.local_at(record.member.offset.wrapping_add(shift_bytes))?;
     (scan.locals[index].header.member.name_crc32 == record.member.name_crc32).then_some(index)
 }

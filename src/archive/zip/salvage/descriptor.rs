@@ -1,45 +1,21 @@
-//! Data descriptors (4.3.9), where no central header says what they should hold.
+//! Finding data descriptors (4.3.9) when no central header says what they should hold.
 
-use std::io;
 use std::ops::Range;
 
-use super::super::records::{CENTRAL_SIGNATURE, DESCRIPTOR_SIGNATURE, LOCAL_SIGNATURE, MAX_DESCRIPTOR_BYTES};
-use super::super::{ZipMember, ZipMethod};
-use crate::archive::ReadAt;
-use crate::archive::read_at::Window;
-use crate::bits::Fields;
+use crate::archive::zip::buffers::ReadCache;
+use crate::archive::zip::records::{
+    CENTRAL_SIGNATURE, CrcAndSizes, DESCRIPTOR_SIGNATURE, LOCAL_SIGNATURE, MAX_DESCRIPTOR_BYTES,
+};
+use crate::archive::{Error, ZipMember, ZipMethod};
 
 const STEP_BYTES: u64 = 64 << 10;
 /// Contents can hold a false descriptor every four bytes, but the true one comes after them.
-const MAX_CANDIDATES: usize = 64;
+const MAX_KEPT: usize = 64;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Sums {
-    pub crc32: u32,
-    pub compressed_bytes: u64,
-    pub size_bytes: u64,
-}
-
-impl Sums {
-    pub const EMPTY: Self = Self { crc32: 0, compressed_bytes: 0, size_bytes: 0 };
-
-    pub fn of(member: &ZipMember) -> Self {
-        Self {
-            crc32: member.crc32,
-            compressed_bytes: member.compressed_bytes,
-            size_bytes: member.entry.size_bytes,
-        }
-    }
-
-    pub fn give_to(self, member: &mut ZipMember) {
-        (member.crc32, member.compressed_bytes) = (self.crc32, self.compressed_bytes);
-        member.entry.size_bytes = self.size_bytes;
-    }
-}
-
+/// A claim about an entry's checksum and sizes, and about where the entry ends. It may be false.
 #[derive(Clone, Copy)]
 pub struct Descriptor {
-    pub sums: Sums,
+    pub sums: CrcAndSizes,
     pub end_offset: u64,
 }
 
@@ -51,20 +27,17 @@ impl Descriptor {
             Some(LOCAL_SIGNATURE | CENTRAL_SIGNATURE)
         );
         [!is_followed, is_followed].into_iter().filter_map(move |is_wide| {
-            let mut fields = Fields(bytes);
-            let crc32 = fields.u32()?;
-            let mut size = || if is_wide { fields.u64() } else { fields.u32().map(u64::from) };
-            let sums = Sums { crc32, compressed_bytes: size()?, size_bytes: size()? };
-            Some(Self { sums, end_offset: offset + (bytes.len() - fields.0.len()) as u64 })
+            let (sums, length) = CrcAndSizes::parse(bytes, is_wide)?;
+            Some(Self { sums, end_offset: offset + length as u64 })
         })
     }
 
     /// Adds it to those of one entry, of which only the latest are kept.
-    pub fn add_to(self, candidates: &mut Vec<Self>) {
-        if candidates.len() == MAX_CANDIDATES {
-            candidates.drain(..MAX_CANDIDATES / 2);
+    pub fn add_to(self, descriptors: &mut Vec<Self>) {
+        if descriptors.len() == MAX_KEPT {
+            descriptors.drain(..MAX_KEPT / 2);
         }
-        candidates.push(self);
+        descriptors.push(self);
     }
 
     pub fn suits(&self, member: &ZipMember) -> bool {
@@ -75,16 +48,11 @@ impl Descriptor {
 
     /// Tries every place in `span`, which begins with the member's data, for a descriptor that neither a
     /// signature nor a following record marks. Empty data is left out, since any zeros would describe it.
-    pub fn search(
-        source: &dyn ReadAt,
-        window: &mut Window,
-        member: &ZipMember,
-        span: Range<u64>,
-    ) -> io::Result<Vec<Self>> {
+    pub fn search(cache: &mut ReadCache, member: &ZipMember, span: Range<u64>) -> Result<Vec<Self>, Error> {
         let mut found = Vec::new();
         for start in span.clone().step_by(STEP_BYTES as usize) {
             let length = (span.end - start).min(STEP_BYTES + MAX_DESCRIPTOR_BYTES) as usize;
-            let bytes = window.get(source, start, length, 0)?;
+            let bytes = cache.get(start, length)?;
             for (index, fields) in bytes.windows(8).take(STEP_BYTES as usize).enumerate() {
                 let offset = start + index as u64;
                 let low_bytes = u32::from_le_bytes([fields[4], fields[5], fields[6], fields[7]]);
@@ -109,12 +77,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_the_latest_candidates_are_kept() {
-        let mut candidates = Vec::new();
+    fn only_the_latest_descriptors_are_kept() {
+        let mut descriptors = Vec::new();
         for end_offset in 0..1000 {
-            Descriptor { sums: Sums::EMPTY, end_offset }.add_to(&mut candidates);
-            assert_eq!(candidates.last().unwrap().end_offset, end_offset);
+            Descriptor { sums: CrcAndSizes::EMPTY, end_offset }.add_to(&mut descriptors);
+            assert_eq!(descriptors.last().unwrap().end_offset, end_offset);
         }
-        assert!((MAX_CANDIDATES / 2..=MAX_CANDIDATES).contains(&candidates.len()));
+        assert!((MAX_KEPT / 2..=MAX_KEPT).contains(&descriptors.len()));
     }
 }

@@ -1,12 +1,12 @@
-//! Grouping central records into directories, and telling the archive's own from those of archives within it.
+//! Grouping central headers into directories, and telling the archive's own from those of archives within it.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::super::locate::SPAN_MARKER_BYTES;
 use super::by_name::{ByName, named_at};
-use super::scan::{Ending, Record, Scan, Standing};
+use super::scan::{FoundEnd, FoundHeader, RecordScan, Standing};
+use crate::archive::zip::records::SPAN_MARKER_BYTES;
 
 /// DEFLATE puts five bytes before each block that it copies, which moves the headers of an archive within it.
 /// They may be this far from their places, and one part in this many of their distance from the directory.
@@ -15,7 +15,8 @@ const DRIFT_DIVISOR: u64 = 256;
 /// Damage can break the last directory into several. Each of this many is held against all local headers.
 const MAX_LAST_DIRECTORIES: usize = 8;
 
-pub struct Directory {
+/// A run of central headers with no entry between them, and the end record that follows it, if there is one.
+pub struct FoundDirectory {
     pub offset: u64,
     /// Indices of its records, the highest stated offset first.
     pub records: Vec<usize>,
@@ -23,13 +24,13 @@ pub struct Directory {
     pub shift_bytes: u64,
     /// It has as many records as it declares, and each ends where the next begins.
     pub is_complete: bool,
-    ending: Option<Ending>,
+    ending: Option<FoundEnd>,
     /// Entries come after it, or it has ended and other records do.
     is_followed: bool,
 }
 
-/// Marks the headers that the other directories list as foreign.
-pub fn own_directories(scan: &mut Scan) -> Vec<Directory> {
+/// Returns the archive's own directories, and marks as foreign the local headers that the others list.
+pub fn own_directories(scan: &mut RecordScan) -> Vec<FoundDirectory> {
     let by_name = ByName::new(scan);
     let (mut own, mut foreign_spans) = (Vec::new(), Vec::new());
     let directories = group(scan, &by_name);
@@ -53,14 +54,14 @@ pub fn own_directories(scan: &mut Scan) -> Vec<Directory> {
     own
 }
 
-fn group(scan: &Scan, by_name: &ByName) -> Vec<Directory> {
+fn group(scan: &RecordScan, by_name: &ByName) -> Vec<FoundDirectory> {
     let entry_offsets: Vec<_> =
         scan.locals.iter().filter(|local| local.is_entry()).map(|local| local.header.offset).collect();
     let next_entry =
         |offset| entry_offsets.get(entry_offsets.partition_point(|&other| other < offset)).copied();
     let next_ending =
         |offset| scan.endings.get(scan.endings.partition_point(|ending| ending.offset < offset));
-    let belong_together = |left: &Record, right: &Record| {
+    let belong_together = |left: &FoundHeader, right: &FoundHeader| {
         let between = left.offset + 1..=right.offset;
         next_entry(left.offset).is_none_or(|offset| offset > right.offset)
             && next_ending(left.offset).is_none_or(|ending| {
@@ -83,21 +84,22 @@ fn group(scan: &Scan, by_name: &ByName) -> Vec<Directory> {
         let is_complete = ending.is_some_and(|ending| ending.entry_count == records.len() as u64)
             && records.iter().all(|record| scan.is_in_directory(record.end_offset));
         let records = highest_first(scan, indices.clone());
-        let mut directory = Directory { offset, records, shift_bytes: 0, is_complete, ending, is_followed };
+        let mut directory =
+            FoundDirectory { offset, records, shift_bytes: 0, is_complete, ending, is_followed };
         directory.shift_bytes = directory.find_shift(scan, by_name);
         directories.push(directory);
     }
     directories
 }
 
-fn highest_first(scan: &Scan, indices: Range<usize>) -> Vec<usize> {
+fn highest_first(scan: &RecordScan, indices: Range<usize>) -> Vec<usize> {
     let mut indices: Vec<_> = indices.collect();
     indices.sort_by_key(|&index| Reverse(scan.centrals[index].member.offset));
     indices
 }
 
-impl Directory {
-    fn records<'a>(&'a self, scan: &'a Scan) -> impl Iterator<Item = &'a Record> {
+impl FoundDirectory {
+    fn records<'a>(&'a self, scan: &'a RecordScan) -> impl Iterator<Item = &'a FoundHeader> {
         self.records.iter().map(|&index| &scan.centrals[index])
     }
 
@@ -109,8 +111,8 @@ impl Directory {
         }
     }
 
-    fn find_shift(&self, scan: &Scan, by_name: &ByName) -> u64 {
-        let of_record = |record: &Record| {
+    fn find_shift(&self, scan: &RecordScan, by_name: &ByName) -> u64 {
+        let of_record = |record: &FoundHeader| {
             // Mozilla's omni.ja has the directory first.
             if record.member.offset > self.offset && named_at(scan, record, 0).is_some() {
                 return Some(0);
@@ -127,7 +129,7 @@ impl Directory {
         stated.filter(is_borne_out).or_else(found).or(stated).unwrap_or(self.offset)
     }
 
-    fn is_foreign(&self, scan: &Scan, may_be_last: bool) -> bool {
+    fn is_foreign(&self, scan: &RecordScan, may_be_last: bool) -> bool {
         let start = self.shift_bytes;
         let is_joined = scan.endings.binary_search_by_key(&start, |ending| ending.end_offset).is_ok();
         if start == 0 || start == SPAN_MARKER_BYTES || is_joined {
@@ -137,7 +139,7 @@ impl Directory {
     }
 
     /// For the last directory. Its offsets are also shifted by a prefix, or by bytes that were put in or taken out.
-    fn begins_within_an_entry(&self, scan: &Scan) -> bool {
+    fn begins_within_an_entry(&self, scan: &RecordScan) -> bool {
         let start = self.shift_bytes;
         if start > self.offset
             || self.ending.is_some() && !self.is_complete
@@ -161,7 +163,7 @@ impl Directory {
     }
 
     /// Of those that it lists. A header further back is an outer entry of the same name.
-    fn first_header_offset(&self, scan: &Scan, by_name: &ByName) -> u64 {
+    fn first_header_offset(&self, scan: &RecordScan, by_name: &ByName) -> u64 {
         let offsets = self.records(scan).filter_map(|record| {
             let offset = scan.locals[by_name.last_before(scan, record, self.offset)?].header.offset;
             let early_bytes = record.member.offset.wrapping_add(self.shift_bytes).saturating_sub(offset);

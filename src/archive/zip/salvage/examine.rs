@@ -1,17 +1,18 @@
-//! Checking the data after each local header, which shows where a sound entry ends.
+//! Checking the data after each local header against its CRC-32.
+//!
+//! An entry that passes is *sound*. Its end is then known, and whatever looks like a record within it is only
+//! data.
 
-use std::io;
 use std::ops::Range;
 
 use crc32fast::Hasher;
 use memchr::memmem;
 
-use super::super::ZipMethod;
-use super::super::records::{LOCAL_SIGNATURE, flag};
-use super::descriptor::{Descriptor, Sums};
-use super::scan::{Local, Scan, Standing};
-use crate::archive::read_at::Window;
-use crate::archive::{EntryKind, ReadAt};
+use super::descriptor::Descriptor;
+use super::scan::{FoundLocal, RecordScan, Standing};
+use crate::archive::zip::buffers::ReadCache;
+use crate::archive::zip::records::{CrcAndSizes, LOCAL_SIGNATURE};
+use crate::archive::{EntryKind, Error, ReadAt, ZipMethod};
 use crate::{Decompressor, Format, Status};
 
 const PIECE_BYTES: u64 = 32 << 10;
@@ -21,10 +22,10 @@ const MAX_FAILED_PASSES: u64 = 4;
 /// Beyond any entry that the file may hold.
 const ENDLESS: u64 = u64::MAX - 1;
 
-pub fn examine(source: &dyn ReadAt, scan: &mut Scan) -> io::Result<()> {
+pub fn examine(source: &dyn ReadAt, scan: &mut RecordScan) -> Result<(), Error> {
     let size_bytes = scan.size_bytes;
     let mut examiner = Examiner {
-        input: Input { source, size_bytes, window: Window::default() },
+        input: FileBytes { cache: ReadCache::new(source), size_bytes },
         inflaters: [Decompressor::new(Format::Raw), Decompressor::deflate64()],
         budget_bytes: size_bytes.saturating_mul(MAX_FAILED_PASSES),
     };
@@ -57,43 +58,43 @@ pub fn examine(source: &dyn ReadAt, scan: &mut Scan) -> io::Result<()> {
     Ok(())
 }
 
-struct Input<'a> {
-    source: &'a dyn ReadAt,
+/// The whole file, read forwards in pieces.
+struct FileBytes<'a> {
+    cache: ReadCache<'a>,
     size_bytes: u64,
-    window: Window,
 }
 
-impl Input<'_> {
+impl FileBytes<'_> {
     /// Some of the bytes from `offset` to `end_offset`; none if the file ends first.
-    fn piece(&mut self, offset: u64, end_offset: u64) -> io::Result<&[u8]> {
+    fn piece(&mut self, offset: u64, end_offset: u64) -> Result<&[u8], Error> {
         let length = (end_offset.min(self.size_bytes) - offset).min(PIECE_BYTES) as usize;
-        self.window.get(self.source, offset, length, self.size_bytes.min(offset + READ_AHEAD_BYTES))
+        self.cache.get_ahead(offset, length, self.size_bytes.min(offset + READ_AHEAD_BYTES))
     }
 }
 
+/// Checks one entry after another. Checks that fail use up a budget, which keeps the time linear.
 struct Examiner<'a> {
-    input: Input<'a>,
+    input: FileBytes<'a>,
     inflaters: [Decompressor; 2],
     budget_bytes: u64,
 }
 
-/// What inflating gave, up to the end of the stream, a defect or the end of the file.
-struct Stream {
-    sums: Sums,
+/// What inflating found, up to the end of the stream, a defect or the end of the file.
+struct Inflated {
+    sums: CrcAndSizes,
     status: Option<Status>,
     shows_a_header: bool,
 }
 
 impl Examiner<'_> {
     /// `is_followed` if a record comes directly after the header.
-    fn examine(&mut self, local: &mut Local, is_followed: bool, next_offset: u64) -> io::Result<()> {
+    fn examine(&mut self, local: &mut FoundLocal, is_followed: bool, next_offset: u64) -> Result<(), Error> {
         let (member, data_offset) = (&local.header.member, local.header.end_offset);
-        let (method, is_plain, stated) = (member.method, !member.is_encrypted(), Sums::of(member));
+        let (method, is_plain, stated) = (member.method, !member.is_encrypted(), member.sums());
         let is_deflated = is_plain && [ZipMethod::DEFLATE, ZipMethod::DEFLATE64].contains(&method);
-        let is_streamed = member.flags & flag::DESCRIPTOR != 0;
+        let is_streamed = member.has_descriptor();
         if is_streamed && !is_deflated && local.descriptors.is_empty() && self.budget_bytes > 0 {
-            let Input { source, window, .. } = &mut self.input;
-            local.descriptors = Descriptor::search(*source, window, member, data_offset..next_offset)?;
+            local.descriptors = Descriptor::search(&mut self.input.cache, member, data_offset..next_offset)?;
             self.budget_bytes = self.budget_bytes.saturating_sub(next_offset.saturating_sub(data_offset));
         }
         // Zeros are what a header has in place of its sums, unless something shows the entry to be empty.
@@ -107,9 +108,9 @@ impl Examiner<'_> {
 
         let claimed_end = claims.last().map(|claim| claim.end_offset.min(ENDLESS));
         let (mut sound, mut reach_offset) = (None, claimed_end.unwrap_or(0));
-        if !is_plain || !method.copies_noise() {
+        if !is_plain || !method.is_transparent() {
             reach_offset = 0;
-        } else if method == ZipMethod::STORED || stated == Sums::EMPTY && is_followed && !is_streamed {
+        } else if method == ZipMethod::STORED || stated == CrcAndSizes::EMPTY && is_followed && !is_streamed {
             sound = self.check_stored(data_offset, &claims)?;
             if claims.last().is_some_and(|claim| !claim.suits(&local.header.member)) {
                 reach_offset = 0;
@@ -131,7 +132,7 @@ impl Examiner<'_> {
             reach_offset = 0;
         }
         if let Some(claim) = sound.or(claims.last().copied()) {
-            claim.sums.give_to(&mut local.header.member);
+            local.header.member.set_sums(claim.sums);
             local.end_offset = Some(claim.end_offset.min(ENDLESS));
         }
         (local.is_sound, local.reach_offset) =
@@ -140,34 +141,34 @@ impl Examiner<'_> {
     }
 
     /// The longest of the claims that is true. Contents can hold what looks like a descriptor of their start.
-    fn check_stored(&mut self, data_offset: u64, claims: &[Descriptor]) -> io::Result<Option<Descriptor>> {
+    fn check_stored(&mut self, data_offset: u64, claims: &[Descriptor]) -> Result<Option<Descriptor>, Error> {
         // Either size in a header may be the damaged one.
-        let readings = claims.iter().flat_map(|&Descriptor { sums, end_offset }| {
+        let variants = claims.iter().flat_map(|&Descriptor { sums, end_offset }| {
             [sums.compressed_bytes, sums.size_bytes].map(|length| Descriptor {
-                sums: Sums { compressed_bytes: length, size_bytes: length, ..sums },
+                sums: CrcAndSizes { compressed_bytes: length, size_bytes: length, ..sums },
                 end_offset: end_offset.wrapping_sub(sums.compressed_bytes).wrapping_add(length),
             })
         });
         let max_bytes = (self.input.size_bytes - data_offset).min(self.budget_bytes);
-        let mut readings: Vec<_> = readings.filter(|reading| reading.sums.size_bytes <= max_bytes).collect();
-        readings.sort_by_key(|reading| reading.sums.size_bytes);
+        let mut variants: Vec<_> = variants.filter(|variant| variant.sums.size_bytes <= max_bytes).collect();
+        variants.sort_by_key(|variant| variant.sums.size_bytes);
 
         let (mut hasher, mut offset, mut sound) = (Hasher::new(), data_offset, None);
-        for reading in readings {
-            while offset < data_offset + reading.sums.size_bytes {
-                let piece = self.input.piece(offset, data_offset + reading.sums.size_bytes)?;
+        for variant in variants {
+            while offset < data_offset + variant.sums.size_bytes {
+                let piece = self.input.piece(offset, data_offset + variant.sums.size_bytes)?;
                 hasher.update(piece);
                 offset += piece.len() as u64;
             }
-            if hasher.clone().finalize() == reading.sums.crc32 {
-                sound = Some(reading);
+            if hasher.clone().finalize() == variant.sums.crc32 {
+                sound = Some(variant);
             }
         }
-        self.budget_bytes -= offset - data_offset - sound.map_or(0, |reading| reading.sums.size_bytes);
+        self.budget_bytes -= offset - data_offset - sound.map_or(0, |variant| variant.sums.size_bytes);
         Ok(sound)
     }
 
-    fn inflate(&mut self, data_offset: u64, method: ZipMethod) -> io::Result<Stream> {
+    fn inflate(&mut self, data_offset: u64, method: ZipMethod) -> Result<Inflated, Error> {
         let inflater = &mut self.inflaters[usize::from(method == ZipMethod::DEFLATE64)];
         inflater.reset();
         let (mut hasher, mut offset, mut shows_a_header) = (Hasher::new(), data_offset, false);
@@ -184,8 +185,8 @@ impl Examiner<'_> {
             }
         };
         let (compressed_bytes, size_bytes) = (offset - data_offset, inflater.total_out());
-        Ok(Stream {
-            sums: Sums { crc32: hasher.finalize(), compressed_bytes, size_bytes },
+        Ok(Inflated {
+            sums: CrcAndSizes { crc32: hasher.finalize(), compressed_bytes, size_bytes },
             status,
             shows_a_header,
         })
@@ -194,10 +195,10 @@ impl Examiner<'_> {
     /// A stream has an end of its own, so only the checksum must have survived.
     fn check_stream(
         &mut self,
-        stream: &Stream,
-        local: &Local,
+        stream: &Inflated,
+        local: &FoundLocal,
         claims: &[Descriptor],
-    ) -> io::Result<Option<Descriptor>> {
+    ) -> Result<Option<Descriptor>, Error> {
         let (sums, stop_offset) = (stream.sums, local.header.end_offset + stream.sums.compressed_bytes);
         if stream.status != Some(Status::Finished) {
             return Ok(None);

@@ -1,17 +1,18 @@
-//! Finding the local header of each central record, when any field of either may be wrong.
+//! Finding the local header that belongs to each central header, when any field of either may be wrong.
 
 use std::collections::HashMap;
 
-use super::super::two_names::NameMatch;
 use super::by_name::{ByName, named_at};
-use super::directories::Directory;
-use super::scan::{Local, Record, Scan, Standing};
+use super::directories::FoundDirectory;
+use super::scan::{FoundHeader, FoundLocal, RecordScan, Standing};
+use crate::archive::zip::name_match::NameMatch;
 
 /// One name is at most this many times as long in another code page, or with doubled separators.
 const MAX_NAME_GROWTH: usize = 4;
 
-/// A record of one of the archive's own directories.
-pub struct Listing {
+/// A central header of one of the archive's own directories, and the local header that was found for it. Both
+/// are indices into the scan.
+pub struct Pairing {
     pub central: usize,
     pub local: Option<usize>,
     /// Where the local header is, or would be by the entries after it.
@@ -20,7 +21,8 @@ pub struct Listing {
     pub next_offset: u64,
 }
 
-/// What is left to know an entry by if a name is damaged, or if the sums are.
+/// A key by which two headers can still be matched if the name, or else the checksum, is damaged. The pair of
+/// numbers is the DOS date and time.
 #[derive(PartialEq, Eq, Hash)]
 enum Likeness {
     Checksum(u32, [u16; 2]),
@@ -29,7 +31,7 @@ enum Likeness {
     NameAlone(u32),
 }
 
-fn likenesses(Record { member, dos_time, .. }: &Record) -> [Likeness; 3] {
+fn likenesses(FoundHeader { member, dos_time, .. }: &FoundHeader) -> [Likeness; 3] {
     let time = [dos_time.date, dos_time.time];
     [
         Likeness::Name(member.name_crc32, time),
@@ -38,9 +40,9 @@ fn likenesses(Record { member, dos_time, .. }: &Record) -> [Likeness; 3] {
     ]
 }
 
-/// No header is given to two records.
-pub fn pair(scan: &mut Scan, directories: &[Directory]) -> Vec<Listing> {
-    let (by_name, mut listings) = (ByName::new(scan), Vec::new());
+/// Pairs every header of the directories. No local header is given to two central ones.
+pub fn pair(scan: &mut RecordScan, directories: &[FoundDirectory]) -> Vec<Pairing> {
+    let (by_name, mut pairings) = (ByName::new(scan), Vec::new());
     for (number, directory) in directories.iter().rev().enumerate() {
         // From the back, since the shift is known next to the directory, and changes at each place of damage.
         let (mut shift_bytes, mut next_offset) = (directory.shift_bytes, directory.start_offset());
@@ -68,16 +70,16 @@ pub fn pair(scan: &mut Scan, directories: &[Directory]) -> Vec<Listing> {
                 shift_bytes = offset.wrapping_sub(record.member.offset);
                 scan.locals[index].standing = Standing::Listed;
             }
-            listings.push(Listing { central, local, offset, next_offset });
+            pairings.push(Pairing { central, local, offset, next_offset });
             next_offset = offset;
         }
     }
-    pair_the_rest(scan, &mut listings);
-    listings
+    pair_the_rest(scan, &mut pairings);
+    pairings
 }
 
 /// An empty entry resembles too many, unless no other record can have its header.
-fn resembles(local: &Local, record: &Record) -> bool {
+fn resembles(local: &FoundLocal, record: &FoundHeader) -> bool {
     let (own, listed) = (&local.header.member, &record.member);
     // Any number of short records may point at one long name.
     let is_comparable = own.stored_name().len() <= MAX_NAME_GROWTH * listed.stored_name().len();
@@ -85,7 +87,7 @@ fn resembles(local: &Local, record: &Record) -> bool {
         || is_comparable && listed.match_name(own.stored_name()) != NameMatch::Other
 }
 
-fn pair_the_rest(scan: &mut Scan, listings: &mut [Listing]) {
+fn pair_the_rest(scan: &mut RecordScan, pairings: &mut [Pairing]) {
     let mut free: HashMap<_, Vec<_>> = HashMap::new();
     for (index, local) in
         scan.locals.iter().enumerate().filter(|(_, local)| local.standing == Standing::Unlisted)
@@ -101,15 +103,15 @@ fn pair_the_rest(scan: &mut Scan, listings: &mut [Listing]) {
         }
     }
     for kind in 0..3 {
-        for listing in listings.iter_mut().filter(|listing| listing.local.is_none()) {
-            let Some(indices) = free.get_mut(&likenesses(&scan.centrals[listing.central])[kind]) else {
+        for pairing in pairings.iter_mut().filter(|pairing| pairing.local.is_none()) {
+            let Some(indices) = free.get_mut(&likenesses(&scan.centrals[pairing.central])[kind]) else {
                 continue;
             };
-            listing.local = std::iter::from_fn(|| indices.pop())
+            pairing.local = std::iter::from_fn(|| indices.pop())
                 .find(|&index| scan.locals[index].standing == Standing::Unlisted);
-            if let Some(index) = listing.local {
+            if let Some(index) = pairing.local {
                 scan.locals[index].standing = Standing::Listed;
-                listing.offset = scan.locals[index].header.offset;
+                pairing.offset = scan.locals[index].header.offset;
             }
         }
     }

@@ -1,20 +1,18 @@
-//! One pass over the file, for all that looks like a record.
+//! One pass over the whole file, which collects all that looks like a header, a descriptor or an end record.
+
+use std::ops::Range;
 
 use memchr::memmem;
 
-use super::super::directory::check_limits;
-use super::super::locate::{find_zip64_end, in_source};
-use super::super::names::NameDecoder;
-use super::super::records::{
-    CENTRAL_BYTES, CENTRAL_SIGNATURE, CentralHeader, DESCRIPTOR_SIGNATURE, END_SIGNATURE, END64_BYTES, End,
-    Header, LOCAL_BYTES, LOCAL_SIGNATURE, LOCATOR_BYTES, LOCATOR_SIGNATURE, MAX_DESCRIPTOR_BYTES,
-    MAX_LOCAL_BYTES, extra, find_extra, flag, host, widen,
+use super::descriptor::Descriptor;
+use crate::archive::zip::buffers::ReadCache;
+use crate::archive::zip::read::{find_zip64_end, in_source};
+use crate::archive::zip::records::{
+    CENTRAL_BYTES, CENTRAL_SIGNATURE, CentralHeader, DESCRIPTOR_SIGNATURE, DosTime, END_SIGNATURE,
+    END64_BYTES, EndRecord, LOCAL_BYTES, LOCAL_SIGNATURE, LOCATOR_BYTES, LOCATOR_SIGNATURE, LocalHeader,
+    MAX_DESCRIPTOR_BYTES, MAX_LOCAL_BYTES, NameDecoder, check_limits,
 };
-use super::super::time::DosTime;
-use super::super::{NameEncoding, ZipMember};
-use super::descriptor::{Descriptor, Sums};
-use crate::archive::read_at::Window;
-use crate::archive::{Error, ReadAt};
+use crate::archive::{Error, NameEncoding, ReadAt, ZipMember};
 
 const ZIP64_ENDS_BYTES: u64 = (END64_BYTES + LOCATOR_BYTES) as u64;
 const STEP_BYTES: u64 = 2 << 20;
@@ -23,17 +21,17 @@ const AHEAD_BYTES: u64 = MAX_LOCAL_BYTES + CENTRAL_BYTES as u64;
 /// For the descriptor or locator before a record.
 const BEHIND_BYTES: u64 = MAX_DESCRIPTOR_BYTES;
 
-/// Each list is in the order of the file.
+/// The records that were found. Each list is in the order of the file.
 #[derive(Default)]
-pub struct Scan {
+pub struct RecordScan {
     pub size_bytes: u64,
-    pub locals: Vec<Local>,
-    pub centrals: Vec<Record>,
-    pub endings: Vec<Ending>,
+    pub locals: Vec<FoundLocal>,
+    pub centrals: Vec<FoundHeader>,
+    pub endings: Vec<FoundEnd>,
 }
 
-/// A local or central header.
-pub struct Record {
+/// A local or central header that was found, and the member that it describes.
+pub struct FoundHeader {
     pub offset: u64,
     /// For a local header, this is where the data begins.
     pub end_offset: u64,
@@ -45,8 +43,9 @@ pub struct Record {
     pub has_guessed_name: bool,
 }
 
-pub struct Local {
-    pub header: Record,
+/// A local header that was found, and what the later steps learn about its entry.
+pub struct FoundLocal {
+    pub header: FoundHeader,
     /// Those that state their own distance from the start of the data, nearest first.
     pub descriptors: Vec<Descriptor>,
     /// Where the entry claims to end, with any descriptor. Without this its checksum and sizes are unknown.
@@ -58,6 +57,7 @@ pub struct Local {
     pub standing: Standing,
 }
 
+/// What a local header is taken to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Standing {
     /// An entry, for all that is known.
@@ -70,9 +70,9 @@ pub enum Standing {
     Foreign,
 }
 
-/// An end record, with any ZIP64 records before it.
+/// An end record that was found, together with any ZIP64 records before it.
 #[derive(Clone, Copy)]
-pub struct Ending {
+pub struct FoundEnd {
     pub offset: u64,
     pub end_offset: u64,
     pub entry_count: u64,
@@ -82,18 +82,18 @@ pub struct Ending {
     pub shift_bytes: u64,
 }
 
-impl Local {
+impl FoundLocal {
     pub fn is_entry(&self) -> bool {
         matches!(self.standing, Standing::Unlisted | Standing::Listed)
     }
 
     /// The flag for a descriptor may be the damaged bit.
     pub fn may_have_descriptor(&self) -> bool {
-        self.header.member.flags & flag::DESCRIPTOR != 0 || self.header.member.compressed_bytes == 0
+        self.header.member.has_descriptor() || self.header.member.compressed_bytes == 0
     }
 }
 
-impl Scan {
+impl RecordScan {
     pub fn local_at(&self, offset: u64) -> Option<usize> {
         self.locals.binary_search_by_key(&offset, |local| local.header.offset).ok()
     }
@@ -132,30 +132,31 @@ impl Scan {
     }
 }
 
-pub fn scan(source: &impl ReadAt, encoding: Option<NameEncoding>) -> Result<Scan, Error> {
+pub fn scan(source: &dyn ReadAt, encoding: Option<NameEncoding>) -> Result<RecordScan, Error> {
     let size_bytes = source.size_bytes()?;
-    let (mut scan, mut window) = (Scan { size_bytes, ..Scan::default() }, Window::default());
+    let (mut scan, mut cache) = (RecordScan { size_bytes, ..RecordScan::default() }, ReadCache::new(source));
     for step_offset in (0..size_bytes).step_by(STEP_BYTES as usize) {
         let start = step_offset.saturating_sub(BEHIND_BYTES);
         let end = size_bytes.min(step_offset + STEP_BYTES + AHEAD_BYTES);
-        let bytes = window.get(source, start, (end - start) as usize, 0)?;
+        let bytes = cache.get(start, (end - start) as usize)?;
         let places =
             memmem::find_iter(bytes, b"PK").map(|index| (start + index as u64, bytes.split_at(index)));
         for (offset, (before, here)) in
             places.filter(|(offset, _)| (step_offset..step_offset + STEP_BYTES).contains(offset))
         {
+            let names = NameDecoder::new(encoding);
             match here.first_chunk() {
                 Some(LOCAL_SIGNATURE) => {
                     scan.add_descriptor_before(offset, before);
                     // In the order of their data too, which overlapping headers might not be.
                     let previous_end = scan.locals.last().map_or(0, |local| local.header.end_offset);
                     scan.locals.extend(
-                        local(here, offset, encoding).filter(|local| local.header.end_offset > previous_end),
+                        local(here, offset, names).filter(|local| local.header.end_offset > previous_end),
                     );
                 }
                 Some(CENTRAL_SIGNATURE) => {
                     scan.add_descriptor_before(offset, before);
-                    scan.centrals.extend(central(source, here, offset, encoding));
+                    scan.centrals.extend(central(source, here, offset, names));
                 }
                 Some(DESCRIPTOR_SIGNATURE) => scan.add_descriptor(offset, 4, &here[4..]),
                 Some(END_SIGNATURE) if scan.endings.last().is_none_or(|last| last.end_offset <= offset) => {
@@ -171,7 +172,7 @@ pub fn scan(source: &impl ReadAt, encoding: Option<NameEncoding>) -> Result<Scan
 
 /// The name and the extra fields, if they are credible. No header lies within them, so that all the records
 /// together are no larger than the file.
-fn variable_fields<'a>(header: &Header, bytes: &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
+fn variable_fields<'a>(header: &LocalHeader, bytes: &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
     let fields = bytes.get(..header.name_bytes + header.extra_bytes)?;
     let (name, extras) = fields.split_at(header.name_bytes);
     let is_header =
@@ -180,63 +181,39 @@ fn variable_fields<'a>(header: &Header, bytes: &'a [u8]) -> Option<(&'a [u8], &'
         .then_some((name, extras))
 }
 
-fn record(
-    header: &CentralHeader,
-    (name, extras): (&[u8], &[u8]),
-    (offset, fixed_bytes): (u64, usize),
-    encoding: Option<NameEncoding>,
-) -> Option<Record> {
-    let mut names = NameDecoder { encoding, has_guessed: false };
-    let variable_bytes = (name.len() + extras.len()) as u64;
-    Some(Record {
-        offset,
-        end_offset: offset + variable_bytes + (fixed_bytes + header.comment_bytes) as u64,
-        variable_bytes,
-        member: ZipMember::new(header, name, extras, &mut names)?,
-        dos_time: header.common.dos_time,
-        has_guessed_name: names.has_guessed,
-    })
+impl FoundHeader {
+    fn new(span: Range<u64>, header: &LocalHeader, member: ZipMember, names: &NameDecoder) -> Self {
+        Self {
+            offset: span.start,
+            end_offset: span.end,
+            variable_bytes: (header.name_bytes + header.extra_bytes) as u64,
+            member,
+            dos_time: header.dos_time,
+            has_guessed_name: names.has_guessed,
+        }
+    }
 }
 
-fn local(bytes: &[u8], offset: u64, encoding: Option<NameEncoding>) -> Option<Local> {
-    let header = Header::parse_local(bytes)?;
+fn local(bytes: &[u8], offset: u64, mut names: NameDecoder) -> Option<FoundLocal> {
+    let header = LocalHeader::parse_local(bytes)?;
     let (name, extras) = variable_fields(&header, &bytes[LOCAL_BYTES..])?;
-    let [size_bytes, compressed_bytes] = widen([header.size_bytes, header.compressed_bytes], extras)?;
-    let sums = Sums { crc32: header.crc32, compressed_bytes, size_bytes };
-    // Only the central header names the system, which decides what a backslash is.
-    let is_from_unix =
-        name.contains(&b'/') || extra::OF_UNIX.iter().any(|&id| find_extra(extras, id).is_some());
-    let as_central = CentralHeader {
-        host: if is_from_unix { host::UNIX } else { host::DOS },
-        // With no data it would count as unencrypted, but a descriptor may yet give it some.
-        common: Header { compressed_bytes: 1, size_bytes: 0, ..header },
-        comment_bytes: 0,
-        disk: 0,
-        attributes: 0,
-        local_offset: 0,
-    };
-    let mut header = record(&as_central, (name, extras), (offset, LOCAL_BYTES), encoding)?;
-    sums.give_to(&mut header.member);
+    let member = ZipMember::from_local(&header, name, extras, &mut names)?;
+    let header = FoundHeader::new(offset..offset + header.local_bytes() as u64, &header, member, &names);
     let (descriptors, standing) = (Vec::new(), Standing::Unlisted);
-    Some(Local { header, descriptors, end_offset: None, is_sound: false, reach_offset: 0, standing })
+    Some(FoundLocal { header, descriptors, end_offset: None, is_sound: false, reach_offset: 0, standing })
 }
 
-fn central(
-    source: &impl ReadAt,
-    bytes: &[u8],
-    offset: u64,
-    encoding: Option<NameEncoding>,
-) -> Option<Record> {
+fn central(source: &dyn ReadAt, bytes: &[u8], offset: u64, mut names: NameDecoder) -> Option<FoundHeader> {
     let header = CentralHeader::parse(bytes)?;
-    let fields = variable_fields(&header.common, &bytes[CENTRAL_BYTES..])?;
-    let mut record = record(&header, fields, (offset, CENTRAL_BYTES), encoding)?;
-    let stated = &mut record.member.offset;
-    *stated = in_source(source, header.wide_disk(fields.1), *stated).unwrap_or(*stated);
-    Some(record)
+    let (name, extras) = variable_fields(&header.common, &bytes[CENTRAL_BYTES..])?;
+    let mut member = ZipMember::from_central(&header, name, extras, &mut names)?;
+    member.offset = in_source(source, header.wide_disk(extras), member.offset).unwrap_or(member.offset);
+    let end_offset = offset + (header.central_bytes() + header.comment_bytes) as u64;
+    Some(FoundHeader::new(offset..end_offset, &header.common, member, &names))
 }
 
-fn ending(source: &impl ReadAt, before: &[u8], bytes: &[u8], offset: u64) -> Result<Option<Ending>, Error> {
-    let Some((end, record_bytes)) = End::parse(bytes) else { return Ok(None) };
+fn ending(source: &dyn ReadAt, before: &[u8], bytes: &[u8], offset: u64) -> Result<Option<FoundEnd>, Error> {
+    let Some((end, record_bytes)) = EndRecord::parse(bytes) else { return Ok(None) };
     let end_offset = offset + record_bytes as u64;
     let has_locator =
         before.last_chunk::<LOCATOR_BYTES>().is_some_and(|last| last.starts_with(LOCATOR_SIGNATURE));
@@ -247,5 +224,11 @@ fn ending(source: &impl ReadAt, before: &[u8], bytes: &[u8], offset: u64) -> Res
     let directory_offset = offset.saturating_sub(end.directory_bytes);
     let stated = in_source(source, end.directory_disk, end.directory_offset).unwrap_or(end.directory_offset);
     let (entry_count, shift_bytes) = (end.entry_count, directory_offset.wrapping_sub(stated));
-    Ok((entry_count > 0).then_some(Ending { offset, end_offset, entry_count, directory_offset, shift_bytes }))
+    Ok((entry_count > 0).then_some(FoundEnd {
+        offset,
+        end_offset,
+        entry_count,
+        directory_offset,
+        shift_bytes,
+    }))
 }

@@ -1,19 +1,23 @@
-//! Judging the local headers that no central record lists.
+//! Deciding which of the local headers that no central header lists are entries, and which are foreign.
 
-use super::directories::Directory;
-use super::pairing::Listing;
-use super::scan::{Scan, Standing};
+use super::directories::FoundDirectory;
+use super::pairing::Pairing;
+use super::scan::{RecordScan, Standing};
 
-pub fn set_aside_foreign(scan: &mut Scan, directories: &[Directory], listings: &[Listing]) {
-    left_out_of_a_complete_directory(scan, directories, listings);
+pub fn set_aside_foreign(scan: &mut RecordScan, directories: &[FoundDirectory], pairings: &[Pairing]) {
+    left_out_of_a_complete_directory(scan, directories, pairings);
     within_damaged_entries(scan, directories);
 }
 
 /// Those are deleted entries, or lie within others.
-fn left_out_of_a_complete_directory(scan: &mut Scan, directories: &[Directory], listings: &[Listing]) {
+fn left_out_of_a_complete_directory(
+    scan: &mut RecordScan,
+    directories: &[FoundDirectory],
+    pairings: &[Pairing],
+) {
     let Some(directory) = directories.last().filter(|directory| directory.is_complete) else { return };
     // The listings of the last directory come first.
-    let offsets = listings.iter().take(directory.records.len()).map(|listing| listing.offset);
+    let offsets = pairings.iter().take(directory.records.len()).map(|pairing| pairing.offset);
     let span = offsets.min().unwrap_or(directory.offset)..directory.offset;
     for local in &mut scan.locals {
         if local.standing == Standing::Unlisted && span.contains(&local.header.offset) {
@@ -24,7 +28,7 @@ fn left_out_of_a_complete_directory(scan: &mut Scan, directories: &[Directory], 
 
 /// An entry that has lost bytes also claims what follows it. But those entries run on, one after another,
 /// beyond its end or into the archive's directory, which the entries of an archive within it cannot.
-fn within_damaged_entries(scan: &mut Scan, directories: &[Directory]) {
+fn within_damaged_entries(scan: &mut RecordScan, directories: &[FoundDirectory]) {
     let mut run_ends = vec![0; scan.locals.len()];
     for (index, local) in scan.locals.iter().enumerate().rev().filter(|(_, local)| local.is_entry()) {
         let end = local.end_offset.unwrap_or(local.header.end_offset);

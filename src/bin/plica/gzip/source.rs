@@ -6,7 +6,6 @@ use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 use plica::files::Blocking;
 
 use crate::bgzf_end::BgzfEnd;
-use crate::pouring::pour;
 
 /// Room for a gzip header with three fields of 64 KiB.
 pub const BUFFER_BYTES: usize = 256 << 10;
@@ -97,10 +96,6 @@ impl<'a> Source<'a> {
     /// Exactly `count` bytes, which stay unconsumed.
     pub fn require(&mut self, count: usize) -> io::Result<&[u8]> {
         self.peek(count)?.get(..count).ok_or_else(truncated)
-    }
-
-    pub fn skip(&mut self, count: u64) -> io::Result<()> {
-        if pour(&mut self.take(count), &mut io::sink())? == count { Ok(()) } else { Err(truncated()) }
     }
 
     /// Consumes zeros, and returns whether the input ends with them.

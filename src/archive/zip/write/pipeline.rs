@@ -1,0 +1,211 @@
+//! Writing an archive on several threads. Many small entries make one job, and a large entry makes many.
+
+use std::io::{self, Read, Seek, Write};
+use std::mem;
+use std::num::NonZeroUsize;
+
+use super::assembler::{Assembler, SeekFunction, WrittenArchive};
+use super::encode::EntryRecord;
+use super::jobs::{JobBuffers, SmallEntry, ZipJob, ZipTask};
+use crate::Level;
+use crate::archive::Entry;
+use crate::archive::source::{Contents, Incident, Source, fill};
+use crate::archive::zip::buffers::front;
+use crate::archive::zip::zone::DosZone;
+use crate::deflate::WINDOW_BYTES;
+use crate::parallel::pool::Pool;
+
+/// A batch is closed at this weight: enough to hide the cost of a job and of a write.
+const BATCH_BYTES: u64 = 256 << 10;
+/// What an entry weighs besides its contents, so that empty files are shared out too.
+const ENTRY_WEIGHT_BYTES: u64 = 1 << 10;
+
+/// Whether the output may be asked to seek.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OutputAccess {
+    /// What was written can be written over.
+    Seekable,
+    /// The output is never asked to seek.
+    Stream,
+}
+
+/// Hands entries to a pool of workers, and writes them in the order given. The bytes do not depend on the
+/// number of threads.
+pub(crate) struct ZipPipeline<W, S: Source> {
+    assembler: Assembler<W, S>,
+    pool: Pool<ZipJob<S>>,
+    level: Level,
+    zone: DosZone,
+    batch: Vec<SmallEntry<S>>,
+    batch_bytes: u64,
+    spare_buffers: Vec<JobBuffers>,
+}
+
+impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
+    pub(crate) fn new(
+        output: W,
+        access: OutputAccess,
+        level: Level,
+        zone: DosZone,
+        threads: NonZeroUsize,
+    ) -> Self {
+        let seek = (access == OutputAccess::Seekable).then_some(W::seek as SeekFunction<W>);
+        let (assembler, pool) = (Assembler::new(output, seek), Pool::new(threads, level.thread_bytes()));
+        Self { assembler, pool, level, zone, batch: Vec::new(), batch_bytes: 0, spare_buffers: Vec::new() }
+    }
+
+    /// Encrypts every file with AES-256. Call it before the first `add`.
+    pub(crate) fn set_password(&mut self, password: &[u8]) {
+        self.assembler.password = Some(password.into());
+    }
+
+    /// An error means that the archive is lost. Trouble with one source is an incident in the result
+    /// of `finish`. `advance` is told of the contents as they are handed to the workers.
+    pub(crate) fn add(
+        &mut self,
+        entry: Entry,
+        contents: Contents<S>,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
+        let Some(mut record) = self.record_for(entry) else { return Ok(()) };
+        if self.assembler.password.is_some() {
+            record.use_aes();
+        }
+        if record.size_bytes <= self.level.segment_bytes() as u64 {
+            return self.add_to_batch(record, contents, advance);
+        }
+        self.submit_batch()?;
+        match contents {
+            Contents::Bytes(bytes) => self.add_large(record, None, Ok(&bytes[..]), |_, _| false, advance),
+            Contents::Source(source) => {
+                let reader = source.open();
+                self.add_large(record, Some(source), reader, S::has_changed, advance)
+            }
+        }
+    }
+
+    /// Like `add`, but with no compression, encryption, timestamp field or descriptor. The contents are read
+    /// into memory, so the caller must limit their size.
+    pub(crate) fn add_bare(
+        &mut self,
+        entry: Entry,
+        contents: Contents<S>,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
+        let Some(mut record) = self.record_for(entry) else { return Ok(()) };
+        record.make_bare();
+        self.add_to_batch(record, contents, advance)
+    }
+
+    /// Takes the incidents so far, with the names of their entries. `finish` then leaves them out.
+    pub(crate) fn take_incidents(&mut self) -> impl Iterator<Item = (Vec<u8>, Incident)> {
+        self.assembler.written.incidents.drain(..)
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<WrittenArchive> {
+        self.submit_batch()?;
+        self.write_jobs(Pool::take)?;
+        self.assembler.finish().map(|(_, written)| written)
+    }
+
+    /// An entry that ZIP cannot hold becomes an incident.
+    fn record_for(&mut self, entry: Entry) -> Option<EntryRecord> {
+        let incidents = &mut self.assembler.written.incidents;
+        EntryRecord::new(entry, self.zone)
+            .map_err(|(name, error)| incidents.push((name, Incident::Unreadable(error))))
+            .ok()
+    }
+
+    fn add_to_batch(
+        &mut self,
+        record: EntryRecord,
+        contents: Contents<S>,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
+        advance(record.size_bytes);
+        self.batch_bytes += record.size_bytes + ENTRY_WEIGHT_BYTES;
+        self.batch.push(SmallEntry::new(record, contents));
+        if self.batch_bytes >= BATCH_BYTES { self.submit_batch() } else { Ok(()) }
+    }
+
+    /// Reads on this thread, each byte once. Workers that read their own history would disagree about
+    /// a file that is changing, and the stream would not decode to what was summed.
+    fn add_large<R: Read>(
+        &mut self,
+        record: EntryRecord,
+        source: Option<S>,
+        reader: io::Result<R>,
+        has_changed: fn(&S, &mut R) -> bool,
+        advance: impl Fn(u64),
+    ) -> io::Result<()> {
+        let mut left_bytes = record.size_bytes;
+        let method = self.assembler.queue_large_entry(record, source, self.level);
+        let mut reader = match reader {
+            Ok(reader) => reader,
+            Err(error) => return self.submit(ZipTask::Abandon(error), JobBuffers::default()),
+        };
+
+        let mut history = Vec::with_capacity(WINDOW_BYTES);
+        loop {
+            let mut buffers = self.spare_buffers.pop().unwrap_or_default();
+            let wanted_bytes = left_bytes.min(self.level.segment_bytes() as u64) as usize;
+            let history_bytes = history.len();
+            let input = front(&mut buffers.input, history_bytes + wanted_bytes);
+            input[..history_bytes].copy_from_slice(&history);
+            let read_bytes = match fill(&mut reader, &mut input[history_bytes..]) {
+                Ok(count) => count,
+                Err(error) => return self.submit(ZipTask::Abandon(error), buffers),
+            };
+            advance(read_bytes as u64);
+            left_bytes -= read_bytes as u64;
+            let input_bytes = history_bytes + read_bytes;
+            let is_last = left_bytes == 0 || read_bytes < wanted_bytes;
+            let task = ZipTask::segment(method, history_bytes..input_bytes, is_last);
+            if is_last {
+                let entry = self
+                    .assembler
+                    .large_entries
+                    .back_mut()
+                    .expect("the entry is queued until its last segment");
+                entry.has_changed = left_bytes > 0
+                    || entry.source.as_ref().is_some_and(|source| has_changed(source, &mut reader));
+                return self.submit(task, buffers);
+            }
+            history.clear();
+            history.extend_from_slice(&input[input_bytes.saturating_sub(WINDOW_BYTES)..]);
+            self.submit(task, buffers)?;
+        }
+    }
+
+    fn submit_batch(&mut self) -> io::Result<()> {
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        self.batch_bytes = 0;
+        let (batch, buffers) = (mem::take(&mut self.batch), self.spare_buffers.pop().unwrap_or_default());
+        self.submit(ZipTask::Batch(batch), buffers)
+    }
+
+    fn submit(&mut self, task: ZipTask<S>, buffers: JobBuffers) -> io::Result<()> {
+        self.pool.submit(ZipJob {
+            level: self.level,
+            password: self.assembler.password.clone(),
+            task,
+            buffers,
+        });
+        self.write_jobs(Pool::take_due)
+    }
+
+    fn write_jobs(&mut self, take: fn(&mut Pool<ZipJob<S>>) -> Option<ZipJob<S>>) -> io::Result<()> {
+        while let Some(ZipJob { task, mut buffers, .. }) = take(&mut self.pool) {
+            self.assembler.accept(task, &mut buffers)?;
+            if buffers.input.capacity() + buffers.output.capacity() > 0 {
+                self.spare_buffers.push(buffers);
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests;
