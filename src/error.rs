@@ -93,8 +93,6 @@ pub enum ErrorKind {
     UnknownAdaptiveVersion,
     /// An adaptive stream introduces a byte for the second time, or has bits set after its end marker.
     InvalidAdaptiveCode,
-    /// BGZF data lacks the empty member that marks its end. It is sound gzip, but may have been cut between two members.
-    CutBgzf,
     /// The magic number of a `.Z` file is missing.
     NotLzw,
     /// A `.Z` header allows codes of over 16 bits.
@@ -167,7 +165,6 @@ impl fmt::Display for ErrorKind {
             Self::NotAdaptive => "not in adaptive Huffman format",
             Self::UnknownAdaptiveVersion => "the adaptive Huffman stream has an unknown version",
             Self::InvalidAdaptiveCode => "invalid adaptive Huffman code",
-            Self::CutBgzf => "BGZF's end marker is missing, so the file may be cut short",
             Self::NotLzw => "not in compress's .Z format",
             Self::LzwCodesTooWide => "the .Z header allows codes of over 16 bits",
             Self::InvalidLzwCode => "a code stands for no string",
@@ -183,7 +180,7 @@ impl fmt::Display for Error {
             OutputFull | LimitExceeded | InvalidLevel | InvalidWindow | InvalidHeaderField => {
                 kind.fmt(formatter)
             }
-            StaleIndex | DamagedIndex | UnknownIndexVersion | CutBgzf => kind.fmt(formatter),
+            StaleIndex | DamagedIndex | UnknownIndexVersion => kind.fmt(formatter),
             NeedsDictionary | WrongDictionary => write!(formatter, "{kind}, with the Adler-32 {detail:08x}"),
             LzwCodesTooWide => {
                 write!(formatter, "has codes of {detail} bits, and compress's have at most 16")
@@ -200,7 +197,7 @@ impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         use ErrorKind::*;
         let kind = match error.kind {
-            Truncated | CutBgzf => std::io::ErrorKind::UnexpectedEof,
+            Truncated => std::io::ErrorKind::UnexpectedEof,
             InvalidLevel | InvalidWindow | InvalidHeaderField => std::io::ErrorKind::InvalidInput,
             LzwCodesTooWide => std::io::ErrorKind::Unsupported,
             _ => std::io::ErrorKind::InvalidData,

@@ -44,6 +44,8 @@ mod bits;
 pub mod coding;
 mod cpu;
 mod deflate;
+#[cfg(feature = "archive")]
+mod detect;
 mod error;
 #[cfg(feature = "archive")]
 pub mod files;
@@ -63,6 +65,8 @@ mod wrapper;
 
 pub use cpu::force_portable;
 pub use deflate::Level;
+#[cfg(feature = "archive")]
+pub use detect::FileFormat;
 pub use error::{Error, ErrorKind};
 pub use inflate::Status;
 pub use stream::oneshot::{compress, compress_bound, compress_into, decompress, decompress_into};

@@ -8,9 +8,9 @@ use super::ZipMethod;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// Reading the archive failed.
+    /// The file or reader behind the archive failed. Damage is never reported in this way.
     #[error(transparent)]
-    Io(#[from] io::Error),
+    Io(io::Error),
     /// The bytes are not a ZIP archive.
     #[error("not a ZIP archive")]
     NotZip,
@@ -138,6 +138,9 @@ pub enum Error {
     /// The gzip data around a tar archive is damaged or cut short.
     #[error("gzip: {0}")]
     Gzip(crate::Error),
+    /// A compressed stream that is no part of an archive is damaged or cut short.
+    #[error(transparent)]
+    Stream(#[from] crate::Error),
 }
 
 fn place(relation: &str, last_name: &Option<Vec<u8>>) -> String {
@@ -153,11 +156,19 @@ impl Error {
     }
 }
 
+/// Damage that a reader has had to wrap in an `io::Error` is taken out again.
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast().or_else(|error| error.downcast().map(Self::Stream)).unwrap_or_else(Self::Io)
+    }
+}
+
 /// [`Error::Io`] gives up the error that it holds. Any other is held, and can be had by downcasting.
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {
             Error::Io(error) => error,
+            Error::Stream(error) => error.into(),
             error => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

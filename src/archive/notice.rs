@@ -28,6 +28,8 @@ pub enum Notice {
     WrongSizes,
     /// ZIP entries have a time such as 13:19:60 or 30 February, which was carried over into a valid one.
     TimesOutOfRange,
+    /// The archive lies within one more layer of gzip, as web servers leave it.
+    ExtraGzipLayer,
 }
 
 impl fmt::Display for Notice {
@@ -43,6 +45,7 @@ impl fmt::Display for Notice {
             Self::CutComment => "the archive's comment is cut short, but no entry is missing",
             Self::WrongCommentLength => "an entry's comment has a wrong length, but no entry is missing",
             Self::WrongSizes => "some entries declare wrong sizes, but checksums prove their contents",
+            Self::ExtraGzipLayer => "an extra layer of gzip is taken off",
             Self::TimesOutOfRange => {
                 "some times are out of range, and are carried over (13:19:60 is 13:20:00)"
             }

@@ -1,11 +1,20 @@
-//! Archives and the file system: creating one from a tree, extracting one safely, and [`recovery`] after damage.
+//! Whole jobs on the file system: all that the `plica` command does to a file.
+//!
+//! | To | Call |
+//! |---|---|
+//! | make an archive of a tree | [`create`] |
+//! | unpack any archive safely | [`open`], then [`extract`] or [`extract_to_writer`] |
+//! | check a file of any format | [`verify_file`]; for an open archive, [`verify`] |
+//! | decompress a file, or a range of it | [`decompress`], [`write_index`] |
+//! | protect a file against damage, and repair it | [`recovery`] |
+//! | choose entries by globs | [`Patterns`] |
+//! | write a file that appears only when it is complete | [`OutputFile`] |
 //!
 //! Trouble with one file or entry does not stop the others, so `Ok` is not success: check
 //! [`Report::problems`].
 //!
 //! ```
-//! use std::fs::{self, File};
-//! use plica::archive::{TarReader, ZipArchive};
+//! use std::fs;
 //! use plica::files::{self, ArchiveFormat, CreateOptions, ExtractOptions, OutputFile};
 //!
 //! # let scratch = tempfile::tempdir()?;
@@ -18,49 +27,39 @@
 //!     let mut output = OutputFile::create_new(&home.join(name))?;
 //!     assert!(files::create(&mut output, &["notes"], &options, |_name| true)?.problems.is_empty());
 //!     output.commit()?;
+//!
+//!     let (archive, copy) = (files::open(home.join(name))?, home.join("copy").join(name));
+//!     assert!(files::extract(archive, &copy, &ExtractOptions::default(), |_entry| true)?.problems.is_empty());
+//!     assert_eq!(fs::read(copy.join("notes/today.txt"))?, b"hello");
 //! }
-//!
-//! let options = ExtractOptions::default();
-//! let zip = ZipArchive::new(File::open(home.join("notes.zip"))?)?;
-//! assert!(files::extract(&zip, &home.join("a"), &options, |_entry| true)?.problems.is_empty());
-//! let tar = TarReader::new(File::open(home.join("notes.tar.gz"))?)?;
-//! assert!(files::extract(tar, &home.join("b"), &options, |_entry| true)?.problems.is_empty());
-//! assert_eq!(fs::read(home.join("a/notes/today.txt"))?, fs::read(home.join("b/notes/today.txt"))?);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), std::io::Error>(())
 //! ```
-//!
-//! Items that are hidden from this documentation serve the command alone, and may change.
 
-mod access;
-mod blocking;
+// Jobs: `create/`, `extract/`, `verify.rs`, `decompress.rs`, `recovery/` and `reference/`.
+// What they share: `open/` reads a file, `output/` writes one, `walk.rs` goes through a tree, `patterns/` chooses
+// names, `sidecar.rs` finds the files beside a file, `report/` tells the outcome, and `system/` hides the platform.
+
 mod create;
-mod cursor;
-mod destination;
+mod decompress;
 mod extract;
-mod folder;
-mod identity;
-mod modes;
-mod mounted;
+mod open;
 mod output;
+mod patterns;
 pub mod recovery;
+pub mod reference;
 mod report;
-mod safe_path;
-mod split;
-mod temporary;
+mod sidecar;
+mod system;
+mod verify;
+mod walk;
 
-pub use blocking::Blocking;
 pub use create::{ArchiveFormat, CreateOptions, Package, create};
-pub use destination::Existing;
-pub use extract::{Archive, ExtractOptions, extract, extract_to_writer, verify, verify_gzip};
-pub use output::OutputFile;
-pub use report::{Cause, Meter, Problem, ProblemHandler, Report};
-pub use split::SplitFile;
-pub use temporary::{abandon_unfinished_files, abandon_unfinished_files_then, is_unfinished};
-
-fn all_cores() -> std::num::NonZeroUsize {
-    std::thread::available_parallelism().unwrap_or(std::num::NonZeroUsize::MIN)
-}
-
-fn not_a_folder() -> std::io::Error {
-    std::io::Error::new(std::io::ErrorKind::NotADirectory, "not a folder")
-}
+pub use decompress::{DecompressOptions, decompress, index_path, write_index};
+pub use extract::{Archive, Existing, ExtractOptions, extract, extract_to_writer, verify, verify_gzip};
+pub use open::{AnyArchive, Input, OpenOptions, SplitFile, open};
+pub use output::{OutputFile, abandon_unfinished_files, abandon_unfinished_files_then, is_unfinished};
+pub use patterns::Patterns;
+pub use report::{Cause, FaultKind, Meter, Offset, Problem, ProblemHandler, Report};
+pub use system::Blocking;
+pub use verify::{Verdict, VerifyOptions, verify_file};
+pub use walk::Walk;

@@ -7,7 +7,6 @@ use std::mem;
 
 use super::bufread;
 pub use crate::parallel::decoder::ParallelDecoder;
-pub use crate::wrapper::bgzf::is_cut_bgzf;
 use crate::{Compressor, Decompressor, Flush, Format, Level};
 
 const BUFFER_BYTES: usize = 64 * 1024;

@@ -54,18 +54,7 @@ pub fn stated_member_bytes(input: &[u8]) -> Option<usize> {
 ///
 /// BGZF that is cut between two members is sound gzip, and so decodes without an error. Only the lack of its empty
 /// last member shows the loss.
-///
-/// ```
-/// use std::io::Write;
-/// use plica::{Compressor, Level, write::Encoder};
-///
-/// let mut encoder = Encoder::with_compressor(Vec::new(), Compressor::bgzf(Level::default()));
-/// encoder.write_all(b"chr1\t10177")?;
-/// let whole = encoder.finish()?;
-/// assert!(!plica::read::is_cut_bgzf(&whole));
-/// assert!(plica::read::is_cut_bgzf(&whole[..whole.len() - 28]));
-/// # Ok::<(), std::io::Error>(())
-/// ```
+#[cfg(feature = "archive")]
 pub fn is_cut_bgzf(tail: &[u8]) -> bool {
     // Zeros may follow the last member, and its trailer may end in some.
     let data_bytes = tail.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);

@@ -94,7 +94,7 @@ impl<R: Read> TarInput<R> {
             Some(InputEnd::Gzip(Obstacle::Final(error))) if !self.has_trailing_data() => {
                 Err(Error::Gzip(error.clone()))
             }
-            Some(InputEnd::Io(error)) => Err(copy_of(error).into()),
+            Some(InputEnd::Io(error)) => Err(copy_of(error)),
             Some(InputEnd::Gzip(Obstacle::Gap(_))) => {
                 Err(Error::TarDamaged { defect: GAP, offset: self.offset, last_name: None })
             }
@@ -221,9 +221,17 @@ impl<R> TarInput<R> {
     }
 }
 
-/// A stand-in for `clone`, which `io::Error` lacks.
-fn copy_of(error: &io::Error) -> io::Error {
-    error
-        .raw_os_error()
-        .map_or_else(|| io::Error::new(error.kind(), error.to_string()), io::Error::from_raw_os_error)
+/// A stand-in for `clone`, which `io::Error` lacks. Damage that a reader below has found stays damage.
+fn copy_of(error: &io::Error) -> Error {
+    let inner = error.get_ref();
+    match (inner.and_then(|inner| inner.downcast_ref()), inner.and_then(|inner| inner.downcast_ref())) {
+        (Some(&Error::TooLarge(limit)), _) => Error::TooLarge(limit),
+        (_, Some(damage)) => Error::Stream(crate::Error::clone(damage)),
+        _ => {
+            Error::Io(error.raw_os_error().map_or_else(
+                || io::Error::new(error.kind(), error.to_string()),
+                io::Error::from_raw_os_error,
+            ))
+        }
+    }
 }

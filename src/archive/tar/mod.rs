@@ -29,7 +29,7 @@ mod sparse;
 mod tail;
 mod writer;
 
-pub(crate) use cursor::DataOrHole as Piece; // TEMP: drop the alias once `files` says `DataOrHole`.
+pub(crate) use cursor::DataOrHole;
 pub(crate) use header::BLOCK_BYTES;
 pub use header::begins_as_tar;
 pub use reader::TarReader;

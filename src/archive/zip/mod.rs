@@ -44,10 +44,8 @@ pub(crate) use methods::MemoryBudget;
 pub(crate) use read::{Checks, Delivered, Extent, Measured, MemberDecoder, extent};
 pub use read::{ZipMemberReader, ZipStreamReader};
 pub use records::ZipMethod;
-#[allow(unused_imports)] // TEMP: until `detect.rs` uses it.
 pub(crate) use records::begins_as_zip;
-pub(crate) use write::OutputAccess as Access; // TEMP: drop the alias once `files` says `OutputAccess`.
-pub(crate) use write::ZipPipeline;
 pub use write::ZipWriter;
+pub(crate) use write::{OutputAccess, ZipPipeline};
 pub(crate) use zone::DosZone;
 pub use zone::utc_offset_seconds;

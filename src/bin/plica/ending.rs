@@ -2,15 +2,12 @@
 //!
 //! The `on_` functions run in a signal handler or in the allocator. They must not allocate, or take a lock.
 
-use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
+use std::sync::atomic::{AtomicI32, Ordering};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
 use plica::files::{abandon_unfinished_files, abandon_unfinished_files_then};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::low_level::{emulate_default_handler, exit};
-
-use crate::startup;
 
 const NO_REASON: i32 = 0;
 const LACK_OF_MEMORY: i32 = -1;
@@ -20,19 +17,10 @@ const PATIENCE: Duration = Duration::from_secs(10);
 /// One of the two above, or the number of a signal.
 static REASON: AtomicI32 = AtomicI32::new(NO_REASON);
 
-/// The process still dies of the signal, so that a shell stops its loop or script.
-pub fn clean_up_on_interrupt() -> Result<()> {
-    static IS_ARRANGED: AtomicBool = AtomicBool::new(false);
-    if IS_ARRANGED.swap(true, Ordering::Relaxed) {
-        return Ok(());
-    }
-    signals_to_catch().try_for_each(startup::catch).context("cannot watch for signals")
-}
-
 pub fn on_signal(signal: i32) {
     // Once SIGXFSZ is caught, a write past the size limit fails like any other.
     #[cfg(unix)]
-    if signal == signal_hook::consts::SIGXFSZ || crate::reference::postpone_signal(signal) {
+    if signal == signal_hook::consts::SIGXFSZ {
         return;
     }
     begin(signal);
@@ -52,8 +40,6 @@ fn begin(reason: i32) {
 }
 
 fn end() -> ! {
-    #[cfg(unix)]
-    crate::reference::abandon_decoder();
     match REASON.load(Ordering::SeqCst) {
         LACK_OF_MEMORY => {
             let message = b"plica: out of memory; fewer threads (-j 1) and levels below 10 need less\n";
@@ -86,7 +72,7 @@ pub fn is_background_job() -> bool {
 }
 
 #[cfg(unix)]
-fn signals_to_catch() -> impl Iterator<Item = i32> {
+pub fn signals_to_catch() -> impl Iterator<Item = i32> {
     use signal_hook::consts::{SIGHUP, SIGQUIT, SIGXCPU, SIGXFSZ};
 
     let ignored = ignored_signals();
@@ -96,7 +82,7 @@ fn signals_to_catch() -> impl Iterator<Item = i32> {
 }
 
 #[cfg(not(unix))]
-fn signals_to_catch() -> impl Iterator<Item = i32> {
+pub fn signals_to_catch() -> impl Iterator<Item = i32> {
     [SIGINT, SIGTERM].into_iter()
 }
 

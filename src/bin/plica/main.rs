@@ -1,55 +1,30 @@
-//! The `plica` command.
+//! The `plica` command: arguments in, a call to the library, words out.
+//!
+//! - `commands/`: one file for each command. `gzip/` is the one that has GNU gzip's arguments and rules.
+//! - `io/`: from names on the command line to open files.
+//! - `ui/`: messages, JSON, the progress bar and prompts.
+//! - `startup.rs`, `ending.rs`: closed standard streams, signals and lack of memory.
 
-mod analyze;
-mod archive;
-mod arguments;
-mod bgzf_end;
-mod completions;
-mod compress;
-mod create;
-mod decompress;
+mod commands;
 mod ending;
-mod extensions;
-mod extract;
-mod foreign;
 mod gzip;
-mod index;
-mod input;
-mod inspect;
-mod json;
-mod list;
-mod man;
-mod messages;
-mod output;
-mod password;
-mod patterns;
-mod pouring;
-mod progress;
-mod protect;
-mod range;
-mod recovery;
-mod reference;
-mod repair;
-mod report;
-mod screen;
-mod sidecar;
-mod sink;
+mod io;
 mod startup;
-mod stdio;
-mod tips;
-mod tree_sizes;
-mod verify;
-mod zip_input;
+mod ui;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io::{Write, stdout};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use messages::{Outcome, UsageError};
+use commands::{analyze, completions, compress, create, decompress, extract, index, inspect, list, man};
+use commands::{protect, repair, verify};
+use io::stdio;
+use ui::messages::{self, Completion, UsageError};
+use ui::{recovery, tips};
 
 /// Create and extract ZIP, tar and tar.gz archives; compress and decompress gzip, zlib and raw DEFLATE.
 #[derive(Parser)]
@@ -106,7 +81,8 @@ fn quiet_gzip_words() -> Option<Vec<OsString>> {
 }
 
 fn main() -> ExitCode {
-    if reference::decline_to_be_one() {
+    if let Some(refusal) = plica::files::reference::refusal_to_serve() {
+        messages::say(refusal);
         return ExitCode::FAILURE;
     }
     if let Some(words) = gzip::invocation().or_else(quiet_gzip_words) {
@@ -145,16 +121,16 @@ fn main() -> ExitCode {
 }
 
 /// The help or the version. The parser's own printing has the colours.
-fn print_help(help: &clap::Error) -> Result<Outcome> {
-    stdio::print(|_| help.print().and_then(|()| io::stdout().flush())).context("standard output")?;
-    Ok(Outcome::Complete)
+fn print_help(help: &clap::Error) -> Result<Completion> {
+    stdio::print(|_| help.print().and_then(|()| stdout().flush())).context("standard output")?;
+    Ok(Completion::Complete)
 }
 
 /// `read_path` is the file whose damage may be the cause of a failure.
-fn status_of(result: Result<Outcome>, read_path: Option<PathBuf>) -> ExitCode {
+fn status_of(result: Result<Completion>, read_path: Option<PathBuf>) -> ExitCode {
     match result {
-        Ok(Outcome::Complete) => return ExitCode::from(u8::from(messages::has_fallen_short())),
-        Ok(Outcome::Incomplete) => {}
+        Ok(Completion::Complete) => return ExitCode::from(u8::from(messages::has_fallen_short())),
+        Ok(Completion::Incomplete) => {}
         Err(error) if messages::is_closed_pipe(&error) => return ExitCode::FAILURE,
         Err(error) => {
             messages::say(format_args!("{error:#}"));

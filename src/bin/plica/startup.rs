@@ -4,8 +4,9 @@
 #![expect(unsafe_code, reason = "code that runs before `main`, in the allocator and in signal handlers")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::io;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
+
+use anyhow::Context;
 
 use crate::ending;
 
@@ -41,10 +42,18 @@ extern "C" fn before_main() {
     }
 }
 
-/// Calls [`ending::on_signal`] from the handler of `signal`.
-pub fn catch(signal: i32) -> io::Result<()> {
-    // SAFETY: that function is async-signal-safe: it allocates nothing, and waits for no lock that can be held.
-    unsafe { signal_hook::low_level::register(signal, move || ending::on_signal(signal)) }.map(drop)
+/// Has signals remove unfinished files. The process still dies of the signal, so that a shell stops its loop or script.
+pub fn clean_up_on_interrupt() -> anyhow::Result<()> {
+    static IS_ARRANGED: AtomicBool = AtomicBool::new(false);
+    if !IS_ARRANGED.swap(true, Ordering::Relaxed) {
+        for signal in ending::signals_to_catch() {
+            // SAFETY: that function is async-signal-safe: it allocates nothing, and waits for no lock that can be held.
+            let result =
+                unsafe { signal_hook::low_level::register(signal, move || ending::on_signal(signal)) };
+            result.context("cannot watch for signals")?;
+        }
+    }
+    Ok(())
 }
 
 /// The system's allocator, but a failure ends the process in good order where Rust would abort.

@@ -6,16 +6,16 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::generated::GeneratedFiles;
-use super::paths::{is_output, leads_to_descriptor};
-use super::source::FileSource;
-use super::used_names::{Claim, UsedNames};
-use super::walk::{Found, Walk, name_of_root};
-use super::{CreateOptions, MAX_HELD_BYTES, Package};
+use super::options::CreateOptions;
+use super::package::Package;
+use super::paths::{is_output, leads_to_descriptor, name_below, name_of_root};
+use super::source::{FileSource, MAX_HELD_BYTES};
+use super::used_names::{NameUse, UsedNames};
 use crate::archive::source::Contents;
 use crate::archive::{Entry, EntryKind, Notice};
-use crate::files::identity::{mode_of, owner_of};
-use crate::files::safe_path::{SafePath, has_drive_letter};
-use crate::files::{Cause, OutputFile, Problem, Report};
+use crate::files::extract::destination::{SafePath, has_drive_letter};
+use crate::files::system::{mode_of, owner_of};
+use crate::files::{Cause, OutputFile, Problem, Report, Walk};
 
 const DESCRIPTOR_LINK: &str = "a link to a pipe or other open file, which would be stored without its data; \
     save the data to a file and name that";
@@ -23,6 +23,7 @@ const ODD_MIMETYPE: &str = "in this kind of package it must be a regular file of
 /// Problems go to a handler so many at a time, in the order of their names.
 const PROBLEM_BATCH: usize = 1000;
 
+/// The source of a new archive's entries: the trees, and the rules for what is taken from them.
 pub(super) struct Gatherer<'a> {
     pub output: &'a OutputFile,
     pub paths: &'a [&'a Path],
@@ -101,19 +102,23 @@ impl Gatherer<'_> {
             if is_shortened {
                 report.add_notice(Notice::ShortenedNames);
             }
-            let mut walk = Walk::new(self.options.base.join(path), root_name);
-            while let Some(found) = walk.next() {
-                let is_output = |metadata| is_output(self.output, self.options, &found.path, metadata);
-                if found.metadata.as_ref().is_ok_and(is_output)
-                    || !found.name.is_empty() && !(self.select)(&found.name)
+            let root = self.options.base.join(path);
+            let mut walk = Walk::new(&root);
+            while let Some((path, metadata)) = walk.next() {
+                let name = name_below(&root, &root_name, &path);
+                if metadata
+                    .as_ref()
+                    .is_ok_and(|metadata| is_output(self.output, self.options, &path, metadata))
+                    || !name.is_empty() && !(self.select)(&name)
                 {
                     continue;
                 }
-                let name = if found.name.is_empty() { b".".to_vec() } else { found.name.clone() };
-                match admit(found, &mut walk, names.as_mut(), enters) {
+                let shown_name = if name.is_empty() { b".".to_vec() } else { name.clone() };
+                let found = metadata.map(|metadata| Admitted { path, name, metadata }).map_err(Cause::Io);
+                match found.and_then(|found| admit(found, &mut walk, names.as_mut(), enters)) {
                     Ok(Some(admitted)) => take(Ok(admitted), report)?,
                     Ok(None) => {}
-                    Err(cause) => take(Err(Problem::new(Some(name), cause)), report)?,
+                    Err(cause) => take(Err(Problem::new(Some(shown_name), cause)), report)?,
                 }
             }
         }
@@ -123,12 +128,11 @@ impl Gatherer<'_> {
 
 /// `None` if what was found needs no entry. A folder's contents are queued on `walk`.
 fn admit(
-    Found { path, name, metadata }: Found,
+    Admitted { path, name, metadata }: Admitted,
     walk: &mut Walk,
     names: Option<&mut UsedNames>,
     enters: &dyn Fn(&[u8]) -> bool,
 ) -> Result<Option<Admitted>, Cause> {
-    let metadata = metadata?;
     SafePath::new(&name, 0)?;
     if has_drive_letter(&name) {
         return Err(Cause::Refused("the name begins with a drive letter, which extraction would drop"));
@@ -137,11 +141,11 @@ fn admit(
     } else if metadata.is_symlink() && walk.is_at_root() && leads_to_descriptor(&path) {
         return Err(Cause::Refused(DESCRIPTOR_LINK));
     }
-    let claim = names.map_or(Ok(Claim::New), |names| names.claim(&name, &metadata))?;
-    if metadata.is_dir() && claim != Claim::SameFile && enters(&name) {
-        walk.descend(path.clone(), name.clone())?;
+    let claim = names.map_or(Ok(NameUse::New), |names| names.claim(&name, &metadata))?;
+    if metadata.is_dir() && claim != NameUse::SameFile && enters(&name) {
+        walk.enter(&path)?;
     }
-    Ok((claim == Claim::New && !name.is_empty()).then_some(Admitted { path, name, metadata }))
+    Ok((claim == NameUse::New && !name.is_empty()).then_some(Admitted { path, name, metadata }))
 }
 
 fn describe(

@@ -8,14 +8,14 @@ use std::fs::Metadata;
 use std::io;
 use std::path::Path;
 
-use super::MAX_HELD_BYTES;
-use super::source::FileSource;
+use super::source::{FileSource, MAX_HELD_BYTES};
 use crate::archive::source::Source;
 use crate::stream::retry::read_some;
 
 /// Some files in /proc/sys give only as much as fits in the first read.
 const READ_BYTES: usize = 64 << 10;
 
+/// Tells such files from ordinary ones, and reads them.
 #[derive(Default)]
 pub(super) struct GeneratedFiles {
     /// By device: whether its file system has no storage. Each is asked once.

@@ -1,12 +1,14 @@
-//! Paths that are not to be stored: the outputs themselves, and links that stand for an open file.
+//! From paths to the names of entries, and the paths that are not to be stored: the outputs themselves, and links that
+//! stand for an open file.
 
 use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
-use std::path::{Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
-use super::CreateOptions;
+use super::options::CreateOptions;
 use crate::archive::printable;
-use crate::files::{OutputFile, not_a_folder};
+use crate::files::OutputFile;
+use crate::files::system::not_a_folder;
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -35,6 +37,29 @@ pub(super) fn check(output: &OutputFile, paths: &[&Path], options: &CreateOption
         }
     }
     Ok(())
+}
+
+/// The entry name for a path that the user gave, and whether a root or `..` had to go. That of `.` is empty.
+pub(super) fn name_of_root(path: &Path) -> (Vec<u8>, bool) {
+    let (mut components, mut is_shortened) = (Vec::new(), false);
+    for component in path.components() {
+        match component {
+            Component::Normal(name) => components.push(name.as_encoded_bytes()),
+            Component::CurDir => {}
+            Component::Prefix(_) | Component::RootDir | Component::ParentDir => {
+                components.clear();
+                is_shortened = true;
+            }
+        }
+    }
+    (components.join(&b'/'), is_shortened)
+}
+
+/// The entry name for a `path` that the walk from `root` has given.
+pub(super) fn name_below(root: &Path, root_name: &[u8], path: &Path) -> Vec<u8> {
+    let below = path.as_os_str().as_encoded_bytes()[root.as_os_str().len()..]
+        .split(|&byte| byte == MAIN_SEPARATOR as u8);
+    [root_name].into_iter().chain(below).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(&b'/')
 }
 
 /// Whether `path` is the place of the archive or of one of the other outputs.

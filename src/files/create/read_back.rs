@@ -6,10 +6,11 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Seek};
 use std::slice;
 
+use super::gather::Gatherer;
+use super::options::ArchiveFormat;
 use super::source::FileSource;
-use super::{ArchiveFormat, Gatherer};
 use crate::archive::source::{Contents, Source};
-use crate::archive::tar::Piece;
+use crate::archive::tar::DataOrHole;
 use crate::archive::zip::{Checks, MemberDecoder};
 use crate::archive::{Entry, EntryKind, TarReader, ZipArchive, ZipMember, printable};
 use crate::files::{Cause, Meter, Report};
@@ -19,7 +20,7 @@ const PERMISSION_BITS: u32 = 0o777;
 
 type Deliver<'a> = &'a mut dyn FnMut(&[u8]) -> io::Result<()>;
 
-/// The entries of the archive.
+/// The entries of the finished archive, in either format.
 trait Stored {
     fn next_entry(&mut self) -> io::Result<Option<Entry>>;
 
@@ -52,8 +53,8 @@ impl Stored for TarReader<&File> {
 
     fn deliver_contents(&mut self, deliver: Deliver) -> io::Result<()> {
         self.for_each_piece(|piece| match piece {
-            Piece::Data(bytes) => deliver(bytes),
-            Piece::Hole(_) => Err(difference("the archive has it as a sparse file")),
+            DataOrHole::Data(bytes) => deliver(bytes),
+            DataOrHole::Hole(_) => Err(difference("the archive has it as a sparse file")),
         })
     }
 }

@@ -5,9 +5,14 @@ use std::io::{self, Read};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use crate::archive::source::Source;
-use crate::files::identity::{FileId, has_other_links};
+use crate::archive::source::{Incident, Source};
+use crate::files::Cause;
+use crate::files::system::{FileId, has_other_links};
 
+/// The limit on a file that must be read whole before its header is written.
+pub(super) const MAX_HELD_BYTES: u64 = 64 << 20;
+
+/// A regular file that the walk has seen. It is opened only when its turn comes, perhaps on another thread.
 pub(super) struct FileSource {
     path: PathBuf,
     version: Version,
@@ -27,6 +32,7 @@ impl FileSource {
     }
 }
 
+/// What shows that a file has been written to or replaced.
 #[derive(PartialEq, Eq)]
 struct Version {
     id: Option<FileId>,
@@ -59,5 +65,14 @@ impl Source for FileSource {
     fn has_changed(&self, file: &mut File) -> bool {
         // Contents behind a size of zero must not be lost in silence, on any file system.
         !self.is_same_version(file) || self.version.size_bytes == 0 && !matches!(file.read(&mut [0]), Ok(0))
+    }
+}
+
+/// What a writer has met in reading a source.
+pub(super) fn cause_of(incident: Incident) -> Cause {
+    match incident {
+        Incident::Unreadable(error) => Cause::Io(error),
+        Incident::Changed => Cause::Changed,
+        Incident::Padded(missing_bytes, error) => Cause::Padded { missing_bytes, error },
     }
 }

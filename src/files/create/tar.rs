@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use super::source::FileSource;
-use super::{Gatherer, cause_of};
+use super::gather::Gatherer;
+use super::source::{FileSource, cause_of};
 use crate::archive::source::{Contents, Incident};
 use crate::archive::{Entry, EntryKind, TarWriter};
 use crate::files::Report;

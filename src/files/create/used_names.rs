@@ -1,17 +1,17 @@
-//! Keeping the names from several trees fit to be extracted as one.
+//! Keeping the names from several trees apart, so that the archive can be extracted as one tree.
 
 use std::collections::HashMap;
 use std::fs::Metadata;
 
 use crate::files::Cause;
-use crate::files::identity::FileId;
+use crate::files::system::FileId;
 
-/// All the names above one that is held are held too, as folders.
+/// The names that have been stored. All the names above one of them count too, as folders.
 #[derive(Default)]
-pub(super) struct UsedNames(HashMap<Vec<u8>, Holder>);
+pub(super) struct UsedNames(HashMap<Vec<u8>, StoredAs>);
 
 #[derive(Clone, Copy)]
-enum Holder {
+enum StoredAs {
     /// A file or link.
     Leaf(Option<FileId>),
     Folder(Option<FileId>),
@@ -19,8 +19,9 @@ enum Holder {
     ImpliedFolder,
 }
 
+/// How a name that may be stored relates to the earlier ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Claim {
+pub(super) enum NameUse {
     New,
     SameFile,
     /// Two folders of one name merge.
@@ -28,28 +29,30 @@ pub(super) enum Claim {
 }
 
 impl UsedNames {
-    pub fn claim(&mut self, name: &[u8], metadata: &Metadata) -> Result<Claim, Cause> {
+    pub fn claim(&mut self, name: &[u8], metadata: &Metadata) -> Result<NameUse, Cause> {
         let (id, is_folder) = (FileId::of(metadata), metadata.is_dir());
         match self.0.get(name) {
             None => self.claim_parents(name)?,
-            Some(Holder::ImpliedFolder) if is_folder => {}
-            Some(Holder::ImpliedFolder) => return Err(Cause::FolderInTheWay),
-            Some(&(Holder::Leaf(first_id) | Holder::Folder(first_id))) if id.is_some() && id == first_id => {
-                return Ok(Claim::SameFile);
+            Some(StoredAs::ImpliedFolder) if is_folder => {}
+            Some(StoredAs::ImpliedFolder) => return Err(Cause::FolderInTheWay),
+            Some(&(StoredAs::Leaf(first_id) | StoredAs::Folder(first_id)))
+                if id.is_some() && id == first_id =>
+            {
+                return Ok(NameUse::SameFile);
             }
-            Some(Holder::Folder(_)) if is_folder => return Ok(Claim::AnotherFolder),
+            Some(StoredAs::Folder(_)) if is_folder => return Ok(NameUse::AnotherFolder),
             Some(_) => return Err(Cause::NameTaken),
         }
-        self.0.insert(name.to_vec(), if is_folder { Holder::Folder(id) } else { Holder::Leaf(id) });
-        Ok(Claim::New)
+        self.0.insert(name.to_vec(), if is_folder { StoredAs::Folder(id) } else { StoredAs::Leaf(id) });
+        Ok(NameUse::New)
     }
 
     fn claim_parents(&mut self, name: &[u8]) -> Result<(), Cause> {
         let mut unheld = Vec::new();
         for parent in memchr::memrchr_iter(b'/', name).map(|slash| &name[..slash]) {
             match self.0.get(parent) {
-                None => unheld.push((parent.to_vec(), Holder::ImpliedFolder)),
-                Some(Holder::Leaf(_)) => return Err(Cause::NotAFolder(parent.to_vec())),
+                None => unheld.push((parent.to_vec(), StoredAs::ImpliedFolder)),
+                Some(StoredAs::Leaf(_)) => return Err(Cause::NotAFolder(parent.to_vec())),
                 Some(_) => break,
             }
         }

@@ -3,21 +3,21 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use super::ExtractOptions;
-use crate::archive::tar::Piece;
+use super::destination::{Cursor, Outcome};
+use super::destination::{SafePath, has_drive_letter};
+use super::options::ExtractOptions;
+use crate::archive::tar::DataOrHole;
 use crate::archive::{Entry, EntryKind, Notice};
 use crate::files::Cause;
-use crate::files::cursor::{Cursor, Outcome};
-use crate::files::safe_path::{SafePath, has_drive_letter};
 
 const MAX_LINK_TARGET_BYTES: u64 = 4095;
 /// For a file that came from standard input, and has no name (APPNOTE 4.4.17).
 const SUBSTITUTE_NAME: &[u8] = b"unnamed";
 
 /// An entry's contents, or a link's target.
-pub(super) trait Contents {
+pub(super) trait EntryData {
     /// Delivers no more than the entry's size. Trouble with the archive is `Cause::Archive`.
-    fn for_each_piece(&mut self, deliver: impl FnMut(Piece) -> Result<(), Cause>) -> Result<(), Cause>;
+    fn for_each_piece(&mut self, deliver: impl FnMut(DataOrHole) -> Result<(), Cause>) -> Result<(), Cause>;
 }
 
 /// The entries that a hard link may lead to.
@@ -67,13 +67,14 @@ pub(super) fn is_disk_full(cause: &Cause) -> bool {
     matches!(cause, Cause::Io(error) if matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded))
 }
 
+/// An entry whose contents are ready to be read, once.
 pub(super) struct OpenEntry<'a, C> {
     pub entry: &'a Entry,
     pub contents: C,
     pub options: &'a ExtractOptions,
 }
 
-impl<C: Contents> OpenEntry<'_, C> {
+impl<C: EntryData> OpenEntry<'_, C> {
     pub fn put(
         mut self,
         cursor: &mut Cursor,
@@ -120,7 +121,7 @@ impl<C: Contents> OpenEntry<'_, C> {
         self.copy(output).map(|()| Outcome::Done)
     }
 
-    fn for_each_piece(&mut self, mut deliver: impl FnMut(Piece) -> io::Result<()>) -> Result<(), Cause> {
+    fn for_each_piece(&mut self, mut deliver: impl FnMut(DataOrHole) -> io::Result<()>) -> Result<(), Cause> {
         self.contents.for_each_piece(|piece| {
             self.options.meter.advance(piece.size_bytes());
             Ok(deliver(piece)?)
@@ -129,8 +130,8 @@ impl<C: Contents> OpenEntry<'_, C> {
 
     fn copy(&mut self, output: &mut (impl Write + ?Sized)) -> Result<(), Cause> {
         self.for_each_piece(|piece| match piece {
-            Piece::Data(bytes) => output.write_all(bytes),
-            Piece::Hole(size_bytes) => io::copy(&mut io::repeat(0).take(size_bytes), output).map(drop),
+            DataOrHole::Data(bytes) => output.write_all(bytes),
+            DataOrHole::Hole(size_bytes) => io::copy(&mut io::repeat(0).take(size_bytes), output).map(drop),
         })
     }
 
@@ -140,9 +141,9 @@ impl<C: Contents> OpenEntry<'_, C> {
         self.for_each_piece(|piece| {
             position += piece.size_bytes();
             match piece {
-                Piece::Data(bytes) => file.write_all(bytes),
-                Piece::Hole(_) if position == size_bytes => file.set_len(size_bytes),
-                Piece::Hole(_) => file.seek(SeekFrom::Start(position)).map(drop),
+                DataOrHole::Data(bytes) => file.write_all(bytes),
+                DataOrHole::Hole(_) if position == size_bytes => file.set_len(size_bytes),
+                DataOrHole::Hole(_) => file.seek(SeekFrom::Start(position)).map(drop),
             }
         })
     }

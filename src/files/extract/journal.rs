@@ -5,29 +5,30 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::ops::Range;
 
+use super::destination::{Cursor, Predecessor, Traces};
+use super::destination::{PathList, SafePath, components};
 use super::entry::Originals;
 use crate::archive::{Entry, EntryKind};
-use crate::files::cursor::{Cursor, Predecessor, Traces};
-use crate::files::folder::Stamp;
-use crate::files::safe_path::{PathList, SafePath, components};
-use crate::files::temporary::Temporary;
+use crate::files::output::Temporary;
+use crate::files::system::Stamp;
 use crate::files::{Cause, Report};
 
-/// An entry that leaves nothing on disk leaves no record either.
+/// What each entry so far has left on disk, in archive order. An entry that left nothing is not in it.
 #[derive(Default)]
 pub(super) struct Journal {
-    /// One for each record.
+    /// One for each footprint.
     paths: PathList,
-    records: Vec<Record>,
-    /// So many records need no further check, and are counted in the report.
+    footprints: Vec<Footprint>,
+    /// So many footprints need no further check, and are counted in the report.
     settled_count: usize,
     folders: Vec<FolderEntry>,
-    /// From the hash of a path to the last record that is in place there.
+    /// From the hash of a path to the last footprint that is in place there.
     index: HashMap<u64, usize>,
     hasher: RandomState,
 }
 
-struct Record {
+/// What one entry has left on disk.
+struct Footprint {
     /// Of the whole name. Stripping components can give several names one path.
     name_hash: u64,
     size_bytes: u64,
@@ -51,8 +52,9 @@ struct Replacement {
     predecessor: Option<usize>,
 }
 
+/// A folder that still lacks its mode and time.
 struct FolderEntry {
-    record: usize,
+    footprint: usize,
     path: SafePath,
     entry: Entry,
     old_mode: Option<u32>,
@@ -61,16 +63,16 @@ struct FolderEntry {
 impl Journal {
     /// What the last entry of this name has left at `path`.
     pub fn predecessor(&self, name: &[u8], path: &SafePath) -> Option<Predecessor> {
-        let record = &self.records[self.find(name, path)?];
-        Some(record.stamp.map_or(Predecessor::Folder, Predecessor::Leaf))
+        let footprint = &self.footprints[self.find(name, path)?];
+        Some(footprint.stamp.map_or(Predecessor::Folder, Predecessor::Leaf))
     }
 
     pub fn add(&mut self, path: SafePath, entry: &Entry, is_done: bool, traces: Traces, end_offset: u64) {
         let Traces { made_folders, stamp, replacement, has_removed_predecessor, old_mode } = traces;
-        let (number, predecessor) = (self.records.len(), self.find(&entry.name, &path));
-        if let Some(record) = predecessor.map(|earlier| &mut self.records[earlier]) {
-            record.is_outdated |= !is_done && entry.kind != EntryKind::HardLink;
-            record.is_removed = has_removed_predecessor;
+        let (number, predecessor) = (self.footprints.len(), self.find(&entry.name, &path));
+        if let Some(footprint) = predecessor.map(|earlier| &mut self.footprints[earlier]) {
+            footprint.is_outdated |= !is_done && entry.kind != EntryKind::HardLink;
+            footprint.is_removed = has_removed_predecessor;
         }
         if !is_done && made_folders.is_empty() {
             return;
@@ -79,9 +81,9 @@ impl Journal {
         }
         self.paths.push(&path);
         if is_done && entry.kind == EntryKind::Folder {
-            self.folders.push(FolderEntry { record: number, path, entry: entry.clone(), old_mode });
+            self.folders.push(FolderEntry { footprint: number, path, entry: entry.clone(), old_mode });
         }
-        self.records.push(Record {
+        self.footprints.push(Footprint {
             name_hash: self.hash_of(&entry.name),
             size_bytes: entry.size_bytes,
             end_offset,
@@ -96,17 +98,21 @@ impl Journal {
 
     /// Accepts the entries that end by `checked_bytes`, and lets them replace other files.
     pub fn settle(&mut self, checked_bytes: u64, cursor: &Cursor, report: &mut Report) {
-        while self.records.get(self.settled_count).is_some_and(|record| record.end_offset <= checked_bytes) {
+        while self
+            .footprints
+            .get(self.settled_count)
+            .is_some_and(|footprint| footprint.end_offset <= checked_bytes)
+        {
             let number = self.settled_count;
             self.settled_count += 1;
-            if let Some(replacement) = self.records[number].replacement.take() {
+            if let Some(replacement) = self.footprints[number].replacement.take() {
                 let Replacement { temporary, predecessor } = *replacement;
-                let stamp = predecessor.and_then(|earlier| self.records[earlier].stamp);
+                let stamp = predecessor.and_then(|earlier| self.footprints[earlier].stamp);
                 if let Err(cause) = cursor.replace(&self.paths.get(number), temporary, stamp) {
                     self.fail(number, cause, report);
                 }
             }
-            if let Record { is_done: true, size_bytes, .. } = self.records[number] {
+            if let Footprint { is_done: true, size_bytes, .. } = self.footprints[number] {
                 report.count(size_bytes);
             }
         }
@@ -115,22 +121,23 @@ impl Journal {
     /// For entries whose checksum will not come. New files that end by `confirmed_bytes` stay, but replace nothing.
     /// Returns how many those are.
     pub fn keep_unchecked(&mut self, confirmed_bytes: u64, cursor: &mut Cursor, report: &mut Report) -> u64 {
-        let confirmed_count = self.records.partition_point(|record| record.end_offset <= confirmed_bytes);
+        let confirmed_count =
+            self.footprints.partition_point(|footprint| footprint.end_offset <= confirmed_bytes);
         let kept_count = confirmed_count.max(self.settled_count);
-        for number in (kept_count..self.records.len()).filter(|&number| self.records[number].is_done) {
+        for number in (kept_count..self.footprints.len()).filter(|&number| self.footprints[number].is_done) {
             report.add_problem(Some(self.paths.bytes(number).to_vec()), Cause::Unconfirmed);
         }
         self.withdraw_from(kept_count, cursor, report);
         let mut entry_count = 0;
         for number in self.settled_count..kept_count {
-            if self.records[number].replacement.take().is_some() {
+            if self.footprints[number].replacement.take().is_some() {
                 self.fail(number, Cause::NotReplaced, report);
-            } else if let Record { is_done: true, size_bytes, .. } = self.records[number] {
+            } else if let Footprint { is_done: true, size_bytes, .. } = self.footprints[number] {
                 report.count(size_bytes);
                 entry_count += 1;
             }
         }
-        self.settled_count = self.records.len();
+        self.settled_count = self.footprints.len();
         entry_count
     }
 
@@ -145,16 +152,16 @@ impl Journal {
     /// Returns how many entries were removed. None of them took the place of an older file.
     fn withdraw_from(&mut self, first: usize, cursor: &mut Cursor, report: &mut Report) -> u64 {
         let mut entry_count = 0;
-        for number in (first..self.records.len()).rev() {
-            let (path, record) = (self.paths.get(number), &mut self.records[number]);
-            let removed = match (record.replacement.take(), record.stamp) {
+        for number in (first..self.footprints.len()).rev() {
+            let (path, footprint) = (self.paths.get(number), &mut self.footprints[number]);
+            let removed = match (footprint.replacement.take(), footprint.stamp) {
                 (Some(replacement), _) => replacement.temporary.discard().map_err(Cause::NotRemoved),
-                (None, Some(stamp)) if record.is_done => cursor.remove(&path, stamp),
+                (None, Some(stamp)) if footprint.is_done => cursor.remove(&path, stamp),
                 (None, _) => Ok(()),
             };
-            entry_count += u64::from(record.is_done && removed.is_ok());
-            record.is_done = false;
-            if let Err(cause) = removed.and(cursor.remove_folders(&path, record.made_folders.clone())) {
+            entry_count += u64::from(footprint.is_done && removed.is_ok());
+            footprint.is_done = false;
+            if let Err(cause) = removed.and(cursor.remove_folders(&path, footprint.made_folders.clone())) {
                 self.fail(number, cause, report);
             }
         }
@@ -164,8 +171,8 @@ impl Journal {
     pub fn finish_folders(&self, cursor: &mut Cursor, report: &mut Report) {
         let mut finished = HashSet::new();
         let last_entries = self.folders.iter().rev().filter(|folder| {
-            let record = &self.records[folder.record];
-            record.is_done && !record.is_removed && finished.insert(folder.path.as_bytes())
+            let footprint = &self.footprints[folder.footprint];
+            footprint.is_done && !footprint.is_removed && finished.insert(folder.path.as_bytes())
         });
         report
             .problems
@@ -178,16 +185,17 @@ impl Journal {
     }
 
     fn fail(&mut self, number: usize, cause: Cause, report: &mut Report) {
-        self.records[number].is_done = false;
+        self.footprints[number].is_done = false;
         report.add_problem(Some(self.paths.bytes(number).to_vec()), cause);
     }
 
-    /// The record of the last entry at `path`, if it has this name and is still there.
+    /// The footprint of the last entry at `path`, if it has this name and is still there.
     fn find(&self, name: &[u8], path: &SafePath) -> Option<usize> {
         let &number = self.index.get(&self.hasher.hash_one(path.as_bytes()))?;
-        let record = &self.records[number];
-        let is_same = self.paths.bytes(number) == path.as_bytes() && record.name_hash == self.hash_of(name);
-        (is_same && record.is_done && !record.is_removed).then_some(number)
+        let footprint = &self.footprints[number];
+        let is_same =
+            self.paths.bytes(number) == path.as_bytes() && footprint.name_hash == self.hash_of(name);
+        (is_same && footprint.is_done && !footprint.is_removed).then_some(number)
     }
 
     fn hash_of(&self, name: &[u8]) -> u64 {
@@ -199,8 +207,8 @@ impl Journal {
 
 impl Originals for Journal {
     fn locate(&mut self, name: &[u8], path: &SafePath) -> Option<SafePath> {
-        let record = &self.records[self.find(name, path)?];
-        (record.stamp.is_some() && !record.is_outdated).then(|| match &record.replacement {
+        let footprint = &self.footprints[self.find(name, path)?];
+        (footprint.stamp.is_some() && !footprint.is_outdated).then(|| match &footprint.replacement {
             Some(replacement) => path.with_temporary_name(&replacement.temporary),
             None => path.clone(),
         })

@@ -1,120 +1,33 @@
-//! Extracting and verifying. `entry` does what is the same for every format; `zip` and `tar` decide the order.
+//! How does an archive become files, without harm from a damaged or hostile one?
+//!
+//! `zip/` and `tar.rs` decide the order of the entries. Each then goes through `entry.rs`, which is the same for every
+//! format, and into `destination/`, which confines it. Verifying takes the same way, but writes nothing.
+//!
+//! - `options.rs`: the settings.
+//! - `quota.rs`: the limits on all entries together.
+//! - `journal.rs`: what a tar archive has put on disk, so that it can be taken back.
+//! - `names.rs`: for verifying, the names that extraction would take.
+//! - `damaged_gzip.rs`: for verifying, reading on after a damaged gzip member.
 
+mod damaged_gzip;
+pub(super) mod destination;
 mod entry;
 mod journal;
-mod members;
 mod names;
-mod plan;
+mod options;
 mod quota;
-mod schedule;
-mod tally;
 mod tar;
 mod zip;
 
 use std::io::{self, Read, Write};
-use std::num::NonZeroUsize;
 use std::path::Path;
 
-use self::members::{Contents, MemberFaults};
-use super::{Existing, Meter, ProblemHandler, Report, all_cores};
+use self::damaged_gzip::{DamagedGzip, MemberFaults};
+pub use self::destination::Existing;
+pub use self::options::{Archive, ExtractOptions, Sealed, Select};
+use super::Report;
 use crate::archive::gzip_members::READ_BYTES;
-use crate::archive::{Entry, NameEncoding, ReadAt, TarReader, ZipArchive, begins_as_tar};
-
-/// How [`extract`], [`extract_to_writer`] and [`verify`] work. Start from `default()` and set what differs.
-///
-/// At a limit a ZIP archive is refused before anything is done, and a tar archive, whose entries are not
-/// known in advance, at the entry that would pass it.
-///
-/// ```
-/// use plica::archive::{Entry, EntryKind, ZipArchive, ZipWriter};
-/// use plica::files::{Cause, ExtractOptions, extract_to_writer};
-///
-/// # let mut writer = ZipWriter::new(Vec::new());
-/// # writer.add(&Entry::new("notes.txt", EntryKind::File), &b"hello"[..])?;
-/// # let archive = ZipArchive::new(writer.finish()?)?;
-/// let (mut options, mut contents) = (ExtractOptions::default(), Vec::new());
-/// let report = extract_to_writer(&archive, &mut contents, &options, |entry| entry.name.ends_with(b".txt"))?;
-/// assert_eq!((report.entry_count, options.meter.done_bytes()), (1, 5));
-///
-/// options.max_bytes = Some(4);
-/// let report = extract_to_writer(&archive, &mut contents, &options, |_| true)?;
-/// assert!(matches!(report.problems[0].cause, Cause::TooLarge { .. }));
-/// # Ok::<(), plica::archive::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ExtractOptions {
-    /// What to do about names that are taken. In ZIP a name that an earlier entry took counts too.
-    pub existing: Existing,
-    /// How many leading components each name, and each hard link's target, loses. Entries that have no
-    /// more are passed over.
-    pub strip_components: usize,
-    /// The most that the selected entries may hold, the holes of sparse files included. Folders and links take room
-    /// too: unless `max_made_entries` is set, there may be 1,000 of them, and one more for each 4 KiB of this limit.
-    pub max_bytes: Option<u64>,
-    /// The most entries that may be selected; by default 50 million.
-    pub max_entries: u64,
-    /// The most files, folders and links that [`extract`] may make, as if in an empty folder. Folders that the
-    /// names only imply count too.
-    pub max_made_entries: Option<u64>,
-    /// How many threads work, as far as the system's limits allow; by default one for each core. The result does
-    /// not depend on it.
-    pub threads: NonZeroUsize,
-    /// Counts the bytes decoded.
-    pub meter: Meter,
-    /// Takes the problems, in place of [`Report::problems`].
-    pub on_problem: Option<ProblemHandler>,
-}
-
-impl Default for ExtractOptions {
-    fn default() -> Self {
-        let (existing, strip_components, max_bytes, max_made_entries, meter, on_problem) = Default::default();
-        let (max_entries, threads) = (50_000_000, all_cores());
-        Self {
-            existing,
-            strip_components,
-            max_bytes,
-            max_entries,
-            max_made_entries,
-            threads,
-            meter,
-            on_problem,
-        }
-    }
-}
-
-impl ExtractOptions {
-    fn conclude(&self, mut report: Report) -> Report {
-        report.hand_over(self.on_problem.as_ref());
-        report
-    }
-}
-
-/// What can be extracted: a [`&ZipArchive`](ZipArchive) or a [`TarReader`].
-pub trait Archive: sealed::Sealed {}
-
-impl<R: ReadAt> Archive for &ZipArchive<R> {}
-
-impl<R: Read> Archive for TarReader<R> {}
-
-type Select<'a> = &'a mut dyn FnMut(&Entry) -> bool;
-
-mod sealed {
-    use super::{ExtractOptions, Path, Report, Select, Write, io};
-
-    pub trait Sealed {
-        fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report>;
-
-        fn write_out(
-            self,
-            output: &mut dyn Write,
-            options: &ExtractOptions,
-            select: Select,
-        ) -> io::Result<Report>;
-
-        fn verify(self, options: &ExtractOptions) -> Report;
-    }
-}
+use crate::archive::{Entry, NameEncoding, TarReader, begins_as_tar};
 
 /// Extracts the entries that `select` accepts into `destination`, which is created if need be.
 ///
@@ -124,6 +37,7 @@ mod sealed {
 /// A ZIP entry has passed its checksum by then. A tar.gz archive has one checksum, at its end. Until that
 /// has passed no older file is replaced, and if the compressed data proves damaged, what was made from it
 /// is removed again, unless the reader is for [salvage](TarReader::salvage).
+#[doc(alias = "unpack", alias = "unzip")]
 pub fn extract(
     archive: impl Archive,
     destination: impl AsRef<Path>,
@@ -137,7 +51,7 @@ pub fn extract(
 /// passed over; a link is a problem.
 ///
 /// The start of a damaged file may be written before the damage is found, except from a
-/// [salvaged](ZipArchive::salvage) ZIP archive. An error is the writer's.
+/// [salvaged](crate::archive::ZipArchive::salvage) ZIP archive. An error is the writer's.
 pub fn extract_to_writer(
     archive: impl Archive,
     mut output: impl Write,
@@ -173,15 +87,15 @@ pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
 /// Checks gzip data on the calling thread, and goes on after a damaged member with the next that can be found.
 ///
 /// If the contents begin as tar they are checked as [`verify`] does, with names read in `name_encoding`.
-/// Otherwise the report counts no entries, and all the bytes that were decoded.
-#[doc(hidden)]
+/// Otherwise the report counts no entries, and all the bytes that were decoded. For a file,
+/// [`verify_file`](super::verify_file) is faster and checks more.
 pub fn verify_gzip(
     reader: impl Read,
     name_encoding: Option<NameEncoding>,
     options: &ExtractOptions,
 ) -> Report {
     let damage = MemberFaults::default();
-    let (mut members, mut head) = (Contents::new(reader, &damage), Vec::new());
+    let (mut members, mut head) = (DamagedGzip::new(reader, &damage), Vec::new());
     let check = || -> Result<Report, crate::archive::Error> {
         (&mut members).take(crate::archive::tar::BLOCK_BYTES as u64).read_to_end(&mut head)?;
         if begins_as_tar(&head) {

@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 use std::hash::RandomState;
 
+use super::destination::SafePath;
 use super::entry::{Originals, path_of};
 use crate::archive::{self, Entry, EntryKind};
 use crate::files::Cause;
-use crate::files::safe_path::SafePath;
 
 /// One name can imply a thousand folders, so the limit on entries does not bound these.
 const MAX_NAMES: usize = 50_000_000;
 
+/// What has taken a path.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Holder {
     Folder,
@@ -20,7 +21,7 @@ enum Holder {
     Leaf,
 }
 
-/// Paths are known by a keyed hash. Case counts, as it does on most file systems.
+/// The paths that the entries so far have taken. Each is known by a keyed hash. Case counts, as it does on most file systems.
 #[derive(Default)]
 pub(super) struct Names {
     holders: HashMap<u64, Holder>,

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::hash::RandomState;
 
-use super::ExtractOptions;
+use super::destination::SafePath;
+use super::options::ExtractOptions;
 use crate::archive::{Entry, EntryKind};
 use crate::files::Cause;
-use crate::files::safe_path::SafePath;
 
 /// Names are held until the end, and compress a thousandfold.
 const MAX_TOTAL_NAME_BYTES: u64 = 2 << 30;
@@ -15,7 +15,7 @@ const FREE_FOLDERS_AND_LINKS: u64 = 1000;
 /// What a folder takes on common file systems.
 const BLOCK_BYTES: u64 = 4 << 10;
 
-/// No entry may outgrow its declared size, so the sum of those bounds what is written.
+/// The totals of the entries so far. No entry may outgrow its declared size, so the sum of those bounds what is written.
 #[derive(Default)]
 pub(super) struct Quota {
     entry_count: u64,

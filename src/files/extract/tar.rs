@@ -1,25 +1,24 @@
-//! tar: entries come one after another, and gzip vouches for them only later.
+//! Extracting and verifying tar. Entries come one after another, and gzip's checksum vouches for them only later.
 
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::entry::{Contents, OpenEntry, is_disk_full, name_notice, path_of};
+use super::damaged_gzip::MemberFaults;
+use super::destination::Destination;
+use super::destination::{Cursor, Outcome};
+use super::entry::{EntryData, OpenEntry, is_disk_full, name_notice, path_of};
 use super::journal::Journal;
-use super::members::MemberFaults;
 use super::names::Names;
+use super::options::{ExtractOptions, Sealed, Select};
 use super::quota::Quota;
-use super::sealed::Sealed;
-use super::{ExtractOptions, Select};
 use crate::ErrorKind;
 use crate::archive::damage::Finding;
-use crate::archive::tar::Piece;
+use crate::archive::tar::DataOrHole;
 use crate::archive::{self, Entry, EntryKind, Error, TarReader};
-use crate::files::cursor::{Cursor, Outcome};
-use crate::files::destination::Destination;
 use crate::files::{Cause, Problem, Report};
 
-impl<R: Read> Contents for &mut TarReader<R> {
-    fn for_each_piece(&mut self, deliver: impl FnMut(Piece) -> Result<(), Cause>) -> Result<(), Cause> {
+impl<R: Read> EntryData for &mut TarReader<R> {
+    fn for_each_piece(&mut self, deliver: impl FnMut(DataOrHole) -> Result<(), Cause>) -> Result<(), Cause> {
         TarReader::for_each_piece(self, deliver)
     }
 }
@@ -29,7 +28,7 @@ impl<R: Read> Sealed for TarReader<R> {
         let destination = Destination::open(destination, options.existing, self.is_gzip())?;
         let damage = MemberFaults::default();
         let mut pass = Pass::new(self, options, select, &damage);
-        let (mut cursor, mut journal) = (destination.cursor(), Journal::default());
+        let (mut cursor, mut journal) = (Cursor::new(&destination), Journal::default());
         while pass.ending.is_none() {
             let entry = pass.step();
             journal.settle(pass.reader.checked_bytes(), &cursor, &mut pass.report);
@@ -107,7 +106,8 @@ pub(super) fn verify<R: Read>(
             passed.push((header_offset..pass.reader.offset(), entry.size_bytes));
         }
         for problem in &mut pass.report.problems[earlier_count..] {
-            (problem.name, problem.header_offset) = (Some(entry.name.clone()), Some(header_offset));
+            (problem.name, problem.header_offset, problem.is_in_tar) =
+                (Some(entry.name.clone()), Some(header_offset), true);
         }
     }
     let Pass { reader, mut report, .. } = pass;
@@ -117,15 +117,17 @@ pub(super) fn verify<R: Read>(
         }
     }
     let header_offset = Some(reader.header_offset());
-    let irregular = |notice| Problem { name: None, cause: Cause::Irregular(notice), header_offset };
+    let irregular =
+        |notice| Problem { name: None, cause: Cause::Irregular(notice), header_offset, is_in_tar: true };
     if !reader.ends_with_last_record() {
         report.problems.extend(report.notices.drain(..).map(irregular));
     }
     report
 }
 
+/// Why a pass has come to its end.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Ending {
+enum PassEnd {
     Complete,
     /// The input ended or failed.
     Cut,
@@ -137,7 +139,7 @@ enum Ending {
     Stopped,
 }
 
-/// One way through an archive.
+/// One reading of an archive from front to back, with what it has found so far.
 struct Pass<'a, R> {
     reader: TarReader<R>,
     options: &'a ExtractOptions,
@@ -147,7 +149,7 @@ struct Pass<'a, R> {
     report: Report,
     /// Whether any problem has been with the archive itself.
     is_damaged: bool,
-    ending: Option<Ending>,
+    ending: Option<PassEnd>,
 }
 
 impl<'a, R: Read> Pass<'a, R> {
@@ -172,7 +174,7 @@ impl<'a, R: Read> Pass<'a, R> {
             Ok(Some(entry)) => return ((self.select)(&entry) && self.admit(&entry)).then_some(entry),
             Ok(None) => {
                 self.report.notices.extend(self.reader.notices());
-                self.ending = Some(Ending::Complete);
+                self.ending = Some(PassEnd::Complete);
             }
             Err(error) => {
                 // Reports of damage take memory as entries do.
@@ -210,7 +212,7 @@ impl<'a, R: Read> Pass<'a, R> {
 
     /// At the end: keeps or removes the entries that gzip has not vouched for.
     fn judge_unchecked(&mut self, journal: &mut Journal, cursor: &mut Cursor) {
-        if self.ending == Some(Ending::Stopped) {
+        if self.ending == Some(PassEnd::Stopped) {
             self.report.add_problem(None, Cause::Stopped);
         }
         let confirmed_bytes = self.reader.confirmed_bytes();
@@ -228,17 +230,17 @@ impl<'a, R: Read> Pass<'a, R> {
         let is_removal =
             |problem: &Problem| matches!(problem.cause, Cause::Withdrawn { .. } | Cause::Unconfirmed);
         // Where one gzip member has passed, others may follow the damaged one.
-        let may_have_more_members = matches!(self.ending, Some(Ending::Corrupt | Ending::Mismatch))
+        let may_have_more_members = matches!(self.ending, Some(PassEnd::Corrupt | PassEnd::Mismatch))
             && self.reader.checked_bytes() > 0;
         self.report.may_salvage_more |= may_have_more_members || self.report.problems.iter().any(is_removal);
     }
 
     fn has_gone_astray(&self) -> bool {
-        self.ending == Some(Ending::Corrupt) || self.reader.has_unchecked_damage()
+        self.ending == Some(PassEnd::Corrupt) || self.reader.has_unchecked_damage()
     }
 
     fn is_corrupt(&self) -> bool {
-        self.ending == Some(Ending::Mismatch) || self.has_gone_astray()
+        self.ending == Some(PassEnd::Mismatch) || self.has_gone_astray()
     }
 
     /// Says what a salvaged archive's entries are worth, given how many of them gzip has not checked.
@@ -264,7 +266,7 @@ impl<'a, R: Read> Pass<'a, R> {
     fn goes_on(&mut self, room: Result<(), Cause>) -> bool {
         if let Err(cause) = room {
             self.report.add_problem(None, cause);
-            self.ending = Some(Ending::Stopped);
+            self.ending = Some(PassEnd::Stopped);
         }
         self.ending.is_none()
     }
@@ -283,12 +285,12 @@ impl<'a, R: Read> Pass<'a, R> {
         self.ending = self.ending.or(match &cause {
             Cause::Archive(Error::TarDamaged { .. }) => None,
             Cause::Archive(Error::Gzip(error)) => Some(match error.kind() {
-                ErrorKind::Truncated => Ending::Cut,
-                ErrorKind::Checksum | ErrorKind::LengthMismatch => Ending::Mismatch,
-                _ => Ending::Corrupt,
+                ErrorKind::Truncated => PassEnd::Cut,
+                ErrorKind::Checksum | ErrorKind::LengthMismatch => PassEnd::Mismatch,
+                _ => PassEnd::Corrupt,
             }),
-            Cause::Archive(_) => Some(Ending::Cut),
-            cause => is_disk_full(cause).then_some(Ending::Stopped),
+            Cause::Archive(_) => Some(PassEnd::Cut),
+            cause => is_disk_full(cause).then_some(PassEnd::Stopped),
         });
         self.is_damaged |= matches!(cause, Cause::Archive(_));
         // The fault in the gzip data says it all.

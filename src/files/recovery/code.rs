@@ -13,8 +13,9 @@ const POLYNOMIALS: [u16; 9] = [0xb, 0x13, 0x25, 0x43, 0x83, 0x11d, 0x211, 0x409,
 /// A set of parity rows, one bit for each.
 pub type Checks = u16;
 
+/// An extended Hamming code of one size, perhaps shortened.
 #[derive(Debug)]
-pub struct Code {
+pub struct ParityCode {
     /// For the data rows, then for the parity rows.
     checks: Vec<Checks>,
     data_rows: usize,
@@ -24,7 +25,7 @@ pub fn max_data_rows(hamming_bits: usize) -> usize {
     HammingCode::new(hamming_bits as u32).map_or(0, |code| code.data_bits())
 }
 
-impl Code {
+impl ParityCode {
     /// Rows take their positions in the order of a cyclic code. Any neighbouring rows, as many as there are parity
     /// rows, are then independent, so a burst can use up all the parity.
     pub fn new(hamming_bits: usize, data_rows: usize) -> Option<Self> {
@@ -101,8 +102,8 @@ pub fn solve(unknowns: &[Checks]) -> Vec<(usize, Checks)> {
 mod tests {
     use super::*;
 
-    fn full(bits: usize) -> Code {
-        Code::new(bits, max_data_rows(bits)).unwrap()
+    fn full(bits: usize) -> ParityCode {
+        ParityCode::new(bits, max_data_rows(bits)).unwrap()
     }
 
     #[test]

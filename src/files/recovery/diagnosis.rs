@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::layout::Grid;
 
 const MAX_LISTED_SECTORS: usize = 1 << 16;
 
@@ -55,7 +55,7 @@ impl LostSectors {
         }
     }
 
-    pub fn ranges(self, layout: &Layout) -> Vec<Range<u64>> {
+    pub fn ranges(self, layout: &Grid) -> Vec<Range<u64>> {
         let mut ranges: Vec<_> = self.0.into_iter().map(|offset| layout.within_file(offset)).collect();
         ranges.dedup_by(|next, run| {
             let is_joined = run.end == next.start;

@@ -3,11 +3,12 @@
 use std::io::{self, Read, Seek, Write};
 
 use super::diagnosis::Diagnosis;
-use super::layout::{HEADER_BYTES, Hash, Layout};
-use super::padded::{Padded, for_each_piece, hash};
+use super::error::Error;
+use super::layout::{Grid, HEADER_BYTES, Hash};
+use super::options::{Options, both};
+use super::padded::{ForgivingReader, for_each_piece, hash};
 use super::protect::write_at;
 use super::scan::{OnMended, scan};
-use super::{Error, Options, both};
 use crate::archive::ReadAt;
 use crate::files::Meter;
 
@@ -16,7 +17,7 @@ use crate::files::Meter;
 pub struct Recovery<R> {
     source: R,
     size_bytes: u64,
-    layout: Layout,
+    layout: Grid,
     hash: Hash,
     are_ends_sound: bool,
 }
@@ -25,13 +26,13 @@ impl<R: ReadAt> Recovery<R> {
     /// Reads the header, from whichever end still has it.
     pub fn new(source: R) -> Result<Self, Error> {
         let size_bytes = source.size_bytes().map_err(Error::ReadRecovery)?;
-        let reader = Padded::new(&source, size_bytes);
+        let reader = ForgivingReader::new(&source, size_bytes);
         let [first, last] = [0, size_bytes.saturating_sub(HEADER_BYTES as u64)].map(|offset| {
             let mut header = [0; HEADER_BYTES];
             reader.read(&mut header, offset);
             header
         });
-        let (layout, hash) = match (Layout::parse(&first), Layout::parse(&last)) {
+        let (layout, hash) = match (Grid::parse(&first), Grid::parse(&last)) {
             (Ok(header), _) | (_, Ok(header)) => header,
             (Err(Error::NotRecovery), Err(error)) | (Err(error), _) => {
                 return Err(reader.into_error().map_or(error, Error::ReadRecovery));
@@ -56,7 +57,7 @@ impl<R: ReadAt> Recovery<R> {
         mut on_mended: impl FnMut(u64, &[u8], &[u8]),
     ) -> Result<Diagnosis, Error> {
         let (original_bytes, found_bytes) = (self.layout.file_bytes, file.size_bytes().map_err(Error::Read)?);
-        let (file, meter) = (Padded::new(&file, found_bytes.min(original_bytes)), &options.meter);
+        let (file, meter) = (ForgivingReader::new(&file, found_bytes.min(original_bytes)), &options.meter);
         meter.start(Some(2 * original_bytes));
         let mut on_mended = |offset: u64, found: &[u8], right: &[u8]| {
             on_mended(offset, found, right);
@@ -83,7 +84,7 @@ impl<R: ReadAt> Recovery<R> {
         options: &Options,
     ) -> Result<(), Error> {
         let (original_bytes, found_bytes) = (self.layout.file_bytes, file.size_bytes().map_err(Error::Read)?);
-        let (file, meter) = (Padded::new(&file, found_bytes.min(original_bytes)), &options.meter);
+        let (file, meter) = (ForgivingReader::new(&file, found_bytes.min(original_bytes)), &options.meter);
         meter.start(Some(3 * original_bytes));
         let mut write = || {
             for_each_piece(original_bytes, meter, |buffer, offset| {
@@ -98,7 +99,7 @@ impl<R: ReadAt> Recovery<R> {
         if write().map_err(Error::Write)? == self.hash { Ok(()) } else { Err(Error::BeyondRepair) }
     }
 
-    fn scan(&self, file: &Padded, meter: &Meter, on_mended: OnMended) -> io::Result<Diagnosis> {
-        scan(&self.layout, file, &Padded::new(&self.source, self.size_bytes), meter, on_mended)
+    fn scan(&self, file: &ForgivingReader, meter: &Meter, on_mended: OnMended) -> io::Result<Diagnosis> {
+        scan(&self.layout, file, &ForgivingReader::new(&self.source, self.size_bytes), meter, on_mended)
     }
 }

@@ -2,11 +2,11 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::Error;
-use super::code::{Code, HAMMING_BITS, max_data_rows};
+use super::code::{HAMMING_BITS, ParityCode, max_data_rows};
+use super::error::Error;
 use crate::bits::Fields;
+use crate::detect::RECOVERY_MAGIC as MAGIC;
 
-const MAGIC: [u8; 8] = *b"\x89PLREC\r\n";
 const VERSION: u32 = 1;
 pub const HEADER_BYTES: usize = 61;
 pub const CHECKSUM_BYTES: usize = 4;
@@ -23,14 +23,14 @@ const MAX_BAND_SECTORS: usize = 1 << 20;
 pub type Hash = [u8; 32];
 
 #[derive(Debug)]
-pub struct Layout {
+pub struct Grid {
     pub file_bytes: u64,
     pub sector_bytes: usize,
-    pub code: Code,
+    pub code: ParityCode,
     codeword_count: u64,
 }
 
-impl Layout {
+impl Grid {
     /// The shortest code that can be as cheap as asked, shortened to that cost.
     pub fn choose(file_bytes: u64, redundancy_percent: u8) -> Result<Self, Error> {
         if !(1..=100).contains(&redundancy_percent) {
@@ -55,7 +55,7 @@ impl Layout {
         {
             return None;
         }
-        let code = Code::new(hamming_bits, data_rows)?;
+        let code = ParityCode::new(hamming_bits, data_rows)?;
         Some(Self {
             file_bytes,
             sector_bytes,
@@ -144,7 +144,7 @@ mod tests {
         // The cost peaks one byte after a further codeword is needed, so every sector is tried.
         let edges = (9766..40_000).map(|sectors| sectors * 1024 + 1);
         for file_bytes in edges.chain([10_000_000, 1 << 32, 1 << 50]) {
-            let recovery_bytes = Layout::choose(file_bytes, percent).unwrap().recovery_bytes();
+            let recovery_bytes = Grid::choose(file_bytes, percent).unwrap().recovery_bytes();
             assert!(recovery_bytes * 100 < file_bytes * 8, "{file_bytes}: {recovery_bytes}");
         }
     }
@@ -153,10 +153,10 @@ mod tests {
     fn every_redundancy_gives_at_least_its_parity_and_a_header_that_reads_back() {
         for percent in 1..=100 {
             for file_bytes in [0, 1, 64, 65, 5000, 300_000, 1 << 40] {
-                let layout = Layout::choose(file_bytes, percent).unwrap();
+                let layout = Grid::choose(file_bytes, percent).unwrap();
                 assert!(layout.code.parity_rows() * 100 >= layout.code.data_rows() * usize::from(percent));
                 let header = layout.header(&[percent; 32]).try_into().unwrap();
-                let (read, hash) = Layout::parse(&header).unwrap();
+                let (read, hash) = Grid::parse(&header).unwrap();
                 assert_eq!((read.recovery_bytes(), hash), (layout.recovery_bytes(), [percent; 32]));
             }
         }

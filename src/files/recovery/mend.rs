@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use super::code::{Checks, solve};
 use super::layout::MAX_SECTOR_BYTES;
-use super::sums::{Sums, checksum, xor};
+use super::sums::{ParitySums, checksum, xor};
 
 /// CRC-32's, reflected.
 const POLYNOMIAL: u32 = 0xedb8_8320;
@@ -27,9 +27,9 @@ pub struct Suspect {
 }
 
 /// `sums` are those of all the codeword's sectors as found. Whatever is mended is taken out of them.
-pub fn mend(suspects: &mut [Suspect], sums: &mut Sums) {
+pub fn mend(suspects: &mut [Suspect], sums: &mut ParitySums) {
     // Once sectors with a few wrong bits are out of the way, the equations may suffice for the others.
-    let steps: [fn(&mut [&mut Suspect], &mut Sums); 7] =
+    let steps: [fn(&mut [&mut Suspect], &mut ParitySums); 7] =
         [fill_in, correct_bitwise, fill_in, undo_single_flips, fill_in, correct_bitwise, fill_in];
     for step in steps {
         let mut open: Vec<_> = suspects.iter_mut().filter(|suspect| suspect.mended.is_none()).collect();
@@ -41,7 +41,7 @@ pub fn mend(suspects: &mut [Suspect], sums: &mut Sums) {
 }
 
 impl Suspect {
-    fn propose(&mut self, wrong_bits: &[u8], sums: &mut Sums) {
+    fn propose(&mut self, wrong_bits: &[u8], sums: &mut ParitySums) {
         let mut bytes = self.found.clone();
         xor(&mut bytes, wrong_bits);
         if self.mended.is_none() && self.recorded.contains(&checksum(&bytes)) {
@@ -49,14 +49,14 @@ impl Suspect {
         }
     }
 
-    fn accept(&mut self, wrong_bits: &[u8], sums: &mut Sums) {
+    fn accept(&mut self, wrong_bits: &[u8], sums: &mut ParitySums) {
         sums.add(self.checks, wrong_bits);
         xor(self.mended.insert(self.found.clone()), wrong_bits);
     }
 }
 
 /// Takes the suspects for lost, and solves for them.
-fn fill_in(suspects: &mut [&mut Suspect], sums: &mut Sums) {
+fn fill_in(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
     let unknowns: Vec<_> = suspects.iter().map(|suspect| suspect.checks).collect();
     for (index, recipe) in solve(&unknowns) {
         let (suspect, wrong_bits) = (&mut *suspects[index], sums.total(recipe));
@@ -70,7 +70,7 @@ fn fill_in(suspects: &mut [&mut Suspect], sums: &mut Sums) {
 }
 
 /// The bits at one place in all sectors are a Hamming word. If one of them is wrong, the failing checks are its row's.
-fn correct_bitwise(suspects: &mut [&mut Suspect], sums: &mut Sums) {
+fn correct_bitwise(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
     let mut failing: Vec<[Checks; 8]> = vec![[0; 8]; sums.row_bytes()];
     for (check, row) in sums.rows().enumerate() {
         for (failing, byte) in failing.iter_mut().zip(row) {
@@ -95,7 +95,7 @@ fn correct_bitwise(suspects: &mut [&mut Suspect], sums: &mut Sums) {
 }
 
 /// A CRC-32 locates one wrong bit by itself, even where lost sectors drown it in the sums.
-fn undo_single_flips(suspects: &mut [&mut Suspect], sums: &mut Sums) {
+fn undo_single_flips(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
     for suspect in suspects {
         let found = u32::from_le_bytes(checksum(&suspect.found));
         for recorded in suspect.recorded {

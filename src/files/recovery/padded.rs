@@ -14,13 +14,13 @@ const PAGE_BYTES: u64 = 4096;
 const PIECE_BYTES: usize = 256 << 10;
 
 /// The first `size_bytes` of a source, followed by zeros. What cannot be read is zeros too, and the error is kept.
-pub struct Padded<'a> {
+pub struct ForgivingReader<'a> {
     source: &'a dyn ReadAt,
     size_bytes: u64,
     first_error: OnceLock<io::Error>,
 }
 
-impl<'a> Padded<'a> {
+impl<'a> ForgivingReader<'a> {
     pub fn new(source: &'a dyn ReadAt, size_bytes: u64) -> Self {
         Self { source, size_bytes, first_error: OnceLock::new() }
     }

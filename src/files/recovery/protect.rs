@@ -2,10 +2,11 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use super::layout::Layout;
-use super::padded::Padded;
-use super::sums::{Sums, checksums};
-use super::{Error, Options, both};
+use super::error::Error;
+use super::layout::Grid;
+use super::options::{Options, both};
+use super::padded::ForgivingReader;
+use super::sums::{ParitySums, checksums};
 use crate::archive::ReadAt;
 use crate::files::Meter;
 
@@ -13,8 +14,8 @@ use crate::files::Meter;
 ///
 /// The bytes depend only on the file's contents and on the redundancy. Memory stays under 32 MiB.
 pub fn protect(file: impl ReadAt, mut output: impl Write + Seek, options: &Options) -> Result<(), Error> {
-    let layout = Layout::choose(file.size_bytes().map_err(Error::Read)?, options.redundancy_percent)?;
-    let (file, meter) = (Padded::new(&file, layout.file_bytes), &options.meter);
+    let layout = Grid::choose(file.size_bytes().map_err(Error::Read)?, options.redundancy_percent)?;
+    let (file, meter) = (ForgivingReader::new(&file, layout.file_bytes), &options.meter);
     meter.start(Some(2 * layout.file_bytes));
     let (hash, written) = both(
         options,
@@ -32,13 +33,13 @@ pub fn protect(file: impl ReadAt, mut output: impl Write + Seek, options: &Optio
 
 /// Stops early if the file cannot be read.
 fn write_parity(
-    file: &Padded,
-    layout: &Layout,
+    file: &ForgivingReader,
+    layout: &Grid,
     output: &mut (impl Write + Seek),
     meter: &Meter,
 ) -> io::Result<()> {
     for codewords in layout.bands() {
-        let mut sums = Sums::new(layout, &codewords);
+        let mut sums = ParitySums::new(layout, &codewords);
         let mut bytes = vec![0; sums.row_bytes()];
         let write_checksums = |output: &mut _, row: usize, bytes: &[u8]| {
             let checksums: Vec<_> = checksums(layout, bytes).collect();

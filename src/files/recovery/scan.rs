@@ -4,10 +4,10 @@ use std::io;
 use std::ops::Range;
 
 use super::diagnosis::{Diagnosis, LostSectors};
-use super::layout::{CHECKSUM_BYTES, Layout};
+use super::layout::{CHECKSUM_BYTES, Grid};
 use super::mend::{Suspect, mend};
-use super::padded::Padded;
-use super::sums::{Sums, checksums};
+use super::padded::ForgivingReader;
+use super::sums::{ParitySums, checksums};
 use crate::files::Meter;
 
 /// Gets a sector's offset, the bytes that were found and the right ones.
@@ -15,23 +15,23 @@ pub type OnMended<'a> = &'a mut dyn FnMut(u64, &[u8], &[u8]) -> io::Result<()>;
 
 /// Fills in what the sectors tell. The only errors are those of `on_mended`.
 pub fn scan(
-    layout: &Layout,
-    file: &Padded,
-    recovery: &Padded,
+    layout: &Grid,
+    file: &ForgivingReader,
+    recovery: &ForgivingReader,
     meter: &Meter,
     on_mended: OnMended,
 ) -> io::Result<Diagnosis> {
     let (diagnosis, lost) = Default::default();
-    let mut scan = Scan { layout, file, recovery, meter, on_mended, diagnosis, lost };
+    let mut scan = BandScan { layout, file, recovery, meter, on_mended, diagnosis, lost };
     layout.bands().try_for_each(|codewords| scan.band(codewords))?;
     scan.diagnosis.is_recovery_damaged |= recovery.has_failed();
     Ok(Diagnosis { lost: scan.lost.ranges(layout), ..scan.diagnosis })
 }
 
-struct Scan<'a> {
-    layout: &'a Layout,
-    file: &'a Padded<'a>,
-    recovery: &'a Padded<'a>,
+struct BandScan<'a> {
+    layout: &'a Grid,
+    file: &'a ForgivingReader<'a>,
+    recovery: &'a ForgivingReader<'a>,
     meter: &'a Meter,
     on_mended: OnMended<'a>,
     diagnosis: Diagnosis,
@@ -41,7 +41,7 @@ struct Scan<'a> {
 /// A sector's row, and its recorded checksums.
 type Mismatch = (u16, [[u8; CHECKSUM_BYTES]; 2]);
 
-impl Scan<'_> {
+impl BandScan<'_> {
     fn read(&self, bytes: &mut [u8], row: usize, codeword: u64) {
         let source = if row < self.layout.code.data_rows() { self.file } else { self.recovery };
         source.read(bytes, self.layout.sector_offset(row, codeword));
@@ -49,7 +49,7 @@ impl Scan<'_> {
 
     fn band(&mut self, codewords: Range<u64>) -> io::Result<()> {
         let layout = self.layout;
-        let mut sums = Sums::new(layout, &codewords);
+        let mut sums = ParitySums::new(layout, &codewords);
         let mut bytes = vec![0; sums.row_bytes()];
         let mut mismatches: Vec<Vec<Mismatch>> = codewords.clone().map(|_| Vec::new()).collect();
         for row in 0..layout.code.rows() {
@@ -76,7 +76,7 @@ impl Scan<'_> {
         Ok(())
     }
 
-    fn codeword(&mut self, codeword: u64, mismatches: &[Mismatch], mut sums: Sums) -> io::Result<()> {
+    fn codeword(&mut self, codeword: u64, mismatches: &[Mismatch], mut sums: ParitySums) -> io::Result<()> {
         let layout = self.layout;
         let suspect = |&(row, recorded): &Mismatch| {
             let (row, mut found) = (usize::from(row), vec![0; layout.sector_bytes]);

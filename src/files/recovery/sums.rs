@@ -3,17 +3,17 @@
 use std::ops::Range;
 
 use super::code::{Checks, members};
-use super::layout::Layout;
+use super::layout::Grid;
 
 /// For each parity row, the XOR of the rows that were added and take part in it. After the data rows these sums are
 /// the parity. After the parity rows too, they are zero but for the damage.
-pub struct Sums {
+pub struct ParitySums {
     bytes: Vec<u8>,
     row_bytes: usize,
 }
 
-impl Sums {
-    pub fn new(layout: &Layout, codewords: &Range<u64>) -> Self {
+impl ParitySums {
+    pub fn new(layout: &Grid, codewords: &Range<u64>) -> Self {
         let row_bytes = (codewords.end - codewords.start) as usize * layout.sector_bytes;
         Self { bytes: vec![0; row_bytes * layout.code.parity_rows()], row_bytes }
     }
@@ -55,7 +55,7 @@ pub fn xor(sum: &mut [u8], bytes: &[u8]) {
 }
 
 /// The CRC-32 of each sector, as stored.
-pub fn checksums<'a>(layout: &Layout, row: &'a [u8]) -> impl Iterator<Item = [u8; 4]> + use<'a> {
+pub fn checksums<'a>(layout: &Grid, row: &'a [u8]) -> impl Iterator<Item = [u8; 4]> + use<'a> {
     row.chunks_exact(layout.sector_bytes).map(checksum)
 }
 

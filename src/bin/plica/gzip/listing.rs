@@ -4,9 +4,8 @@ use std::fmt::{self, Display};
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::decode::Kind;
 use super::log::Verbosity;
-use crate::messages::{local_time, shown};
+use crate::ui::messages::{local_time, shown};
 
 const DETAIL_HEADINGS: &str = "method  crc     date  time  ";
 
@@ -34,7 +33,7 @@ impl Display for Sizes {
 }
 
 pub struct Row<'a> {
-    pub kind: Kind,
+    pub method: &'static str,
     /// Known under `-v`.
     pub crc32: Option<u32>,
     pub modified: SystemTime,
@@ -61,7 +60,7 @@ impl Listing {
         }
         if let Some(crc32) = row.crc32 {
             let date = local_time(row.modified, "%b %e %H:%M").unwrap_or_else(|| "??? ?? ??:??".into());
-            text += &format!("{} {crc32:08x} {date} ", method(row.kind));
+            text += &format!("{} {crc32:08x} {date} ", row.method);
         }
         let total = self.total.get_or_insert_default();
         total.compressed_bytes += row.sizes.compressed_bytes;
@@ -78,13 +77,5 @@ impl Listing {
 
     fn detail_headings(&self) -> &'static str {
         if self.verbosity == Verbosity::Verbose { DETAIL_HEADINGS } else { "" }
-    }
-}
-
-fn method(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Gzip | Kind::Zlib | Kind::Zip { is_stored: false } => "defla",
-        Kind::Lzw => "compr",
-        Kind::Zip { is_stored: true } | Kind::Other => "store",
     }
 }

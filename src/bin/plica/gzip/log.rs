@@ -4,9 +4,12 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
-use super::Stop;
-use crate::messages::say;
-use crate::{ending, stdio};
+use crate::ending;
+use crate::io::stdio;
+use crate::ui::messages::say;
+
+/// The remaining files are to be left alone. The reason has been told.
+pub struct Stop;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Verbosity {

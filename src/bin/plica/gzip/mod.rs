@@ -1,19 +1,23 @@
-//! `plica gzip`, which has GNU gzip's flags, rules and exit statuses.
+//! `plica gzip`: what would GNU gzip do? It has gzip's flags, rules and exit statuses.
+//!
+//! `settings.rs` reads the `arguments.rs`, after `getopt.rs` has rewritten them. `operands.rs` finds and opens the files,
+//! by the suffixes in `names.rs`. `convert.rs` compresses each, or has `decode.rs` and `zip.rs` read it to an
+//! `outcome.rs`; `target.rs` puts the result in the input's place. `log.rs` and `listing.rs` print, `run.rs` holds what
+//! lasts from file to file, and `system.rs` hides the platform.
 
 mod arguments;
 mod convert;
 mod decode;
+mod getopt;
 mod listing;
 mod log;
-mod lzw;
-mod members;
 mod names;
 mod operands;
+mod outcome;
+mod run;
 mod settings;
-mod source;
 mod system;
 mod target;
-mod words;
 mod zip;
 
 use std::ffi::{OsStr, OsString};
@@ -22,9 +26,9 @@ use std::process::ExitCode;
 
 pub use arguments::command;
 
-use listing::Listing;
 use log::Log;
-use settings::{Request, Settings};
+use run::Run;
+use settings::Request;
 
 /// The names that a link to this program may have, and the options that each stands for.
 const PROGRAM_NAMES: [(&str, Option<&str>); 5] =
@@ -54,37 +58,5 @@ pub fn run(words: Vec<OsString>) -> ExitCode {
             let _ = error.print();
             ExitCode::FAILURE
         }
-    }
-}
-
-/// The remaining files are to be left alone. The reason has been told.
-struct Stop;
-
-/// What lasts from one file to the next.
-struct Run<'a> {
-    settings: &'a Settings,
-    log: Log,
-    listing: Listing,
-    read_buffer: Vec<u8>,
-}
-
-impl<'a> Run<'a> {
-    fn new(settings: &'a Settings) -> Self {
-        Self {
-            settings,
-            log: Log::new(settings.verbosity),
-            listing: Listing::new(settings.verbosity),
-            read_buffer: vec![0; source::BUFFER_BYTES],
-        }
-    }
-
-    fn all(mut self, operands: &[OsString]) -> ExitCode {
-        if operands.iter().try_for_each(|operand| self.operand(operand)).is_ok()
-            && operands.len() > 1
-            && let Some(totals) = self.listing.totals()
-        {
-            let _ = self.log.print(&totals);
-        }
-        self.log.status()
     }
 }

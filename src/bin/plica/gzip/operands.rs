@@ -1,42 +1,34 @@
 //! From an operand to open inputs: which files are taken, and which are left alone.
 
-use std::ffi::OsStr;
-use std::fs::{self, File, Metadata};
+use std::ffi::OsString;
+use std::fs::Metadata;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::process::ExitCode;
 
-use plica::files::is_unfinished;
+use plica::files::{Input, Walk, is_unfinished};
 
-use super::log::Verbosity;
+use super::log::{Stop, Verbosity};
+use super::run::{Operand, Run};
 use super::settings::Action;
-use super::{Run, Stop, system};
-use crate::messages::shown;
-use crate::stdio;
+use super::system;
+use crate::io::stdio;
+use crate::ui::messages::shown;
 
-pub struct Input {
-    pub file: File,
-    pub metadata: Metadata,
-    /// `None` for standard input.
-    pub path: Option<PathBuf>,
-    pub label: String,
-}
-
-impl Input {
-    fn new(file: File, path: Option<&Path>) -> io::Result<Self> {
-        let label = path.map_or_else(|| "stdin".into(), shown);
-        Ok(Self { metadata: file.metadata()?, file, path: path.map(Path::to_owned), label })
-    }
-
-    /// The time of a pipe or device says nothing about the data.
-    pub fn modified(&self) -> Option<SystemTime> {
-        self.metadata.modified().ok().filter(|_| self.metadata.is_file())
-    }
-}
+type Found = (PathBuf, io::Result<Metadata>);
 
 impl Run<'_> {
-    pub fn operand(&mut self, operand: &OsStr) -> Result<(), Stop> {
-        if operand == "-" { self.standard_input() } else { self.path(operand.into(), &mut Vec::new()) }
+    pub fn all(mut self, operands: &[OsString]) -> ExitCode {
+        let take = |operand: &OsString| {
+            if operand == "-" { self.standard_input() } else { self.tree(operand.into()) }
+        };
+        if operands.iter().try_for_each(take).is_ok()
+            && operands.len() > 1
+            && let Some(totals) = self.listing.totals()
+        {
+            let _ = self.log.print(&totals);
+        }
+        self.log.status()
     }
 
     fn standard_input(&mut self) -> Result<(), Stop> {
@@ -50,16 +42,28 @@ impl Run<'_> {
             self.log.error(label, "is a terminal, which is no place for compressed data; -f uses it anyway");
             return Err(Stop);
         }
-        match stdio::input().and_then(|file| Input::new(file, None)) {
-            Ok(input) => return self.convert(&input),
+        match stdio::input().and_then(|file| Input::from_file(file, None)) {
+            Ok(input) => return self.convert(&Operand::of(&input), input),
             Err(error) => self.log.error("stdin", error),
         }
         Ok(())
     }
 
-    /// `ancestors` are the folders being walked, by their canonical paths.
-    fn path(&mut self, path: PathBuf, ancestors: &mut Vec<PathBuf>) -> Result<(), Stop> {
-        let (path, found) = self.find(path);
+    fn walk_from(&self, path: PathBuf) -> Walk {
+        if self.follows_links() { Walk::new(path).following_links() } else { Walk::new(path) }
+    }
+
+    fn tree(&mut self, root: PathBuf) -> Result<(), Stop> {
+        let mut walk = self.walk_from(root);
+        while let Some(found) = walk.next() {
+            if walk.is_at_root() || !is_unfinished(&found.0) {
+                self.path(self.completed(found), &mut walk)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn path(&mut self, (path, found): Found, walk: &mut Walk) -> Result<(), Stop> {
         let label = shown(&path);
         match found {
             // It is another run's output, and may be gone by now.
@@ -71,13 +75,18 @@ impl Run<'_> {
                 self.log.error(&label, "is a symbolic link; -f or -c follows it")
             }
             Ok(found) if found.is_dir() && self.settings.is_recursive => {
-                return self.folder(&path, ancestors);
+                walk.enter(&path).unwrap_or_else(|error| self.log.error(&label, error))
             }
             Ok(found) if found.is_dir() => self.log.warning(&label, "skipped: it is a folder; -r enters it"),
             Ok(_) => {
                 let file = system::open(&path, self.follows_links(), !self.settings.writes_files);
-                match file.and_then(|file| Input::new(file, Some(&path))) {
-                    Ok(input) if self.accepts(&input, &path) => return self.convert(&input),
+                match file
+                    .and_then(|file| Input::from_file(file, Some(&path)))
+                    .map(|input| (Operand::of(&input), input))
+                {
+                    Ok((operand, input)) if self.accepts(&operand, &path) => {
+                        return self.convert(&operand, input);
+                    }
                     Ok(_) => {}
                     Err(error) => self.log.error(&label, error),
                 }
@@ -91,53 +100,21 @@ impl Run<'_> {
     }
 
     /// When decompressing, the suffix may be left off.
-    fn find(&self, path: PathBuf) -> (PathBuf, io::Result<Metadata>) {
-        let look = |path: PathBuf| {
-            let found = if self.follows_links() { fs::metadata(&path) } else { fs::symlink_metadata(&path) };
-            (path, found)
-        };
-        let is_missing = |found: &io::Result<Metadata>| {
-            found.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound)
-        };
-        let ((path, found), suffixes) = (look(path), &self.settings.suffixes);
-        if is_missing(&found)
-            && self.settings.action != Action::Compress
-            && suffixes.of(&path).is_none()
-            && let Some(completed) =
-                suffixes.completions(&path).map(look).find(|(_, found)| !is_missing(found))
+    fn completed(&self, found: Found) -> Found {
+        let is_missing =
+            |(_, metadata): &Found| metadata.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
+        let suffixes = &self.settings.suffixes;
+        if !is_missing(&found) || self.settings.action == Action::Compress || suffixes.of(&found.0).is_some()
         {
-            return completed;
+            return found;
         }
-        (path, found)
-    }
-
-    fn folder(&mut self, path: &Path, ancestors: &mut Vec<PathBuf>) -> Result<(), Stop> {
-        // The names are all read first, so that new outputs are not among them.
-        let mut children = match fs::read_dir(path)
-            .and_then(|children| children.map(|child| Ok(child?.path())).collect::<io::Result<Vec<_>>>())
-        {
-            Ok(children) => children,
-            Err(error) => {
-                self.log.error(&shown(path), error);
-                return Ok(());
-            }
-        };
-        let canonical = self.follows_links().then(|| fs::canonicalize(path).ok()).flatten();
-        if canonical.as_ref().is_some_and(|canonical| ancestors.contains(canonical)) {
-            self.log.error(&shown(path), "leads back to a folder above it");
-            return Ok(());
-        }
-        children.retain(|child| !is_unfinished(child));
-        children.sort_unstable();
-        let depth = ancestors.len();
-        ancestors.extend(canonical);
-        children.into_iter().try_for_each(|child| self.path(child, ancestors))?;
-        ancestors.truncate(depth);
-        Ok(())
+        let look = |path| self.walk_from(path).next().filter(|found| !is_missing(found));
+        let completed = suffixes.completions(&found.0).find_map(look);
+        completed.unwrap_or(found)
     }
 
     /// Says why not, unless it is one of the many files that `-r` is expected to pass over.
-    fn accepts(&mut self, input: &Input, path: &Path) -> bool {
+    fn accepts(&mut self, input: &Operand, path: &Path) -> bool {
         let settings = self.settings;
         let objection = if input.metadata.is_file() {
             system::reason_to_keep(&input.metadata, settings.is_forced)

@@ -10,11 +10,11 @@ use clap::{ArgMatches, Command, Error, FromArgMatches};
 use plica::Level;
 
 use super::arguments::{self, Arguments};
+use super::getopt::normalise;
 use super::log::Verbosity;
 use super::names::Suffixes;
 use super::system::os_string;
-use super::words::normalise;
-use crate::messages::{say, shown};
+use crate::ui::messages::{say, shown};
 
 /// What `GZIP` may hold: nothing that changes which files are read, written or removed.
 const VARIABLE_OPTIONS: [&str; 9] =

@@ -7,11 +7,14 @@ use std::time::SystemTime;
 
 use plica::files::OutputFile;
 
-use super::operands::Input;
-use super::{Run, Stop, system};
-use crate::messages::shown;
-use crate::{ending, stdio};
+use super::log::Stop;
+use super::run::{Operand, Run};
+use super::system;
+use crate::io::stdio;
+use crate::ui::messages::shown;
+use crate::{ending, startup};
 
+/// The open output for one input.
 pub struct Target {
     pub file: OutputFile,
     pub label: String,
@@ -21,7 +24,7 @@ pub struct Target {
 
 impl Run<'_> {
     /// A file at `path`, or standard output. `None` comes after a message.
-    pub fn open_target(&mut self, input: &Input, path: Option<&Path>) -> Option<Target> {
+    pub fn open_target(&mut self, input: &Operand, path: Option<&Path>) -> Option<Target> {
         let label = path.map_or_else(|| "stdout".into(), shown);
         let file = match path {
             Some(path) => self.create(input, path, &label),
@@ -34,7 +37,7 @@ impl Run<'_> {
         Some(Target { file, label, is_named: path.is_some() })
     }
 
-    fn create(&mut self, input: &Input, path: &Path, label: &str) -> io::Result<OutputFile> {
+    fn create(&mut self, input: &Operand, path: &Path, label: &str) -> io::Result<OutputFile> {
         let old = match fs::symlink_metadata(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             found => Some(found?),
@@ -53,7 +56,7 @@ impl Run<'_> {
                 return Err(is_the_input(input));
             }
         }
-        ending::clean_up_on_interrupt().map_err(io::Error::other)?;
+        startup::clean_up_on_interrupt().map_err(io::Error::other)?;
         OutputFile::create_private(path, old.is_some())
     }
 
@@ -65,7 +68,12 @@ impl Run<'_> {
     }
 
     /// Closes the complete output, and only then removes the input. Returns whether the output is in place.
-    pub fn finish(&mut self, input: &Input, target: Target, time: Option<SystemTime>) -> Result<bool, Stop> {
+    pub fn finish(
+        &mut self,
+        input: &Operand,
+        target: Target,
+        time: Option<SystemTime>,
+    ) -> Result<bool, Stop> {
         let Target { mut file, label, is_named } = target;
         if let Some(Err(error)) =
             input.path.as_ref().map(|path| file.take_place_of(path, &input.metadata, time))
@@ -99,7 +107,7 @@ fn remove_if_unchanged(path: &Path, opened: &Metadata) -> io::Result<()> {
     fs::remove_file(path)
 }
 
-fn is_the_input(input: &Input) -> io::Error {
+fn is_the_input(input: &Operand) -> io::Error {
     io::Error::other(format!("is the same file as the input, {}", input.label))
 }
 

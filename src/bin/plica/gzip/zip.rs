@@ -3,20 +3,17 @@
 use std::io::{self, Write};
 
 use plica::archive::{Error, ZipMethod, ZipStreamReader};
+use plica::files::Input;
 
-use super::decode::Ending;
-use super::source::{Source, damaged, truncated, unsupported};
-use crate::pouring::pour;
-
-pub const MAGIC: [u8; 4] = *b"PK\x03\x04";
+use super::outcome::{Remainder, damaged, truncated, unsupported};
+use crate::io::counting::copy;
 
 /// Refuses an entry that is neither stored nor deflated. Consumes nothing.
-pub fn is_stored(source: &mut Source<'_>) -> io::Result<bool> {
+pub fn is_stored(input: &mut Input) -> io::Result<bool> {
     let mut head_bytes = 0;
     loop {
-        // The buffer has room for the longest local header.
-        source.require(head_bytes + 1)?;
-        let head = source.peek(1)?;
+        let head =
+            Some(input.peek(head_bytes + 1)?).filter(|head| head.len() > head_bytes).ok_or_else(truncated)?;
         let mut zip = ZipStreamReader::new(head);
         let result = zip.next_entry();
         match zip.member().map(|member| (member.is_encrypted(), member.method())) {
@@ -38,17 +35,17 @@ pub fn is_stored(source: &mut Source<'_>) -> io::Result<bool> {
     }
 }
 
-/// The ending is clean, and the archive may be removed, only if it holds nothing but this entry.
-pub fn decode(source: &mut Source<'_>, output: &mut impl Write) -> io::Result<Ending> {
-    let mut zip = ZipStreamReader::new(source);
+/// Nothing remains, and the archive may be removed, only if it holds nothing but this entry.
+pub fn decode(input: &mut Input, output: &mut impl Write) -> io::Result<Remainder> {
+    let mut zip = ZipStreamReader::new(input);
     zip.next_entry().map_err(reworded)?;
-    pour(&mut zip, output).map_err(|error| error.downcast().map_or_else(|other| other, reworded))?;
+    copy(&mut zip, output).map_err(|error| error.downcast().map_or_else(|other| other, reworded))?;
     if zip.has_next_entry().map_err(reworded)? {
-        return Ok(Ending::MoreEntries);
+        return Ok(Remainder::MoreEntries);
     }
     match zip.next_entry() {
-        Ok(_) if zip.notices().is_empty() => Ok(Ending::Clean),
-        Ok(_) | Err(Error::Damaged { .. }) => Ok(Ending::MoreEntries),
+        Ok(_) if zip.notices().is_empty() => Ok(Remainder::Nothing),
+        Ok(_) | Err(Error::Damaged { .. }) => Ok(Remainder::MoreEntries),
         Err(error) => Err(reworded(error)),
     }
 }

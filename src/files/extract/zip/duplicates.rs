@@ -4,20 +4,20 @@ use std::collections::HashMap;
 
 use sha2::{Digest, Sha256};
 
-use super::super::entry::path_of;
 use crate::archive::zip::MemberDecoder;
 use crate::archive::{Error, ReadAt, ZipMember};
+use crate::files::extract::entry::path_of;
 
-/// Contents are compared by SHA-256: a CRC-32 can be forged, and AE-2 has none.
+/// EntryData are compared by SHA-256: a CRC-32 can be forged, and AE-2 has none.
 type Fingerprint = Option<[u8; 32]>;
 
 /// The member that holds a name. It is decoded once at most, however many others are compared with it.
-pub struct Original<'a> {
+pub struct FirstOfName<'a> {
     member: &'a ZipMember,
     fingerprint: Option<Fingerprint>,
 }
 
-impl<'a> Original<'a> {
+impl<'a> FirstOfName<'a> {
     pub fn new(member: &'a ZipMember) -> Self {
         Self { member, fingerprint: None }
     }
@@ -53,7 +53,7 @@ pub fn differing(
     let mut originals: HashMap<_, _> = duplicates.iter().map(|&index| (path_at(index), None)).collect();
     for (index, member) in members[..last].iter().enumerate() {
         if let Some(original @ None) = originals.get_mut(&path_at(index)) {
-            *original = Some(Original::new(member));
+            *original = Some(FirstOfName::new(member));
         }
     }
     let differs = |&index: &usize| match originals.get_mut(&path_at(index)) {

@@ -4,7 +4,7 @@ use crate::archive::zip::{Measured, MemberDecoder};
 use crate::archive::{ReadAt, ZipMember};
 use crate::files::Cause;
 
-/// Members draw on it one after another, so that the result does not depend on threads.
+/// What is left of that limit. Members draw on it one after another, so that the result does not depend on threads.
 pub struct Allowance {
     /// The sizes of the chosen members: as declared, or as measured.
     total_bytes: u64,

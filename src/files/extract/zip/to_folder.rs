@@ -7,24 +7,24 @@ use std::io;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::super::Select;
-use super::super::entry::{is_disk_full, name_notice, path_of};
-use super::super::plan::{Item, Plan};
-use super::super::quota::Quota;
-use super::super::schedule::share_out;
-use super::super::tally::Tally;
-use super::Job;
-use super::duplicates::Original;
-use super::reading::{check_local_header, corrected, open};
+use super::duplicates::FirstOfName;
+use super::job::ZipJob;
+use super::member::{check_local_header, corrected, open};
+use super::plan::{Order, Target};
+use super::schedule::share_out;
 use super::sizes::{Allowance, deserves_second_try, has_no_contents};
+use super::tally::Tally;
 use crate::archive::zip::{Checks, MemberDecoder};
 use crate::archive::{Entry, EntryKind, ReadAt, ZipMember};
-use crate::files::cursor::{Cursor, Outcome};
-use crate::files::destination::Destination;
-use crate::files::safe_path::SafePath;
+use crate::files::extract::Select;
+use crate::files::extract::destination::Destination;
+use crate::files::extract::destination::SafePath;
+use crate::files::extract::destination::{Cursor, Outcome};
+use crate::files::extract::entry::{is_disk_full, name_notice, path_of};
+use crate::files::extract::quota::Quota;
 use crate::files::{Cause, Report};
 
-impl<R: ReadAt> Job<'_, R> {
+impl<R: ReadAt> ZipJob<'_, R> {
     pub fn extract(&self, destination: &Path, select: Select) -> io::Result<Report> {
         let (members, options) = (self.archive.members(), self.options);
         let mut tally = Tally::default();
@@ -36,14 +36,14 @@ impl<R: ReadAt> Job<'_, R> {
             Ok(total_bytes) => total_bytes,
             Err(cause) => return Ok(Report::refusal(cause)),
         };
-        let plan = Plan::new(items);
+        let plan = Order::new(items);
         let destination = Destination::open(destination, options.existing, false)?;
 
         let has_stopped = AtomicBool::new(false);
         let new_worker = || Worker {
             job: self,
             decoder: self.decoder(Checks::Contents, total_bytes),
-            cursor: destination.cursor(),
+            cursor: Cursor::new(&destination),
             has_stopped: &has_stopped,
             tally: Tally::default(),
             postponed: Vec::new(),
@@ -52,7 +52,7 @@ impl<R: ReadAt> Job<'_, R> {
         let mut own = new_worker();
         plan.folders.iter().for_each(|item| own.put_or_postpone(item));
         let independent: Vec<_> = plan.independent.iter().collect();
-        let size_bytes = |item: &&Item| members[item.index].entry().size_bytes;
+        let size_bytes = |item: &&Target| members[item.index].entry().size_bytes;
         for other in share_out(&independent, self.threads, size_bytes, new_worker, |worker, item| {
             worker.put_or_postpone(item);
         }) {
@@ -74,7 +74,7 @@ impl<R: ReadAt> Job<'_, R> {
         Ok(report)
     }
 
-    fn choose(&self, select: Select, tally: &mut Tally) -> Vec<Item> {
+    fn choose(&self, select: Select, tally: &mut Tally) -> Vec<Target> {
         let (mut items, mut decoder) = (Vec::new(), self.decoder(Checks::Contents, 0));
         for (index, member) in
             self.archive.members().iter().enumerate().filter(|(_, member)| select(member.entry()))
@@ -82,7 +82,7 @@ impl<R: ReadAt> Job<'_, R> {
             match self.place(&mut decoder, index, tally) {
                 Ok(Some(path)) => {
                     tally.note(name_notice(member.entry(), self.options.strip_components));
-                    items.push(Item { index, kind: member.entry().kind, path });
+                    items.push(Target { index, kind: member.entry().kind, path });
                 }
                 Ok(None) => tally.passed_over_count += 1,
                 Err(cause) => tally.add(index, Err(cause)),
@@ -115,19 +115,19 @@ impl<R: ReadAt> Job<'_, R> {
 
 /// One thread's share of the work.
 struct Worker<'a, R> {
-    job: &'a Job<'a, R>,
+    job: &'a ZipJob<'a, R>,
     decoder: MemberDecoder<'a, R>,
     cursor: Cursor<'a>,
     has_stopped: &'a AtomicBool,
     tally: Tally,
     /// Items that failed in a way that wrong sizes can explain.
-    postponed: Vec<(&'a Item, Cause)>,
+    postponed: Vec<(&'a Target, Cause)>,
     /// The folders that were made, and still lack their modes and times.
     folders: Vec<(&'a SafePath, Cow<'a, Entry>)>,
 }
 
 impl<'a, R: ReadAt> Worker<'a, R> {
-    fn put_or_postpone(&mut self, item: &'a Item) {
+    fn put_or_postpone(&mut self, item: &'a Target) {
         if self.has_stopped.load(Ordering::Relaxed) {
             return;
         }
@@ -148,8 +148,8 @@ impl<'a, R: ReadAt> Worker<'a, R> {
     }
 
     /// For items that may take each other's names.
-    fn put_in_order(&mut self, items: &'a [Item], allowance: &mut Allowance) {
-        let (mut originals, has_stopped) = (HashMap::<&[u8], Original>::new(), self.has_stopped);
+    fn put_in_order(&mut self, items: &'a [Target], allowance: &mut Allowance) {
+        let (mut originals, has_stopped) = (HashMap::<&[u8], FirstOfName>::new(), self.has_stopped);
         for item in items.iter().take_while(|_| !has_stopped.load(Ordering::Relaxed)) {
             let (member, path) = (self.member(item), item.path.as_bytes());
             let result = match self.put(item) {
@@ -166,13 +166,13 @@ impl<'a, R: ReadAt> Worker<'a, R> {
                 result => result,
             };
             if matches!(result, Ok(Outcome::Done | Outcome::Flawed(_))) {
-                originals.insert(path, Original::new(member));
+                originals.insert(path, FirstOfName::new(member));
             }
             self.record(item, result);
         }
     }
 
-    fn put(&mut self, item: &'a Item) -> Result<Outcome, Cause> {
+    fn put(&mut self, item: &'a Target) -> Result<Outcome, Cause> {
         let member = self.member(item);
         let local_time = check_local_header(&mut self.decoder, member, item.index, &mut self.tally)?;
         let entry = corrected(member.entry(), local_time);
@@ -185,7 +185,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
 
     fn put_measured(
         &mut self,
-        item: &Item,
+        item: &Target,
         failure: Cause,
         allowance: &mut Allowance,
     ) -> Result<Outcome, Cause> {
@@ -196,22 +196,22 @@ impl<'a, R: ReadAt> Worker<'a, R> {
         self.put_as(item, &measured, &corrected(measured.entry(), local_time))
     }
 
-    fn put_as(&mut self, item: &Item, member: &ZipMember, entry: &Entry) -> Result<Outcome, Cause> {
+    fn put_as(&mut self, item: &Target, member: &ZipMember, entry: &Entry) -> Result<Outcome, Cause> {
         open(&mut self.decoder, member, entry, self.job.options).put(&mut self.cursor, &item.path, &mut ())
     }
 
-    fn record(&mut self, item: &Item, result: Result<Outcome, Cause>) {
+    fn record(&mut self, item: &Target, result: Result<Outcome, Cause>) {
         if result.as_ref().is_err_and(is_disk_full) {
             self.has_stopped.store(true, Ordering::Relaxed);
         }
         self.tally.add(item.index, result);
     }
 
-    fn deserves_second_try(&self, item: &Item, failure: &Cause) -> bool {
+    fn deserves_second_try(&self, item: &Target, failure: &Cause) -> bool {
         item.kind != EntryKind::Folder && deserves_second_try(self.member(item), failure)
     }
 
-    fn member(&self, item: &Item) -> &'a ZipMember {
+    fn member(&self, item: &Target) -> &'a ZipMember {
         &self.job.archive.members()[item.index]
     }
 }

@@ -4,17 +4,17 @@ use std::io::{self, Write};
 
 use crc32fast::Hasher;
 
-use super::super::Select;
-use super::super::tally::Tally;
-use super::Job;
-use super::reading::{check_local_header, open};
+use super::job::ZipJob;
+use super::member::{check_local_header, open};
 use super::sizes::{Allowance, deserves_second_try};
+use super::tally::Tally;
 use crate::archive::zip::{Checks, Delivered, MemberDecoder};
 use crate::archive::{EntryKind, Error, ReadAt, ZipMember};
-use crate::files::cursor::Outcome;
+use crate::files::extract::Select;
+use crate::files::extract::destination::Outcome;
 use crate::files::{Cause, Report};
 
-impl<R: ReadAt> Job<'_, R> {
+impl<R: ReadAt> ZipJob<'_, R> {
     pub fn write_out(&self, output: &mut dyn Write, select: Select) -> io::Result<Report> {
         let members = self.archive.members();
         let chosen: Vec<_> =

@@ -1,0 +1,51 @@
+//! Copying from an input to an output, so that the one's errors can be told from the other's.
+
+use std::io::{self, BufRead, ErrorKind, Write};
+
+use crc32fast::Hasher;
+
+/// Writes all of `input` straight from its buffer.
+pub fn copy(input: &mut impl BufRead, output: &mut (impl Write + ?Sized)) -> io::Result<()> {
+    while let piece @ [_, ..] = input.fill_buf()? {
+        let piece_bytes = piece.len();
+        output.write_all(piece)?;
+        input.consume(piece_bytes);
+    }
+    Ok(())
+}
+
+/// A writer that keeps count of what passes through it, and remembers whether it has failed.
+pub struct CountingWriter<'a> {
+    output: &'a mut dyn Write,
+    hasher: Option<Hasher>,
+    pub written_bytes: u64,
+    /// Tells the output's errors from the input's.
+    pub has_failed: bool,
+}
+
+impl<'a> CountingWriter<'a> {
+    pub fn new(output: &'a mut dyn Write, computes_crc32: bool) -> Self {
+        Self { output, hasher: computes_crc32.then(Hasher::new), written_bytes: 0, has_failed: false }
+    }
+
+    /// Of all that was written, if it was asked for.
+    pub fn crc32(&self) -> Option<u32> {
+        self.hasher.clone().map(Hasher::finalize)
+    }
+}
+
+impl Write for CountingWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.output.write(bytes);
+        let count = result.inspect_err(|error| self.has_failed |= error.kind() != ErrorKind::Interrupted)?;
+        if let Some(hasher) = &mut self.hasher {
+            hasher.update(&bytes[..count]);
+        }
+        self.written_bytes += count as u64;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush().inspect_err(|_| self.has_failed = true)
+    }
+}

@@ -1,0 +1,78 @@
+//! Sharing independent entries among threads.
+
+use std::cmp::Reverse;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{panic, thread};
+
+use crate::files::system::spare_descriptors;
+use crate::parallel::memory::threads_that_fit;
+
+/// Neighbours go to one thread up to this weight. They share a folder and reads of the archive.
+const RUN_BYTES: u64 = 1 << 20;
+/// What making a file costs, in bytes that could be decoded in that time.
+const ENTRY_WEIGHT_BYTES: u64 = 16 << 10;
+/// Runs this heavy start first, so that no thread is left alone with one at the end.
+const HEAVY_BYTES: u64 = 4 << 20;
+/// More threads only wait for the locks of the file system.
+const MAX_THREADS: usize = 64;
+/// A folder, another that is being entered or a file that is being written, and a part of a split archive.
+const THREAD_DESCRIPTORS: usize = 3;
+/// The buffers for one entry, or a large one's inflater that runs ahead.
+const THREAD_BYTES: u64 = 8 << 20;
+
+/// As many of the threads as the limits on memory and open files allow, with `reserved_bytes` kept free.
+pub(super) fn affordable(threads: NonZeroUsize, reserved_bytes: u64) -> NonZeroUsize {
+    let others = threads_that_fit(threads.get() - 1, THREAD_BYTES, reserved_bytes + THREAD_BYTES);
+    if others == 0 {
+        return NonZeroUsize::MIN;
+    }
+    // The caller's thread takes a share, and another is left for the destination and for open parts.
+    let shares = spare_descriptors() / 8 * 7 / THREAD_DESCRIPTORS;
+    NonZeroUsize::MIN.saturating_add(others.min(shares.saturating_sub(2)))
+}
+
+/// Calls `work` once for each item, with a state for each thread, and returns the states.
+pub(super) fn share_out<T: Sync, S: Send>(
+    items: &[T],
+    threads: NonZeroUsize,
+    size_bytes: impl Fn(&T) -> u64,
+    new_state: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, &T) + Sync,
+) -> Vec<S> {
+    let mut runs = Vec::new();
+    let (mut start, mut weight_bytes) = (0, 0u64);
+    for (index, item) in items.iter().enumerate() {
+        weight_bytes = weight_bytes.saturating_add(size_bytes(item)).saturating_add(ENTRY_WEIGHT_BYTES);
+        if weight_bytes >= RUN_BYTES || index + 1 == items.len() {
+            runs.push((weight_bytes, runs.len(), &items[start..=index]));
+            (start, weight_bytes) = (index + 1, 0);
+        }
+    }
+    let thread_count = threads.get().min(runs.len()).clamp(1, MAX_THREADS);
+    // Runs that follow each other come from distant parts of the archive: threads in one folder wait for its lock.
+    let part_length = runs.len().div_ceil(thread_count);
+    runs.sort_by_key(|&(weight_bytes, number, _)| {
+        (Reverse(weight_bytes.max(HEAVY_BYTES)), number % part_length)
+    });
+
+    let next_run = AtomicUsize::new(0);
+    let take_runs = || {
+        let mut state = new_state();
+        while let Some((_, _, run)) = runs.get(next_run.fetch_add(1, Ordering::Relaxed)) {
+            run.iter().for_each(|item| work(&mut state, item));
+        }
+        state
+    };
+    thread::scope(|scope| {
+        // The caller works too, and so a thread that cannot start costs only time.
+        let others: Vec<_> = (1..thread_count)
+            .map_while(|_| thread::Builder::new().spawn_scoped(scope, take_runs).ok())
+            .collect();
+        let mut states = vec![take_runs()];
+        states.extend(
+            others.into_iter().map(|other| other.join().unwrap_or_else(|panic| panic::resume_unwind(panic))),
+        );
+        states
+    })
+}

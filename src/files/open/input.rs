@@ -1,0 +1,318 @@
+//! A file or pipe to read, and its format.
+
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::bgzf_end::{PipeEnds, is_cut_bgzf_file};
+use super::split::is_named_as_part;
+use crate::archive::ZipArchive;
+use crate::detect::{self, Evidence, FileFormat, HEAD_BYTES, Peek};
+use crate::files::{Blocking, Cause, Meter};
+use crate::stream::retry::read_some;
+
+/// The least that is read at a time. A file of which only the start is needed costs no more.
+const PAGE_BYTES: usize = 4 << 10;
+const BUFFER_BYTES: usize = 256 << 10;
+
+/// A file or pipe to read. It is buffered, can be looked into ahead, and waits for a non-blocking pipe.
+///
+/// ```
+/// use plica::{FileFormat, Format, Level, files::Input};
+///
+/// # let scratch = tempfile::tempdir()?;
+/// # let path = scratch.path().join("download");
+/// std::fs::write(&path, plica::compress(b"hello", Format::Gzip, Level::default()))?;
+/// assert_eq!(Input::open(&path)?.format()?, Some(FileFormat::Gzip));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Input {
+    unbuffered: Unbuffered,
+    path: Option<PathBuf>,
+    metadata: Metadata,
+    /// The bytes from `start` to `end` have been read, and not yet consumed.
+    buffer: Vec<u8>,
+    start: usize,
+    end: usize,
+    detected: Option<Detected>,
+}
+
+/// What the first bytes of an input tell.
+#[derive(Clone, Copy, Debug)]
+struct Detected {
+    format: Option<FileFormat>,
+    /// It is gzip around ZIP or more gzip, as when a web server has compressed a download again.
+    has_extra_layer: bool,
+}
+
+/// The file behind the buffer. Every read goes through it.
+#[derive(Debug)]
+struct Unbuffered {
+    file: File,
+    /// Only of a regular file that is read from its first byte. Any other counts as a pipe.
+    size_bytes: Option<u64>,
+    offset: u64,
+    /// A terminal tells of its end only once.
+    has_ended: bool,
+    pipe_ends: PipeEnds,
+    meter: Meter,
+}
+
+impl Unbuffered {
+    fn new(file: File, size_bytes: Option<u64>, meter: Meter) -> Self {
+        meter.start(size_bytes);
+        Self { file, size_bytes, offset: 0, has_ended: false, pipe_ends: PipeEnds::default(), meter }
+    }
+
+    /// `buffer` is not empty.
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = if self.has_ended { 0 } else { read_some(&mut Blocking(&self.file), buffer)? };
+        if self.size_bytes.is_none() {
+            self.pipe_ends.see(&buffer[..count]);
+        }
+        self.meter.advance(count as u64);
+        (self.offset, self.has_ended) = (self.offset + count as u64, count == 0);
+        Ok(count)
+    }
+}
+
+impl Input {
+    /// Opens the file at `path`.
+    pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
+        Self::from_file(File::open(&path)?, Some(path.as_ref()))
+    }
+
+    /// Reads an open file or pipe from where it stands. Its `path`, if it has one, leads to its index and to the other
+    /// parts of a split archive.
+    pub fn from_file(mut file: File, path: Option<&Path>) -> io::Result<Self> {
+        let metadata = file.metadata()?;
+        // Standard input may be a file whose start belongs to someone else.
+        let is_whole = metadata.is_file() && file.stream_position().ok() == Some(0);
+        let unbuffered = Unbuffered::new(file, is_whole.then_some(metadata.len()), Meter::default());
+        let path = path.map(Path::to_owned);
+        Ok(Self { unbuffered, path, metadata, buffer: Vec::new(), start: 0, end: 0, detected: None })
+    }
+
+    /// The path that it was opened with.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The file's metadata when it was opened.
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    /// Whether the bytes would come from a terminal.
+    pub fn is_terminal(&self) -> bool {
+        self.unbuffered.file.is_terminal()
+    }
+
+    /// Follows the position in the file, for a progress bar.
+    pub fn meter(&self) -> Meter {
+        self.unbuffered.meter.clone()
+    }
+
+    /// How many bytes have been consumed.
+    pub fn offset(&self) -> u64 {
+        self.unbuffered.offset - (self.end - self.start) as u64
+    }
+
+    /// The next bytes, without consuming them: at least `min_bytes`, unless the input ends first.
+    pub fn peek(&mut self, min_bytes: usize) -> io::Result<&[u8]> {
+        while self.end - self.start < min_bytes && self.read_more(PAGE_BYTES)? > 0 {}
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    /// The format, by the first bytes and else by the name. Ask before anything is consumed; this consumes nothing.
+    ///
+    /// A ZIP archive may begin with any bytes, so with `None` it can still be one. A pipe whose signature looks like
+    /// chance is copied to a temporary file, to be searched for one.
+    pub fn format(&mut self) -> io::Result<Option<FileFormat>> {
+        let detected = match self.detected {
+            Some(detected) => detected,
+            None => self.detect()?,
+        };
+        Ok(self.detected.insert(detected).format)
+    }
+
+    /// For an input that has been read to its end: fails with [`Cause::CutBgzf`] if it is BGZF without the end marker.
+    pub fn check_bgzf_end(&self) -> Result<(), Cause> {
+        let Unbuffered { file, pipe_ends, size_bytes, offset, .. } = &self.unbuffered;
+        let is_cut =
+            size_bytes.map_or(Ok(pipe_ends.is_cut_bgzf()), |size_bytes| is_cut_bgzf_file(file, size_bytes));
+        match is_cut.map_err(Cause::of_reading)? {
+            true => Err(Cause::CutBgzf { offset: size_bytes.unwrap_or(*offset) }),
+            false => Ok(()),
+        }
+    }
+
+    fn detect(&mut self) -> io::Result<Detected> {
+        use FileFormat::{Adaptive, Gzip, Raw, Tar, TarGz, Zip, Zlib};
+
+        let head = self.peek(HEAD_BYTES)?;
+        let marked = FileFormat::of(head);
+        let evidence = marked.map_or(Evidence::Clear, |format| format.evidence(head));
+        let is_zip = self.path().is_some_and(is_named_as_part) || self.is_disguised_zip(evidence)?;
+        let within = if marked == Some(Gzip) && !is_zip { detect::archive_within_gzip(self)? } else { None };
+        let extension = self.path().and_then(Path::extension).unwrap_or_default();
+        let format = match marked {
+            _ if is_zip => Some(Zip),
+            _ if within == Some(Tar) => Some(TarGz),
+            Some(Zip | Tar | Gzip | Zlib | Adaptive) => marked,
+            _ if extension.eq_ignore_ascii_case("deflate") => Some(Raw),
+            _ => marked,
+        };
+        Ok(Detected { format, has_extra_layer: matches!(within, Some(Zip | Gzip)) })
+    }
+
+    /// Whether this is a ZIP archive whose stub begins as another format does.
+    fn is_disguised_zip(&mut self, evidence: Evidence) -> io::Result<bool> {
+        if evidence == Evidence::Refuted {
+            self.spool()?;
+        }
+        let Some(mut file) = self.whole_file().filter(|_| evidence != Evidence::Clear) else {
+            return Ok(false);
+        };
+        // A stream that holds a ZIP archive uncompressed has bytes of its own on both sides of it.
+        let is_zip =
+            ZipArchive::new(file).is_ok_and(|zip| evidence == Evidence::Refuted || !zip.is_embedded());
+        // On Windows, positional reads move the position.
+        file.seek(SeekFrom::Start(self.unbuffered.offset)).map(|_| is_zip)
+    }
+
+    /// Whether [`format`](Self::format) has found an archive within gzip, other than plain tar.
+    pub(crate) fn has_extra_layer(&self) -> bool {
+        self.detected.is_some_and(|detected| detected.has_extra_layer)
+    }
+
+    /// The file, if the input is all of it, and so can be read again and at any offset.
+    pub(crate) fn whole_file(&self) -> Option<&File> {
+        self.unbuffered.size_bytes.map(|_| &self.unbuffered.file)
+    }
+
+    /// The path, if it names a regular file. Only beside such a file are others looked for.
+    pub(crate) fn file_path(&self) -> Option<&Path> {
+        self.path().filter(|_| self.metadata.is_file())
+    }
+
+    /// Copies a pipe, of which nothing has been consumed, to a file with no name, and goes on with that.
+    pub(crate) fn spool(&mut self) -> io::Result<&File> {
+        if self.whole_file().is_none() {
+            let mut spool = Spool::new()?;
+            while let bytes @ [_, ..] = self.fill_buf()? {
+                let count = spool.write(bytes)?;
+                self.consume(count);
+            }
+            self.unbuffered = spool.into_input(self.meter())?.unbuffered;
+        }
+        Ok(&self.unbuffered.file)
+    }
+
+    /// The same bytes from their start. The two share a position in the file, so only the new one may be read.
+    pub(crate) fn reopened(&mut self) -> io::Result<Self> {
+        let mut file = self.spool()?.try_clone()?;
+        file.rewind()?;
+        let unbuffered = Unbuffered::new(file, self.unbuffered.size_bytes, self.meter());
+        let (path, metadata) = (self.path.clone(), self.metadata.clone());
+        Ok(Self { unbuffered, path, metadata, buffer: Vec::new(), start: 0, end: 0, detected: self.detected })
+    }
+
+    /// Undoes the consuming of `bytes`, which a decoder has read beyond its stream.
+    pub(crate) fn put_back(&mut self, mut bytes: Vec<u8>) {
+        bytes.extend_from_slice(&self.buffer[self.start..self.end]);
+        (self.start, self.end, self.buffer) = (0, bytes.len(), bytes);
+    }
+
+    /// Adds one read to the buffer, with room for at least `room_bytes`.
+    fn read_more(&mut self, room_bytes: usize) -> io::Result<usize> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        self.buffer.resize(self.buffer.len().max(self.end + room_bytes), 0);
+        self.unbuffered.read(&mut self.buffer[self.end..]).inspect(|count| self.end += count)
+    }
+}
+
+impl Peek for Input {
+    fn peek(&mut self, min_bytes: usize) -> io::Result<&[u8]> {
+        Input::peek(self, min_bytes)
+    }
+}
+
+impl BufRead for Input {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.start == self.end {
+            // A small file gets a small buffer.
+            let room_bytes = self.unbuffered.size_bytes.unwrap_or(u64::MAX).min(BUFFER_BYTES as u64);
+            self.read_more(PAGE_BYTES.max(room_bytes as usize))?;
+        }
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.start = self.end.min(self.start.saturating_add(count));
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.start == self.end && buffer.len() >= PAGE_BYTES {
+            return self.unbuffered.read(buffer);
+        }
+        let count = self.peek(buffer.len().min(1))?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+/// Only a regular file that was taken from its first byte can seek.
+impl Seek for Input {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        let position = match position {
+            SeekFrom::Current(bytes) => {
+                SeekFrom::Current(bytes.saturating_sub((self.end - self.start) as i64))
+            }
+            other => other,
+        };
+        let offset = self.whole_file().ok_or(io::ErrorKind::NotSeekable)?.seek(position)?;
+        (self.start, self.unbuffered.offset, self.unbuffered.has_ended) = (self.end, offset, false);
+        self.unbuffered.meter.move_to(offset);
+        Ok(offset)
+    }
+}
+
+/// A temporary file with no name, for bytes that must be read more than once. Its errors say so.
+pub struct Spool(File);
+
+impl Spool {
+    pub fn new() -> io::Result<Self> {
+        tempfile::tempfile().map(Self).map_err(no_spool)
+    }
+
+    /// What has been written, counted on `meter` as it is read.
+    pub fn into_input(mut self, meter: Meter) -> io::Result<Input> {
+        self.0.rewind()?;
+        let mut input = Input::from_file(self.0, None)?;
+        meter.start(input.unbuffered.size_bytes);
+        input.unbuffered.meter = meter;
+        Ok(input)
+    }
+}
+
+impl Write for Spool {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(bytes).map(|()| bytes.len()).map_err(no_spool)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn no_spool(error: io::Error) -> io::Error {
+    let message = format!("cannot keep a temporary copy of the archive (TMPDIR chooses where): {error}");
+    io::Error::new(error.kind(), message)
+}

@@ -1,0 +1,157 @@
+//! Running each reference decoder on a file, and concluding from its bytes and its status.
+
+use std::io::{self, Seek};
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+use std::{mem, thread};
+
+use super::decoders::{Call, PROGRAMS, Program};
+use super::guesses::{Comparison, Guesses, Habits};
+use super::obstacles::{Obstacles, Subject};
+use super::opinion::{Answer, Difference, Opinion};
+use super::ours;
+use super::process::{DECLINED, Process, is_shortage};
+use super::stretch::Positional;
+use crate::archive::printable;
+use crate::files::Meter;
+
+/// Of one decoder. A run after the first tries the guesses that `Guesses` had no room for.
+const MAX_RUNS: usize = 4;
+
+/// One opinion for each decoder, whether it is installed or not.
+pub fn ask(subject: &Subject, timeout: Duration, meter: &Meter) -> io::Result<Vec<Opinion>> {
+    let inquiry = Inquiry { subject, obstacles: Obstacles::of(subject)?, timeout, meter };
+    Ok(PROGRAMS.iter().map(|decoder| inquiry.opinion(decoder)).collect())
+}
+
+/// What the runs of all decoders on one file share.
+struct Inquiry<'a> {
+    subject: &'a Subject<'a>,
+    obstacles: Obstacles,
+    timeout: Duration,
+    meter: &'a Meter,
+}
+
+impl Inquiry<'_> {
+    fn opinion(&self, decoder: &Program) -> Opinion {
+        let mut passed_over = String::new();
+        for program in decoder.installed() {
+            let (answer, detail) = match (decoder.call)(self.subject.format) {
+                None => (Answer::CannotRead, format!("the {} format", self.subject.format.name())),
+                Some(call) => match self.obstacles.obstacle(decoder, &call) {
+                    Some(obstacle) => (Answer::CannotRead, obstacle.to_owned()),
+                    None => self.compare(decoder, &program, &call),
+                },
+            };
+            if !matches!(answer, Answer::NotInstalled) {
+                return Opinion { decoder: decoder.name, program: Some(program), answer, detail };
+            }
+            passed_over = format!("{} {detail}", printable(program.as_os_str().as_encoded_bytes()));
+        }
+        Opinion { decoder: decoder.name, program: None, answer: Answer::NotInstalled, detail: passed_over }
+    }
+
+    /// Of several differences, the one that comes latest in the output is told.
+    fn compare(&self, decoder: &Program, program: &Path, call: &Call) -> (Answer, String) {
+        let mut untried = vec![Habits::new()];
+        let mut best = self.run(decoder, program, call, &mut untried);
+        for _ in 1..MAX_RUNS {
+            let Answer::Differs(earlier) = &best.0 else { break };
+            if untried.is_empty() || !self.subject.is_sound {
+                break;
+            }
+            match self.run(decoder, program, call, &mut untried) {
+                (Answer::Differs(later), _) if later.output_offset <= earlier.output_offset => {}
+                better @ (Answer::Differs(_) | Answer::Agrees(_) | Answer::CannotRead, _) => best = better,
+                _ => break,
+            }
+        }
+        best
+    }
+
+    /// The file itself or, of a split archive, a pipe with all parts. Its thread ends when the pipe is closed.
+    fn input(&self) -> io::Result<Stdio> {
+        let Some(parts) = self.obstacles.parts.clone() else {
+            let mut file = self.subject.file.try_clone()?;
+            return file.rewind().map(|()| file.into());
+        };
+        let (reader, mut writer) = io::pipe()?;
+        thread::Builder::new().spawn(move || io::copy(&mut Positional::new(&parts)?, &mut writer))?;
+        Ok(reader.into())
+    }
+
+    /// Tries the guesses in `untried`, and leaves there those that are still open.
+    fn run(
+        &self,
+        decoder: &Program,
+        program: &Path,
+        call: &Call,
+        untried: &mut Vec<Habits>,
+    ) -> (Answer, String) {
+        let started = self.input().and_then(|input| Process::start(program, &call.arguments, input));
+        let mut guesses = match started {
+            Ok(process) => Guesses::new(decoder.name, process, mem::take(untried), self.timeout, self.meter),
+            Err(error) if is_shortage(&error) => return (Answer::NoResources, error.to_string()),
+            Err(error) => return (Answer::NotInstalled, format!("cannot be run: {error}")),
+        };
+        let ours = ours::decode(
+            self.obstacles.source(self.subject.file),
+            self.subject.format,
+            call.coverage,
+            &mut |part, bytes| guesses.compare(part, bytes),
+        );
+        if let Err(error) = &ours
+            && self.subject.is_sound
+            && !guesses.has_timed_out()
+        {
+            // Such as zeros between gzip members, which only a reader of tar passes over.
+            return (Answer::CannotRead, error.to_string());
+        }
+        let Comparison {
+            difference,
+            compared_bytes,
+            has_met_contents,
+            not_compared,
+            set_aside,
+            status,
+            message,
+        } = guesses.finish(ours.is_ok());
+        *untried = set_aside;
+
+        let is_same = difference.is_none() && ours.is_ok();
+        let has_finished = |code| code == 0 || Some(code) == decoder.warning_status;
+        match (status, difference) {
+            _ if message.contains(DECLINED) => (Answer::NotInstalled, "is Plica itself".into()),
+            (None, Some(difference)) => (Answer::Differs(difference), message),
+            (None, None) => {
+                let seconds = self.timeout.as_secs();
+                (Answer::TimedOut, format!("after {seconds} second{}", if seconds == 1 { "" } else { "s" }))
+            }
+            (Some(status), _) if is_same && status.code().is_some_and(has_finished) => {
+                if has_met_contents || not_compared.is_empty() {
+                    (Answer::Agrees(not_compared), message)
+                } else {
+                    let tallies: Vec<_> = not_compared.iter().map(ToString::to_string).collect();
+                    (Answer::CannotRead, tallies.join(", "))
+                }
+            }
+            (Some(status), difference) if status.success() => {
+                let difference =
+                    difference.unwrap_or(Difference { output_offset: compared_bytes, entry: None });
+                let detail =
+                    if ours.is_ok() { message } else { "it accepts what Plica finds damaged".into() };
+                (Answer::Differs(difference), detail)
+            }
+            (Some(status), _) => {
+                let message = if message.is_empty() { status.to_string() } else { message };
+                if ours.is_ok() && !self.obstacles.rare_methods.is_empty() {
+                    let methods: Vec<_> = self.obstacles.rare_methods.iter().map(String::as_str).collect();
+                    (Answer::CannotRead, format!("{} ({message})", methods.join(" or ")))
+                } else {
+                    (Answer::Refuses, message)
+                }
+            }
+        }
+    }
+}
