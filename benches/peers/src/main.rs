@@ -18,8 +18,9 @@ use crate::sets::Set;
 
 /// Times Plica in turn with libdeflate, ISA-L, zlib-ng, zlib-rs and Zopfli, and checks every output.
 ///
-/// Each file counts with its best round. Speed and size are ours divided by the peer's, from the total time and
-/// total bytes of a set. With no --rows, --pair, --sweep or --svg, every row runs but the one against Zopfli.
+/// Each file counts with its best round. Speed and size are ours divided by those of the fastest peer on each file. A
+/// row gives them for the total time and bytes of a set, then the geometric mean of the speeds, and the worst files.
+/// With no --rows, --pair, --sweep or --svg, every row runs but the one against Zopfli.
 #[derive(Parser)]
 struct Arguments {
     /// Folders of files; each is a set of its own
@@ -31,7 +32,8 @@ struct Arguments {
     /// Rows to run, with commas between
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(Row::names()))]
     rows: Vec<String>,
-    /// Any pairing: 5:libdeflate-6, 3,4:isal-1,zlib-ng-2, or without levels to inflate, plica:libdeflate
+    /// Any pairing: 5:libdeflate-6, 3,4:isal-1,zlib-ng-2, or without levels to inflate, plica:libdeflate or
+    /// plica:libdeflate:isal-1 for the streams of that deflater
     #[arg(long, value_name = "OURS:PEERS")]
     pair: Vec<String>,
     /// Time --pair, --sweep and --svg on 4 KiB pieces
@@ -49,6 +51,9 @@ struct Arguments {
     /// Rounds for each file [default: 3 to deflate, 5 to inflate; Zopfli always has one]
     #[arg(long, value_parser = value_parser!(u32).range(1..))]
     rounds: Option<u32>,
+    /// Use only the files whose names contain one of these
+    #[arg(long, value_delimiter = ',')]
+    files: Vec<String>,
     /// Print a line for each file
     #[arg(long)]
     per_file: bool,
@@ -80,7 +85,9 @@ fn main() -> Result<()> {
 
     let mut sets = Vec::new();
     for folder in &arguments.folders {
-        sets.push((Set::load(folder, limit_bytes.unwrap_or(u64::MAX))?, arguments.per_file));
+        let is_wanted =
+            |name: &str| arguments.files.is_empty() || arguments.files.iter().any(|part| name.contains(part));
+        sets.push((Set::load(folder, limit_bytes.unwrap_or(u64::MAX), is_wanted)?, arguments.per_file));
     }
     if arguments.worst_cases {
         let file_bytes = limit_bytes.map_or(Ok(worst_cases::DEFAULT_FILE_BYTES), usize::try_from)?;
@@ -96,13 +103,19 @@ fn main() -> Result<()> {
         }
         for row in &rows {
             let contenders = [&row.ours[..], &row.peers].concat();
-            let scores = measure::measure(set, &contenders, row.manner, arguments.rounds)?;
+            let scores =
+                measure::measure(set, &contenders, Some(row.stream_maker), row.manner, arguments.rounds)?;
             report::row(set, row, &scores, *per_file);
         }
         if arguments.has_sweep() {
             let contenders = rows::sweep(arguments.svg.is_some(), arguments.zopfli);
-            let points =
-                measure::measure(set, &contenders, measure::Manner::new(arguments.pieces), arguments.rounds)?;
+            let points = measure::measure(
+                set,
+                &contenders,
+                None,
+                measure::Manner::new(arguments.pieces),
+                arguments.rounds,
+            )?;
             report::sweep(set, &points, *per_file);
             let manner = if arguments.pieces { " in 4 KiB pieces" } else { "" };
             let title = format!("{}, {:.1} MB{manner}", set.name, set.total_bytes() as f64 / 1e6);

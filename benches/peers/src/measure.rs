@@ -10,8 +10,6 @@ use crate::sets::{File, Set};
 const PIECE_BYTES: usize = 4 << 10;
 const DEFAULT_DEFLATE_ROUNDS: u32 = 3;
 const DEFAULT_INFLATE_ROUNDS: u32 = 5;
-/// The source of the streams that the inflaters read.
-const STREAM_MAKER: Contender = Contender::deflater(Library::ZlibNg, 6);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Manner {
@@ -69,10 +67,11 @@ struct Piece<'a> {
     stream: Option<Vec<u8>>,
 }
 
-/// Times the contenders, which either all deflate or all inflate.
+/// Times the contenders, which either all deflate, or all inflate what `stream_maker` writes.
 pub fn measure(
     set: &Set,
     contenders: &[Contender],
+    stream_maker: Option<Contender>,
     manner: Manner,
     rounds: Option<u32>,
 ) -> Result<Vec<Scores>> {
@@ -81,7 +80,7 @@ pub fn measure(
     let files = set
         .files
         .iter()
-        .map(|file| cut(file, manner == Manner::Pieces, is_inflate))
+        .map(|file| cut(file, manner == Manner::Pieces, stream_maker.filter(|_| is_inflate)))
         .collect::<Result<Vec<_>>>()?;
     let mut runners =
         contenders.iter().map(|&contender| Runner::new(contender)).collect::<Result<Vec<_>>>()?;
@@ -109,19 +108,21 @@ pub fn measure(
     Ok(runners.into_iter().map(|runner| runner.scores).collect())
 }
 
-fn cut(file: &File, in_pieces: bool, is_inflate: bool) -> Result<Vec<Piece<'_>>> {
-    if is_inflate && !in_pieces && file.stream.is_some() {
+fn cut(file: &File, in_pieces: bool, stream_maker: Option<Contender>) -> Result<Vec<Piece<'_>>> {
+    if stream_maker.is_some() && !in_pieces && file.stream.is_some() {
         return Ok(vec![Piece { plain: &file.data, stream: file.stream.clone() }]);
     }
-    let mut maker = STREAM_MAKER.codec()?;
-    let mut deflate = |plain: &[u8]| -> Result<Vec<u8>> {
+    let mut maker = stream_maker.map(Contender::codec).transpose()?;
+    let deflate = |maker: &mut Codec, plain: &[u8]| -> Result<Vec<u8>> {
         let mut stream = vec![0; room_bytes(plain.len())];
         let stream_bytes = maker(plain, &mut stream)?;
         Ok(stream[..stream_bytes].to_vec())
     };
     file.data
         .chunks(if in_pieces { PIECE_BYTES } else { file.data.len() })
-        .map(|plain| Ok(Piece { plain, stream: is_inflate.then(|| deflate(plain)).transpose()? }))
+        .map(|plain| {
+            Ok(Piece { plain, stream: maker.as_mut().map(|maker| deflate(maker, plain)).transpose()? })
+        })
         .collect()
 }
 

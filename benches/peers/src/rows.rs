@@ -5,42 +5,48 @@ use anyhow::{Context, Result, ensure};
 use crate::codecs::{Contender, Library};
 use crate::measure::Manner;
 
-/// Each of `ours` is compared with each of `peers`.
+/// Each of `ours` is compared, file by file, with the fastest of `peers` on that file.
 pub struct Row {
     pub name: String,
     pub ours: Vec<Contender>,
     pub peers: Vec<Contender>,
+    /// The deflater whose streams the inflaters read.
+    pub stream_maker: Contender,
     pub manner: Manner,
-    pub target: Target,
+    pub target: Option<Target>,
 }
 
 /// Limits on our figures divided by the peer's.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Target {
-    pub min_speed: Option<f64>,
-    pub max_size: Option<f64>,
+    /// On every file.
+    pub min_speed: f64,
+    /// Of the geometric mean over the files.
+    pub min_mean_speed: f64,
+    /// On every file.
+    pub max_size: f64,
 }
 
-const INFLATERS: &str = "plica:libdeflate,isal,zlib-ng,zlib-rs";
-
-/// Name, pairing, least speed and greatest size. Names that end in `-4k` are timed on pieces, and
-/// those in `-reused` with [`Manner::ReusedBuffer`].
-const TABLE: [(&str, &str, f64, Option<f64>); 15] = [
-    ("inflate", INFLATERS, 1.05, None),
-    ("inflate-4k", INFLATERS, 1.0, None),
-    ("level-1", "1:isal-1", 1.0, Some(1.0)),
-    ("level-2", "2:libdeflate-1", 1.15, Some(1.0)),
-    ("level-6", "6:libdeflate-6", 1.15, Some(1.0)),
-    ("level-6-4k", "6:libdeflate-6", 1.0, Some(1.0)),
-    ("level-9", "9:libdeflate-9", 0.6, Some(0.985)),
-    ("level-10", "10:libdeflate-12", 1.25, Some(1.0)),
-    ("level-12", "12:zopfli-15", 5.0, Some(1.0f64.next_down())),
-    ("floor-inflate", "plica:zlib-rs", 1.0, None),
-    ("floor-6", "6:zlib-rs-6", 1.0, Some(1.0)),
-    ("stream-inflate-reused", "read,bufread,write:plica", 0.9, None),
-    ("stream-inflate", "read,bufread,write:plica", 0.9, None),
-    ("stream-1", "read-1,bufread-1,write-1:1", 0.9, Some(1.0)),
-    ("stream-6", "read-6,bufread-6,write-6:6", 0.9, Some(1.0)),
+/// Name, pairing, and the three limits of a [`Target`]. Names that end in `-4k` are timed on pieces, and those in
+/// `-reused` with [`Manner::ReusedBuffer`].
+const TABLE: [(&str, &str, [f64; 3]); 17] = [
+    ("inflate", "plica:libdeflate,isal,zlib-ng,zlib-rs", [1.0, 1.35, 1.0]),
+    ("inflate-libdeflate", "plica:libdeflate,isal,zlib-ng,zlib-rs:libdeflate-9", [1.0, 1.3, 1.0]),
+    ("inflate-isal", "plica:libdeflate,isal,zlib-ng,zlib-rs:isal-1", [1.0, 1.35, 1.0]),
+    ("inflate-4k", "plica:libdeflate,isal,zlib-ng,zlib-rs", [0.9, 1.0, 1.0]),
+    ("level-1", "1:isal-1", [1.0, 1.15, 1.01]),
+    ("level-2", "2:libdeflate-1", [1.1, 2.0, 1.01]),
+    ("level-3", "3:libdeflate-3", [1.0, 1.35, 1.01]),
+    ("level-6", "6:libdeflate-6", [1.1, 1.55, 1.005]),
+    ("level-6-4k", "6:libdeflate-6", [0.9, 1.0, 1.01]),
+    ("level-9", "9:libdeflate-9", [0.7, 1.0, 1.0]),
+    ("level-10", "10:libdeflate-12", [1.2, 1.7, 1.005]),
+    ("level-12", "12:zopfli-15", [2.0, 5.0, 1.005]),
+    ("floor-6", "6:zlib-rs-6", [1.0, 1.0, 1.01]),
+    ("stream-inflate-reused", "read,bufread,write:plica", [0.75, 0.9, 1.0]),
+    ("stream-inflate", "read,bufread,write:plica", [0.75, 0.9, 1.0]),
+    ("stream-1", "read-1,bufread-1,write-1:1", [0.75, 0.9, 1.0]),
+    ("stream-6", "read-6,bufread-6,write-6:6", [0.75, 0.9, 1.0]),
 ];
 
 impl Row {
@@ -49,24 +55,27 @@ impl Row {
     }
 
     pub fn named(name: &str) -> Result<Self> {
-        let &(_, pairing, min_speed, max_size) =
+        let &(_, pairing, [min_speed, min_mean_speed, max_size]) =
             TABLE.iter().find(|row| row.0 == name).with_context(|| format!("unknown row {name:?}"))?;
-        let target = Target { min_speed: Some(min_speed), max_size };
+        let target = Some(Target { min_speed, min_mean_speed, max_size });
         let row = Self::pairing(pairing, name.ends_with("-4k"))?;
         let manner = if name.ends_with("-reused") { Manner::ReusedBuffer } else { row.manner };
         Ok(Self { name: name.into(), target, manner, ..row })
     }
 
-    /// Reads `OURS:PEERS`, each side a list with commas.
+    /// Reads `OURS:PEERS`, each side a list with commas. For inflaters, `:MAKER` may follow.
     pub fn pairing(text: &str, in_pieces: bool) -> Result<Self> {
         let (ours, peers) = text.split_once(':').context("a pairing is OURS:PEER, as in 5:libdeflate-6")?;
+        let (peers, maker) = peers.split_once(':').unwrap_or((peers, "zlib-ng-6"));
+        let stream_maker = Contender::parse(maker)?;
+        ensure!(stream_maker.level.is_some(), "{maker} makes no streams: it needs a level");
         let (ours, peers) = (Contender::parse_list(ours)?, Contender::parse_list(peers)?);
         ensure!(
             ours.iter().chain(&peers).all(|contender| contender.level.is_some() == ours[0].level.is_some()),
             "{text} mixes deflaters (with a level) and inflaters (without)"
         );
         let name = if in_pieces { "pair-4k" } else { "pair" }.into();
-        Ok(Self { name, ours, peers, manner: Manner::new(in_pieces), target: Target::default() })
+        Ok(Self { name, ours, peers, stream_maker, manner: Manner::new(in_pieces), target: None })
     }
 
     pub fn has_zopfli(&self) -> bool {

@@ -20,14 +20,14 @@ pub struct Set {
 }
 
 impl Set {
-    /// Reads at most `limit_bytes` of each file directly in `folder`, in order of name, leaving out empty ones.
-    pub fn load(folder: &Path, limit_bytes: u64) -> Result<Self> {
+    /// Reads at most `limit_bytes` of each wanted file directly in `folder`, in order of name, leaving out empty ones.
+    pub fn load(folder: &Path, limit_bytes: u64, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
         let unreadable = |path: &Path| format!("cannot read {}", path.display());
         let mut files = Vec::new();
         for entry in fs::read_dir(folder).with_context(|| unreadable(folder))? {
             let path = entry.with_context(|| unreadable(folder))?.path();
             let mut data = Vec::new();
-            if path.is_file() {
+            if path.is_file() && is_wanted(&last_name(&path)) {
                 fs::File::open(&path)
                     .and_then(|file| file.take(limit_bytes).read_to_end(&mut data))
                     .with_context(|| unreadable(&path))?;
