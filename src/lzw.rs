@@ -43,7 +43,7 @@ pub struct Decoder<R> {
     group: u128,
     group_bytes: usize,
     offset: u64,
-    table: StringTable,
+    table: LzwTable,
     delivered: usize,
     /// How the stream ended. It is reported once the output has been delivered.
     outcome: Option<Result<(), Error>>,
@@ -52,7 +52,7 @@ pub struct Decoder<R> {
 impl<R: BufRead> Decoder<R> {
     /// Starts at the header.
     pub fn new(inner: R) -> Self {
-        let table = StringTable::default();
+        let table = LzwTable::default();
         Self { inner, group: 0, group_bytes: 0, offset: 0, table, delivered: 0, outcome: None }
     }
 
@@ -149,7 +149,7 @@ impl LzwString {
 
 /// The strings that the codes stand for, and the output that they have been copied to.
 #[derive(Default)]
-struct StringTable {
+struct LzwTable {
     strings: Vec<LzwString>,
     /// The third byte of the header.
     flags: u8,
@@ -162,7 +162,7 @@ struct StringTable {
     filled: usize,
 }
 
-impl StringTable {
+impl LzwTable {
     /// Checks the header, or as much of it as there is, and enters the strings of one byte.
     fn start(&mut self, header: &[u8]) -> Result<(), Error> {
         if header.iter().zip(MAGIC).any(|(&byte, due)| byte != due) {

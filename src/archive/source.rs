@@ -6,7 +6,7 @@ use crate::stream::retry::read_some;
 
 /// The contents of a file that is to be archived. They are opened only when their turn comes, perhaps on another
 /// thread, and perhaps twice.
-pub(crate) trait Source: Send + 'static {
+pub(crate) trait EntrySource: Send + 'static {
     type Reader: Read;
 
     fn open(&self) -> io::Result<Self::Reader>;

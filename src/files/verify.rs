@@ -183,8 +183,8 @@ impl<'a> Check<'a> {
         input.meter().start(None);
         let (path, meter) = (input.file_path().map(ToOwned::to_owned), &self.options.meter);
         let (file, path) = (input.spool()?, path.as_deref());
-        let subject = reference::Subject { file, path, format, is_sound, is_unsupported };
-        let opinions = reference::ask(&subject, timeout, meter)?;
+        let checked = reference::CheckedFile { file, path, format, is_sound, is_unsupported };
+        let opinions = reference::ask(&checked, timeout, meter)?;
         let objection = reference::objection(&opinions).filter(|_| is_sound);
         self.verdict().opinions = opinions;
         objection.map_or(Ok(()), Err)

@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 
 use super::failure;
 use super::layout::{
-    Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, MAX_SPAN_DECODED_BYTES, MAX_SPAN_SOURCE_BYTES, TAIL_BYTES,
-    TableEntry, VERSION, hash,
+    Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, MAX_SPAN_DECODED_BYTES, MAX_SPAN_SOURCE_BYTES, SpanStart,
+    TAIL_BYTES, VERSION, hash,
 };
 use super::record::SpanRecord;
 use super::span::{Frontier, SpanDecoder, SpanSums};
@@ -79,7 +79,7 @@ impl Builder {
             let (record, is_last) = cutter.next_span(span_count, input, input.len() == ahead.len())?;
             let bytes = record.to_bytes();
             index.write_all(&bytes)?;
-            TableEntry { decoded_offset: record.decoded.start, record_offset }.write(&mut table);
+            SpanStart { decoded_offset: record.decoded.start, record_offset }.write(&mut table);
             record_offset += bytes.len() as u64;
             span_count += 1;
 
@@ -92,7 +92,7 @@ impl Builder {
             }
         }
         let Frontier { checkpoint, decoded_offset, member_count, .. } = cutter.frontier;
-        TableEntry { decoded_offset, record_offset }.write(&mut table);
+        SpanStart { decoded_offset, record_offset }.write(&mut table);
         ends.extend(tail);
         let is_one_member = member_count == 1 && checkpoint.place == GzipPlace::Boundary;
         let footer = Footer {

@@ -26,12 +26,12 @@ pub fn hash(bytes: &[u8]) -> u64 {
 /// An entry of the table: where a span starts in the contents, and where its record starts in the index. One more
 /// entry tells where the last span ends.
 #[derive(Clone, Copy)]
-pub struct TableEntry {
+pub struct SpanStart {
     pub decoded_offset: u64,
     pub record_offset: u64,
 }
 
-impl TableEntry {
+impl SpanStart {
     pub fn write(self, bytes: &mut Vec<u8>) {
         bytes.extend(self.decoded_offset.to_le_bytes());
         bytes.extend(self.record_offset.to_le_bytes());

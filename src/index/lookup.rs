@@ -6,8 +6,8 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use super::failure;
 use super::layout::{
-    ENTRY_BYTES, FOOTER_BYTES, Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, MAX_SPAN_SOURCE_BYTES, TAIL_BYTES,
-    TableEntry, VERSION, hash,
+    ENTRY_BYTES, FOOTER_BYTES, Footer, HEAD_BYTES, HEADER_BYTES, MAGIC, MAX_SPAN_SOURCE_BYTES, SpanStart,
+    TAIL_BYTES, VERSION, hash,
 };
 use super::record::{MAX_RECORD_BYTES, SpanRecord};
 use super::span::make_room;
@@ -54,10 +54,10 @@ impl<R: Read + Seek, I: Read + Seek> IndexedFile<R, I> {
         Ok(Self { gzip, index, footer, table_offset })
     }
 
-    fn entry(&mut self, number: u64) -> io::Result<TableEntry> {
+    fn entry(&mut self, number: u64) -> io::Result<SpanStart> {
         let bytes =
             read_array::<ENTRY_BYTES>(&mut self.index, self.table_offset + number * ENTRY_BYTES as u64)?;
-        TableEntry::parse(&mut Fields(&bytes)).ok_or_else(|| failure(DamagedIndex))
+        SpanStart::parse(&mut Fields(&bytes)).ok_or_else(|| failure(DamagedIndex))
     }
 
     /// Reads and checks the record of the span with this number.

@@ -5,7 +5,7 @@
 
 use std::time::SystemTime;
 
-use super::header::{Header, before_nul, field, type_flag};
+use super::header::{TarHeader, before_nul, field, type_flag};
 use super::pax::{for_each_record, parse_decimal, parse_time};
 use super::sparse::SparseMap;
 use super::{Defect, MAX_NAME_BYTES, NAME_TOO_LONG};
@@ -71,11 +71,11 @@ pub struct Description {
     pub entry: Entry,
     pub link_target: Vec<u8>,
     pub stored_bytes: u64,
-    pub storage: Storage,
+    pub layout: DataLayout,
 }
 
 /// What the bytes after a header hold.
-pub enum Storage {
+pub enum DataLayout {
     Plain,
     /// The stored bytes are not contents.
     Ignored,
@@ -134,7 +134,7 @@ impl Extensions {
     }
 
     /// Combines the extensions with the entry's own header. A sparse file's size is left for its map to tell.
-    pub fn describe(self, header: Header, encoding: Option<NameEncoding>) -> Result<Description, Defect> {
+    pub fn describe(self, header: TarHeader, encoding: Option<NameEncoding>) -> Result<Description, Defect> {
         let decoded = |text: Vec<u8>| {
             let foreign = encoding.filter(|_| str::from_utf8(&text).is_err());
             foreign.and_then(|encoding| encoding.decode(&text)).map_or(text, String::into_bytes)
@@ -143,29 +143,29 @@ impl Extensions {
         let mut name =
             self.sparse_name.or(overrides.name).or(self.long_name).unwrap_or_else(|| header.name());
         let declared_bytes = overrides.size_bytes.or_else(|| header.size_bytes()).ok_or(INVALID_SIZE)?;
-        let (kind, stored_bytes, storage) = match header.type_flag() {
+        let (kind, stored_bytes, layout) = match header.type_flag() {
             type_flag::HARD_LINK if self.has_pax_header => {
-                (EntryKind::HardLink, declared_bytes, Storage::PerhapsAbsent)
+                (EntryKind::HardLink, declared_bytes, DataLayout::PerhapsAbsent)
             }
             // Whatever size these have, no data follows.
-            type_flag::HARD_LINK => (EntryKind::HardLink, 0, Storage::Ignored),
-            type_flag::SYMLINK => (EntryKind::Symlink, 0, Storage::Ignored),
-            type_flag::FOLDER => (EntryKind::Folder, 0, Storage::Ignored),
+            type_flag::HARD_LINK => (EntryKind::HardLink, 0, DataLayout::Ignored),
+            type_flag::SYMLINK => (EntryKind::Symlink, 0, DataLayout::Ignored),
+            type_flag::FOLDER => (EntryKind::Folder, 0, DataLayout::Ignored),
             type_flag::CHARACTER_DEVICE | type_flag::BLOCK_DEVICE | type_flag::FIFO => {
-                (EntryKind::Special, 0, Storage::Ignored)
+                (EntryKind::Special, 0, DataLayout::Ignored)
             }
-            type_flag::GNU_LISTED_FOLDER => (EntryKind::Folder, declared_bytes, Storage::Ignored),
+            type_flag::GNU_LISTED_FOLDER => (EntryKind::Folder, declared_bytes, DataLayout::Ignored),
             type_flag::OLD_FILE | type_flag::FILE if name.ends_with(b"/") => {
-                (EntryKind::Folder, declared_bytes, Storage::Plain)
+                (EntryKind::Folder, declared_bytes, DataLayout::Plain)
             }
-            type_flag::GNU_SPARSE => (EntryKind::File, declared_bytes, Storage::SparseInHeader),
+            type_flag::GNU_SPARSE => (EntryKind::File, declared_bytes, DataLayout::SparseInHeader),
             // POSIX asks that unknown types be read as files.
             _ => match self.sparse_map {
                 map if self.has_map_in_data => {
-                    (EntryKind::File, declared_bytes, Storage::SparseInData(map.unwrap_or_default()))
+                    (EntryKind::File, declared_bytes, DataLayout::SparseInData(map.unwrap_or_default()))
                 }
-                Some(map) => (EntryKind::File, declared_bytes, Storage::SparseInRecords(map)),
-                None => (EntryKind::File, declared_bytes, Storage::Plain),
+                Some(map) => (EntryKind::File, declared_bytes, DataLayout::SparseInRecords(map)),
+                None => (EntryKind::File, declared_bytes, DataLayout::Plain),
             },
         };
         while name.pop_if(|byte| *byte == b'/').is_some() {}
@@ -180,7 +180,7 @@ impl Extensions {
         };
         let ids = id(overrides.user_id, field::USER_ID).zip(id(overrides.group_id, field::GROUP_ID));
         let entry = Entry {
-            size_bytes: if matches!(storage, Storage::Plain) {
+            size_bytes: if matches!(layout, DataLayout::Plain) {
                 stored_bytes
             } else {
                 link_target.len() as u64
@@ -193,6 +193,6 @@ impl Extensions {
             is_fifo: header.type_flag() == type_flag::FIFO,
             ..Entry::new(decoded(name), kind)
         };
-        Ok(Description { entry, link_target, stored_bytes, storage })
+        Ok(Description { entry, link_target, stored_bytes, layout })
     }
 }

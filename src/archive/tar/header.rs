@@ -60,14 +60,14 @@ const GNU_MAGIC: &[u8] = b"ustar ";
 /// Whether `bytes` begin with a tar header: one that has the right checksum, or a damaged one that
 /// still has its magic. It takes 512 bytes to tell.
 pub fn begins_as_tar(bytes: &[u8]) -> bool {
-    bytes.first_chunk().map(Header).is_some_and(|header| header.has_magic() || header.is_sound())
+    bytes.first_chunk().map(TarHeader).is_some_and(|header| header.has_magic() || header.is_sound())
 }
 
 /// A block, seen as a header. It may be damaged, or no header at all: `is_sound` tells.
 #[derive(Clone, Copy)]
-pub struct Header<'a>(pub &'a Block);
+pub struct TarHeader<'a>(pub &'a Block);
 
-impl<'a> Header<'a> {
+impl<'a> TarHeader<'a> {
     /// Whether the block has the checksum that it states.
     ///
     /// Early Sun and HP programs summed the bytes as signed. That sum of noise is near zero, which a blank
@@ -164,7 +164,7 @@ pub fn parse_number(field: &[u8]) -> Option<i64> {
 
 #[cfg(test)]
 mod tests {
-    use super::{BLOCK_BYTES, Header, parse_number};
+    use super::{BLOCK_BYTES, TarHeader, parse_number};
 
     #[test]
     fn a_signed_sum_near_zero_counts_only_if_written_out() {
@@ -182,7 +182,7 @@ mod tests {
             block[..3].copy_from_slice(&[0x1f, 0x8b, 8]);
             block[20..23].copy_from_slice(&[-100_i8, -78, sum].map(i8::cast_unsigned));
             block[148..156].copy_from_slice(field);
-            assert_eq!(Header(&block).is_sound(), is_sound, "{field:?}");
+            assert_eq!(TarHeader(&block).is_sound(), is_sound, "{field:?}");
         }
     }
 

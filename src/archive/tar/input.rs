@@ -5,7 +5,7 @@ use std::io::{self, Chain, Cursor, Read};
 use std::mem;
 use std::num::NonZeroUsize;
 
-use super::header::{BLOCK_BYTES, Header};
+use super::header::{BLOCK_BYTES, TarHeader};
 use super::salvage::{Gap, Obstacle, Salvager};
 use crate::archive::Error;
 use crate::archive::source::fill;
@@ -64,7 +64,7 @@ impl<R: Read> TarInput<R> {
         let end = fill(&mut reader, &mut bytes)?;
         bytes.truncate(end);
         // A name may begin as gzip does.
-        let is_header = bytes.first_chunk().is_some_and(|block| Header(block).is_sound());
+        let is_header = bytes.first_chunk().is_some_and(|block| TarHeader(block).is_sound());
         let is_gzip = bytes.starts_with(&MAGIC) && !is_header;
         let supply = if is_gzip && is_salvaging {
             Supply::DamagedGzip(Box::new(Salvager::new(Cursor::new(bytes).chain(reader))))

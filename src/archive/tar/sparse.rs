@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Defect;
-use super::header::{Block, Header, field, parse_number};
+use super::header::{Block, TarHeader, field, parse_number};
 use super::pax::{append_digit, parse_decimal};
 
 /// Two for each extent. They take 32 MiB.
@@ -44,7 +44,7 @@ impl SparseMap {
     }
 
     /// Type `S`. Returns whether a block of further extents follows.
-    pub fn read_header(&mut self, header: Header) -> Result<bool, Defect> {
+    pub fn read_header(&mut self, header: TarHeader) -> Result<bool, Defect> {
         let is_star = header.is_posix();
         let real_bytes = header.number(if is_star { STAR_REAL_SIZE } else { GNU_REAL_SIZE });
         *self = Self { numbers: Vec::new(), real_bytes: real_bytes.and_then(|bytes| bytes.try_into().ok()) };

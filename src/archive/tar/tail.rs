@@ -4,7 +4,7 @@
 //! that was wiped, or the end of the first of two archives that were joined.
 
 use super::Defect;
-use super::header::{BLOCK_BYTES, Block, Header, RECORD_BYTES, is_zero};
+use super::header::{BLOCK_BYTES, Block, RECORD_BYTES, TarHeader, is_zero};
 use crate::archive::Notice;
 
 pub const END_MARKER_BYTES: u64 = 2 * BLOCK_BYTES as u64;
@@ -29,7 +29,7 @@ impl TarTail {
         let offset = self.end;
         self.end += length as u64;
         if !is_zero(block) {
-            self.has_header = self.has_header || Header(block).is_sound();
+            self.has_header = self.has_header || TarHeader(block).is_sound();
             self.data = Some((self.data.map_or(offset, |(start, _)| start), self.end));
         }
     }

@@ -7,7 +7,7 @@ use super::MAX_NAME_BYTES;
 use super::encode::put_headers;
 use super::header::{RECORD_BYTES, padded};
 use super::tail::END_MARKER_BYTES;
-use crate::archive::source::{Incident, Source, fill};
+use crate::archive::source::{EntrySource, Incident, fill};
 use crate::archive::{Entry, EntryKind};
 
 /// A file up to this size is read before its header is written.
@@ -96,7 +96,7 @@ impl<W: Write> TarWriter<W> {
     pub(crate) fn add_source(
         &mut self,
         entry: &mut Entry,
-        source: &impl Source,
+        source: &impl EntrySource,
         advance: impl Fn(u64),
     ) -> io::Result<Option<Incident>> {
         let wanted_bytes = entry.size_bytes.min(PIECE_BYTES as u64) as usize;

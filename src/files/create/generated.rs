@@ -9,7 +9,7 @@ use std::io;
 use std::path::Path;
 
 use super::source::{FileSource, MAX_HELD_BYTES};
-use crate::archive::source::Source;
+use crate::archive::source::EntrySource;
 use crate::stream::retry::read_some;
 
 /// Some files in /proc/sys give only as much as fits in the first read.

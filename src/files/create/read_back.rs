@@ -9,7 +9,7 @@ use std::slice;
 use super::gather::Gatherer;
 use super::options::ArchiveFormat;
 use super::source::FileSource;
-use crate::archive::source::{Contents, Source};
+use crate::archive::source::{Contents, EntrySource};
 use crate::archive::tar::DataOrHole;
 use crate::archive::zip::{Checks, MemberDecoder};
 use crate::archive::{Entry, EntryKind, TarReader, ZipArchive, ZipMember, printable};

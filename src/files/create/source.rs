@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use crate::archive::source::{Incident, Source};
+use crate::archive::source::{EntrySource, Incident};
 use crate::files::Cause;
 use crate::files::system::{FileId, has_other_links};
 
@@ -46,7 +46,7 @@ impl Version {
     }
 }
 
-impl Source for FileSource {
+impl EntrySource for FileSource {
     type Reader = File;
 
     /// The file may have become a link or a FIFO since the walk saw it: neither follow nor wait.

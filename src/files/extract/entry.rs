@@ -3,8 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use super::destination::{Cursor, Outcome};
-use super::destination::{SafePath, has_drive_letter};
+use super::destination::{Cursor, Outcome, SafePath, has_drive_letter};
 use super::options::ExtractOptions;
 use crate::archive::tar::DataOrHole;
 use crate::archive::{Entry, EntryKind, Notice};

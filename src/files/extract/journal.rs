@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::ops::Range;
 
-use super::destination::{Cursor, Predecessor, Traces};
-use super::destination::{PathList, SafePath, components};
+use super::destination::{Cursor, PathList, Predecessor, SafePath, Traces, components};
 use super::entry::Originals;
 use crate::archive::{Entry, EntryKind};
 use crate::files::output::Temporary;

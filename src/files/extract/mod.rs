@@ -24,7 +24,7 @@ use std::path::Path;
 
 use self::damaged_gzip::{DamagedGzip, MemberFaults};
 pub use self::destination::Existing;
-pub use self::options::{Archive, ExtractOptions, Sealed, Select};
+pub use self::options::{Archive, ExtractOptions, Extractable, Select};
 use super::Report;
 use crate::archive::gzip_members::READ_BYTES;
 use crate::archive::{Entry, NameEncoding, TarReader, begins_as_tar};

@@ -82,14 +82,14 @@ impl ExtractOptions {
 
 /// What can be extracted: an [`AnyArchive`](crate::files::AnyArchive), a [`&ZipArchive`](crate::archive::ZipArchive) or
 /// a [`TarReader`](crate::archive::TarReader).
-pub trait Archive: Sealed {}
+pub trait Archive: Extractable {}
 
-impl<T: Sealed> Archive for T {}
+impl<T: Extractable> Archive for T {}
 
 pub type Select<'a> = &'a mut dyn FnMut(&Entry) -> bool;
 
 /// The methods of [`Archive`]. Its name cannot be reached from outside the crate, so nobody else implements either.
-pub trait Sealed {
+pub trait Extractable {
     fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report>;
 
     fn write_out(

@@ -4,12 +4,11 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::damaged_gzip::MemberFaults;
-use super::destination::Destination;
-use super::destination::{Cursor, Outcome};
+use super::destination::{Cursor, Destination, Outcome};
 use super::entry::{EntryData, OpenEntry, is_disk_full, name_notice, path_of};
 use super::journal::Journal;
 use super::names::Names;
-use super::options::{ExtractOptions, Sealed, Select};
+use super::options::{ExtractOptions, Extractable, Select};
 use super::quota::Quota;
 use crate::ErrorKind;
 use crate::archive::damage::Finding;
@@ -23,7 +22,7 @@ impl<R: Read> EntryData for &mut TarReader<R> {
     }
 }
 
-impl<R: Read> Sealed for TarReader<R> {
+impl<R: Read> Extractable for TarReader<R> {
     fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
         let destination = Destination::open(destination, options.existing, self.is_gzip())?;
         let damage = MemberFaults::default();

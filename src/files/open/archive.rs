@@ -10,7 +10,7 @@ use crate::ErrorKind;
 use crate::archive::{Error, NameEncoding, Notice, TarReader, ZipArchive, ZipOptions};
 use crate::detect::{FileFormat, HEAD_BYTES, is_headless_tar};
 use crate::files::decompress::decode;
-use crate::files::extract::{Sealed, Select};
+use crate::files::extract::{Extractable, Select};
 use crate::files::{Cause, ExtractOptions, Problem, Report};
 
 /// What an archive within gzip may hold beyond the limit, for its headers.
@@ -35,13 +35,13 @@ pub struct OpenOptions {
 /// archive, and ZIP from a pipe, is first copied to a temporary file.
 #[derive(Debug)]
 pub struct AnyArchive {
-    reader: Reader,
+    reader: ArchiveReader,
     /// What taking off an extra layer of gzip has to tell.
     opening: Report,
 }
 
 #[derive(Debug)]
-enum Reader {
+enum ArchiveReader {
     Zip(Box<ZipArchive<SplitFile>>),
     Tar(Box<TarReader<Input>>),
 }
@@ -77,19 +77,19 @@ impl AnyArchive {
 
     /// The archive, if it is ZIP.
     pub fn as_zip(&mut self) -> Option<&mut ZipArchive<SplitFile>> {
-        if let Reader::Zip(zip) = &mut self.reader { Some(zip) } else { None }
+        if let ArchiveReader::Zip(zip) = &mut self.reader { Some(zip) } else { None }
     }
 
     /// The archive, if it is tar or tar.gz.
     pub fn as_tar(&mut self) -> Option<&mut TarReader<Input>> {
-        if let Reader::Tar(tar) = &mut self.reader { Some(tar) } else { None }
+        if let ArchiveReader::Tar(tar) = &mut self.reader { Some(tar) } else { None }
     }
 
     /// What is odd about the archive, as far as it has been read.
     pub fn notices(&self) -> impl Iterator<Item = Notice> {
         let own = match &self.reader {
-            Reader::Zip(zip) => zip.notices(),
-            Reader::Tar(tar) => tar.notices(),
+            ArchiveReader::Zip(zip) => zip.notices(),
+            ArchiveReader::Tar(tar) => tar.notices(),
         };
         self.opening.notices.iter().chain(own).copied()
     }
@@ -118,7 +118,7 @@ fn take_off_gzip(mut input: Input, options: &OpenOptions, report: &mut Report) -
     Ok(spool.into_input(meter)?)
 }
 
-fn open_reader(mut input: Input, options: &OpenOptions) -> Result<Reader, Cause> {
+fn open_reader(mut input: Input, options: &OpenOptions) -> Result<ArchiveReader, Cause> {
     let found = input.format()?;
     let head = input.peek(HEAD_BYTES)?;
     // Damage can look like gzip's two bytes, so salvage asks for its method too.
@@ -156,12 +156,12 @@ fn open_reader(mut input: Input, options: &OpenOptions) -> Result<Reader, Cause>
     match open(parts, &zip_options) {
         Err(Error::NotZip) if may_be_empty_tar => open_tar(input.reopened()?, options, found),
         Err(Error::NotZip) => Err(Cause::WrongFormat(found.filter(|&format| format != FileFormat::Zip))),
-        result => Ok(Reader::Zip(Box::new(result?))),
+        result => Ok(ArchiveReader::Zip(Box::new(result?))),
     }
 }
 
 /// `found` is what the input is called if it proves not to be tar.
-fn open_tar(input: Input, options: &OpenOptions, found: Option<FileFormat>) -> Result<Reader, Cause> {
+fn open_tar(input: Input, options: &OpenOptions, found: Option<FileFormat>) -> Result<ArchiveReader, Cause> {
     let result = match input.whole_file() {
         _ if options.salvage => TarReader::salvage(input),
         Some(_) => TarReader::seekable(input),
@@ -172,14 +172,14 @@ fn open_tar(input: Input, options: &OpenOptions, found: Option<FileFormat>) -> R
         result => result?,
     };
     options.name_encoding.into_iter().for_each(|encoding| tar.set_name_encoding(encoding));
-    Ok(Reader::Tar(Box::new(tar)))
+    Ok(ArchiveReader::Tar(Box::new(tar)))
 }
 
-impl Sealed for AnyArchive {
+impl Extractable for AnyArchive {
     fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
         let report = match self.reader {
-            Reader::Zip(zip) => zip.extract(destination, options, select),
-            Reader::Tar(tar) => tar.extract(destination, options, select),
+            ArchiveReader::Zip(zip) => zip.extract(destination, options, select),
+            ArchiveReader::Tar(tar) => tar.extract(destination, options, select),
         };
         Ok(report?.after(self.opening))
     }
@@ -191,16 +191,16 @@ impl Sealed for AnyArchive {
         select: Select,
     ) -> io::Result<Report> {
         let report = match self.reader {
-            Reader::Zip(zip) => zip.write_out(output, options, select),
-            Reader::Tar(tar) => tar.write_out(output, options, select),
+            ArchiveReader::Zip(zip) => zip.write_out(output, options, select),
+            ArchiveReader::Tar(tar) => tar.write_out(output, options, select),
         };
         Ok(report?.after(self.opening))
     }
 
     fn verify(self, options: &ExtractOptions) -> Report {
         let report = match self.reader {
-            Reader::Zip(zip) => zip.verify(options),
-            Reader::Tar(tar) => tar.verify(options),
+            ArchiveReader::Zip(zip) => zip.verify(options),
+            ArchiveReader::Tar(tar) => tar.verify(options),
         };
         report.after(self.opening)
     }

@@ -33,10 +33,10 @@ const MAX_OPEN_PARTS: usize = 16;
 /// # Ok::<(), plica::archive::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct SplitFile(Storage);
+pub struct SplitFile(FileOrParts);
 
 #[derive(Debug)]
-enum Storage {
+enum FileOrParts {
     One(File),
     Several(PartFiles),
 }
@@ -66,7 +66,7 @@ impl SplitFile {
             Some(Naming::Spanned { last, numbered }) => spanned_parts(&file, path, &last, &numbered)?,
             None => None,
         };
-        Ok(Self(parts.map_or(Storage::One(file), Storage::Several)))
+        Ok(Self(parts.map_or(FileOrParts::One(file), FileOrParts::Several)))
     }
 }
 
@@ -87,7 +87,7 @@ pub fn is_named_as_part(path: &Path) -> bool {
 impl From<File> for SplitFile {
     /// The file alone.
     fn from(file: File) -> Self {
-        Self(Storage::One(file))
+        Self(FileOrParts::One(file))
     }
 }
 
@@ -222,22 +222,22 @@ impl PartFiles {
 impl ReadAt for SplitFile {
     fn size_bytes(&self) -> io::Result<u64> {
         match &self.0 {
-            Storage::One(file) => file.size_bytes(),
-            Storage::Several(parts) => Ok(parts.offsets[parts.paths.len()]),
+            FileOrParts::One(file) => file.size_bytes(),
+            FileOrParts::Several(parts) => Ok(parts.offsets[parts.paths.len()]),
         }
     }
 
     fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
         match &self.0 {
-            Storage::One(file) => file.read_exact_at(buffer, offset),
-            Storage::Several(parts) => parts.read_exact_at(buffer, offset),
+            FileOrParts::One(file) => file.read_exact_at(buffer, offset),
+            FileOrParts::Several(parts) => parts.read_exact_at(buffer, offset),
         }
     }
 
     fn part_offsets(&self) -> &[u64] {
         match &self.0 {
-            Storage::One(_) => &[0],
-            Storage::Several(parts) => &parts.offsets[..parts.paths.len()],
+            FileOrParts::One(_) => &[0],
+            FileOrParts::Several(parts) => &parts.offsets[..parts.paths.len()],
         }
     }
 }

@@ -7,8 +7,7 @@ use std::os::unix::fs::fchown;
 use std::path::Path;
 
 use crate::archive::Owner;
-use crate::files::system::set_mode;
-use crate::files::system::{mode_of, owner_of};
+use crate::files::system::{mode_of, owner_of, set_mode};
 
 /// Who may use a file: its mode and its owner.
 #[derive(Debug)]

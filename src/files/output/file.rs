@@ -10,9 +10,7 @@ use std::time::SystemTime;
 use super::access::Permissions;
 use super::mounted;
 use super::temporary::Temporary;
-use crate::files::system::Blocking;
-use crate::files::system::FileId;
-use crate::files::system::{Folder, close, unless_unsupported};
+use crate::files::system::{Blocking, FileId, Folder, close, unless_unsupported};
 
 /// Lets only the owner in.
 const PRIVATE: u32 = 0o600;

@@ -55,8 +55,8 @@ impl LostSectors {
         }
     }
 
-    pub fn ranges(self, layout: &Grid) -> Vec<Range<u64>> {
-        let mut ranges: Vec<_> = self.0.into_iter().map(|offset| layout.within_file(offset)).collect();
+    pub fn ranges(self, grid: &Grid) -> Vec<Range<u64>> {
+        let mut ranges: Vec<_> = self.0.into_iter().map(|offset| grid.within_file(offset)).collect();
         ranges.dedup_by(|next, run| {
             let is_joined = run.end == next.start;
             if is_joined {

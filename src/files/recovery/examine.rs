@@ -17,7 +17,7 @@ use crate::files::Meter;
 pub struct Recovery<R> {
     source: R,
     size_bytes: u64,
-    layout: Grid,
+    grid: Grid,
     hash: Hash,
     are_ends_sound: bool,
 }
@@ -32,18 +32,18 @@ impl<R: ReadAt> Recovery<R> {
             reader.read(&mut header, offset);
             header
         });
-        let (layout, hash) = match (Grid::parse(&first), Grid::parse(&last)) {
+        let (grid, hash) = match (Grid::parse(&first), Grid::parse(&last)) {
             (Ok(header), _) | (_, Ok(header)) => header,
             (Err(Error::NotRecovery), Err(error)) | (Err(error), _) => {
                 return Err(reader.into_error().map_or(error, Error::ReadRecovery));
             }
         };
         // This also ties the declared size, and so all the work, to bytes that are really there.
-        if size_bytes < layout.parity_offset() {
+        if size_bytes < grid.parity_offset() {
             return Err(Error::Unusable);
         }
-        let are_ends_sound = first == last && size_bytes == layout.recovery_bytes();
-        Ok(Self { source, size_bytes, layout, hash, are_ends_sound })
+        let are_ends_sound = first == last && size_bytes == grid.recovery_bytes();
+        Ok(Self { source, size_bytes, grid, hash, are_ends_sound })
     }
 
     /// Compares `file` with the original, and works out what can be mended. Nothing is written.
@@ -56,7 +56,7 @@ impl<R: ReadAt> Recovery<R> {
         options: &Options,
         mut on_mended: impl FnMut(u64, &[u8], &[u8]),
     ) -> Result<Diagnosis, Error> {
-        let (original_bytes, found_bytes) = (self.layout.file_bytes, file.size_bytes().map_err(Error::Read)?);
+        let (original_bytes, found_bytes) = (self.grid.file_bytes, file.size_bytes().map_err(Error::Read)?);
         let (file, meter) = (ForgivingReader::new(&file, found_bytes.min(original_bytes)), &options.meter);
         meter.start(Some(2 * original_bytes));
         let mut on_mended = |offset: u64, found: &[u8], right: &[u8]| {
@@ -83,7 +83,7 @@ impl<R: ReadAt> Recovery<R> {
         mut output: impl Read + Write + Seek,
         options: &Options,
     ) -> Result<(), Error> {
-        let (original_bytes, found_bytes) = (self.layout.file_bytes, file.size_bytes().map_err(Error::Read)?);
+        let (original_bytes, found_bytes) = (self.grid.file_bytes, file.size_bytes().map_err(Error::Read)?);
         let (file, meter) = (ForgivingReader::new(&file, found_bytes.min(original_bytes)), &options.meter);
         meter.start(Some(3 * original_bytes));
         let mut write = || {
@@ -100,6 +100,6 @@ impl<R: ReadAt> Recovery<R> {
     }
 
     fn scan(&self, file: &ForgivingReader, meter: &Meter, on_mended: OnMended) -> io::Result<Diagnosis> {
-        scan(&self.layout, file, &ForgivingReader::new(&self.source, self.size_bytes), meter, on_mended)
+        scan(&self.grid, file, &ForgivingReader::new(&self.source, self.size_bytes), meter, on_mended)
     }
 }

@@ -90,7 +90,7 @@ impl Grid {
             let hash = fields.bytes(size_of::<Hash>())?.try_into().ok()?;
             Some((Self::new(file_bytes, sector_bytes, hamming_bits, data_rows)?, hash))
         };
-        parse().filter(|(layout, hash)| layout.header(hash) == header).ok_or(Error::Unusable)
+        parse().filter(|(grid, hash)| grid.header(hash) == header).ok_or(Error::Unusable)
     }
 
     /// Groups of neighbouring codewords, each small enough to be worked on at once.
@@ -153,11 +153,11 @@ mod tests {
     fn every_redundancy_gives_at_least_its_parity_and_a_header_that_reads_back() {
         for percent in 1..=100 {
             for file_bytes in [0, 1, 64, 65, 5000, 300_000, 1 << 40] {
-                let layout = Grid::choose(file_bytes, percent).unwrap();
-                assert!(layout.code.parity_rows() * 100 >= layout.code.data_rows() * usize::from(percent));
-                let header = layout.header(&[percent; 32]).try_into().unwrap();
+                let grid = Grid::choose(file_bytes, percent).unwrap();
+                assert!(grid.code.parity_rows() * 100 >= grid.code.data_rows() * usize::from(percent));
+                let header = grid.header(&[percent; 32]).try_into().unwrap();
                 let (read, hash) = Grid::parse(&header).unwrap();
-                assert_eq!((read.recovery_bytes(), hash), (layout.recovery_bytes(), [percent; 32]));
+                assert_eq!((read.recovery_bytes(), hash), (grid.recovery_bytes(), [percent; 32]));
             }
         }
     }

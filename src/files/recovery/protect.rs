@@ -14,17 +14,17 @@ use crate::files::Meter;
 ///
 /// The bytes depend only on the file's contents and on the redundancy. Memory stays under 32 MiB.
 pub fn protect(file: impl ReadAt, mut output: impl Write + Seek, options: &Options) -> Result<(), Error> {
-    let layout = Grid::choose(file.size_bytes().map_err(Error::Read)?, options.redundancy_percent)?;
-    let (file, meter) = (ForgivingReader::new(&file, layout.file_bytes), &options.meter);
-    meter.start(Some(2 * layout.file_bytes));
+    let grid = Grid::choose(file.size_bytes().map_err(Error::Read)?, options.redundancy_percent)?;
+    let (file, meter) = (ForgivingReader::new(&file, grid.file_bytes), &options.meter);
+    meter.start(Some(2 * grid.file_bytes));
     let (hash, written) = both(
         options,
-        || file.hash(layout.file_bytes, meter),
-        || write_parity(&file, &layout, &mut output, meter),
+        || file.hash(grid.file_bytes, meter),
+        || write_parity(&file, &grid, &mut output, meter),
     );
     written.map_err(Error::Write)?;
     match (hash, file.into_error()) {
-        (Some(hash), None) => write_twice(&mut output, layout.header_offsets(), &layout.header(&hash))
+        (Some(hash), None) => write_twice(&mut output, grid.header_offsets(), &grid.header(&hash))
             .and_then(|()| output.flush())
             .map_err(Error::Write),
         (_, error) => Err(Error::Read(error.unwrap_or_else(|| io::ErrorKind::Other.into()))),
@@ -34,28 +34,28 @@ pub fn protect(file: impl ReadAt, mut output: impl Write + Seek, options: &Optio
 /// Stops early if the file cannot be read.
 fn write_parity(
     file: &ForgivingReader,
-    layout: &Grid,
+    grid: &Grid,
     output: &mut (impl Write + Seek),
     meter: &Meter,
 ) -> io::Result<()> {
-    for codewords in layout.bands() {
-        let mut sums = ParitySums::new(layout, &codewords);
+    for codewords in grid.bands() {
+        let mut sums = ParitySums::new(grid, &codewords);
         let mut bytes = vec![0; sums.row_bytes()];
         let write_checksums = |output: &mut _, row: usize, bytes: &[u8]| {
-            let checksums: Vec<_> = checksums(layout, bytes).collect();
-            write_twice(output, layout.checksum_offsets(row, codewords.start), checksums.as_flattened())
+            let checksums: Vec<_> = checksums(grid, bytes).collect();
+            write_twice(output, grid.checksum_offsets(row, codewords.start), checksums.as_flattened())
         };
-        for row in 0..layout.code.data_rows() {
-            file.read(&mut bytes, layout.sector_offset(row, codewords.start));
+        for row in 0..grid.code.data_rows() {
+            file.read(&mut bytes, grid.sector_offset(row, codewords.start));
             if file.has_failed() {
                 return Ok(());
             }
-            sums.add(layout.code.checks(row), &bytes);
+            sums.add(grid.code.checks(row), &bytes);
             write_checksums(output, row, &bytes)?;
             meter.advance(bytes.len() as u64);
         }
-        for (row, parity) in (layout.code.data_rows()..).zip(sums.rows()) {
-            write_at(output, layout.sector_offset(row, codewords.start), parity)?;
+        for (row, parity) in (grid.code.data_rows()..).zip(sums.rows()) {
+            write_at(output, grid.sector_offset(row, codewords.start), parity)?;
             write_checksums(output, row, parity)?;
         }
     }

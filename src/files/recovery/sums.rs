@@ -13,9 +13,9 @@ pub struct ParitySums {
 }
 
 impl ParitySums {
-    pub fn new(layout: &Grid, codewords: &Range<u64>) -> Self {
-        let row_bytes = (codewords.end - codewords.start) as usize * layout.sector_bytes;
-        Self { bytes: vec![0; row_bytes * layout.code.parity_rows()], row_bytes }
+    pub fn new(grid: &Grid, codewords: &Range<u64>) -> Self {
+        let row_bytes = (codewords.end - codewords.start) as usize * grid.sector_bytes;
+        Self { bytes: vec![0; row_bytes * grid.code.parity_rows()], row_bytes }
     }
 
     pub fn row_bytes(&self) -> usize {
@@ -55,8 +55,8 @@ pub fn xor(sum: &mut [u8], bytes: &[u8]) {
 }
 
 /// The CRC-32 of each sector, as stored.
-pub fn checksums<'a>(layout: &Grid, row: &'a [u8]) -> impl Iterator<Item = [u8; 4]> + use<'a> {
-    row.chunks_exact(layout.sector_bytes).map(checksum)
+pub fn checksums<'a>(grid: &Grid, row: &'a [u8]) -> impl Iterator<Item = [u8; 4]> + use<'a> {
+    row.chunks_exact(grid.sector_bytes).map(checksum)
 }
 
 pub fn checksum(sector: &[u8]) -> [u8; 4] {

@@ -8,7 +8,7 @@ use std::{mem, thread};
 
 use super::decoders::{Call, PROGRAMS, Program};
 use super::guesses::{Comparison, Guesses, Habits};
-use super::obstacles::{Obstacles, Subject};
+use super::obstacles::{CheckedFile, Obstacles};
 use super::opinion::{Answer, Difference, Opinion};
 use super::ours;
 use super::process::{DECLINED, Process, is_shortage};
@@ -20,14 +20,14 @@ use crate::files::Meter;
 const MAX_RUNS: usize = 4;
 
 /// One opinion for each decoder, whether it is installed or not.
-pub fn ask(subject: &Subject, timeout: Duration, meter: &Meter) -> io::Result<Vec<Opinion>> {
-    let inquiry = Inquiry { subject, obstacles: Obstacles::of(subject)?, timeout, meter };
+pub fn ask(checked: &CheckedFile, timeout: Duration, meter: &Meter) -> io::Result<Vec<Opinion>> {
+    let inquiry = Inquiry { checked, obstacles: Obstacles::of(checked)?, timeout, meter };
     Ok(PROGRAMS.iter().map(|decoder| inquiry.opinion(decoder)).collect())
 }
 
 /// What the runs of all decoders on one file share.
 struct Inquiry<'a> {
-    subject: &'a Subject<'a>,
+    checked: &'a CheckedFile<'a>,
     obstacles: Obstacles,
     timeout: Duration,
     meter: &'a Meter,
@@ -37,8 +37,8 @@ impl Inquiry<'_> {
     fn opinion(&self, decoder: &Program) -> Opinion {
         let mut passed_over = String::new();
         for program in decoder.installed() {
-            let (answer, detail) = match (decoder.call)(self.subject.format) {
-                None => (Answer::CannotRead, format!("the {} format", self.subject.format.name())),
+            let (answer, detail) = match (decoder.call)(self.checked.format) {
+                None => (Answer::CannotRead, format!("the {} format", self.checked.format.name())),
                 Some(call) => match self.obstacles.obstacle(decoder, &call) {
                     Some(obstacle) => (Answer::CannotRead, obstacle.to_owned()),
                     None => self.compare(decoder, &program, &call),
@@ -58,7 +58,7 @@ impl Inquiry<'_> {
         let mut best = self.run(decoder, program, call, &mut untried);
         for _ in 1..MAX_RUNS {
             let Answer::Differs(earlier) = &best.0 else { break };
-            if untried.is_empty() || !self.subject.is_sound {
+            if untried.is_empty() || !self.checked.is_sound {
                 break;
             }
             match self.run(decoder, program, call, &mut untried) {
@@ -73,7 +73,7 @@ impl Inquiry<'_> {
     /// The file itself or, of a split archive, a pipe with all parts. Its thread ends when the pipe is closed.
     fn input(&self) -> io::Result<Stdio> {
         let Some(parts) = self.obstacles.parts.clone() else {
-            let mut file = self.subject.file.try_clone()?;
+            let mut file = self.checked.file.try_clone()?;
             return file.rewind().map(|()| file.into());
         };
         let (reader, mut writer) = io::pipe()?;
@@ -96,13 +96,13 @@ impl Inquiry<'_> {
             Err(error) => return (Answer::NotInstalled, format!("cannot be run: {error}")),
         };
         let ours = ours::decode(
-            self.obstacles.source(self.subject.file),
-            self.subject.format,
+            self.obstacles.source(self.checked.file),
+            self.checked.format,
             call.coverage,
             &mut |part, bytes| guesses.compare(part, bytes),
         );
         if let Err(error) = &ours
-            && self.subject.is_sound
+            && self.checked.is_sound
             && !guesses.has_timed_out()
         {
             // Such as zeros between gzip members, which only a reader of tar passes over.

@@ -9,13 +9,12 @@ use std::mem;
 use std::process::ExitStatus;
 use std::time::Duration;
 
-use crate::files::Meter;
-
 use super::feature::{Feature, Form, NotCompared};
 use super::opinion::Difference;
 use super::process::Process;
 use super::stretch::Stretch;
 use super::theirs::TheirOutput;
+use crate::files::Meter;
 
 const PIECE_BYTES: usize = 256 << 10;
 /// Output is kept for a guess that is this far behind the foremost.

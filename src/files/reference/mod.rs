@@ -23,7 +23,7 @@ mod theirs;
 
 pub(super) use self::ask::ask;
 pub use self::feature::NotCompared;
-pub(super) use self::obstacles::Subject;
+pub(super) use self::obstacles::CheckedFile;
 pub(super) use self::opinion::objection;
 pub use self::opinion::{Answer, Difference, Opinion};
 pub use self::process::refusal_to_serve;

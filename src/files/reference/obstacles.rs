@@ -6,18 +6,17 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::archive::{ReadAt, ZipArchive, ZipMember};
-use crate::files::SplitFile;
-
 use super::decoders::{Call, Coverage, Program};
 use super::ours;
 use crate::FileFormat;
+use crate::archive::{ReadAt, ZipArchive, ZipMember};
+use crate::files::SplitFile;
 
 /// ZIP64's locator, the end record and the longest comment.
 const MAX_TAIL_BYTES: u64 = 20 + 22 + 0xffff;
 
 /// The file that the decoders are asked about, and what Plica's own check has found.
-pub struct Subject<'a> {
+pub struct CheckedFile<'a> {
     pub file: &'a File,
     /// Where other parts of a split archive may be.
     pub path: Option<&'a Path>,
@@ -42,13 +41,13 @@ pub struct Obstacles {
 }
 
 impl Obstacles {
-    pub fn of(subject: &Subject) -> io::Result<Self> {
-        let obstacle = subject.is_unsupported.then_some("what Plica does not support");
-        let (mut obstacles, file) = (Self { obstacle, ..Self::default() }, subject.file);
-        if subject.format != FileFormat::Zip {
+    pub fn of(checked: &CheckedFile) -> io::Result<Self> {
+        let obstacle = checked.is_unsupported.then_some("what Plica does not support");
+        let (mut obstacles, file) = (Self { obstacle, ..Self::default() }, checked.file);
+        if checked.format != FileFormat::Zip {
             return Ok(obstacles);
         }
-        if let Some(path) = subject.path {
+        if let Some(path) = checked.path {
             match SplitFile::beside(file.try_clone()?, path) {
                 Ok(parts) if parts.size_bytes()? == file.size_bytes()? => {}
                 Ok(parts) => obstacles.parts = Some(Arc::new(parts)),

@@ -2,13 +2,12 @@
 
 use std::io;
 
-use crate::archive::{EntryKind, ReadAt, ZipArchive, ZipMember, ZipMethod};
-use crate::{FileFormat, Format};
-
 use super::decoders::Coverage;
 use super::feature::{Feature, Form};
 use super::stretch::{Deliver, Positional, Stretch, entry_feature, inflating};
 use super::tar_parts;
+use crate::archive::{EntryKind, ReadAt, ZipArchive, ZipMember, ZipMethod};
+use crate::{FileFormat, Format};
 
 /// Stops at the first error.
 pub fn decode(file: &dyn ReadAt, format: FileFormat, coverage: Coverage, deliver: Deliver) -> io::Result<()> {

@@ -1,15 +1,13 @@
 //! A running decoder, which is not trusted to end, to be brief, or to clean up after itself.
 
-use std::env;
-use std::io;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
-
-use crate::archive::printable;
+use std::{env, io};
 
 use super::decoders::search_path;
 use super::pipes::{MESSAGES, OUTPUT, Pipes};
+use crate::archive::printable;
 use crate::files::output::unfinished::{end_group, spawn_group};
 
 /// Set for every decoder, so that Plica knows when it is run as one, by a link, a copy or a script.

@@ -4,10 +4,9 @@
 
 use std::io::{self, Read};
 
-use crate::archive::{Entry, EntryKind, ReadAt, TarReader, begins_as_tar};
-
 use super::feature::Feature;
 use super::stretch::{Deliver, Positional, Stretch, entry_feature, inflating};
+use crate::archive::{Entry, EntryKind, ReadAt, TarReader, begins_as_tar};
 
 const BLOCK_BYTES: u64 = 512;
 /// As much of a pax header as `TarReader` takes.

@@ -86,7 +86,7 @@ pub struct BgzfDecoder {
 }
 
 /// The input from the first member that was not delivered, and its offset in the stream.
-pub struct Remainder {
+pub struct UndecodedInput {
     pub offset: u64,
     pub inputs: VecDeque<ByteBuffer>,
 }
@@ -114,7 +114,7 @@ impl BgzfDecoder {
         intake: &mut Intake,
         source: &mut dyn Read,
         spent: ByteBuffer,
-    ) -> io::Result<Result<Chunk, Remainder>> {
+    ) -> io::Result<Result<Chunk, UndecodedInput>> {
         self.spent.extend((!spent.bytes.is_empty()).then_some(spent));
         loop {
             if let Some(batch) = self.pool.take_due() {
@@ -158,7 +158,7 @@ impl BgzfDecoder {
         self.pool.submit(MemberBatch { packed, unpacked_bytes: total_bytes, chunk });
     }
 
-    fn deliver(&mut self, batch: MemberBatch) -> Result<Chunk, Remainder> {
+    fn deliver(&mut self, batch: MemberBatch) -> Result<Chunk, UndecodedInput> {
         if !batch.chunk.is_checked {
             return Err(self.give_back(batch.packed));
         }
@@ -166,10 +166,10 @@ impl BgzfDecoder {
         Ok(batch.chunk)
     }
 
-    fn give_back(&mut self, first: Vec<u8>) -> Remainder {
+    fn give_back(&mut self, first: Vec<u8>) -> UndecodedInput {
         let later = std::iter::from_fn(|| self.pool.take()).map(|batch| batch.packed);
         let parts = [first].into_iter().chain(later).chain([mem::take(&mut self.unbatched)]);
         let inputs = parts.filter(|part| !part.is_empty()).map(ByteBuffer::from).collect();
-        Remainder { offset: self.delivered_input_bytes, inputs }
+        UndecodedInput { offset: self.delivered_input_bytes, inputs }
     }
 }

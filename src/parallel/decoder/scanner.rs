@@ -7,8 +7,7 @@ use std::mem;
 
 use super::buffers::{ByteBuffer, Chunk, MemberEnd, OutputHistory};
 use crate::error::Error;
-use crate::inflate::Recording;
-use crate::inflate::{Dialect, Output, Status};
+use crate::inflate::{Dialect, Output, Recording, Status};
 use crate::wrapper::{AfterMember, Format, Reader, gzip};
 
 /// The most members that end in one chunk. Empty ones would never fill it.

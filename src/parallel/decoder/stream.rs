@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use std::num::NonZeroUsize;
 use std::{fmt, mem};
 
-use super::bgzf::{BgzfDecoder, Remainder};
+use super::bgzf::{BgzfDecoder, UndecodedInput};
 use super::buffers::Chunk;
 use super::intake::Intake;
 use super::pipeline::Pipeline;
@@ -116,7 +116,7 @@ impl<R: Read> ParallelDecoder<R> {
         if let Some(bgzf) = &mut self.bgzf {
             match bgzf.next_chunk(&mut self.intake, &mut self.inner, mem::take(&mut spent))? {
                 Ok(chunk) => return Ok(chunk),
-                Err(Remainder { offset, inputs }) => {
+                Err(UndecodedInput { offset, inputs }) => {
                     self.bgzf = None;
                     let start = Checkpoint { position_bits: offset * 8, place: GzipPlace::Boundary };
                     self.configure(|scanner| assert!(scanner.reader.resume(&start, 0, &mut &[][..])));

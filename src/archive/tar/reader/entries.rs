@@ -4,8 +4,8 @@ use std::io::Read;
 use std::mem;
 
 use super::super::cursor::ContentsCursor;
-use super::super::extensions::{Description, Extensions, INVALID_SIZE, Storage};
-use super::super::header::{BLOCK_BYTES, Header, padded, type_flag};
+use super::super::extensions::{DataLayout, Description, Extensions, INVALID_SIZE};
+use super::super::header::{BLOCK_BYTES, TarHeader, padded, type_flag};
 use super::super::sparse::{MapLines, SparseMap};
 use super::{SyncState, TarReader};
 use crate::archive::{Entry, Error};
@@ -32,7 +32,7 @@ impl<R: Read> TarReader<R> {
         let mut extensions = Extensions::new(&self.global);
         while self.state != SyncState::Ended {
             let Some((block, offset)) = self.next_header(&extensions)? else { continue };
-            let header = Header(&block);
+            let header = TarHeader(&block);
             match header.type_flag() {
                 type_flag::PAX_GLOBAL
                 | type_flag::PAX_LOCAL
@@ -70,7 +70,7 @@ impl<R: Read> TarReader<R> {
 
     fn read_extension(
         &mut self,
-        header: Header,
+        header: TarHeader,
         offset: u64,
         extensions: &mut Extensions,
     ) -> Result<(), Error> {
@@ -94,20 +94,20 @@ impl<R: Read> TarReader<R> {
     /// Reads what lies between a header and the contents.
     fn open_contents(
         &mut self,
-        Description { mut entry, link_target, mut stored_bytes, storage }: Description,
-        header: Header,
+        Description { mut entry, link_target, mut stored_bytes, layout }: Description,
+        header: TarHeader,
         offset: u64,
     ) -> Result<(Entry, ContentsCursor), Error> {
         self.expect_data(Some(stored_bytes), offset)?;
-        let map = match storage {
-            Storage::Plain => return Ok((entry, ContentsCursor::plain(stored_bytes))),
-            Storage::Ignored => return Ok((entry, ContentsCursor::link(link_target))),
-            Storage::PerhapsAbsent => {
+        let map = match layout {
+            DataLayout::Plain => return Ok((entry, ContentsCursor::plain(stored_bytes))),
+            DataLayout::Ignored => return Ok((entry, ContentsCursor::link(link_target))),
+            DataLayout::PerhapsAbsent => {
                 (self.next_header_offset, self.possible_data_bytes) = (self.input.offset(), stored_bytes);
                 return Ok((entry, ContentsCursor::link(link_target)));
             }
-            Storage::SparseInRecords(map) => map,
-            Storage::SparseInHeader => {
+            DataLayout::SparseInRecords(map) => map,
+            DataLayout::SparseInHeader => {
                 let mut map = SparseMap::default();
                 let mut continues = map.read_header(header);
                 while continues.map_err(|defect| self.lose_step(defect, offset))? {
@@ -116,7 +116,7 @@ impl<R: Read> TarReader<R> {
                 }
                 map
             }
-            Storage::SparseInData(mut map) => {
+            DataLayout::SparseInData(mut map) => {
                 let (mut lines, mut continues) = (MapLines::default(), Ok(true));
                 while continues.map_err(|defect| self.damaged(defect, offset))? {
                     continues = match stored_bytes.checked_sub(BLOCK_BYTES as u64) {

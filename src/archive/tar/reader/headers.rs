@@ -4,7 +4,7 @@ use std::io::Read;
 use std::mem;
 
 use super::super::extensions::Extensions;
-use super::super::header::{BLOCK_BYTES, Block, Header, field, is_zero, padded};
+use super::super::header::{BLOCK_BYTES, Block, TarHeader, field, is_zero, padded};
 use super::super::tail::TarTail;
 use super::{SyncState, TarReader};
 use crate::archive::{Error, Notice};
@@ -23,7 +23,7 @@ impl<R: Read> TarReader<R> {
         let (block, length) =
             self.pending_block.take().map_or_else(|| self.read_block(), |block| Ok((block, BLOCK_BYTES)))?;
         self.next_header_offset = self.input.offset();
-        let (header, possible_data_bytes) = (Header(&block), mem::take(&mut self.possible_data_bytes));
+        let (header, possible_data_bytes) = (TarHeader(&block), mem::take(&mut self.possible_data_bytes));
         if length == BLOCK_BYTES && header.is_sound() {
             self.state = SyncState::InStep;
             self.confirmed_bytes = self.input.offset();
@@ -59,7 +59,8 @@ impl<R: Read> TarReader<R> {
     fn find_any_header(&mut self) -> Result<(), Error> {
         const MAGIC: &[u8] = b"ustar";
         let (mut block, mut length) = self.read_block()?;
-        while length == BLOCK_BYTES && !(block[field::MAGIC].starts_with(MAGIC) && Header(&block).is_sound())
+        while length == BLOCK_BYTES
+            && !(block[field::MAGIC].starts_with(MAGIC) && TarHeader(&block).is_sound())
         {
             // Far enough to bring the next place that may be the magic into its field.
             let later = &block[field::MAGIC.start..];

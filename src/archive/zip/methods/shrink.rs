@@ -15,13 +15,13 @@ const WIDEN: usize = 1;
 const FREE_LEAVES: usize = 2;
 
 pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
-    let method = Shrink { table: StringTable::new(), code_bits: MIN_CODE_BITS, previous: None };
+    let method = Shrink { table: ShrinkTable::new(), code_bits: MIN_CODE_BITS, previous: None };
     Ok(legacy::stream(method, LegacyBits::new(input), member.entry.size_bytes))
 }
 
 /// The state of the LZW decoder.
 struct Shrink {
-    table: StringTable,
+    table: ShrinkTable,
     code_bits: u32,
     /// The last code, and the first byte of its string.
     previous: Option<(usize, u8)>,
@@ -69,7 +69,7 @@ struct StringNode {
 
 /// The string of each code. The sets of free codes and of parents have a bit for each code, so that a flood
 /// of commands to free leaves costs little.
-struct StringTable {
+struct ShrinkTable {
     nodes: Vec<StringNode>,
     free: [u64; CODE_COUNT / 64],
     parents: [u64; CODE_COUNT / 64],
@@ -77,7 +77,7 @@ struct StringTable {
     first_free_word: usize,
 }
 
-impl StringTable {
+impl ShrinkTable {
     fn new() -> Self {
         let mut table = Self {
             nodes: vec![StringNode::default(); CODE_COUNT],

@@ -24,7 +24,7 @@ pub struct Collected {
 }
 
 /// The headers that are left of one entry: the local one, the central one, or both.
-struct Evidence<'a> {
+struct SurvivingHeaders<'a> {
     /// A place within the entry.
     anchor_offset: u64,
     local: Option<&'a FoundLocal>,
@@ -33,7 +33,7 @@ struct Evidence<'a> {
 
 pub fn collect(scan: &RecordScan, pairings: &[Pairing]) -> Collected {
     let unlisted = scan.locals.iter().filter(|local| local.standing == Standing::Unlisted);
-    let unlisted = unlisted.map(|local| Evidence {
+    let unlisted = unlisted.map(|local| SurvivingHeaders {
         anchor_offset: local.header.offset,
         local: Some(local),
         listed: None,
@@ -46,7 +46,7 @@ pub fn collect(scan: &RecordScan, pairings: &[Pairing]) -> Collected {
             pairing.offset.wrapping_add(record.member.compressed_bytes).wrapping_add(LOCAL_BYTES as u64);
         let anchor_offset =
             local.map_or(near_end.min(pairing.next_offset.saturating_sub(1)), |local| local.header.offset);
-        Evidence { anchor_offset, local, listed: Some((record, pairing)) }
+        SurvivingHeaders { anchor_offset, local, listed: Some((record, pairing)) }
     });
     let mut entries: Vec<_> = listed.chain(unlisted).collect();
     entries.sort_by_key(|entry| entry.anchor_offset);
@@ -87,7 +87,7 @@ fn without_data(mut member: ZipMember, placement: Placement) -> ZipMember {
     ZipMember { encryption: Encryption::None, placement: Some(Box::new(placement)), ..member }
 }
 
-impl Evidence<'_> {
+impl SurvivingHeaders<'_> {
     fn central(&self) -> Option<&FoundHeader> {
         self.listed.map(|(record, _)| record)
     }

@@ -10,7 +10,7 @@ use crc32fast::Hasher;
 use super::encode::{EntryRecord, put_end};
 use super::jobs::{JobBuffers, SegmentTask, SmallEntry, ZipTask};
 use crate::Level;
-use crate::archive::source::{Incident, Source, fill};
+use crate::archive::source::{EntrySource, Incident, fill};
 use crate::archive::zip::buffers::front;
 use crate::archive::zip::crypto::AesCipher;
 use crate::archive::zip::records::check_limits;
@@ -62,7 +62,7 @@ pub struct Assembler<W, S> {
 /// `Seek::seek` as a value, so that one type serves outputs that can seek and outputs that cannot.
 pub type SeekFunction<W> = fn(&mut W, SeekFrom) -> io::Result<u64>;
 
-impl<W: Write, S: Source> Assembler<W, S> {
+impl<W: Write, S: EntrySource> Assembler<W, S> {
     pub fn new(output: W, seek: Option<SeekFunction<W>>) -> Self {
         let (password, large_entries, underway, directory, written) = Default::default();
         Self { output, seek, password, large_entries, underway, directory, written }

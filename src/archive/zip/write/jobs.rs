@@ -9,7 +9,7 @@ use crc32fast::Hasher;
 use super::encode::EntryRecord;
 use crate::Level;
 use crate::archive::ZipMethod;
-use crate::archive::source::{Contents, Incident, Source, fill};
+use crate::archive::source::{Contents, EntrySource, Incident, fill};
 use crate::archive::zip::buffers::front;
 use crate::archive::zip::crypto::AesCipher;
 use crate::deflate::Deflater;
@@ -73,7 +73,7 @@ pub struct WorkerState {
     header: Vec<u8>,
 }
 
-impl<S: Source> Job for ZipJob<S> {
+impl<S: EntrySource> Job for ZipJob<S> {
     type State = WorkerState;
 
     fn run(&mut self, state: &mut WorkerState) {
@@ -100,7 +100,7 @@ impl<S: Source> Job for ZipJob<S> {
     }
 }
 
-impl<S: Source> SmallEntry<S> {
+impl<S: EntrySource> SmallEntry<S> {
     pub fn new(record: EntryRecord, contents: Contents<S>) -> Self {
         Self { record, contents, output_offset: 0, incident: None }
     }

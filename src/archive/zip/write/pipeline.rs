@@ -9,7 +9,7 @@ use super::encode::EntryRecord;
 use super::jobs::{JobBuffers, SmallEntry, ZipJob, ZipTask};
 use crate::Level;
 use crate::archive::Entry;
-use crate::archive::source::{Contents, Incident, Source, fill};
+use crate::archive::source::{Contents, EntrySource, Incident, fill};
 use crate::archive::zip::buffers::front;
 use crate::archive::zip::zone::DosZone;
 use crate::deflate::WINDOW_BYTES;
@@ -31,7 +31,7 @@ pub(crate) enum OutputAccess {
 
 /// Hands entries to a pool of workers, and writes them in the order given. The bytes do not depend on the
 /// number of threads.
-pub(crate) struct ZipPipeline<W, S: Source> {
+pub(crate) struct ZipPipeline<W, S: EntrySource> {
     assembler: Assembler<W, S>,
     pool: Pool<ZipJob<S>>,
     level: Level,
@@ -41,7 +41,7 @@ pub(crate) struct ZipPipeline<W, S: Source> {
     spare_buffers: Vec<JobBuffers>,
 }
 
-impl<W: Write + Seek, S: Source> ZipPipeline<W, S> {
+impl<W: Write + Seek, S: EntrySource> ZipPipeline<W, S> {
     pub(crate) fn new(
         output: W,
         access: OutputAccess,

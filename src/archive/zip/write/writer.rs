@@ -10,7 +10,7 @@ use super::assembler::{Assembler, SeekFunction};
 use super::encode::EntryRecord;
 use super::jobs::{JobBuffers, SmallEntry, WorkerState, ZipJob, ZipTask};
 use crate::Level;
-use crate::archive::source::{Contents, Incident, Source};
+use crate::archive::source::{Contents, EntrySource, Incident};
 use crate::archive::zip::zone::DosZone;
 use crate::archive::{Entry, EntryKind, printable};
 use crate::deflate::WINDOW_BYTES;
@@ -274,7 +274,7 @@ fn refusal(name: &[u8], defect: impl fmt::Display) -> io::Error {
 }
 
 /// Contents that are handed over have no source to go back to.
-impl Source for Infallible {
+impl EntrySource for Infallible {
     type Reader = io::Empty;
 
     fn open(&self) -> io::Result<io::Empty> {

@@ -13,8 +13,7 @@ use super::root::{Destination, Existing};
 use super::safe_path::SafePath;
 use crate::archive::Entry;
 use crate::files::output::Temporary;
-use crate::files::system::mode_of;
-use crate::files::system::{Folder, Stamp, close, os_name, set_mode};
+use crate::files::system::{Folder, Stamp, close, mode_of, os_name, set_mode};
 use crate::files::{Cause, Problem};
 
 /// Above this it is cheaper to look for an existing file first than to learn of it when renaming.

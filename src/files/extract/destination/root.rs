@@ -10,8 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::modes::Modes;
 use crate::files::Cause;
-use crate::files::system::Folder;
-use crate::files::system::not_a_folder;
+use crate::files::system::{Folder, not_a_folder};
 
 /// What to do when a file or link already has an entry's name. Folders always merge, and are never replaced.
 ///

@@ -1,6 +1,6 @@
 //! In what order are the entries of a ZIP archive extracted? All are known in advance, and most can go in any order.
 //!
-//! - `to_folder.rs`, `to_writer.rs`, `verify.rs`: the three jobs. `job.rs` has what they share.
+//! - `to_folder.rs`, `to_writer.rs`, `verify.rs`: the three jobs. `pass.rs` has what they share.
 //! - `plan.rs`: which entries can affect each other.
 //! - `schedule.rs`: sharing the others among threads.
 //! - `member.rs`: from a member to an entry and its contents.
@@ -8,8 +8,8 @@
 //! - `tally.rs`: gathering the results into a report.
 
 mod duplicates;
-mod job;
 mod member;
+mod pass;
 mod plan;
 mod schedule;
 mod sizes;
@@ -21,14 +21,14 @@ mod verify;
 use std::io::{self, Write};
 use std::path::Path;
 
-use self::job::ZipJob;
-use super::options::{ExtractOptions, Sealed, Select};
+use self::pass::ZipPass;
+use super::options::{ExtractOptions, Extractable, Select};
 use crate::archive::{ReadAt, ZipArchive};
 use crate::files::Report;
 
-impl<R: ReadAt> Sealed for &ZipArchive<R> {
+impl<R: ReadAt> Extractable for &ZipArchive<R> {
     fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
-        ZipJob::new(self, options).extract(destination, select)
+        ZipPass::new(self, options).extract(destination, select)
     }
 
     fn write_out(
@@ -37,10 +37,10 @@ impl<R: ReadAt> Sealed for &ZipArchive<R> {
         options: &ExtractOptions,
         select: Select,
     ) -> io::Result<Report> {
-        ZipJob::new(self, options).write_out(output, select)
+        ZipPass::new(self, options).write_out(output, select)
     }
 
     fn verify(self, options: &ExtractOptions) -> Report {
-        ZipJob::new(self, options).verify()
+        ZipPass::new(self, options).verify()
     }
 }

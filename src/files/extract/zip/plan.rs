@@ -7,7 +7,7 @@ use crate::archive::EntryKind;
 use crate::files::extract::destination::SafePath;
 
 /// An entry to extract, and where to.
-pub(super) struct Target {
+pub(super) struct PlannedEntry {
     pub index: usize,
     pub kind: EntryKind,
     pub path: SafePath,
@@ -17,11 +17,11 @@ pub(super) struct Target {
 #[derive(Default)]
 pub(super) struct Order {
     /// Parents before their children.
-    pub folders: Vec<Target>,
+    pub folders: Vec<PlannedEntry>,
     /// Files and links that no other entry can affect.
-    pub independent: Vec<Target>,
+    pub independent: Vec<PlannedEntry>,
     /// Entries at or below a name that a file or link shares with something else, in archive order.
-    pub contested: Vec<Target>,
+    pub contested: Vec<PlannedEntry>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +32,7 @@ enum Use {
 }
 
 impl Order {
-    pub fn new(items: Vec<Target>) -> Self {
+    pub fn new(items: Vec<PlannedEntry>) -> Self {
         let hasher = RandomState::new();
         let mut uses = HashMap::with_capacity(items.len());
         let mut is_any_contested = false;

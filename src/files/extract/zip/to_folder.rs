@@ -8,23 +8,21 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::duplicates::FirstOfName;
-use super::job::ZipJob;
 use super::member::{check_local_header, corrected, open};
-use super::plan::{Order, Target};
+use super::pass::ZipPass;
+use super::plan::{Order, PlannedEntry};
 use super::schedule::share_out;
 use super::sizes::{Allowance, deserves_second_try, has_no_contents};
 use super::tally::Tally;
 use crate::archive::zip::{Checks, MemberDecoder};
 use crate::archive::{Entry, EntryKind, ReadAt, ZipMember};
 use crate::files::extract::Select;
-use crate::files::extract::destination::Destination;
-use crate::files::extract::destination::SafePath;
-use crate::files::extract::destination::{Cursor, Outcome};
+use crate::files::extract::destination::{Cursor, Destination, Outcome, SafePath};
 use crate::files::extract::entry::{is_disk_full, name_notice, path_of};
 use crate::files::extract::quota::Quota;
 use crate::files::{Cause, Report};
 
-impl<R: ReadAt> ZipJob<'_, R> {
+impl<R: ReadAt> ZipPass<'_, R> {
     pub fn extract(&self, destination: &Path, select: Select) -> io::Result<Report> {
         let (members, options) = (self.archive.members(), self.options);
         let mut tally = Tally::default();
@@ -41,7 +39,7 @@ impl<R: ReadAt> ZipJob<'_, R> {
 
         let has_stopped = AtomicBool::new(false);
         let new_worker = || Worker {
-            job: self,
+            pass: self,
             decoder: self.decoder(Checks::Contents, total_bytes),
             cursor: Cursor::new(&destination),
             has_stopped: &has_stopped,
@@ -52,7 +50,7 @@ impl<R: ReadAt> ZipJob<'_, R> {
         let mut own = new_worker();
         plan.folders.iter().for_each(|item| own.put_or_postpone(item));
         let independent: Vec<_> = plan.independent.iter().collect();
-        let size_bytes = |item: &&Target| members[item.index].entry().size_bytes;
+        let size_bytes = |item: &&PlannedEntry| members[item.index].entry().size_bytes;
         for other in share_out(&independent, self.threads, size_bytes, new_worker, |worker, item| {
             worker.put_or_postpone(item);
         }) {
@@ -74,7 +72,7 @@ impl<R: ReadAt> ZipJob<'_, R> {
         Ok(report)
     }
 
-    fn choose(&self, select: Select, tally: &mut Tally) -> Vec<Target> {
+    fn choose(&self, select: Select, tally: &mut Tally) -> Vec<PlannedEntry> {
         let (mut items, mut decoder) = (Vec::new(), self.decoder(Checks::Contents, 0));
         for (index, member) in
             self.archive.members().iter().enumerate().filter(|(_, member)| select(member.entry()))
@@ -82,7 +80,7 @@ impl<R: ReadAt> ZipJob<'_, R> {
             match self.place(&mut decoder, index, tally) {
                 Ok(Some(path)) => {
                     tally.note(name_notice(member.entry(), self.options.strip_components));
-                    items.push(Target { index, kind: member.entry().kind, path });
+                    items.push(PlannedEntry { index, kind: member.entry().kind, path });
                 }
                 Ok(None) => tally.passed_over_count += 1,
                 Err(cause) => tally.add(index, Err(cause)),
@@ -115,19 +113,19 @@ impl<R: ReadAt> ZipJob<'_, R> {
 
 /// One thread's share of the work.
 struct Worker<'a, R> {
-    job: &'a ZipJob<'a, R>,
+    pass: &'a ZipPass<'a, R>,
     decoder: MemberDecoder<'a, R>,
     cursor: Cursor<'a>,
     has_stopped: &'a AtomicBool,
     tally: Tally,
     /// Items that failed in a way that wrong sizes can explain.
-    postponed: Vec<(&'a Target, Cause)>,
+    postponed: Vec<(&'a PlannedEntry, Cause)>,
     /// The folders that were made, and still lack their modes and times.
     folders: Vec<(&'a SafePath, Cow<'a, Entry>)>,
 }
 
 impl<'a, R: ReadAt> Worker<'a, R> {
-    fn put_or_postpone(&mut self, item: &'a Target) {
+    fn put_or_postpone(&mut self, item: &'a PlannedEntry) {
         if self.has_stopped.load(Ordering::Relaxed) {
             return;
         }
@@ -148,7 +146,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
     }
 
     /// For items that may take each other's names.
-    fn put_in_order(&mut self, items: &'a [Target], allowance: &mut Allowance) {
+    fn put_in_order(&mut self, items: &'a [PlannedEntry], allowance: &mut Allowance) {
         let (mut originals, has_stopped) = (HashMap::<&[u8], FirstOfName>::new(), self.has_stopped);
         for item in items.iter().take_while(|_| !has_stopped.load(Ordering::Relaxed)) {
             let (member, path) = (self.member(item), item.path.as_bytes());
@@ -172,7 +170,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
         }
     }
 
-    fn put(&mut self, item: &'a Target) -> Result<Outcome, Cause> {
+    fn put(&mut self, item: &'a PlannedEntry) -> Result<Outcome, Cause> {
         let member = self.member(item);
         let local_time = check_local_header(&mut self.decoder, member, item.index, &mut self.tally)?;
         let entry = corrected(member.entry(), local_time);
@@ -185,7 +183,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
 
     fn put_measured(
         &mut self,
-        item: &Target,
+        item: &PlannedEntry,
         failure: Cause,
         allowance: &mut Allowance,
     ) -> Result<Outcome, Cause> {
@@ -196,22 +194,22 @@ impl<'a, R: ReadAt> Worker<'a, R> {
         self.put_as(item, &measured, &corrected(measured.entry(), local_time))
     }
 
-    fn put_as(&mut self, item: &Target, member: &ZipMember, entry: &Entry) -> Result<Outcome, Cause> {
-        open(&mut self.decoder, member, entry, self.job.options).put(&mut self.cursor, &item.path, &mut ())
+    fn put_as(&mut self, item: &PlannedEntry, member: &ZipMember, entry: &Entry) -> Result<Outcome, Cause> {
+        open(&mut self.decoder, member, entry, self.pass.options).put(&mut self.cursor, &item.path, &mut ())
     }
 
-    fn record(&mut self, item: &Target, result: Result<Outcome, Cause>) {
+    fn record(&mut self, item: &PlannedEntry, result: Result<Outcome, Cause>) {
         if result.as_ref().is_err_and(is_disk_full) {
             self.has_stopped.store(true, Ordering::Relaxed);
         }
         self.tally.add(item.index, result);
     }
 
-    fn deserves_second_try(&self, item: &Target, failure: &Cause) -> bool {
+    fn deserves_second_try(&self, item: &PlannedEntry, failure: &Cause) -> bool {
         item.kind != EntryKind::Folder && deserves_second_try(self.member(item), failure)
     }
 
-    fn member(&self, item: &Target) -> &'a ZipMember {
-        &self.job.archive.members()[item.index]
+    fn member(&self, item: &PlannedEntry) -> &'a ZipMember {
+        &self.pass.archive.members()[item.index]
     }
 }

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use crc32fast::Hasher;
 
-use super::job::ZipJob;
 use super::member::{check_local_header, open};
+use super::pass::ZipPass;
 use super::sizes::{Allowance, deserves_second_try};
 use super::tally::Tally;
 use crate::archive::zip::{Checks, Delivered, MemberDecoder};
@@ -14,7 +14,7 @@ use crate::files::extract::Select;
 use crate::files::extract::destination::Outcome;
 use crate::files::{Cause, Report};
 
-impl<R: ReadAt> ZipJob<'_, R> {
+impl<R: ReadAt> ZipPass<'_, R> {
     pub fn write_out(&self, output: &mut dyn Write, select: Select) -> io::Result<Report> {
         let members = self.archive.members();
         let chosen: Vec<_> =

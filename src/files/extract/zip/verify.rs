@@ -1,8 +1,8 @@
 //! Checking every entry of a ZIP archive, on several threads.
 
 use super::duplicates;
-use super::job::ZipJob;
 use super::member::open;
+use super::pass::ZipPass;
 use super::schedule::share_out;
 use super::tally::Tally;
 use crate::archive::zip::Checks;
@@ -11,7 +11,7 @@ use crate::files::extract::destination::Outcome;
 use crate::files::extract::names::Names;
 use crate::files::{Cause, Problem, Report};
 
-impl<R: ReadAt> ZipJob<'_, R> {
+impl<R: ReadAt> ZipPass<'_, R> {
     pub fn verify(&self) -> Report {
         let (members, options) = (self.archive.members(), self.options);
         let total_bytes = match self.start(members.iter().map(ZipMember::entry)) {

@@ -25,7 +25,7 @@ impl Read for Faulty {
     }
 }
 
-impl Source for Faulty {
+impl EntrySource for Faulty {
     type Reader = Self;
 
     fn open(&self) -> io::Result<Self> {

@@ -11,7 +11,7 @@ use crate::files::{Cause, ExtractOptions};
 use crate::parallel::memory::spare_bytes;
 
 /// What the threads of one extraction or verification share.
-pub struct ZipJob<'a, R> {
+pub struct ZipPass<'a, R> {
     pub archive: &'a ZipArchive<R>,
     pub options: &'a ExtractOptions,
     /// As many of those asked for as the system's limits allow.
@@ -19,7 +19,7 @@ pub struct ZipJob<'a, R> {
     budget: MemoryBudget,
 }
 
-impl<'a, R: ReadAt> ZipJob<'a, R> {
+impl<'a, R: ReadAt> ZipPass<'a, R> {
     pub fn new(archive: &'a ZipArchive<R>, options: &'a ExtractOptions) -> Self {
         // Under a cap on memory, the threads share little more than one of them needs alone.
         let largest_bytes = archive.members().iter().map(ZipMember::max_history_bytes).max().unwrap_or(0);
