@@ -7,7 +7,8 @@ use std::io::{self, BufReader, Read};
 
 use crate::archive::begins_as_tar;
 use crate::archive::tar::BLOCK_BYTES;
-use crate::archive::zip::begins_as_zip;
+use crate::archive::zip::{LOCAL_SIGNATURE, begins_as_zip};
+use crate::stream::retry::read_fully;
 use crate::wrapper::{gzip, zlib};
 use crate::{Decompressor, ErrorKind, Format};
 
@@ -204,28 +205,25 @@ impl FileFormat {
     }
 }
 
-/// An input whose next bytes can be seen without consuming them.
-pub(crate) trait Peek {
-    /// At least `min_bytes`, unless the input ends first.
-    fn peek(&mut self, min_bytes: usize) -> io::Result<&[u8]>;
-}
-
-/// The format of what gzip data holds, if that is tar, ZIP or more gzip.
-pub(crate) fn archive_within_gzip(input: &mut impl Peek) -> io::Result<Option<FileFormat>> {
-    let mut decompressor = Decompressor::new(Format::Gzip);
+/// The format of what gzip data holds, if that is tar, ZIP or more gzip. `read_at` copies some of the data from an
+/// offset on, and returns the count.
+pub(crate) fn archive_within_gzip(
+    mut read_at: impl FnMut(&mut [u8], usize) -> io::Result<usize>,
+) -> io::Result<Option<FileFormat>> {
+    // Little is offered at a time, so that damage further on is not met.
+    let (mut decompressor, mut input) = (Decompressor::new(Format::Gzip), [0; HEAD_BYTES]);
     let (mut head, mut head_bytes, mut used_bytes) = ([0; HEAD_BYTES], 0, 0);
     while head_bytes < HEAD_BYTES
         && used_bytes < MAX_GZIP_HEAD_BYTES
-        && let unused @ [_, ..] = &input.peek(used_bytes + 1)?[used_bytes..]
-        // Little is offered at a time, so that damage further on is not met.
-        && let Ok(progress) = decompressor.decompress(&unused[..unused.len().min(HEAD_BYTES)], &mut head[head_bytes..])
+        && let count @ 1.. = read_at(&mut input, used_bytes)?
+        && let Ok(progress) = decompressor.decompress(&input[..count], &mut head[head_bytes..])
         && progress.consumed + progress.produced > 0
     {
         used_bytes += progress.consumed;
         head_bytes += progress.produced;
     }
     Ok(FileFormat::of(&head[..head_bytes]).filter(|format| match format {
-        FileFormat::Gzip => head[2] == 8,
+        FileFormat::Gzip => head[2] == gzip::DEFLATE_METHOD,
         _ => matches!(format, FileFormat::Tar | FileFormat::Zip),
     }))
 }
@@ -236,15 +234,12 @@ pub(crate) fn archive_within_gzip(input: &mut impl Peek) -> io::Result<Option<Fi
 /// tar's blocks may be the contents of an entry, and does not count.
 pub(crate) fn is_headless_tar(reader: impl Read) -> io::Result<bool> {
     let (mut reader, mut block, mut has_met_zip) = (BufReader::new(reader), [0; BLOCK_BYTES], false);
-    loop {
-        match reader.read_exact(&mut block) {
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(false),
-            result => result?,
-        }
-        match memchr::memmem::find(&block, b"PK\x03\x04") {
+    while read_fully(&mut reader, &mut block)? == BLOCK_BYTES {
+        match memchr::memmem::find(&block, LOCAL_SIGNATURE) {
             _ if begins_as_tar(&block) => return Ok(true),
             Some(1..) if !has_met_zip => return Ok(false),
             found => has_met_zip |= found.is_some(),
         }
     }
+    Ok(false)
 }

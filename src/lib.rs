@@ -37,6 +37,20 @@ struct ReadmeExamples;
 #[doc = include_str!("../docs/flate2.md")]
 struct ManualExamples;
 
+/// Implements `Debug` for a type whose buffers are too large to show, or whose password must not be shown. It prints
+/// the name, any fields that are listed, and `..`.
+macro_rules! debug_summary {
+    ($name:ident $(<$($generic:tt $(: $bound:ident)?),+>)? $(, |$this:ident| $($field:ident: $value:expr),+)?) => {
+        impl $(<$($generic $(: core::fmt::$bound)?),+>)? core::fmt::Debug for $name $(<$($generic),+>)? {
+            fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                let mut summary = formatter.debug_struct(stringify!($name));
+                $(let $this = self; $(summary.field(stringify!($field), &$value);)+)?
+                summary.finish_non_exhaustive()
+            }
+        }
+    };
+}
+
 #[cfg(feature = "archive")]
 pub mod archive;
 mod bits;

@@ -9,7 +9,6 @@
 //! Each code stands for a string in a table, and adds one string to it. Eight codes make a *group*, which has as many
 //! bytes as a code has bits. `spec/compress.md` has the details.
 
-use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use crate::error::{Error, ErrorKind};
@@ -110,11 +109,7 @@ impl<R: BufRead> Read for Decoder<R> {
     }
 }
 
-impl<R: fmt::Debug> fmt::Debug for Decoder<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Decoder").field("inner", &self.inner).finish_non_exhaustive()
-    }
-}
+debug_summary!(Decoder<R: Debug>, |decoder| inner: decoder.inner);
 
 /// The first 16 bytes as one little-endian number, with zeros for those that are missing.
 #[inline]

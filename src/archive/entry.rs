@@ -1,6 +1,7 @@
 //! [`Entry`]: what every archive format says about a file, folder or link.
 
 use std::fmt::Write;
+use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// A file, folder or link in an archive.
@@ -114,6 +115,11 @@ pub fn printable(name: &[u8]) -> String {
         }
     }
     text
+}
+
+/// A path as text that is safe on a terminal.
+pub(crate) fn printable_path(path: &Path) -> String {
+    printable(path.as_os_str().as_encoded_bytes())
 }
 
 /// Whole seconds since 1970, rounded down.

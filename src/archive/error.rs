@@ -1,6 +1,6 @@
 //! Why an archive, or one entry of it, cannot be read.
 
-use std::io;
+use std::{fmt, io};
 
 use super::ZipMethod;
 
@@ -154,6 +154,40 @@ impl Error {
     pub(super) fn damaged(defect: &'static str, offset: u64) -> Self {
         Self::Damaged { defect, offset }
     }
+
+    /// A stand-in for `clone`, which `io::Error` lacks, for a reader that must fail in the same way again. Damage to
+    /// contents stays damage. Any other error is copied as its message.
+    pub(super) fn repeated(&self) -> Self {
+        match *self {
+            Self::Io(ref error) => Self::Io(match error.raw_os_error() {
+                Some(number) => io::Error::from_raw_os_error(number),
+                None => io::Error::new(error.kind(), error.to_string()),
+            }),
+            Self::Deflate(ref defect) => Self::Deflate(defect.clone()),
+            Self::Stream(ref defect) => Self::Stream(defect.clone()),
+            Self::Undecodable { method, ref reason } => Self::Undecodable { method, reason: reason.clone() },
+            Self::TooLong { declared_bytes } => Self::TooLong { declared_bytes },
+            Self::TooShort { declared_bytes, actual_bytes } => {
+                Self::TooShort { declared_bytes, actual_bytes }
+            }
+            Self::Checksum { declared, actual } => Self::Checksum { declared, actual },
+            Self::TooLarge(limit) => Self::TooLarge(limit),
+            Self::Authentication => Self::Authentication,
+            Self::WrongPasswordOrDamaged => Self::WrongPasswordOrDamaged,
+            Self::Truncated => Self::Truncated,
+            _ => Self::Io(io::Error::new(io::ErrorKind::InvalidData, self.to_string())),
+        }
+    }
+}
+
+/// Puts `label`, such as a file's name, before the message of `error`. The kind stays.
+pub(crate) fn labelled(label: impl fmt::Display, error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{label}: {error}"))
+}
+
+/// The error for a request that cannot be met.
+pub(crate) fn invalid_input(message: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, message.into())
 }
 
 /// Damage that a reader has had to wrap in an `io::Error` is taken out again.

@@ -27,7 +27,7 @@
 // `zip/` and `tar/` hold the two formats. The files beside them are what both share: `entry` describes an entry,
 // and `encoding` the code page of its name; `error`, `notice` and `damage` tell what went wrong, what was odd
 // and what salvaging found; `read_at` and `source` are where bytes come from, for reading and for writing;
-// `members` goes through damaged gzip data.
+// `gzip_members` goes through damaged gzip data.
 
 pub(crate) mod damage;
 mod encoding;
@@ -42,9 +42,10 @@ pub(crate) mod zip;
 
 pub use damage::Damage;
 pub use encoding::{NameEncoding, UnknownEncoding};
-pub(crate) use entry::unix_seconds;
 pub use entry::{Entry, EntryKind, Owner, printable};
+pub(crate) use entry::{printable_path, unix_seconds};
 pub use error::Error;
+pub(crate) use error::{invalid_input, labelled};
 pub use notice::Notice;
 pub use read_at::ReadAt;
 pub use tar::{TarReader, TarWriter, begins_as_tar};

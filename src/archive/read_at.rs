@@ -40,27 +40,29 @@ pub trait ReadAt: Sync {
     }
 }
 
+/// Implements the trait for a type that dereferences to an implementor.
 macro_rules! forward_through {
-    ($pointer:ty $(, $bound:path)?) => {
-        impl<T: ReadAt $(+ $bound)? + ?Sized> ReadAt for $pointer {
+    ($pointer:ty $(, $($parameter:tt)+)?) => {
+        impl<$($($parameter)+)?> ReadAt for $pointer {
             fn size_bytes(&self) -> io::Result<u64> {
-                T::size_bytes(self)
+                (**self).size_bytes()
             }
 
             fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-                T::read_exact_at(self, buffer, offset)
+                (**self).read_exact_at(buffer, offset)
             }
 
             fn part_offsets(&self) -> &[u64] {
-                T::part_offsets(self)
+                (**self).part_offsets()
             }
         }
     };
 }
 
-forward_through!(&T);
-forward_through!(Box<T>);
-forward_through!(Arc<T>, Send);
+forward_through!(&T, T: ReadAt + ?Sized);
+forward_through!(Box<T>, T: ReadAt + ?Sized);
+forward_through!(Arc<T>, T: ReadAt + Send + ?Sized);
+forward_through!(Vec<u8>);
 
 impl ReadAt for [u8] {
     fn size_bytes(&self) -> io::Result<u64> {
@@ -71,16 +73,6 @@ impl ReadAt for [u8] {
         let bytes = usize::try_from(offset).ok().and_then(|start| self.get(start..)?.get(..buffer.len()));
         buffer.copy_from_slice(bytes.ok_or(io::ErrorKind::UnexpectedEof)?);
         Ok(())
-    }
-}
-
-impl ReadAt for Vec<u8> {
-    fn size_bytes(&self) -> io::Result<u64> {
-        self.as_slice().size_bytes()
-    }
-
-    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-        self.as_slice().read_exact_at(buffer, offset)
     }
 }
 
@@ -97,13 +89,10 @@ impl ReadAt for std::fs::File {
 
     #[cfg(windows)]
     fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        use std::os::windows::fs::FileExt;
         let mut filled = 0;
         while filled < buffer.len() {
-            match std::os::windows::fs::FileExt::seek_read(
-                self,
-                &mut buffer[filled..],
-                offset + filled as u64,
-            )? {
+            match self.seek_read(&mut buffer[filled..], offset + filled as u64)? {
                 0 => return Err(io::ErrorKind::UnexpectedEof.into()),
                 count => filled += count,
             }

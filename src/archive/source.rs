@@ -2,8 +2,6 @@
 
 use std::io::{self, Read};
 
-use crate::stream::retry::read_some;
-
 /// The contents of a file that is to be archived. They are opened only when their turn comes, perhaps on another
 /// thread, and perhaps twice.
 pub(crate) trait EntrySource: Send + 'static {
@@ -32,16 +30,4 @@ pub(crate) enum Incident {
     Changed,
     /// The entry ends in so many zeros, in place of bytes that could not be read.
     Padded(u64, io::Error),
-}
-
-/// Reads until `buffer` is full or the input ends, and returns the count.
-pub(super) fn fill(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    let mut filled = 0;
-    while filled < buffer.len() {
-        match read_some(reader, &mut buffer[filled..])? {
-            0 => break,
-            count => filled += count,
-        }
-    }
-    Ok(filled)
 }

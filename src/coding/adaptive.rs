@@ -1,7 +1,5 @@
 //! Adaptive Huffman coding: the code changes after every symbol, so one pass is enough and no table is sent.
 
-use std::fmt;
-
 use super::bit_string::Appender;
 use super::tree::{FgkTree, UNSENT};
 use super::{BitString, Error, Symbol, symbol_of};
@@ -125,11 +123,4 @@ impl AdaptiveCode {
     }
 }
 
-impl fmt::Debug for AdaptiveCode {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("AdaptiveCode")
-            .field("alphabet_size", &self.tree.alphabet_size())
-            .finish_non_exhaustive()
-    }
-}
+debug_summary!(AdaptiveCode, |code| alphabet_size: code.tree.alphabet_size());

@@ -3,8 +3,6 @@
 //! One lookup in the table of bundles decodes up to four short codewords. Long codewords, and those near the end of
 //! the input, go one at a time through a root table and its subtables.
 
-use std::fmt;
-
 use super::{Error, PrefixCode, Symbol, symbol_of};
 use crate::bits::{BitReader, Carry, low_bits};
 
@@ -163,8 +161,4 @@ fn add_table<S: Symbol>(
     start
 }
 
-impl<S> fmt::Debug for Decoder<S> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Decoder").finish_non_exhaustive()
-    }
-}
+debug_summary!(Decoder<S>);

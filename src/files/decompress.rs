@@ -12,6 +12,8 @@ use crate::index::{Builder, ParallelReader, Reader};
 use crate::read::ParallelDecoder;
 use crate::{ErrorKind, FileFormat, Format, adaptive, archive, lzw};
 
+const EVERYTHING: Range<u64> = 0..u64::MAX;
+
 /// How [`decompress`] works. Start from `default()` and set what differs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -34,14 +36,8 @@ pub struct DecompressOptions {
 impl Default for DecompressOptions {
     fn default() -> Self {
         let (format, max_bytes, stops_at_other_data, on_bad_index) = Default::default();
-        Self {
-            format,
-            range: 0..u64::MAX,
-            max_bytes,
-            threads: all_cores(),
-            stops_at_other_data,
-            on_bad_index,
-        }
+        let (range, threads) = (EVERYTHING, all_cores());
+        Self { format, range, max_bytes, threads, stops_at_other_data, on_bad_index }
     }
 }
 
@@ -145,8 +141,7 @@ fn drain(
 /// Returns false, with `input` at its start, if there is no index to use or it fails. What was written is still right.
 fn write_by_index(input: &mut Input, excerpt: &mut Excerpt) -> Result<bool, Cause> {
     let options = excerpt.options;
-    let can_gain =
-        !options.stops_at_other_data && (options.range != (0..u64::MAX) || options.threads.get() > 1);
+    let can_gain = !options.stops_at_other_data && (options.range != EVERYTHING || options.threads.get() > 1);
     let Some(index) =
         input.file_path().filter(|_| can_gain).and_then(|path| sidecar::open(&index_path(path)))
     else {
@@ -166,7 +161,7 @@ fn write_by_index(input: &mut Input, excerpt: &mut Excerpt) -> Result<bool, Caus
 fn read_indexed(input: &mut Input, index: File, excerpt: &mut Excerpt) -> Result<(), Cause> {
     let (DecompressOptions { range, threads, .. }, stamp) = (excerpt.options, change_stamp(input.metadata()));
     input.rewind().map_err(Cause::of_reading)?;
-    if *range == (0..u64::MAX) {
+    if *range == EVERYTHING {
         let mut reader = ParallelReader::new(input, index, *threads).map_err(Cause::of_reading)?;
         return drain(&mut reader, |piece| excerpt.show(piece)).map(drop);
     }

@@ -2,7 +2,7 @@
 
 use std::io;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::decompress::decode;
@@ -12,6 +12,7 @@ use super::{AnyArchive, Cause, ExtractOptions, FaultKind, Input, Meter, Offset, 
 use super::{Problem, ProblemHandler, Report, SplitFile, verify, verify_gzip};
 use crate::FileFormat;
 use crate::archive::{NameEncoding, Notice, ZipArchive};
+use crate::parallel::panics::lock;
 
 /// A check on threads holds its problems until it knows that it has seen all of the file. With more it is given up.
 const MAX_HELD_PROBLEMS: usize = 1000;
@@ -126,8 +127,7 @@ impl<'a> Check<'a> {
         let verdict = Arc::<Mutex<Verdict>>::default();
         let shared = Arc::clone(&verdict);
         let on_problem = Some(ProblemHandler::new(move |problem| {
-            let (mut verdict, kind) =
-                (shared.lock().unwrap_or_else(PoisonError::into_inner), problem.cause.kind());
+            let (mut verdict, kind) = (lock(&shared), problem.cause.kind());
             if !verdict.has(&[kind]) {
                 verdict.kinds.push(kind);
             }
@@ -142,12 +142,8 @@ impl<'a> Check<'a> {
         Self { options, archive_options, verdict }
     }
 
-    fn verdict(&self) -> std::sync::MutexGuard<'_, Verdict> {
-        self.verdict.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn into_verdict(self) -> Verdict {
-        std::mem::take(&mut self.verdict())
+        std::mem::take(&mut lock(&self.verdict))
     }
 
     fn add(&self, problem: Problem) {
@@ -161,7 +157,7 @@ impl<'a> Check<'a> {
     }
 
     fn count(&self, format: FileFormat, report: Report) {
-        let mut verdict = self.verdict();
+        let mut verdict = lock(&self.verdict);
         verdict.entry_count = (format != FileFormat::Gzip).then_some(report.entry_count);
         verdict.content_bytes = report.content_bytes;
         // Those of tar are about padding, which POSIX leaves undefined.
@@ -176,7 +172,7 @@ impl<'a> Check<'a> {
     ) -> Result<(), Cause> {
         let result = self.file(input.reopened()?, prepare);
         self.note(result);
-        let verdict = self.verdict();
+        let verdict = lock(&self.verdict);
         let (is_sound, is_unsupported) = (verdict.is_sound(), verdict.has(&[FaultKind::Unsupported]));
         let Some(format) = verdict.format else { return Ok(()) };
         drop(verdict);
@@ -186,7 +182,7 @@ impl<'a> Check<'a> {
         let checked = reference::CheckedFile { file, path, format, is_sound, is_unsupported };
         let opinions = reference::ask(&checked, timeout, meter)?;
         let objection = reference::objection(&opinions).filter(|_| is_sound);
-        self.verdict().opinions = opinions;
+        lock(&self.verdict).opinions = opinions;
         objection.map_or(Ok(()), Err)
     }
 
@@ -194,7 +190,7 @@ impl<'a> Check<'a> {
         use FileFormat::{Adaptive, Gzip, Raw, TarGz, Zip, Zlib};
 
         let found = input.format()?;
-        self.verdict().format =
+        lock(&self.verdict).format =
             found.filter(|format| matches!(format, Zip | Gzip | TarGz | Zlib | Raw | Adaptive));
         match found {
             Some(format @ (Gzip | TarGz)) => self.gzip(input, format),
@@ -204,7 +200,7 @@ impl<'a> Check<'a> {
     }
 
     fn stream(&self, input: &mut Input, format: FileFormat) -> Result<(), Cause> {
-        let content_bytes = &mut self.verdict().content_bytes;
+        let content_bytes = &mut lock(&self.verdict).content_bytes;
         decode(input, format, self.options.threads, false, |piece| {
             *content_bytes += piece.len() as u64;
             Ok(true)
@@ -219,7 +215,7 @@ impl<'a> Check<'a> {
             Some(_) => FileFormat::Tar,
             None => FileFormat::Zip,
         };
-        self.verdict().format = Some(format);
+        lock(&self.verdict).format = Some(format);
         archive.as_zip().map_or(Ok(()), prepare)?;
         self.count(format, verify(archive, &self.archive_options));
         Ok(())
@@ -234,7 +230,7 @@ impl<'a> Check<'a> {
             let report = verify_gzip(input.reopened()?, self.options.name_encoding, &self.archive_options);
             self.count(format, report);
         }
-        if !self.verdict().is_sound() {
+        if !lock(&self.verdict).is_sound() {
             return Ok(());
         }
         input.check_bgzf_end()?;
@@ -244,7 +240,7 @@ impl<'a> Check<'a> {
             if let Err(cause @ Cause::Archive(_)) = inner.archive(input.reopened()?, &mut |_| Ok(())) {
                 inner.note(Err(cause));
             }
-            if inner.verdict().kinds.iter().any(|kind| kind.shows_damage()) {
+            if lock(&inner.verdict).kinds.iter().any(|kind| kind.shows_damage()) {
                 return Err(Cause::DamagedWithinGzip);
             }
         }
@@ -270,7 +266,7 @@ impl<'a> Check<'a> {
             return false;
         }
         trial.problems.into_iter().for_each(|problem| self.add(problem));
-        let mut verdict = self.verdict();
+        let mut verdict = lock(&self.verdict);
         (verdict.entry_count, verdict.content_bytes) = (trial.entry_count, trial.content_bytes);
         true
     }

@@ -60,11 +60,8 @@ impl Walk {
         if canonical_path.is_some() && self.stack.iter().any(|above| above.canonical_path == canonical_path) {
             return Err(io::Error::other("leads back to a folder above it"));
         }
-        self.stack.push(EnteredFolder {
-            path: path.to_owned(),
-            canonical_path,
-            children: children.into_iter(),
-        });
+        let (path, children) = (path.to_owned(), children.into_iter());
+        self.stack.push(EnteredFolder { path, canonical_path, children });
         Ok(())
     }
 

@@ -1,6 +1,5 @@
 //! Reading a gzip file from start to end, with its spans decoded on several threads.
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Seek};
 use std::num::NonZeroUsize;
 
@@ -141,8 +140,4 @@ impl<R: Read + Seek, I: Read + Seek> Read for ParallelReader<R, I> {
     }
 }
 
-impl<R, I> fmt::Debug for ParallelReader<R, I> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ParallelReader").finish_non_exhaustive()
-    }
-}
+debug_summary!(ParallelReader<R, I>);

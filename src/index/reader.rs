@@ -1,6 +1,5 @@
 //! Reading any range of a gzip file, by decoding only the spans that hold it.
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 
@@ -143,8 +142,4 @@ impl<R: Read + Seek, I: Read + Seek> Seek for Reader<R, I> {
     }
 }
 
-impl<R, I> fmt::Debug for Reader<R, I> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Reader").field("position", &self.position).finish_non_exhaustive()
-    }
-}
+debug_summary!(Reader<R, I>, |reader| position: reader.position);

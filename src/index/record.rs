@@ -118,11 +118,8 @@ fn parse_place(code: u8, state: &mut Fields<'_>) -> Option<GzipPlace> {
         (kind @ (FIXED | DYNAMIC), _) => {
             let rest = UnfinishedMatch { length: state.u16()?, distance: state.u16()? };
             let lengths = if kind == DYNAMIC { Some(parse_lengths(state)?) } else { None };
-            GzipPlace::Body(BlockState::Coded {
-                is_last,
-                lengths,
-                unfinished: (rest.length > 0).then_some(rest),
-            })
+            let unfinished = (rest.length > 0).then_some(rest);
+            GzipPlace::Body(BlockState::Coded { is_last, lengths, unfinished })
         }
         _ => return None,
     })

@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::{fmt, iter, mem};
+use std::{iter, mem};
 
 use super::pool::{Job, Pool};
 use crate::deflate::{Deflater, SegmentEnd};
@@ -161,8 +161,4 @@ impl<W: Write> Write for ParallelEncoder<W> {
     }
 }
 
-impl<W: fmt::Debug> fmt::Debug for ParallelEncoder<W> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ParallelEncoder").field("inner", &self.inner).finish_non_exhaustive()
-    }
-}
+debug_summary!(ParallelEncoder<W: Debug>, |encoder| inner: encoder.inner);

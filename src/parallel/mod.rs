@@ -7,6 +7,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `pool.rs` | Worker threads that give jobs back in order. The index and the ZIP writer use it too |
+//! | `panics.rs` | Panics on other threads, and the locks that they poison |
 //! | `memory.rs` | How many threads fit under the caps on memory |
 //! | `encoder.rs` | `ParallelEncoder` |
 //! | `decoder/` | `ParallelDecoder`, through which tar.gz is read too |
@@ -14,4 +15,5 @@
 pub mod decoder;
 pub mod encoder;
 pub mod memory;
+pub mod panics;
 pub mod pool;

@@ -6,10 +6,11 @@
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
 
 use super::memory::threads_that_fit;
+use super::panics::{lock, rethrown, unpoisoned};
 
 /// How many jobs may be pending for each worker. This keeps all busy while the oldest job is slow or the owner is
 /// writing.
@@ -58,11 +59,8 @@ impl<J: Job> Pool<J> {
     pub(crate) fn new(threads: NonZeroUsize, thread_bytes: u64) -> Self {
         let queues =
             Queues { waiting: VecDeque::new(), results: VecDeque::new(), oldest_number: 0, is_closed: false };
-        let shared = SharedQueues {
-            queues: Mutex::new(queues),
-            job_waiting: Condvar::new(),
-            oldest_done: Condvar::new(),
-        };
+        let (job_waiting, oldest_done) = Default::default();
+        let shared = SharedQueues { queues: Mutex::new(queues), job_waiting, oldest_done };
         Self {
             shared: Arc::new(shared),
             workers: Vec::new(),
@@ -76,9 +74,9 @@ impl<J: Job> Pool<J> {
     pub(crate) fn submit(&mut self, mut job: J) {
         if self.worker_limit() == 0 {
             job.run(&mut self.own_state);
-            self.shared.lock().results.push_back(Some(Ok(job)));
+            lock(&self.shared.queues).results.push_back(Some(Ok(job)));
         } else {
-            let mut queues = self.shared.lock();
+            let mut queues = lock(&self.shared.queues);
             let number = queues.oldest_number + self.pending as u64;
             queues.waiting.push_back((number, job));
             queues.results.push_back(None);
@@ -97,22 +95,20 @@ impl<J: Job> Pool<J> {
     /// Calling this until `None` after each `submit` is what bounds memory.
     pub(crate) fn take_due(&mut self) -> Option<J> {
         let is_full = self.pending >= self.max_workers.saturating_mul(JOBS_PER_THREAD);
-        let is_due = is_full || matches!(self.shared.lock().results.front(), Some(Some(_)));
+        let is_due = is_full || matches!(lock(&self.shared.queues).results.front(), Some(Some(_)));
         if is_due { self.take() } else { None }
     }
 
     /// Waits for the oldest job; `None` when none is pending. A panic in the job continues here.
     pub(crate) fn take(&mut self) -> Option<J> {
-        let mut queues = self
-            .shared
-            .oldest_done
-            .wait_while(self.shared.lock(), |queues| matches!(queues.results.front(), Some(None)))
-            .unwrap_or_else(PoisonError::into_inner);
+        let is_running = |queues: &mut Queues<J>| matches!(queues.results.front(), Some(None));
+        let mut queues =
+            unpoisoned(self.shared.oldest_done.wait_while(lock(&self.shared.queues), is_running));
         let result = queues.results.pop_front()??;
         queues.oldest_number += 1;
         drop(queues);
         self.pending -= 1;
-        Some(result.unwrap_or_else(|payload| panic::resume_unwind(payload)))
+        Some(rethrown(result))
     }
 
     /// How many workers there may be. If one is due for the next job, it is started.
@@ -135,7 +131,7 @@ impl<J: Job> Pool<J> {
 
 impl<J: Job> Drop for Pool<J> {
     fn drop(&mut self) {
-        self.shared.lock().is_closed = true;
+        lock(&self.shared.queues).is_closed = true;
         self.shared.job_waiting.notify_all();
         for worker in self.workers.drain(..) {
             // A job's panic was caught, and nobody is left to want its result.
@@ -145,15 +141,9 @@ impl<J: Job> Drop for Pool<J> {
 }
 
 impl<J: Job> SharedQueues<J> {
-    fn lock(&self) -> MutexGuard<'_, Queues<J>> {
-        self.queues.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn next_job(&self) -> Option<(u64, J)> {
-        let mut queues = self
-            .job_waiting
-            .wait_while(self.lock(), |queues| queues.waiting.is_empty() && !queues.is_closed)
-            .unwrap_or_else(PoisonError::into_inner);
+        let is_idle = |queues: &mut Queues<J>| queues.waiting.is_empty() && !queues.is_closed;
+        let mut queues = unpoisoned(self.job_waiting.wait_while(lock(&self.queues), is_idle));
         if queues.is_closed { None } else { queues.waiting.pop_front() }
     }
 
@@ -167,7 +157,7 @@ impl<J: Job> SharedQueues<J> {
                 kept_state = Some(state);
                 job
             }));
-            let mut queues = self.lock();
+            let mut queues = lock(&self.queues);
             let slot = (number - queues.oldest_number) as usize;
             queues.results[slot] = Some(result);
             drop(queues);

@@ -15,7 +15,6 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Write};
 
 use crc32fast::Hasher;
@@ -228,8 +227,4 @@ impl<R: BufRead> Read for Decoder<R> {
     }
 }
 
-impl<R: fmt::Debug> fmt::Debug for Decoder<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Decoder").field("inner", &self.inner).finish_non_exhaustive()
-    }
-}
+debug_summary!(Decoder<R: Debug>, |decoder| inner: decoder.inner);

@@ -1,7 +1,6 @@
 //! The streaming compressor. It gathers input into a segment, deflates that, and hands out the result.
 
 use alloc::vec::Vec;
-use core::fmt;
 
 use super::copy_out::copy_prefix;
 use super::cutter::SegmentCutter;
@@ -69,11 +68,8 @@ impl Compressor {
     /// Starts a BGZF stream, as bgzip and htslib read it: gzip members of at most 64 KiB, and an end marker.
     /// Any gzip decoder reads it too. A flush ends a member.
     pub fn bgzf(level: Level) -> Self {
-        Self::with_writer(
-            wrapper::Writer { is_bgzf: true, ..wrapper::Writer::new(Format::Gzip) },
-            level,
-            Vec::new(),
-        )
+        let writer = wrapper::Writer { is_bgzf: true, ..wrapper::Writer::new(Format::Gzip) };
+        Self::with_writer(writer, level, Vec::new())
     }
 
     pub(crate) fn level(&self) -> Level {
@@ -249,12 +245,4 @@ impl Compressor {
     }
 }
 
-impl fmt::Debug for Compressor {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = formatter.debug_struct("Compressor");
-        fields
-            .field("format", &self.writer.checksum.format)
-            .field("level", &self.level())
-            .finish_non_exhaustive()
-    }
-}
+debug_summary!(Compressor, |stream| format: stream.writer.checksum.format, level: stream.level());

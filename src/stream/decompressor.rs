@@ -2,7 +2,6 @@
 //! the output from there to the caller.
 
 use alloc::vec::Vec;
-use core::fmt;
 
 use super::Progress;
 use super::copy_out::copy_prefix;
@@ -218,15 +217,7 @@ impl Decompressor {
     }
 }
 
-impl fmt::Debug for Decompressor {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = formatter.debug_struct("Decompressor");
-        fields
-            .field("format", &self.reader.format())
-            .field("total_in", &self.total_in())
-            .finish_non_exhaustive()
-    }
-}
+debug_summary!(Decompressor, |stream| format: stream.reader.format(), total_in: stream.total_in());
 
 #[cfg(test)]
 mod tests {

@@ -1,4 +1,4 @@
-//! Single reads, writes and flushes that are repeated if a signal interrupts them.
+//! Reads, writes and flushes that are repeated if a signal interrupts them.
 //!
 //! Unlike `write_all`, these tell how far they got, so a caller loses nothing when a later call fails or would block.
 
@@ -17,6 +17,18 @@ pub fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T
 /// One read, repeated if it is interrupted.
 pub fn read_some(reader: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> io::Result<usize> {
     uninterrupted(|| reader.read(buffer))
+}
+
+/// Reads until `buffer` is full or the input ends, and returns the count.
+#[cfg(feature = "archive")]
+pub fn read_fully(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len()
+        && let count @ 1.. = read_some(reader, &mut buffer[filled..])?
+    {
+        filled += count;
+    }
+    Ok(filled)
 }
 
 /// Writes at least one byte of `bytes`, and returns how many.

@@ -6,12 +6,11 @@ use std::mem;
 use std::num::NonZeroUsize;
 
 use super::header::{BLOCK_BYTES, TarHeader};
-use super::salvage::{Gap, Obstacle, Salvager};
+use super::salvage::{Obstacle, Salvager};
 use crate::archive::Error;
-use crate::archive::source::fill;
 use crate::parallel::decoder::ParallelDecoder;
 use crate::parallel::decoder::buffers::ByteBuffer;
-use crate::stream::retry::read_some;
+use crate::stream::retry::{read_fully, read_some};
 use crate::wrapper::Padding;
 use crate::wrapper::gzip::MAGIC;
 use crate::{ErrorKind, Format};
@@ -47,7 +46,7 @@ struct PlainInput<R> {
 /// Why there are no more bytes.
 enum InputEnd {
     Clean,
-    Io(io::Error),
+    Failed(Error),
     Gzip(Obstacle),
 }
 
@@ -61,7 +60,7 @@ pub struct TarInput<R> {
 impl<R: Read> TarInput<R> {
     pub fn new(mut reader: R, skip: Option<Skip<R>>, is_salvaging: bool) -> io::Result<Self> {
         let mut bytes = vec![0; BLOCK_BYTES];
-        let end = fill(&mut reader, &mut bytes)?;
+        let end = read_fully(&mut reader, &mut bytes)?;
         bytes.truncate(end);
         // A name may begin as gzip does.
         let is_header = bytes.first_chunk().is_some_and(|block| TarHeader(block).is_sound());
@@ -87,14 +86,14 @@ impl<R: Read> TarInput<R> {
             self.ending = match self.fetch() {
                 Ok(None) => self.buffered().is_empty().then_some(InputEnd::Clean),
                 Ok(Some(obstacle)) => Some(InputEnd::Gzip(obstacle)),
-                Err(error) => Some(InputEnd::Io(error)),
+                Err(error) => Some(InputEnd::Failed(error.into())),
             };
         }
         match &self.ending {
             Some(InputEnd::Gzip(Obstacle::Final(error))) if !self.has_trailing_data() => {
                 Err(Error::Gzip(error.clone()))
             }
-            Some(InputEnd::Io(error)) => Err(copy_of(error)),
+            Some(InputEnd::Failed(error)) => Err(error.repeated()),
             Some(InputEnd::Gzip(Obstacle::Gap(_))) => {
                 Err(Error::TarDamaged { defect: GAP, offset: self.offset, last_name: None })
             }
@@ -137,7 +136,7 @@ impl<R: Read> TarInput<R> {
             plain.has_just_skipped = true;
             match skip(&mut plain.reader, beyond_bytes) {
                 Ok(skipped_bytes) => self.offset += skipped_bytes,
-                Err(error) => self.ending = Some(InputEnd::Io(error)),
+                Err(error) => self.ending = Some(InputEnd::Failed(error.into())),
             }
             self.consume(buffered_bytes);
         }
@@ -203,13 +202,13 @@ impl<R> TarInput<R> {
         matches!(self.ending, Some(InputEnd::Gzip(Obstacle::Gap(_))))
     }
 
-    /// Goes on after a gap. If its length is not known, later offsets are too low.
-    pub fn cross_gap(&mut self) -> Option<Gap> {
-        let Some(InputEnd::Gzip(Obstacle::Gap(gap))) = self.ending else { return None };
-        let Supply::DamagedGzip(salvager) = &mut self.supply else { return None };
+    /// Goes on after a gap, and returns whether its length is known. If not, later offsets are too low.
+    pub fn cross_gap(&mut self) -> bool {
+        let Some(InputEnd::Gzip(Obstacle::Gap(length))) = self.ending else { return false };
+        let Supply::DamagedGzip(salvager) = &mut self.supply else { return false };
         (self.ending, salvager.obstacle) = (None, None);
-        self.offset += gap.length.unwrap_or(0);
-        Some(gap)
+        self.offset += length.unwrap_or(0);
+        length.is_some()
     }
 
     fn buffered(&self) -> &[u8] {
@@ -217,21 +216,6 @@ impl<R> TarInput<R> {
             Supply::Plain(plain) => plain.buffer.rest(),
             Supply::Gzip(stream) => stream.pending(),
             Supply::DamagedGzip(salvager) => salvager.output.rest(),
-        }
-    }
-}
-
-/// A stand-in for `clone`, which `io::Error` lacks. Damage that a reader below has found stays damage.
-fn copy_of(error: &io::Error) -> Error {
-    let inner = error.get_ref();
-    match (inner.and_then(|inner| inner.downcast_ref()), inner.and_then(|inner| inner.downcast_ref())) {
-        (Some(&Error::TooLarge(limit)), _) => Error::TooLarge(limit),
-        (_, Some(damage)) => Error::Stream(crate::Error::clone(damage)),
-        _ => {
-            Error::Io(error.raw_os_error().map_or_else(
-                || io::Error::new(error.kind(), error.to_string()),
-                io::Error::from_raw_os_error,
-            ))
         }
     }
 }

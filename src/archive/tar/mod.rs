@@ -20,9 +20,9 @@
 mod cursor;
 mod encode;
 mod extensions;
-mod header;
-mod input;
-mod pax;
+pub(crate) mod header;
+pub(crate) mod input;
+pub(crate) mod pax;
 mod reader;
 mod salvage;
 mod sparse;

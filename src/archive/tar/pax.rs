@@ -6,6 +6,8 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use super::Defect;
 use super::header::is_zero;
 
+/// The limit on any extended header. Real ones reach megabytes only through sparse maps and extended attributes.
+pub const MAX_EXTENSION_BYTES: u64 = 16 << 20;
 const MALFORMED: Defect = "an extended header is malformed";
 
 /// Calls `accept` with each key and value.

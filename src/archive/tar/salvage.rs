@@ -8,17 +8,11 @@ use crate::parallel::decoder::buffers::ByteBuffer;
 use crate::wrapper::Padding;
 use crate::{Error, ErrorKind};
 
-/// A stretch of the tar data that cannot be decoded.
-#[derive(Clone, Copy)]
-pub struct Gap {
-    /// Its size in bytes. That is known only if one BGZF member is all that was lost.
-    pub length: Option<u64>,
-}
-
 /// What keeps more tar data from coming: a gap that can be crossed, or a defect that ends the data.
 #[derive(Clone)]
 pub enum Obstacle {
-    Gap(Gap),
+    /// A stretch that cannot be decoded. Its size in bytes is known only if one BGZF member is all that was lost.
+    Gap(Option<u64>),
     /// No member follows.
     Final(Error),
 }
@@ -77,6 +71,6 @@ impl<R: Read> Salvager<R> {
     }
 
     fn obstacle_of(&self, error: Error, length: Option<u64>) -> Obstacle {
-        if self.members.has_ended() { Obstacle::Final(error) } else { Obstacle::Gap(Gap { length }) }
+        if self.members.has_ended() { Obstacle::Final(error) } else { Obstacle::Gap(length) }
     }
 }

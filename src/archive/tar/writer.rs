@@ -1,14 +1,14 @@
 //! [`TarWriter`]: writing entries one after another.
 
-use std::fmt;
 use std::io::{self, ErrorKind, Read, Write};
 
 use super::MAX_NAME_BYTES;
 use super::encode::put_headers;
 use super::header::{RECORD_BYTES, padded};
 use super::tail::END_MARKER_BYTES;
-use crate::archive::source::{EntrySource, Incident, fill};
-use crate::archive::{Entry, EntryKind};
+use crate::archive::source::{EntrySource, Incident};
+use crate::archive::{Entry, EntryKind, invalid_input};
+use crate::stream::retry::read_fully;
 
 /// A file up to this size is read before its header is written.
 const PIECE_BYTES: usize = 256 << 10;
@@ -67,7 +67,7 @@ impl<W: Write> TarWriter<W> {
             if let Some((_, error)) = self.copy(&mut contents, entry.size_bytes, |_| {})? {
                 return Err(error);
             }
-            if fill(&mut contents, &mut [0])? > 0 {
+            if read_fully(&mut contents, &mut [0])? > 0 {
                 return Err(io::Error::new(ErrorKind::InvalidData, "the contents outgrow the entry's size"));
             }
         }
@@ -103,7 +103,7 @@ impl<W: Write> TarWriter<W> {
         self.piece.resize(PIECE_BYTES, 0);
         let start = source
             .open()
-            .and_then(|mut reader| Ok((fill(&mut reader, &mut self.piece[..wanted_bytes])?, reader)));
+            .and_then(|mut reader| Ok((read_fully(&mut reader, &mut self.piece[..wanted_bytes])?, reader)));
         let (read_bytes, mut reader) = match start {
             Ok(start) => start,
             Err(error) => return Ok(Some(Incident::Unreadable(error))),
@@ -138,8 +138,7 @@ impl<W: Write> TarWriter<W> {
 
     fn begin(&mut self, entry: &Entry, link_target: &[u8]) -> io::Result<()> {
         self.check_usable()?;
-        put_headers(&mut self.gathered, entry, link_target)
-            .map_err(|defect| io::Error::new(ErrorKind::InvalidInput, defect))?;
+        put_headers(&mut self.gathered, entry, link_target).map_err(invalid_input)?;
         self.is_broken = true;
         Ok(())
     }
@@ -162,19 +161,15 @@ impl<W: Write> TarWriter<W> {
     ) -> io::Result<Option<(u64, io::Error)>> {
         self.piece.resize(PIECE_BYTES, 0);
         while left_bytes > 0 {
-            let read_bytes =
-                match fill(contents, &mut self.piece[..left_bytes.min(PIECE_BYTES as u64) as usize]) {
-                    Ok(0) => Err(io::Error::new(ErrorKind::UnexpectedEof, "the contents end early")),
-                    result => result,
-                };
-            match read_bytes {
-                Ok(read_bytes) => {
-                    self.put_piece(read_bytes)?;
-                    advance(read_bytes as u64);
-                    left_bytes -= read_bytes as u64;
-                }
-                Err(error) => return Ok(Some((left_bytes, error))),
-            }
+            let ended = || io::Error::new(ErrorKind::UnexpectedEof, "the contents end early");
+            let room = &mut self.piece[..left_bytes.min(PIECE_BYTES as u64) as usize];
+            let read_bytes = match read_fully(contents, room) {
+                Ok(count @ 1..) => count,
+                result => return Ok(Some((left_bytes, result.err().unwrap_or_else(ended)))),
+            };
+            self.put_piece(read_bytes)?;
+            advance(read_bytes as u64);
+            left_bytes -= read_bytes as u64;
         }
         Ok(None)
     }
@@ -207,8 +202,4 @@ impl<W: Write> TarWriter<W> {
     }
 }
 
-impl<W: fmt::Debug> fmt::Debug for TarWriter<W> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("TarWriter").field("output", &self.output).finish_non_exhaustive()
-    }
-}
+debug_summary!(TarWriter<W: Debug>, |writer| output: writer.output);

@@ -27,6 +27,12 @@ impl<'a> ReadCache<'a> {
         self.get_ahead(offset, length, 0)
     }
 
+    /// The `max_bytes` before `end_offset`, or as many as there are, and their offset.
+    pub fn tail(&mut self, end_offset: u64, max_bytes: u64) -> Result<(&[u8], u64), Error> {
+        let offset = end_offset.saturating_sub(max_bytes);
+        Ok((self.get(offset, (end_offset - offset) as usize)?, offset))
+    }
+
     /// Like `get`, but if the bytes must be fetched, so is all up to the offset `ahead_to`.
     pub fn get_ahead(&mut self, offset: u64, length: usize, ahead_to: u64) -> Result<&[u8], Error> {
         if offset < self.offset || offset + length as u64 > self.offset + self.filled_bytes as u64 {

@@ -20,7 +20,7 @@ mod tar;
 mod used_names;
 mod zip;
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::Path;
 
 use self::gather::Gatherer;
@@ -30,6 +30,7 @@ use self::tar::write_tar;
 use self::zip::write_zip;
 use super::{Blocking, OutputFile, Report};
 use crate::Format;
+use crate::archive::{invalid_input, labelled};
 use crate::write::ParallelEncoder;
 
 /// Writes an archive of `paths` and all below them. Symbolic links are stored, not followed. In tar, a
@@ -54,12 +55,9 @@ pub fn create(
     if options.password.is_some()
         && (options.format != ArchiveFormat::Zip || options.reproducible_at.is_some())
     {
-        let message = "only ZIP archives can be encrypted, and not reproducibly";
-        return Err(io::Error::new(ErrorKind::InvalidInput, message));
-    }
-    if options.verify && !output.is_fresh() {
-        let message = "a pipe or device cannot be read back to verify it";
-        return Err(io::Error::new(ErrorKind::InvalidInput, message));
+        return Err(invalid_input("only ZIP archives can be encrypted, and not reproducibly"));
+    } else if options.verify && !output.is_fresh() {
+        return Err(invalid_input("a pipe or device cannot be read back to verify it"));
     }
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
     paths::check(output, &paths, options)?;
@@ -77,7 +75,7 @@ pub fn create(
     report.problems.sort_by(|left, right| left.name.cmp(&right.name));
     if options.verify {
         read_back::compare(Gatherer { output, paths: &paths, options, select: &mut select }, &report)
-            .map_err(|error| io::Error::new(error.kind(), format!("verification failed: {error}")))?;
+            .map_err(|error| labelled("verification failed", error))?;
     }
     report.hand_over(options.on_problem.as_ref());
     Ok(report)

@@ -1,6 +1,5 @@
 //! The settings for creating an archive.
 
-use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::SystemTime;
@@ -84,13 +83,8 @@ impl CreateOptions {
     }
 }
 
-impl fmt::Debug for CreateOptions {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = formatter.debug_struct("CreateOptions");
-        fields.field("format", &self.format).field("base", &self.base).field("level", &self.level);
-        fields.field("threads", &self.threads).field("reproducible_at", &self.reproducible_at);
-        fields.field("verify", &self.verify).field("package", &self.package);
-        fields.field("other_outputs", &self.other_outputs);
-        fields.field("has_password", &self.password.is_some()).finish_non_exhaustive()
-    }
-}
+debug_summary!(CreateOptions, |options|
+    format: options.format, base: options.base, level: options.level, threads: options.threads,
+    reproducible_at: options.reproducible_at, verify: options.verify, package: options.package,
+    other_outputs: options.other_outputs, has_password: options.password.is_some()
+);

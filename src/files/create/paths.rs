@@ -2,11 +2,11 @@
 //! stand for an open file.
 
 use std::fs::{self, Metadata};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 use super::options::CreateOptions;
-use crate::archive::printable;
+use crate::archive::{invalid_input, labelled, printable_path};
 use crate::files::OutputFile;
 use crate::files::system::not_a_folder;
 
@@ -15,9 +15,7 @@ const MAX_LINKS: usize = 40;
 
 /// Fails unless each of `paths` exists and is no output.
 pub(super) fn check(output: &OutputFile, paths: &[&Path], options: &CreateOptions) -> io::Result<()> {
-    let about = |path: &Path, error: io::Error| {
-        io::Error::new(error.kind(), format!("{}: {error}", printable(path.as_os_str().as_encoded_bytes())))
-    };
+    let about = |path: &Path, error| labelled(printable_path(path), error);
     let base = &options.base;
     if !base.as_os_str().is_empty() && !fs::metadata(base).map_err(|error| about(base, error))?.is_dir() {
         return Err(about(base, not_a_folder()));
@@ -30,10 +28,7 @@ pub(super) fn check(output: &OutputFile, paths: &[&Path], options: &CreateOption
             && fs::canonicalize(&path)
                 .is_ok_and(|target| fs::metadata(&target).is_ok_and(|found| output.is_at(&target, &found)));
         if leads_to_output || is_output(output, options, &path, &metadata) {
-            return Err(about(
-                &path,
-                io::Error::new(ErrorKind::InvalidInput, "is both an input and the output"),
-            ));
+            return Err(about(&path, invalid_input("is both an input and the output")));
         }
     }
     Ok(())

@@ -12,7 +12,7 @@ use super::source::FileSource;
 use crate::archive::source::{Contents, EntrySource};
 use crate::archive::tar::DataOrHole;
 use crate::archive::zip::{Checks, MemberDecoder};
-use crate::archive::{Entry, EntryKind, TarReader, ZipArchive, ZipMember, printable};
+use crate::archive::{Entry, EntryKind, TarReader, ZipArchive, ZipMember, labelled, printable};
 use crate::files::{Cause, Meter, Report};
 
 const BUFFER_BYTES: usize = 256 << 10;
@@ -67,11 +67,8 @@ pub(super) fn compare(gatherer: Gatherer, created: &Report) -> io::Result<()> {
         let mut archive = ZipArchive::new(file)?;
         options.password.iter().for_each(|password| archive.set_password(password));
         let decoder = MemberDecoder::new(&archive, Checks::Everything).sharing(options.threads, 0);
-        compare_entries(
-            StoredZip { decoder, members: archive.members().iter(), current: None },
-            gatherer,
-            created,
-        )
+        let stored = StoredZip { decoder, members: archive.members().iter(), current: None };
+        compare_entries(stored, gatherer, created)
     } else {
         file.rewind()?;
         let mut archive = TarReader::new(file)?;
@@ -97,10 +94,8 @@ fn compare_entries(mut stored: impl Stored, gatherer: Gatherer, created: &Report
             None => {
                 let instead =
                     next.as_ref().map_or("ends".into(), |found| format!("has {}", printable(&found.name)));
-                return Err(about(
-                    &source,
-                    difference(format_args!("the archive {instead} where this should be")),
-                ));
+                let error = difference(format_args!("the archive {instead} where this should be"));
+                return Err(labelled(printable(&source.name), error));
             }
         };
         if let Contents::Source(FileSource { shared_id: Some(id), .. }) = contents {
@@ -110,12 +105,12 @@ fn compare_entries(mut stored: impl Stored, gatherer: Gatherer, created: &Report
             }
         }
         compare_entry(&mut stored, &found, &source, contents, meter)
-            .map_err(|error| about(&source, error))?;
+            .map_err(|error| labelled(printable(&source.name), error))?;
         next = stored.next_entry()?;
         Ok(())
     })?;
     next.map_or(Ok(()), |found| {
-        Err(about(&found, difference("is in the archive, but not among the sources")))
+        Err(labelled(printable(&found.name), difference("is in the archive, but not among the sources")))
     })
 }
 
@@ -163,8 +158,4 @@ fn compare_contents(stored: &mut impl Stored, mut source: impl BufRead, meter: &
 
 fn difference(message: impl Display) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, message.to_string())
-}
-
-fn about(entry: &Entry, error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("{}: {error}", printable(&entry.name)))
 }

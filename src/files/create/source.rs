@@ -3,11 +3,10 @@
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 use crate::archive::source::{EntrySource, Incident};
 use crate::files::Cause;
-use crate::files::system::{FileId, has_other_links};
+use crate::files::system::{FileId, Stamp, has_other_links};
 
 /// The limit on a file that must be read whole before its header is written.
 pub(super) const MAX_HELD_BYTES: u64 = 64 << 20;
@@ -15,34 +14,21 @@ pub(super) const MAX_HELD_BYTES: u64 = 64 << 20;
 /// A regular file that the walk has seen. It is opened only when its turn comes, perhaps on another thread.
 pub(super) struct FileSource {
     path: PathBuf,
-    version: Version,
+    stamp: Stamp,
+    was_empty: bool,
     /// Only of a file that has other names too.
     pub shared_id: Option<FileId>,
 }
 
 impl FileSource {
     pub fn new(path: PathBuf, metadata: &Metadata) -> Self {
-        let version = Version::of(metadata);
-        Self { path, shared_id: version.id.filter(|_| has_other_links(metadata)), version }
+        let shared_id = FileId::of(metadata).filter(|_| has_other_links(metadata));
+        Self { path, stamp: Stamp::of(metadata), was_empty: metadata.len() == 0, shared_id }
     }
 
     /// Whether the open file has the identity, size and time that the walk saw.
     pub fn is_same_version(&self, file: &File) -> bool {
-        file.metadata().is_ok_and(|metadata| Version::of(&metadata) == self.version)
-    }
-}
-
-/// What shows that a file has been written to or replaced.
-#[derive(PartialEq, Eq)]
-struct Version {
-    id: Option<FileId>,
-    size_bytes: u64,
-    modified: Option<SystemTime>,
-}
-
-impl Version {
-    fn of(metadata: &Metadata) -> Self {
-        Self { id: FileId::of(metadata), size_bytes: metadata.len(), modified: metadata.modified().ok() }
+        file.metadata().is_ok_and(|metadata| Stamp::of(&metadata) == self.stamp)
     }
 }
 
@@ -64,7 +50,7 @@ impl EntrySource for FileSource {
 
     fn has_changed(&self, file: &mut File) -> bool {
         // Contents behind a size of zero must not be lost in silence, on any file system.
-        !self.is_same_version(file) || self.version.size_bytes == 0 && !matches!(file.read(&mut [0]), Ok(0))
+        !self.is_same_version(file) || self.was_empty && !matches!(file.read(&mut [0]), Ok(0))
     }
 }
 

@@ -21,15 +21,11 @@ pub(super) fn write_zip(output: &OutputFile, gatherer: Gatherer) -> io::Result<R
         writer.set_password(password.as_bytes());
     }
     let mut report = gatherer.for_each(|entry, contents, report| {
-        writer
-            .take_incidents()
-            .for_each(|(name, incident)| report.add_problem(Some(name), cause_of(incident)));
-        let advance = |bytes| options.meter.advance(bytes);
-        if options.needs_bare(&entry.name) {
-            writer.add_bare(entry, contents, advance)
-        } else {
-            writer.add(entry, contents, advance)
+        for (name, incident) in writer.take_incidents() {
+            report.add_problem(Some(name), cause_of(incident));
         }
+        let is_bare = options.needs_bare(&entry.name);
+        writer.add(entry, contents, is_bare, |bytes| options.meter.advance(bytes))
     })?;
     let written = writer.finish()?;
     if access == OutputAccess::Seekable {

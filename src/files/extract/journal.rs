@@ -97,10 +97,8 @@ impl Journal {
 
     /// Accepts the entries that end by `checked_bytes`, and lets them replace other files.
     pub fn settle(&mut self, checked_bytes: u64, cursor: &Cursor, report: &mut Report) {
-        while self
-            .footprints
-            .get(self.settled_count)
-            .is_some_and(|footprint| footprint.end_offset <= checked_bytes)
+        while let Some(next) = self.footprints.get(self.settled_count)
+            && next.end_offset <= checked_bytes
         {
             let number = self.settled_count;
             self.settled_count += 1;

@@ -24,7 +24,7 @@ use std::path::Path;
 
 use self::damaged_gzip::{DamagedGzip, MemberFaults};
 pub use self::destination::Existing;
-pub use self::options::{Archive, ExtractOptions, Extractable, Select};
+pub use self::options::{Archive, ArchiveJob, ExtractOptions, Extractable, Select};
 use super::Report;
 use crate::archive::gzip_members::READ_BYTES;
 use crate::archive::{Entry, NameEncoding, TarReader, begins_as_tar};
@@ -44,7 +44,7 @@ pub fn extract(
     options: &ExtractOptions,
     mut select: impl FnMut(&Entry) -> bool,
 ) -> io::Result<Report> {
-    archive.extract(destination.as_ref(), options, &mut select).map(|report| options.conclude(report))
+    Ok(options.conclude(archive.perform(ArchiveJob::Extract(destination.as_ref(), &mut select), options)?))
 }
 
 /// Writes the contents of the files that `select` accepts to `output`, in archive order. Folders are
@@ -58,7 +58,7 @@ pub fn extract_to_writer(
     options: &ExtractOptions,
     mut select: impl FnMut(&Entry) -> bool,
 ) -> io::Result<Report> {
-    let report = options.conclude(archive.write_out(&mut output, options, &mut select)?);
+    let report = options.conclude(archive.perform(ArchiveJob::WriteOut(&mut output, &mut select), options)?);
     output.flush()?;
     Ok(report)
 }
@@ -81,7 +81,8 @@ pub fn extract_to_writer(
 /// # Ok::<(), plica::archive::Error>(())
 /// ```
 pub fn verify(archive: impl Archive, options: &ExtractOptions) -> Report {
-    options.conclude(archive.verify(options))
+    let result = archive.perform(ArchiveJob::Verify, options);
+    options.conclude(result.unwrap_or_else(|error| Report::refusal(error.into())))
 }
 
 /// Checks gzip data on the calling thread, and goes on after a damaged member with the next that can be found.

@@ -74,6 +74,7 @@ impl Default for ExtractOptions {
 }
 
 impl ExtractOptions {
+    /// Hands the last problems to the handler, if there is one.
     pub(super) fn conclude(&self, mut report: Report) -> Report {
         report.hand_over(self.on_problem.as_ref());
         report
@@ -86,18 +87,20 @@ pub trait Archive: Extractable {}
 
 impl<T: Extractable> Archive for T {}
 
+/// The caller's choice of entries.
 pub type Select<'a> = &'a mut dyn FnMut(&Entry) -> bool;
 
-/// The methods of [`Archive`]. Its name cannot be reached from outside the crate, so nobody else implements either.
+/// What is to be done with the entries of an archive.
+pub enum ArchiveJob<'a> {
+    /// Extract the selected ones into this folder.
+    Extract(&'a Path, Select<'a>),
+    /// Write the contents of the selected files one after another.
+    WriteOut(&'a mut dyn Write, Select<'a>),
+    Verify,
+}
+
+/// The method of [`Archive`]. Its name cannot be reached from outside the crate, so nobody else implements either.
 pub trait Extractable {
-    fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report>;
-
-    fn write_out(
-        self,
-        output: &mut dyn Write,
-        options: &ExtractOptions,
-        select: Select,
-    ) -> io::Result<Report>;
-
-    fn verify(self, options: &ExtractOptions) -> Report;
+    /// An error is that of the folder or the writer. All else is in the report.
+    fn perform(self, job: ArchiveJob, options: &ExtractOptions) -> io::Result<Report>;
 }

@@ -1,14 +1,13 @@
 //! Extracting and verifying tar. Entries come one after another, and gzip's checksum vouches for them only later.
 
 use std::io::{self, Read, Write};
-use std::path::Path;
 
 use super::damaged_gzip::MemberFaults;
 use super::destination::{Cursor, Destination, Outcome};
 use super::entry::{EntryData, OpenEntry, is_disk_full, name_notice, path_of};
 use super::journal::Journal;
 use super::names::Names;
-use super::options::{ExtractOptions, Extractable, Select};
+use super::options::{ArchiveJob, ExtractOptions, Extractable, Select};
 use super::quota::Quota;
 use crate::ErrorKind;
 use crate::archive::damage::Finding;
@@ -23,62 +22,18 @@ impl<R: Read> EntryData for &mut TarReader<R> {
 }
 
 impl<R: Read> Extractable for TarReader<R> {
-    fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
-        let destination = Destination::open(destination, options.existing, self.is_gzip())?;
-        let damage = MemberFaults::default();
-        let mut pass = Pass::new(self, options, select, &damage);
-        let (mut cursor, mut journal) = (Cursor::new(&destination), Journal::default());
-        while pass.ending.is_none() {
-            let entry = pass.step();
-            journal.settle(pass.reader.checked_bytes(), &cursor, &mut pass.report);
-            if let Some(entry) = entry {
-                let result = pass.put(&entry, &mut cursor, &mut journal);
-                pass.note(entry, result);
+    fn perform(self, job: ArchiveJob, options: &ExtractOptions) -> io::Result<Report> {
+        let damage = &MemberFaults::default();
+        match job {
+            ArchiveJob::Extract(path, select) => {
+                let destination = Destination::open(path, options.existing, self.is_gzip())?;
+                Ok(Pass::new(self, options, select, damage).extract(&destination))
             }
-            if pass.reader.is_at_gap() {
-                journal.settle(pass.reader.checked_bytes(), &cursor, &mut pass.report);
-                let entry_count =
-                    journal.keep_unchecked(pass.reader.confirmed_bytes(), &mut cursor, &mut pass.report);
-                pass.disclaim(entry_count);
+            ArchiveJob::WriteOut(output, select) => {
+                Pass::new(self, options, select, damage).write_out(output)
             }
+            ArchiveJob::Verify => Ok(verify(self, options, damage)),
         }
-        journal.settle(pass.reader.checked_bytes(), &cursor, &mut pass.report);
-        pass.judge_unchecked(&mut journal, &mut cursor);
-        journal.finish_folders(&mut cursor, &mut pass.report);
-        Ok(pass.report)
-    }
-
-    fn write_out(
-        self,
-        output: &mut dyn Write,
-        options: &ExtractOptions,
-        select: Select,
-    ) -> io::Result<Report> {
-        let damage = MemberFaults::default();
-        let (mut pass, mut end_offsets) = (Pass::new(self, options, select, &damage), Vec::new());
-        while pass.ending.is_none() {
-            match pass.step() {
-                Some(entry) if entry.kind == EntryKind::Folder => pass.report.passed_over_count += 1,
-                Some(entry) => match pass.open(&entry).write_out(output) {
-                    Ok(_) => {
-                        pass.report.count(entry.size_bytes);
-                        end_offsets.extend(pass.reader.is_salvaging().then_some(pass.reader.offset()));
-                    }
-                    Err(Cause::Io(error)) => return Err(error),
-                    Err(cause) => pass.note(entry, Err(cause)),
-                },
-                None => {}
-            }
-            if pass.reader.is_salvaging() && (pass.reader.is_at_gap() || pass.ending.is_some()) {
-                let unchecked = end_offsets.drain(..).filter(|&offset| offset > pass.reader.checked_bytes());
-                pass.disclaim(unchecked.count() as u64);
-            }
-        }
-        Ok(pass.report)
-    }
-
-    fn verify(self, options: &ExtractOptions) -> Report {
-        verify(self, options, &MemberFaults::default())
     }
 }
 
@@ -162,6 +117,51 @@ impl<'a, R: Read> Pass<'a, R> {
         let (quota, report) = Default::default();
         reader.use_threads(options.threads);
         Self { reader, options, select, damage, quota, report, is_damaged: false, ending: None }
+    }
+
+    fn extract(mut self, destination: &Destination) -> Report {
+        let (mut cursor, mut journal) = (Cursor::new(destination), Journal::default());
+        while self.ending.is_none() {
+            let entry = self.step();
+            journal.settle(self.reader.checked_bytes(), &cursor, &mut self.report);
+            if let Some(entry) = entry {
+                let result = self.put(&entry, &mut cursor, &mut journal);
+                self.note(entry, result);
+            }
+            if self.reader.is_at_gap() {
+                journal.settle(self.reader.checked_bytes(), &cursor, &mut self.report);
+                let entry_count =
+                    journal.keep_unchecked(self.reader.confirmed_bytes(), &mut cursor, &mut self.report);
+                self.disclaim(entry_count);
+            }
+        }
+        journal.settle(self.reader.checked_bytes(), &cursor, &mut self.report);
+        self.judge_unchecked(&mut journal, &mut cursor);
+        journal.finish_folders(&mut cursor, &mut self.report);
+        self.report
+    }
+
+    fn write_out(mut self, output: &mut dyn Write) -> io::Result<Report> {
+        let mut end_offsets = Vec::new();
+        while self.ending.is_none() {
+            match self.step() {
+                Some(entry) if entry.kind == EntryKind::Folder => self.report.passed_over_count += 1,
+                Some(entry) => match self.open(&entry).write_out(output) {
+                    Ok(_) => {
+                        self.report.count(entry.size_bytes);
+                        end_offsets.extend(self.reader.is_salvaging().then_some(self.reader.offset()));
+                    }
+                    Err(Cause::Io(error)) => return Err(error),
+                    Err(cause) => self.note(entry, Err(cause)),
+                },
+                None => {}
+            }
+            if self.reader.is_salvaging() && (self.reader.is_at_gap() || self.ending.is_some()) {
+                let unchecked = end_offsets.drain(..).filter(|&offset| offset > self.reader.checked_bytes());
+                self.disclaim(unchecked.count() as u64);
+            }
+        }
+        Ok(self.report)
     }
 
     /// Reads one entry, or one fault, or the end. Returns the entry if it is selected and within the limits.

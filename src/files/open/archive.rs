@@ -1,6 +1,6 @@
 //! Opening an archive of whichever format its bytes show.
 
-use std::io::{self, Write};
+use std::io;
 use std::num::NonZeroUsize;
 use std::path::Path;
 
@@ -10,7 +10,7 @@ use crate::ErrorKind;
 use crate::archive::{Error, NameEncoding, Notice, TarReader, ZipArchive, ZipOptions};
 use crate::detect::{FileFormat, HEAD_BYTES, is_headless_tar};
 use crate::files::decompress::decode;
-use crate::files::extract::{Extractable, Select};
+use crate::files::extract::{ArchiveJob, Extractable};
 use crate::files::{Cause, ExtractOptions, Problem, Report};
 
 /// What an archive within gzip may hold beyond the limit, for its headers.
@@ -105,7 +105,7 @@ fn take_off_gzip(mut input: Input, options: &OpenOptions, report: &mut Report) -
         let excess_bytes = spooled_bytes.saturating_sub(2 * meter.done_bytes() + SLACK_BYTES);
         match options.max_bytes {
             Some(max_bytes) if excess_bytes > max_bytes => Err(Cause::TooLargeWithinGzip { max_bytes }),
-            _ => Ok(spool.write_all(piece).map(|()| true)?),
+            _ => Ok(spool.append(piece).map(|()| true)?),
         }
     });
     match result {
@@ -176,32 +176,11 @@ fn open_tar(input: Input, options: &OpenOptions, found: Option<FileFormat>) -> R
 }
 
 impl Extractable for AnyArchive {
-    fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
+    fn perform(self, job: ArchiveJob, options: &ExtractOptions) -> io::Result<Report> {
         let report = match self.reader {
-            ArchiveReader::Zip(zip) => zip.extract(destination, options, select),
-            ArchiveReader::Tar(tar) => tar.extract(destination, options, select),
+            ArchiveReader::Zip(zip) => zip.perform(job, options),
+            ArchiveReader::Tar(tar) => tar.perform(job, options),
         };
         Ok(report?.after(self.opening))
-    }
-
-    fn write_out(
-        self,
-        output: &mut dyn Write,
-        options: &ExtractOptions,
-        select: Select,
-    ) -> io::Result<Report> {
-        let report = match self.reader {
-            ArchiveReader::Zip(zip) => zip.write_out(output, options, select),
-            ArchiveReader::Tar(tar) => tar.write_out(output, options, select),
-        };
-        Ok(report?.after(self.opening))
-    }
-
-    fn verify(self, options: &ExtractOptions) -> Report {
-        let report = match self.reader {
-            ArchiveReader::Zip(zip) => zip.verify(options),
-            ArchiveReader::Tar(tar) => tar.verify(options),
-        };
-        report.after(self.opening)
     }
 }

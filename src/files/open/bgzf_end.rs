@@ -14,7 +14,7 @@ const START: [u8; 4] = [0x1f, 0x8b, 8, 4];
 const TAIL_BYTES: usize = 128 << 10;
 
 /// The first bytes of a pipe and, if it begins as BGZF, the last.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct PipeEnds {
     start: Vec<u8>,
     tail: Vec<u8>,

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::bgzf_end::{PipeEnds, is_cut_bgzf_file};
 use super::split::is_named_as_part;
-use crate::archive::ZipArchive;
-use crate::detect::{self, Evidence, FileFormat, HEAD_BYTES, Peek};
+use crate::archive::{ZipArchive, labelled};
+use crate::detect::{self, Evidence, FileFormat, HEAD_BYTES};
 use crate::files::{Blocking, Cause, Meter};
+use crate::parallel::decoder::buffers::ByteBuffer;
 use crate::stream::retry::read_some;
 
 /// The least that is read at a time. A file of which only the start is needed costs no more.
@@ -26,20 +27,17 @@ const BUFFER_BYTES: usize = 256 << 10;
 /// assert_eq!(Input::open(&path)?.format()?, Some(FileFormat::Gzip));
 /// # Ok::<(), std::io::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct Input {
     unbuffered: Unbuffered,
     path: Option<PathBuf>,
     metadata: Metadata,
-    /// The bytes from `start` to `end` have been read, and not yet consumed.
-    buffer: Vec<u8>,
-    start: usize,
-    end: usize,
+    /// What has been read, and not yet consumed.
+    buffer: ByteBuffer,
     detected: Option<Detected>,
 }
 
 /// What the first bytes of an input tell.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 struct Detected {
     format: Option<FileFormat>,
     /// It is gzip around ZIP or more gzip, as when a web server has compressed a download again.
@@ -47,7 +45,6 @@ struct Detected {
 }
 
 /// The file behind the buffer. Every read goes through it.
-#[derive(Debug)]
 struct Unbuffered {
     file: File,
     /// Only of a regular file that is read from its first byte. Any other counts as a pipe.
@@ -91,7 +88,7 @@ impl Input {
         let is_whole = metadata.is_file() && file.stream_position().ok() == Some(0);
         let unbuffered = Unbuffered::new(file, is_whole.then_some(metadata.len()), Meter::default());
         let path = path.map(Path::to_owned);
-        Ok(Self { unbuffered, path, metadata, buffer: Vec::new(), start: 0, end: 0, detected: None })
+        Ok(Self { unbuffered, path, metadata, buffer: ByteBuffer::default(), detected: None })
     }
 
     /// The path that it was opened with.
@@ -116,13 +113,13 @@ impl Input {
 
     /// How many bytes have been consumed.
     pub fn offset(&self) -> u64 {
-        self.unbuffered.offset - (self.end - self.start) as u64
+        self.unbuffered.offset - self.buffer.rest().len() as u64
     }
 
     /// The next bytes, without consuming them: at least `min_bytes`, unless the input ends first.
     pub fn peek(&mut self, min_bytes: usize) -> io::Result<&[u8]> {
-        while self.end - self.start < min_bytes && self.read_more(PAGE_BYTES)? > 0 {}
-        Ok(&self.buffer[self.start..self.end])
+        while self.buffer.rest().len() < min_bytes && self.read_more(PAGE_BYTES)? > 0 {}
+        Ok(self.buffer.rest())
     }
 
     /// The format, by the first bytes and else by the name. Ask before anything is consumed; this consumes nothing.
@@ -155,7 +152,9 @@ impl Input {
         let marked = FileFormat::of(head);
         let evidence = marked.map_or(Evidence::Clear, |format| format.evidence(head));
         let is_zip = self.path().is_some_and(is_named_as_part) || self.is_disguised_zip(evidence)?;
-        let within = if marked == Some(Gzip) && !is_zip { detect::archive_within_gzip(self)? } else { None };
+        let peek_at = |buffer: &mut [u8], offset: usize| (&self.peek(offset + 1)?[offset..]).read(buffer);
+        let within =
+            if marked == Some(Gzip) && !is_zip { detect::archive_within_gzip(peek_at)? } else { None };
         let extension = self.path().and_then(Path::extension).unwrap_or_default();
         let format = match marked {
             _ if is_zip => Some(Zip),
@@ -202,7 +201,7 @@ impl Input {
         if self.whole_file().is_none() {
             let mut spool = Spool::new()?;
             while let bytes @ [_, ..] = self.fill_buf()? {
-                let count = spool.write(bytes)?;
+                let count = spool.append(bytes).map(|()| bytes.len())?;
                 self.consume(count);
             }
             self.unbuffered = spool.into_input(self.meter())?.unbuffered;
@@ -216,50 +215,45 @@ impl Input {
         file.rewind()?;
         let unbuffered = Unbuffered::new(file, self.unbuffered.size_bytes, self.meter());
         let (path, metadata) = (self.path.clone(), self.metadata.clone());
-        Ok(Self { unbuffered, path, metadata, buffer: Vec::new(), start: 0, end: 0, detected: self.detected })
+        Ok(Self { unbuffered, path, metadata, buffer: ByteBuffer::default(), detected: self.detected })
     }
 
     /// Undoes the consuming of `bytes`, which a decoder has read beyond its stream.
     pub(crate) fn put_back(&mut self, mut bytes: Vec<u8>) {
-        bytes.extend_from_slice(&self.buffer[self.start..self.end]);
-        (self.start, self.end, self.buffer) = (0, bytes.len(), bytes);
+        bytes.extend_from_slice(self.buffer.rest());
+        self.buffer = bytes.into();
     }
 
     /// Adds one read to the buffer, with room for at least `room_bytes`.
     fn read_more(&mut self, room_bytes: usize) -> io::Result<usize> {
-        if self.start > 0 {
-            self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
+        let ByteBuffer { bytes, start, end } = &mut self.buffer;
+        if *start > 0 {
+            bytes.copy_within(*start..*end, 0);
+            (*start, *end) = (0, *end - *start);
         }
-        self.buffer.resize(self.buffer.len().max(self.end + room_bytes), 0);
-        self.unbuffered.read(&mut self.buffer[self.end..]).inspect(|count| self.end += count)
-    }
-}
-
-impl Peek for Input {
-    fn peek(&mut self, min_bytes: usize) -> io::Result<&[u8]> {
-        Input::peek(self, min_bytes)
+        bytes.resize(bytes.len().max(*end + room_bytes), 0);
+        self.unbuffered.read(&mut bytes[*end..]).inspect(|count| *end += count)
     }
 }
 
 impl BufRead for Input {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.start == self.end {
+        if self.buffer.rest().is_empty() {
             // A small file gets a small buffer.
             let room_bytes = self.unbuffered.size_bytes.unwrap_or(u64::MAX).min(BUFFER_BYTES as u64);
             self.read_more(PAGE_BYTES.max(room_bytes as usize))?;
         }
-        Ok(&self.buffer[self.start..self.end])
+        Ok(self.buffer.rest())
     }
 
     fn consume(&mut self, count: usize) {
-        self.start = self.end.min(self.start.saturating_add(count));
+        self.buffer.start += count.min(self.buffer.rest().len());
     }
 }
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.start == self.end && buffer.len() >= PAGE_BYTES {
+        if self.buffer.rest().is_empty() && buffer.len() >= PAGE_BYTES {
             return self.unbuffered.read(buffer);
         }
         let count = self.peek(buffer.len().min(1))?.read(buffer)?;
@@ -271,18 +265,20 @@ impl Read for Input {
 /// Only a regular file that was taken from its first byte can seek.
 impl Seek for Input {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        let held_bytes = self.buffer.rest().len();
         let position = match position {
-            SeekFrom::Current(bytes) => {
-                SeekFrom::Current(bytes.saturating_sub((self.end - self.start) as i64))
-            }
+            SeekFrom::Current(bytes) => SeekFrom::Current(bytes.saturating_sub(held_bytes as i64)),
             other => other,
         };
         let offset = self.whole_file().ok_or(io::ErrorKind::NotSeekable)?.seek(position)?;
-        (self.start, self.unbuffered.offset, self.unbuffered.has_ended) = (self.end, offset, false);
+        self.consume(held_bytes);
+        (self.unbuffered.offset, self.unbuffered.has_ended) = (offset, false);
         self.unbuffered.meter.move_to(offset);
         Ok(offset)
     }
 }
+
+debug_summary!(Input, |input| path: input.path, offset: input.offset());
 
 /// A temporary file with no name, for bytes that must be read more than once. Its errors say so.
 pub struct Spool(File);
@@ -292,7 +288,11 @@ impl Spool {
         tempfile::tempfile().map(Self).map_err(no_spool)
     }
 
-    /// What has been written, counted on `meter` as it is read.
+    pub fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes).map_err(no_spool)
+    }
+
+    /// Makes an input of what has been written. `meter` counts it as it is read.
     pub fn into_input(mut self, meter: Meter) -> io::Result<Input> {
         self.0.rewind()?;
         let mut input = Input::from_file(self.0, None)?;
@@ -302,17 +302,6 @@ impl Spool {
     }
 }
 
-impl Write for Spool {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write_all(bytes).map(|()| bytes.len()).map_err(no_spool)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 fn no_spool(error: io::Error) -> io::Error {
-    let message = format!("cannot keep a temporary copy of the archive (TMPDIR chooses where): {error}");
-    io::Error::new(error.kind(), message)
+    labelled("cannot keep a temporary copy of the archive (TMPDIR chooses where)", error)
 }

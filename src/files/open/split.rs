@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use crate::archive::zip::{Extent, extent};
-use crate::archive::{ReadAt, printable};
+use crate::archive::zip::{Extent, LOCAL_SIGNATURE, SPAN_MARKERS, extent};
+use crate::archive::{ReadAt, labelled, printable_path};
 use crate::files::system::spare_descriptors;
+use crate::parallel::panics::lock;
 
 /// A set may have more parts than a process may have open files. Under a low limit even fewer are kept open.
 const MAX_OPEN_PARTS: usize = 16;
@@ -81,7 +82,7 @@ pub fn is_named_as_part(path: &Path) -> bool {
     let (first, mut start) = (path.with_extension(first), [0; 4]);
     first.is_file()
         && File::open(first).is_ok_and(|file| file.read_exact_at(&mut start, 0).is_ok())
-        && [b"PK\x03\x04", b"PK\x07\x08", b"PK00"].contains(&&start)
+        && (&start == LOCAL_SIGNATURE || SPAN_MARKERS.contains(&&start))
 }
 
 impl From<File> for SplitFile {
@@ -149,9 +150,9 @@ fn spanned_parts(file: &File, path: &Path, last: &str, numbered: &str) -> io::Re
         _ if is_last => return Ok(None),
         _ => {
             part_bytes(&last_path)?;
-            match extent(&File::open(&last_path).map_err(|error| about(&last_path, &error))?) {
+            match extent(&File::open(&last_path).map_err(|error| about(&last_path, error))?) {
                 Extent::LastOfParts(count) => count,
-                _ => return Err(about(&last_path, &io::Error::other("it does not end a split archive"))),
+                _ => return Err(about(&last_path, io::Error::other("it does not end a split archive"))),
             }
         }
     };
@@ -168,14 +169,13 @@ fn in_either_case(path: &Path, extension: &str) -> PathBuf {
 fn part_bytes(path: &Path) -> io::Result<u64> {
     match fs::metadata(path) {
         Ok(metadata) if metadata.is_file() => Ok(metadata.len()),
-        Ok(_) => Err(about(path, &io::Error::other("not a regular file"))),
-        Err(error) => Err(about(path, &error)),
+        Ok(_) => Err(about(path, io::Error::other("not a regular file"))),
+        Err(error) => Err(about(path, error)),
     }
 }
 
-fn about(path: &Path, error: &io::Error) -> io::Error {
-    let name = printable(path.as_os_str().as_encoded_bytes());
-    io::Error::new(error.kind(), format!("cannot read {name}, a part of the split archive: {error}"))
+fn about(path: &Path, error: io::Error) -> io::Error {
+    labelled(format_args!("cannot read {}, a part of the split archive", printable_path(path)), error)
 }
 
 impl PartFiles {
@@ -192,7 +192,7 @@ impl PartFiles {
     }
 
     fn file(&self, index: usize) -> io::Result<Arc<File>> {
-        let mut open_files = self.open_files.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut open_files = lock(&self.open_files);
         if let Some((_, file)) = open_files.iter().find(|(open, _)| *open == index) {
             return Ok(Arc::clone(file));
         }
@@ -211,7 +211,7 @@ impl PartFiles {
             let (here, rest) = buffer.split_at_mut((end - offset).min(buffer.len() as u64) as usize);
             self.file(index)
                 .and_then(|file| file.read_exact_at(here, offset - self.offsets[index]))
-                .map_err(|error| about(&self.paths[index], &error))?;
+                .map_err(|error| about(&self.paths[index], error))?;
             offset += here.len() as u64;
             buffer = rest;
         }

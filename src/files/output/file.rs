@@ -10,7 +10,8 @@ use std::time::SystemTime;
 use super::access::Permissions;
 use super::mounted;
 use super::temporary::Temporary;
-use crate::files::system::{Blocking, FileId, Folder, close, unless_unsupported};
+use crate::archive::invalid_input;
+use crate::files::system::{Blocking, FileId, Folder, close, ignoring, unless_unsupported};
 
 /// Lets only the owner in.
 const PRIVATE: u32 = 0o600;
@@ -152,7 +153,7 @@ impl OutputFile {
         let name = path
             .file_name()
             .filter(|name| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()))
-            .ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, "not the name of a file"))?;
+            .ok_or_else(|| invalid_input("not the name of a file"))?;
         let make_in = |folder_path: &Path| {
             let folder = Arc::new(Folder::open(folder_path)?);
             Temporary::new(&folder, |name| folder.make_file(name, mode))
@@ -284,8 +285,5 @@ fn is_same_folder(one: &Path, other: &Path) -> bool {
 
 /// Pipes and terminals have nothing to bring to a disk.
 fn sync(file: &File) -> io::Result<()> {
-    match file.sync_all() {
-        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
-        result => result,
-    }
+    ignoring(&[ErrorKind::InvalidInput, ErrorKind::Unsupported], file.sync_all())
 }

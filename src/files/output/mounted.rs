@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::temporary::Temporary;
-use crate::archive::printable;
+use crate::archive::printable_path;
 use crate::files::system::close;
 
 #[cfg(target_os = "linux")]
@@ -42,20 +42,15 @@ pub(super) fn copy_into(path: &Path, finished: Temporary, folder_path: &Path) ->
             .and_then(|()| close(old)))
     })??;
     let Err(error) = overwritten else { return finished.discard() };
-    let kept = printable(folder_path.join(finished.name()).as_os_str().as_encoded_bytes());
+    let kept = printable_path(&folder_path.join(finished.name()));
     finished.keep();
-    Err(io::Error::new(
-        error.kind(),
-        format!("{error}; it is partly overwritten, and the whole output is {kept}"),
-    ))
+    let message = format!("{error}; it is partly overwritten, and the whole output is {kept}");
+    Err(io::Error::new(error.kind(), message))
 }
 
 fn copy_range(from: &mut File, to: &mut File, offset: u64, length: u64) -> io::Result<()> {
     from.seek(SeekFrom::Start(offset))?;
     to.seek(SeekFrom::Start(offset))?;
-    if io::copy(&mut from.take(length), to)? < length {
-        Err(io::ErrorKind::UnexpectedEof.into())
-    } else {
-        Ok(())
-    }
+    let copied_bytes = io::copy(&mut from.take(length), to)?;
+    if copied_bytes < length { Err(io::ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
 }

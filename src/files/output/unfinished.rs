@@ -7,11 +7,12 @@ use std::ffi::OsStr;
 use std::io::{self, ErrorKind};
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::Duration;
 use std::{mem, thread};
 
-use crate::files::system::Folder;
+use crate::files::system::{Folder, ignoring};
+use crate::parallel::panics::lock;
 
 /// The top bit of `GUARDS`.
 const IS_ENDING: usize = !(usize::MAX >> 1);
@@ -45,10 +46,6 @@ pub fn abandon_unfinished_files_then(end: fn() -> !) {
         remove_all();
         end();
     }
-}
-
-fn lock<T>(list: &Mutex<T>) -> MutexGuard<'_, T> {
-    list.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn remove_all() {
@@ -147,9 +144,6 @@ impl Location {
     }
 
     pub fn remove(&self) -> io::Result<()> {
-        match self.with_folder(Folder::remove) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-            result => result,
-        }
+        ignoring(&[ErrorKind::NotFound], self.with_folder(Folder::remove))
     }
 }

@@ -11,13 +11,13 @@ mod tests;
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
-use std::{fmt, io};
+use std::io;
 
 use self::candidates::GlobIndex;
 use self::glob::Glob;
 use self::matcher::Matcher;
 use super::extract::destination::components;
-use crate::archive::printable;
+use crate::archive::{invalid_input, printable};
 
 /// Names and globs that choose entries. Each is tried as a plain name and as a glob, against an entry and the folders
 /// above it. A glob may hold `*`, `**`, `?`, `[a-z]` and `{one,other}`, and matches characters, not bytes.
@@ -73,10 +73,7 @@ impl Patterns {
                     }
                     // In an encoding such as Shift JIS, a `[` or `{` can be half of a character.
                     Err(reason) if is_exclusion && str::from_utf8(&name).is_ok() => {
-                        return Err(io::Error::new(
-                            io::ErrorKind::InvalidInput,
-                            format!("{}: {reason}", printable(bytes)),
-                        ));
+                        return Err(invalid_input(format!("{}: {reason}", printable(bytes))));
                     }
                     Err(_) => {}
                 }
@@ -139,11 +136,7 @@ impl Patterns {
     }
 }
 
-impl fmt::Debug for Patterns {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Patterns").field("count", &self.has_matched.len()).finish_non_exhaustive()
-    }
-}
+debug_summary!(Patterns, |patterns| count: patterns.has_matched.len());
 
 /// Without components that are empty or `.`, as the name is once extracted.
 fn normalised(name: &[u8]) -> Vec<u8> {

@@ -7,6 +7,7 @@ use super::error::Error;
 use super::examine::Recovery;
 use super::layout::MAX_SECTOR_BYTES;
 use super::options::Options;
+use super::protected_file::ProtectedFile;
 use crate::FileFormat;
 use crate::archive::tar::BLOCK_BYTES;
 use crate::archive::{ReadAt, begins_as_tar};
@@ -64,45 +65,48 @@ struct Changes {
     touch_tar_header: bool,
 }
 
-/// `verify` is called only if there is no `verdict` and its answer matters.
-pub fn assess(
-    file: &File,
-    recovery: &Recovery<File>,
-    verdict: Option<&Verdict>,
-    verify: impl FnOnce() -> Verdict,
-    options: &Options,
-) -> Result<Assessment, Error> {
-    let (mut changes, file_bytes) = (Changes::default(), file.size_bytes().map_err(Error::Read)?);
-    let is_tar_header = |block: u64| {
-        let mut bytes = [0; BLOCK_BYTES];
-        file.read_exact_at(&mut bytes, block * BLOCK_BYTES as u64).is_ok() && begins_as_tar(&bytes)
-    };
-    let diagnosis = recovery.examine(file, options, |offset, found, right| {
-        let mut last_block = None;
-        let present = (offset..file_bytes).zip(found.iter().zip(right));
-        for (offset, (&found, _)) in present.filter(|(_, (found, right))| found != right) {
-            changes.bytes += 1;
-            changes.foreign_bytes += u64::from(found != 0);
-            let block = offset / BLOCK_BYTES as u64;
-            changes.touch_tar_header |= last_block.replace(block) != Some(block) && is_tar_header(block);
-        }
-    })?;
-    let is_edited = || match verdict {
-        Some(verdict) => changes.look_deliberate(&diagnosis, verdict),
-        None => changes.look_deliberate(&diagnosis, &verify()),
-    };
-    let condition = if diagnosis.is_intact() {
-        Condition::Intact
-    } else if diagnosis.read_error.is_none() && changes.leave_little_in_common(&diagnosis) {
-        Condition::OtherFile
-    } else if diagnosis.read_error.is_none() && !changes.are_only_a_cut(&diagnosis) && is_edited() {
-        Condition::OtherVersion
-    } else if diagnosis.can_be_restored() {
-        Condition::Repairable
-    } else {
-        Condition::BeyondRepair
-    };
-    Ok(Assessment { condition, diagnosis })
+impl ProtectedFile {
+    /// Compares the file with `recovery`, and judges whether a difference is damage. That may take the file's own
+    /// checks, which are run unless their `verdict` is given.
+    pub fn assess(
+        &self,
+        recovery: &Recovery<File>,
+        verdict: Option<&Verdict>,
+        options: &Options,
+    ) -> Result<Assessment, Error> {
+        let file = &self.file;
+        let (mut changes, file_bytes) = (Changes::default(), file.size_bytes().map_err(Error::Read)?);
+        let is_tar_header = |block: u64| {
+            let mut bytes = [0; BLOCK_BYTES];
+            file.read_exact_at(&mut bytes, block * BLOCK_BYTES as u64).is_ok() && begins_as_tar(&bytes)
+        };
+        let diagnosis = recovery.examine(file, options, |offset, found, right| {
+            let mut last_block = None;
+            let present = (offset..file_bytes).zip(found.iter().zip(right));
+            for (offset, (&found, _)) in present.filter(|(_, (found, right))| found != right) {
+                changes.bytes += 1;
+                changes.foreign_bytes += u64::from(found != 0);
+                let block = offset / BLOCK_BYTES as u64;
+                changes.touch_tar_header |= last_block.replace(block) != Some(block) && is_tar_header(block);
+            }
+        })?;
+        let is_edited = || match verdict {
+            Some(verdict) => changes.look_deliberate(&diagnosis, verdict),
+            None => changes.look_deliberate(&diagnosis, &self.verify(options)),
+        };
+        let condition = if diagnosis.is_intact() {
+            Condition::Intact
+        } else if diagnosis.read_error.is_none() && changes.leave_little_in_common(&diagnosis) {
+            Condition::OtherFile
+        } else if diagnosis.read_error.is_none() && !changes.are_only_a_cut(&diagnosis) && is_edited() {
+            Condition::OtherVersion
+        } else if diagnosis.can_be_restored() {
+            Condition::Repairable
+        } else {
+            Condition::BeyondRepair
+        };
+        Ok(Assessment { condition, diagnosis })
+    }
 }
 
 impl Changes {

@@ -56,12 +56,8 @@ impl Grid {
             return None;
         }
         let code = ParityCode::new(hamming_bits, data_rows)?;
-        Some(Self {
-            file_bytes,
-            sector_bytes,
-            code,
-            codeword_count: file_bytes.div_ceil((sector_bytes * data_rows) as u64),
-        })
+        let codeword_count = file_bytes.div_ceil((sector_bytes * data_rows) as u64);
+        Some(Self { file_bytes, sector_bytes, code, codeword_count })
     }
 
     pub fn header(&self, hash: &Hash) -> Vec<u8> {

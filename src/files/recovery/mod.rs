@@ -24,7 +24,7 @@
 
 // `layout.rs` cuts a file into sectors, and `code.rs` says which parity rows each takes part in. `protect.rs` adds them
 // up with `sums.rs`. `examine.rs` has `scan.rs` find the wrong sectors and `mend.rs` correct them, which gives a
-// `diagnosis.rs`. `assessment.rs` judges that, and `protected_file.rs` does the work on disk.
+// `diagnosis.rs`. `protected_file.rs` does the work on disk, and `assessment.rs` tells damage from an edit.
 
 mod assessment;
 mod code;

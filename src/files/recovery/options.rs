@@ -1,10 +1,12 @@
 //! The settings for making and using a recovery file, and the second thread that they may allow.
 
 use std::num::NonZeroUsize;
+use std::thread;
 
 use crate::files::Meter;
 use crate::files::system::all_cores;
 use crate::parallel::memory::threads_that_fit;
+use crate::parallel::panics::rethrown;
 
 /// The most memory that making or using a recovery file takes.
 const JOB_BYTES: u64 = 32 << 20;
@@ -29,14 +31,10 @@ impl Default for Options {
 
 /// Runs two jobs, at the same time if `options` allow it.
 pub fn both<A: Send, B>(options: &Options, one: impl Fn() -> A + Sync, other: impl FnOnce() -> B) -> (A, B) {
-    std::thread::scope(|scope| {
-        let spawn = || std::thread::Builder::new().spawn_scoped(scope, &one).ok();
-        let thread =
-            (options.threads.get() > 1 && threads_that_fit(1, 0, JOB_BYTES) > 0).then(spawn).flatten();
+    let has_room = options.threads.get() > 1 && threads_that_fit(1, 0, JOB_BYTES) > 0;
+    thread::scope(|scope| {
+        let thread = has_room.then(|| thread::Builder::new().spawn_scoped(scope, &one).ok()).flatten();
         let other = other();
-        let join = |thread: std::thread::ScopedJoinHandle<'_, A>| {
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
-        (thread.map_or_else(&one, join), other)
+        (thread.map_or_else(&one, |thread| rethrown(thread.join())), other)
     })
 }

@@ -4,12 +4,11 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::assessment::{Assessment, assess};
 use super::error::Error;
 use super::examine::Recovery;
 use super::options::Options;
 use super::protect::protect;
-use crate::files::system::change_stamp;
+use crate::files::system::{Stamp, change_stamp};
 use crate::files::{Input, OutputFile, Verdict, VerifyOptions, sidecar, verify_file};
 
 /// Where the recovery file of the file at `path` is kept: beside it, with `.rec` added to the name.
@@ -44,7 +43,7 @@ pub fn open_for(path: impl AsRef<Path>) -> Option<Result<Recovery<File>, Error>>
 #[derive(Debug)]
 pub struct ProtectedFile {
     path: PathBuf,
-    file: File,
+    pub(super) file: File,
     metadata: Metadata,
 }
 
@@ -81,17 +80,6 @@ impl ProtectedFile {
         self.refuse_if_changed()
     }
 
-    /// Compares the file with `recovery`, and judges whether a difference is damage. That may take the file's own
-    /// checks, which are run unless their `verdict` is given.
-    pub fn assess(
-        &self,
-        recovery: &Recovery<File>,
-        verdict: Option<&Verdict>,
-        options: &Options,
-    ) -> Result<Assessment, Error> {
-        assess(&self.file, recovery, verdict, || self.verify(options), options)
-    }
-
     /// Checks the file by its own format, with no password. The verdict holds no problems.
     pub fn verify(&self, options: &Options) -> Verdict {
         let (threads, meter) = (options.threads, options.meter.clone());
@@ -120,7 +108,7 @@ impl ProtectedFile {
     }
 
     fn refuse_if_changed(&self) -> Result<(), Error> {
-        let marks = |metadata: &Metadata| (metadata.len(), metadata.modified().ok(), change_stamp(metadata));
+        let marks = |metadata: &Metadata| (Stamp::of(metadata), change_stamp(metadata));
         let present = fs::metadata(&self.path).map_err(Error::Read)?;
         if marks(&present) == marks(&self.metadata) { Ok(()) } else { Err(Error::Changed) }
     }

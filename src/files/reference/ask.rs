@@ -13,7 +13,8 @@ use super::opinion::{Answer, Difference, Opinion};
 use super::ours;
 use super::process::{DECLINED, Process, is_shortage};
 use super::stretch::Positional;
-use crate::archive::printable;
+use super::theirs::TheirOutput;
+use crate::archive::printable_path;
 use crate::files::Meter;
 
 /// Of one decoder. A run after the first tries the guesses that `Guesses` had no room for.
@@ -47,7 +48,7 @@ impl Inquiry<'_> {
             if !matches!(answer, Answer::NotInstalled) {
                 return Opinion { decoder: decoder.name, program: Some(program), answer, detail };
             }
-            passed_over = format!("{} {detail}", printable(program.as_os_str().as_encoded_bytes()));
+            passed_over = format!("{} {detail}", printable_path(&program));
         }
         Opinion { decoder: decoder.name, program: None, answer: Answer::NotInstalled, detail: passed_over }
     }
@@ -90,17 +91,15 @@ impl Inquiry<'_> {
         untried: &mut Vec<Habits>,
     ) -> (Answer, String) {
         let started = self.input().and_then(|input| Process::start(program, &call.arguments, input));
-        let mut guesses = match started {
-            Ok(process) => Guesses::new(decoder.name, process, mem::take(untried), self.timeout, self.meter),
+        let theirs = match started {
+            Ok(process) => TheirOutput::new(process, self.timeout),
             Err(error) if is_shortage(&error) => return (Answer::NoResources, error.to_string()),
             Err(error) => return (Answer::NotInstalled, format!("cannot be run: {error}")),
         };
-        let ours = ours::decode(
-            self.obstacles.source(self.checked.file),
-            self.checked.format,
-            call.coverage,
-            &mut |part, bytes| guesses.compare(part, bytes),
-        );
+        let mut guesses = Guesses::new(decoder.name, theirs, mem::take(untried), self.meter);
+        let (file, format) = (self.obstacles.source(self.checked.file), self.checked.format);
+        let ours =
+            ours::decode(file, format, call.coverage, &mut |stretch, bytes| guesses.compare(stretch, bytes));
         if let Err(error) = &ours
             && self.checked.is_sound
             && !guesses.has_timed_out()
@@ -108,16 +107,9 @@ impl Inquiry<'_> {
             // Such as zeros between gzip members, which only a reader of tar passes over.
             return (Answer::CannotRead, error.to_string());
         }
-        let Comparison {
-            difference,
-            compared_bytes,
-            has_met_contents,
-            not_compared,
-            set_aside,
-            status,
-            message,
-        } = guesses.finish(ours.is_ok());
-        *untried = set_aside;
+        let found = guesses.finish(ours.is_ok());
+        let Comparison { difference, not_compared, status, message, .. } = found;
+        *untried = found.set_aside;
 
         let is_same = difference.is_none() && ours.is_ok();
         let has_finished = |code| code == 0 || Some(code) == decoder.warning_status;
@@ -129,7 +121,7 @@ impl Inquiry<'_> {
                 (Answer::TimedOut, format!("after {seconds} second{}", if seconds == 1 { "" } else { "s" }))
             }
             (Some(status), _) if is_same && status.code().is_some_and(has_finished) => {
-                if has_met_contents || not_compared.is_empty() {
+                if found.has_met_contents || not_compared.is_empty() {
                     (Answer::Agrees(not_compared), message)
                 } else {
                     let tallies: Vec<_> = not_compared.iter().map(ToString::to_string).collect();
@@ -138,7 +130,7 @@ impl Inquiry<'_> {
             }
             (Some(status), difference) if status.success() => {
                 let difference =
-                    difference.unwrap_or(Difference { output_offset: compared_bytes, entry: None });
+                    difference.unwrap_or(Difference { output_offset: found.compared_bytes, entry: None });
                 let detail =
                     if ours.is_ok() { message } else { "it accepts what Plica finds damaged".into() };
                 (Answer::Differs(difference), detail)

@@ -7,11 +7,9 @@
 use std::io::{self, Read};
 use std::mem;
 use std::process::ExitStatus;
-use std::time::Duration;
 
 use super::feature::{Feature, Form, NotCompared};
 use super::opinion::Difference;
-use super::process::Process;
 use super::stretch::Stretch;
 use super::theirs::TheirOutput;
 use crate::files::Meter;
@@ -75,16 +73,10 @@ pub struct Guesses<'a> {
 }
 
 impl<'a> Guesses<'a> {
-    pub fn new(
-        decoder: &'static str,
-        process: Process,
-        habits: Vec<Habits>,
-        timeout: Duration,
-        meter: &'a Meter,
-    ) -> Self {
+    pub fn new(decoder: &'static str, theirs: TheirOutput, habits: Vec<Habits>, meter: &'a Meter) -> Self {
         meter.start(None);
         let guess = |habits| Guess { habits, offset: 0, has_met_contents: false };
-        let (theirs, guesses) = (TheirOutput::new(process, timeout), habits.into_iter().map(guess).collect());
+        let guesses = habits.into_iter().map(guess).collect();
         let (set_aside, tallies, difference) = Default::default();
         Self { decoder, theirs, meter, ours: vec![0; PIECE_BYTES], guesses, set_aside, tallies, difference }
     }

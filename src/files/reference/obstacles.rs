@@ -9,11 +9,9 @@ use std::sync::Arc;
 use super::decoders::{Call, Coverage, Program};
 use super::ours;
 use crate::FileFormat;
+use crate::archive::zip::counts_no_disks;
 use crate::archive::{ReadAt, ZipArchive, ZipMember};
 use crate::files::SplitFile;
-
-/// ZIP64's locator, the end record and the longest comment.
-const MAX_TAIL_BYTES: u64 = 20 + 22 + 0xffff;
 
 /// The file that the decoders are asked about, and what Plica's own check has found.
 pub struct CheckedFile<'a> {
@@ -88,13 +86,4 @@ impl Obstacles {
             self.bsdtar_obstacle.filter(|_| is_bsdtar)
         }
     }
-}
-
-/// OneDrive writes 0 for the number of disks (APPNOTE 4.3.15).
-fn counts_no_disks(file: &dyn ReadAt) -> io::Result<bool> {
-    let size_bytes = file.size_bytes()?;
-    let mut tail = vec![0; size_bytes.min(MAX_TAIL_BYTES) as usize];
-    file.read_exact_at(&mut tail, size_bytes.saturating_sub(MAX_TAIL_BYTES))?;
-    let locator = memchr::memmem::rfind(&tail, b"PK\x05\x06").and_then(|end| tail[..end].last_chunk::<20>());
-    Ok(locator.is_some_and(|locator| locator.starts_with(b"PK\x06\x07") && locator.ends_with(&[0; 4])))
 }

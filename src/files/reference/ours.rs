@@ -1,12 +1,14 @@
 //! Plica's own decoding of a file, laid out as a reference decoder lays out its.
 
 use std::io;
+use std::num::NonZeroUsize;
 
 use super::decoders::Coverage;
 use super::feature::{Feature, Form};
-use super::stretch::{Deliver, Positional, Stretch, entry_feature, inflating};
+use super::stretch::{Deliver, Positional, Stretch, entry_feature};
 use super::tar_parts;
 use crate::archive::{EntryKind, ReadAt, ZipArchive, ZipMember, ZipMethod};
+use crate::read::ParallelDecoder;
 use crate::{FileFormat, Format};
 
 /// Stops at the first error.
@@ -19,7 +21,7 @@ pub fn decode(file: &dyn ReadAt, format: FileFormat, coverage: Coverage, deliver
 }
 
 fn decode_stream(file: &dyn ReadAt, format: Format, deliver: Deliver) -> io::Result<()> {
-    let mut decoder = inflating(Positional::new(file)?, format);
+    let mut decoder = ParallelDecoder::new(Positional::new(file)?, format, NonZeroUsize::MIN);
     deliver(Stretch { entry: None, feature: None, form: Form::Contents }, &mut decoder)?;
     let (rest, unused) = decoder.into_parts();
     let is_all = unused.is_empty() && rest.is_at_end();

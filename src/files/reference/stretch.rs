@@ -1,12 +1,9 @@
 //! The stretches that a decoder's output is made of, and reading the file that they come from.
 
 use std::io::{self, Read};
-use std::num::NonZeroUsize;
 
 use super::feature::{Feature, Form};
-use crate::Format;
 use crate::archive::{Entry, EntryKind, ReadAt};
-use crate::read::ParallelDecoder;
 
 /// A stretch of a decoder's output.
 #[derive(Clone, Copy)]
@@ -47,22 +44,21 @@ impl<'a> Positional<'a> {
         self.offset == self.end_offset
     }
 
-    pub fn skip(&mut self, count: u64) {
-        self.offset += count.min(self.end_offset - self.offset);
+    /// Passes over at most `count` bytes, and returns how many there were.
+    pub fn skip(&mut self, count: u64) -> io::Result<u64> {
+        let count = count.min(self.end_offset - self.offset);
+        self.offset += count;
+        Ok(count)
     }
 }
 
 impl Read for Positional<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = (self.end_offset - self.offset).min(buffer.len() as u64);
-        self.file.read_exact_at(&mut buffer[..count as usize], self.offset)?;
-        self.offset += count;
-        Ok(count as usize)
+        let count = (self.end_offset - self.offset).min(buffer.len() as u64) as usize;
+        self.file.read_exact_at(&mut buffer[..count], self.offset)?;
+        self.offset += count as u64;
+        Ok(count)
     }
-}
-
-pub fn inflating(reader: Positional, format: Format) -> ParallelDecoder<Positional> {
-    ParallelDecoder::new(reader, format, NonZeroUsize::MIN)
 }
 
 /// The features that tar and ZIP have in common.

@@ -13,12 +13,13 @@ mod kind;
 mod meter;
 
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub use self::cause::Cause;
 pub use self::kind::{FaultKind, Offset};
 pub use self::meter::Meter;
 use crate::archive::{Notice, printable};
+use crate::parallel::panics::lock;
 
 /// The outcome of creating, extracting or verifying an archive.
 #[derive(Debug, Default)]
@@ -99,15 +100,11 @@ impl ProblemHandler {
     }
 
     pub(crate) fn take(&self, problem: Problem) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)(problem);
+        lock(&self.0)(problem);
     }
 }
 
-impl fmt::Debug for ProblemHandler {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ProblemHandler").finish_non_exhaustive()
-    }
-}
+debug_summary!(ProblemHandler);
 
 /// Trouble with one file or entry, or with the archive. It displays as the escaped name and the cause.
 #[derive(Debug)]

@@ -1,6 +1,7 @@
-//! What only Unix tells about a file: its identity, links, owner, mode and time of change.
+//! What a file's metadata tells: its identity, links, owner and mode, and whether it has changed. Only Unix tells all.
 
 use std::fs::Metadata;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 #[cfg(not(unix))]
 pub use portable::*;
@@ -18,6 +19,21 @@ impl FileId {
     }
 }
 
+/// A hash of a file's identity, size and time. It changes when another program replaces the file or writes to it, but
+/// not when the file is renamed or linked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Stamp(u64);
+
+impl Stamp {
+    pub fn of(metadata: &Metadata) -> Self {
+        Self::of_fields(stamped_fields(metadata))
+    }
+
+    pub(super) fn of_fields(fields: impl Hash) -> Self {
+        Self(BuildHasherDefault::<DefaultHasher>::new().hash_one(fields))
+    }
+}
+
 #[cfg(unix)]
 mod unix {
     use std::fs::Metadata;
@@ -28,6 +44,11 @@ mod unix {
 
     pub fn device_and_inode(metadata: &Metadata) -> Option<(u64, u64)> {
         Some((metadata.dev(), metadata.ino()))
+    }
+
+    /// `Folder::stamp` takes the same fields from a raw `stat`.
+    pub fn stamped_fields(metadata: &Metadata) -> [u64; 5] {
+        [metadata.dev(), metadata.ino(), metadata.size(), metadata.mtime() as _, metadata.mtime_nsec() as _]
     }
 
     pub fn mode_of(metadata: &Metadata) -> Option<u32> {
@@ -42,16 +63,15 @@ mod unix {
         metadata.nlink() > 1
     }
 
-    /// A value that every change to the file alters. No program can set a change time, as it can a modification time.
+    /// Bytes that every change to the file alters, even a new name or mode; an index stores them.
+    /// No program can set a change time, as it can a modification time.
     pub fn change_stamp(metadata: &Metadata) -> Option<Vec<u8>> {
-        Some(
-            [metadata.ino().cast_signed(), metadata.ctime(), metadata.ctime_nsec()]
-                .map(i64::to_le_bytes)
-                .concat(),
-        )
+        let fields = [metadata.ino().cast_signed(), metadata.ctime(), metadata.ctime_nsec()];
+        Some(fields.map(i64::to_le_bytes).concat())
     }
 
-    /// File times move in ticks, and a second change within one would keep the stamp.
+    /// Waits until any further change would alter the `change_stamp`. File times move in ticks, and a second change
+    /// within one would keep it.
     pub fn await_next_tick(metadata: &Metadata) {
         let tick = Duration::from_millis(if metadata.ctime_nsec() == 0 { 2000 } else { 20 });
         let changed = Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32);
@@ -66,6 +86,10 @@ mod portable {
 
     pub fn device_and_inode(_: &Metadata) -> Option<(u64, u64)> {
         None
+    }
+
+    pub fn stamped_fields(metadata: &Metadata) -> (u64, Option<std::time::SystemTime>) {
+        (metadata.len(), metadata.modified().ok())
     }
 
     pub fn mode_of(metadata: &Metadata) -> Option<u32> {

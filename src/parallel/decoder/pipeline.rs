@@ -7,13 +7,14 @@
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 
 use super::buffers::{ByteBuffer, Chunk};
 use super::intake::Intake;
 use super::stages::{Role, Stages};
 use crate::parallel::memory::threads_that_fit;
+use crate::parallel::panics::{lock, unpoisoned};
 
 /// Workers start only after this much output. A shorter stream is not worth a thread.
 const UNAIDED_BYTES: usize = if cfg!(fuzzing) { 16 << 10 } else { 512 << 10 };
@@ -61,7 +62,7 @@ impl Pipeline {
     }
 
     pub fn with_stages<T>(&self, action: impl FnOnce(&mut Stages) -> T) -> T {
-        action(&mut self.shared.lock().stages)
+        action(&mut lock(&self.shared.state).stages)
     }
 
     /// Returns the next chunk; none may be asked for after the one with the verdict. `spent` is the buffer of the
@@ -76,7 +77,7 @@ impl Pipeline {
             self.start_workers();
         }
         let (shared, is_alone) = (&*self.shared, self.workers.is_empty());
-        let mut state = shared.lock();
+        let mut state = lock(&shared.state);
         if !spent.bytes.is_empty() {
             state.stages.spent_chunks.push(spent);
         }
@@ -98,7 +99,7 @@ impl Pipeline {
                 } else {
                     intake.read(source, &mut input).map(|()| true)?
                 };
-                state = shared.lock();
+                state = lock(&shared.state);
                 if has_read {
                     state.stages.inputs.push_back(input);
                     shared.announce(&state);
@@ -141,10 +142,6 @@ impl Drop for Pipeline {
 }
 
 impl SharedPipeline {
-    fn lock(&self) -> Guard<'_> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn announce(&self, state: &PipelineState) {
         if state.waiting_threads > 0 {
             self.has_changed.notify_all();
@@ -152,14 +149,14 @@ impl SharedPipeline {
     }
 
     fn close(&self) {
-        let mut state = self.lock();
+        let mut state = lock(&self.state);
         state.is_closed = true;
         self.announce(&state);
     }
 
     fn serve(&self, role: Role) {
         let _ = panic::catch_unwind(AssertUnwindSafe(|| {
-            let mut state = self.lock();
+            let mut state = lock(&self.state);
             while !state.is_closed {
                 state = self.work_or_wait(state, role);
             }
@@ -170,13 +167,13 @@ impl SharedPipeline {
     fn work_or_wait<'a>(&'a self, mut state: Guard<'a>, role: Role) -> Guard<'a> {
         let Some(mut task) = state.stages.start_task(role) else {
             state.waiting_threads += 1;
-            state = self.has_changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = unpoisoned(self.has_changed.wait(state));
             state.waiting_threads -= 1;
             return state;
         };
         drop(state);
         task.run();
-        state = self.lock();
+        state = lock(&self.state);
         state.stages.finish_task(task);
         self.announce(&state);
         state

@@ -43,6 +43,7 @@ impl StageTask {
 }
 
 /// All that lies between the input and the finished chunks. A state is `None` while a task has it.
+#[derive(Default)]
 pub struct Stages {
     pub inputs: VecDeque<ByteBuffer>,
     pub scanner: Option<Box<Scanner>>,
@@ -58,18 +59,8 @@ pub struct Stages {
 
 impl Stages {
     pub fn new(scanner: Scanner, max_chunks: usize) -> Self {
-        Self {
-            inputs: VecDeque::new(),
-            scanner: Some(Box::new(scanner)),
-            recordings: VecDeque::new(),
-            history: Some(OutputHistory::default()),
-            chunks: VecDeque::new(),
-            max_chunks,
-            has_last_chunk: false,
-            spent_inputs: Vec::new(),
-            spent_recordings: Vec::new(),
-            spent_chunks: Vec::new(),
-        }
+        let (scanner, history) = (Some(Box::new(scanner)), Some(OutputHistory::default()));
+        Self { scanner, history, max_chunks, ..Self::default() }
     }
 
     /// Whether all that the input so far gives is in chunks.
@@ -85,25 +76,17 @@ impl Stages {
         if role != Role::Playing && self.ready_scanner() {
             if role == Role::Scanning && self.scanner.as_ref()?.wants_to_record() {
                 if self.recordings.len() < MAX_RECORDINGS {
-                    return Some(StageTask::Record(
-                        self.scanner.take()?,
-                        self.spent_recordings.pop().unwrap_or_default(),
-                    ));
+                    let recording = self.spent_recordings.pop().unwrap_or_default();
+                    return Some(StageTask::Record(self.scanner.take()?, recording));
                 }
             } else if has_room && self.is_all_played() {
-                return Some(StageTask::Decode(
-                    self.scanner.take()?,
-                    self.history.take()?,
-                    self.blank_chunk(),
-                ));
+                let (scanner, history) = (self.scanner.take()?, self.history.take()?);
+                return Some(StageTask::Decode(scanner, history, self.blank_chunk()));
             }
         }
         if has_room && self.history.is_some() {
-            return Some(StageTask::Play(
-                self.recordings.pop_front()?,
-                self.history.take()?,
-                self.blank_chunk(),
-            ));
+            let (recording, history) = (self.recordings.pop_front()?, self.history.take()?);
+            return Some(StageTask::Play(recording, history, self.blank_chunk()));
         }
         None
     }

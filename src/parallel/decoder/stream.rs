@@ -2,8 +2,8 @@
 //! gives out the bytes.
 
 use std::io::{self, BufRead, Read};
+use std::mem;
 use std::num::NonZeroUsize;
-use std::{fmt, mem};
 
 use super::bgzf::{BgzfDecoder, UndecodedInput};
 use super::buffers::Chunk;
@@ -198,8 +198,4 @@ impl<R: Read> Read for ParallelDecoder<R> {
     }
 }
 
-impl<R: fmt::Debug> fmt::Debug for ParallelDecoder<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ParallelDecoder").field("inner", &self.inner).finish_non_exhaustive()
-    }
-}
+debug_summary!(ParallelDecoder<R: Debug>, |decoder| inner: decoder.inner);

@@ -76,7 +76,7 @@ impl<R> TarReader<R> {
 
     /// If the gap's length is known, so are the places of the blocks after it, and perhaps that of the next header.
     pub(super) fn cross_gap(&mut self) {
-        let is_known = self.input.cross_gap().is_some_and(|gap| gap.length.is_some());
+        let is_known = self.input.cross_gap();
         let offset = self.input.offset();
         if !is_known || self.state == SyncState::Adrift {
             (self.state, self.next_header_offset) = (SyncState::Adrift, offset);

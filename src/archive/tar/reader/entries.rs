@@ -6,12 +6,10 @@ use std::mem;
 use super::super::cursor::ContentsCursor;
 use super::super::extensions::{DataLayout, Description, Extensions, INVALID_SIZE};
 use super::super::header::{BLOCK_BYTES, TarHeader, padded, type_flag};
+use super::super::pax::MAX_EXTENSION_BYTES;
 use super::super::sparse::{MapLines, SparseMap};
 use super::{SyncState, TarReader};
 use crate::archive::{Entry, Error};
-
-/// Real ones reach megabytes only through sparse maps and extended attributes.
-const MAX_EXTENSION_BYTES: u64 = 16 << 20;
 
 impl<R: Read> TarReader<R> {
     /// Moves to the next entry. At the end it reads the rest of the input, and checks gzip's trailer.

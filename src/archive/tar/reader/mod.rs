@@ -14,7 +14,6 @@ mod damage;
 mod entries;
 mod headers;
 
-use std::fmt;
 use std::io::{Read, Seek, SeekFrom};
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -194,20 +193,7 @@ impl<R> TarReader<R> {
     /// Where the current entry lies in the uncompressed archive: from its own header, which follows any extended
     /// ones, to the end of its padding. Data that a pax archive gives to a hard link comes after this range.
     /// After the last entry, the range begins at the end marker.
-    ///
-    /// ```
-    /// use plica::archive::{Entry, EntryKind, TarReader, TarWriter};
-    ///
-    /// let mut writer = TarWriter::new(Vec::new());
-    /// writer.add(&Entry::new("a".repeat(200), EntryKind::Folder), std::io::empty())?;
-    /// let bytes = writer.finish()?;
-    ///
-    /// let mut reader = TarReader::new(&bytes[..])?;
-    /// reader.next_entry()?;
-    /// assert_eq!(reader.entry_range(), 1024..1536);
-    /// # Ok::<(), plica::archive::Error>(())
-    /// ```
-    pub fn entry_range(&self) -> Range<u64> {
+    pub(crate) fn entry_range(&self) -> Range<u64> {
         self.header_offset..self.next_header_offset
     }
 
@@ -217,9 +203,4 @@ impl<R> TarReader<R> {
     }
 }
 
-impl<R> fmt::Debug for TarReader<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = formatter.debug_struct("TarReader");
-        fields.field("is_gzip", &self.is_gzip()).field("offset", &self.offset()).finish_non_exhaustive()
-    }
-}
+debug_summary!(TarReader<R>, |reader| is_gzip: reader.is_gzip(), offset: reader.input.offset());

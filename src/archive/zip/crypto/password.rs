@@ -1,7 +1,5 @@
 //! The byte strings that an archiver may have made of a password. ZIP does not say which encoding to use.
 
-use std::fmt;
-
 use unicode_normalization::UnicodeNormalization;
 
 use crate::archive::NameEncoding;
@@ -53,8 +51,4 @@ fn normal_forms(text: &str) -> [String; 3] {
     [text.to_owned(), text.nfc().collect(), text.nfd().collect()]
 }
 
-impl fmt::Debug for Password {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Password").finish_non_exhaustive()
-    }
-}
+debug_summary!(Password);

@@ -1,7 +1,9 @@
 //! Bounds on the memory that an entry can make its decoder take for *history*: a dictionary, a window or a
 //! model.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex};
+
+use crate::parallel::panics::{lock, unpoisoned};
 
 /// The most that one decoder may keep of what it has decoded. It is also the largest PPMd model.
 pub const MAX_HISTORY_BYTES: u32 = 256 << 20;
@@ -41,10 +43,6 @@ impl MemoryBudget {
     pub(crate) fn new(size_bytes: u64) -> Self {
         Self { size_bytes, claimed_bytes: Mutex::new(0), released: Condvar::new() }
     }
-
-    fn lock(&self) -> MutexGuard<'_, u64> {
-        self.claimed_bytes.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 /// One decoder's part of a budget, which is given back on drop. A claim without a budget never waits.
@@ -64,14 +62,13 @@ impl<'a> MemoryClaim<'a> {
         self.release();
         let Some(budget) = self.budget else { return };
         let must_wait = |claimed: &mut u64| *claimed > 0 && *claimed + wanted_bytes > budget.size_bytes;
-        let granted = budget.released.wait_while(budget.lock(), must_wait);
-        *granted.unwrap_or_else(PoisonError::into_inner) += wanted_bytes;
+        *unpoisoned(budget.released.wait_while(lock(&budget.claimed_bytes), must_wait)) += wanted_bytes;
         self.held_bytes = wanted_bytes;
     }
 
     fn release(&mut self) {
         if let Some(budget) = self.budget.filter(|_| self.held_bytes > 0) {
-            *budget.lock() -= std::mem::take(&mut self.held_bytes);
+            *lock(&budget.claimed_bytes) -= std::mem::take(&mut self.held_bytes);
             budget.released.notify_all();
         }
     }
@@ -92,12 +89,12 @@ mod tests {
         let budget = MemoryBudget::new(100);
         let mut claims = [(); 4].map(|()| MemoryClaim::new(Some(&budget)));
         claims.iter_mut().for_each(|claim| claim.renew(25));
-        assert_eq!(*budget.lock(), 100);
+        assert_eq!(*lock(&budget.claimed_bytes), 100);
         drop(claims);
         let mut alone = MemoryClaim::new(Some(&budget));
         alone.renew(60);
         alone.renew(500);
-        assert_eq!(*budget.lock(), 500);
+        assert_eq!(*lock(&budget.claimed_bytes), 500);
     }
 
     #[test]
@@ -108,7 +105,7 @@ mod tests {
             for wanted_bytes in [60, 70].repeat(200) {
                 claim.renew(wanted_bytes);
                 std::thread::yield_now();
-                assert_eq!(*budget.lock(), wanted_bytes);
+                assert_eq!(*lock(&budget.claimed_bytes), wanted_bytes);
             }
         };
         std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(take_turns))));

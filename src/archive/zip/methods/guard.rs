@@ -5,11 +5,12 @@
 
 use std::io::{self, BufReader, Read};
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::budget::MemoryClaim;
 use crate::archive::zip::data::MemberData;
 use crate::archive::{Error, ZipMember, ZipMethod, printable};
+use crate::parallel::panics::lock;
 
 /// What a method's decoder reads: the member's data, decrypted, up to its end.
 pub type MethodInput<'a> = BufReader<Feed<'a>>;
@@ -44,7 +45,7 @@ impl<'a> GuardedDecoder<'a> {
     }
 
     pub fn with_data<T>(&mut self, action: impl FnOnce(&mut MemberData<'a>) -> T) -> T {
-        action(&mut self.feed.lock().data)
+        action(&mut lock(&self.feed.0).data)
     }
 }
 
@@ -64,14 +65,10 @@ struct FeedState<'a> {
 }
 
 impl<'a> Feed<'a> {
-    fn lock(&self) -> MutexGuard<'_, FeedState<'a>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Waits until the decoder may allocate this much. What it claimed before must have been freed.
     #[cfg(feature = "zip-methods")]
     pub fn claim(&self, wanted_bytes: u64) {
-        self.lock().claim.renew(wanted_bytes);
+        lock(&self.0).claim.renew(wanted_bytes);
     }
 
     /// For a decoder that will use all of it. Under too low a cap on memory, only this entry fails.
@@ -88,7 +85,7 @@ impl<'a> Feed<'a> {
     fn guard<T>(&self, method: ZipMethod, step: impl FnOnce() -> io::Result<T>) -> Result<T, Error> {
         let result = panic::catch_unwind(AssertUnwindSafe(step))
             .unwrap_or_else(|_| Err(invalid("the decoder gave up")));
-        if let Some(failure) = self.lock().failure.take() {
+        if let Some(failure) = lock(&self.0).failure.take() {
             return Err(failure);
         }
         result.map_err(|error| match error.downcast() {
@@ -104,7 +101,7 @@ impl<'a> Feed<'a> {
 
 impl Read for Feed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let FeedState { data, failure, .. } = &mut *self.lock();
+        let FeedState { data, failure, .. } = &mut *lock(&self.0);
         if failure.is_none() {
             match data.copy_into(buffer) {
                 Ok(count) => return Ok(count),
@@ -113,6 +110,13 @@ impl Read for Feed<'_> {
         }
         Err(io::ErrorKind::Other.into())
     }
+}
+
+/// Reads a field or header of a fixed size.
+#[cfg(feature = "zip-methods")]
+pub fn read_array<const N: usize>(input: &mut MethodInput) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    input.read_exact(&mut bytes).map(|()| bytes)
 }
 
 /// The error for data that asks for more than `MAX_HISTORY_BYTES`.

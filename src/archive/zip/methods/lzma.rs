@@ -4,8 +4,8 @@ use std::io::{self, Read};
 
 use lzma_rust2::{LzmaReader, XzReader};
 
-use super::budget::MAX_HISTORY_BYTES;
-use super::guard::{Decoded, MethodInput, invalid, too_much_history};
+use super::budget::{MAX_HISTORY_BYTES, useful_window_bytes};
+use super::guard::{Decoded, MethodInput, invalid, read_array, too_much_history};
 use crate::archive::ZipMember;
 
 /// What the xz decoder counts besides its dictionary, rounded up.
@@ -14,9 +14,8 @@ const LZMA_PROPERTIES_BYTES: u16 = 5;
 
 /// Reads ZIP's own LZMA header (5.8.8), and starts the decoder with a dictionary no larger than the contents.
 pub fn start_lzma<'a>(mut input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
-    let mut header = [0; 9];
-    input.read_exact(&mut header)?;
-    let [_major_version, _minor_version, low, high, properties, dictionary @ ..] = header;
+    let [_major_version, _minor_version, low, high, properties, dictionary @ ..] =
+        read_array::<9>(&mut input)?;
     if u16::from_le_bytes([low, high]) != LZMA_PROPERTIES_BYTES {
         return Err(invalid("its properties have the wrong length"));
     }
@@ -40,7 +39,7 @@ pub fn start_xz<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<De
     let is_small = member.entry.size_bytes <= MAX_HISTORY_BYTES.into();
     let limit_kib = if is_small { u32::MAX } else { (MAX_HISTORY_BYTES >> 10) + XZ_STATE_KIB };
     // Each block may ask for another dictionary, which the crate does not tell in advance.
-    input.get_ref().claim(member.max_history_bytes());
+    input.get_ref().claim(useful_window_bytes(member.entry.size_bytes).min(MAX_HISTORY_BYTES.into()));
     Ok(Box::new(Xz { reader: XzReader::new_mem_limit(input, true, limit_kib), is_limited: !is_small }))
 }
 

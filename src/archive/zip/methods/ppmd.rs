@@ -7,7 +7,7 @@ use std::io::{self, Cursor, Read};
 use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
 
 use super::budget::{MAX_MODEL_BYTES_PER_BYTE, useful_model_bytes};
-use super::guard::{Decoded, Feed, MethodInput, invalid};
+use super::guard::{Decoded, Feed, MethodInput, invalid, read_array};
 use crate::archive::{Error, ZipMember};
 
 const FIRST_TRIAL_BYTES: u64 = 256;
@@ -44,9 +44,7 @@ struct PpmdParameters {
 impl PpmdParameters {
     /// Reads them as 5.10.4 lays them out.
     fn read(input: &mut MethodInput, member: &ZipMember) -> io::Result<Self> {
-        let mut header = [0; 2];
-        input.read_exact(&mut header)?;
-        let bits = u32::from(u16::from_le_bytes(header));
+        let bits = u32::from(u16::from_le_bytes(read_array(input)?));
         let restoration = match bits >> 12 {
             0 => RestoreMethod::Restart,
             1 => RestoreMethod::CutOff,

@@ -6,7 +6,7 @@ use ruzstd::decoding::errors::FrameDecoderError;
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use super::budget::{MAX_HISTORY_BYTES, useful_window_bytes};
-use super::guard::{Decoded, MethodInput, invalid, too_much_history};
+use super::guard::{Decoded, MethodInput, invalid, read_array, too_much_history};
 use crate::archive::{Error, ZipMember};
 
 const FRAME_MAGIC: u32 = 0xfd2f_b528;
@@ -29,9 +29,9 @@ struct Frames<'a> {
 impl Frames<'_> {
     /// `None` for a skippable frame.
     fn start_frame(&mut self) -> io::Result<Option<FrameDecoder>> {
-        let magic = u32::from_le_bytes(self.array()?);
+        let magic = u32::from_le_bytes(read_array(&mut self.input)?);
         if magic & !15 == SKIPPABLE_MAGIC {
-            let length = u32::from_le_bytes(self.array()?).into();
+            let length = u32::from_le_bytes(read_array(&mut self.input)?).into();
             let skipped = io::copy(&mut (&mut self.input).take(length), &mut io::sink())?;
             return if skipped == length { Ok(None) } else { Err(io::ErrorKind::UnexpectedEof.into()) };
         } else if magic != FRAME_MAGIC {
@@ -40,7 +40,7 @@ impl Frames<'_> {
 
         // The decoder fills its window before it gives anything out, and no match reaches before the start.
         let useful_bytes = useful_window_bytes(self.size_bytes);
-        let [descriptor, mut window] = self.array()?;
+        let [descriptor, mut window] = read_array(&mut self.input)?;
         if descriptor & SINGLE_SEGMENT == 0 {
             // 3.1.1.1.2: the high five bits are the exponent, less ten.
             window = window.min((useful_bytes.ilog2() as u8 - 10) << 3);
@@ -51,11 +51,8 @@ impl Frames<'_> {
             Ok(()) => {
                 // The window is allocated as it fills.
                 let is_single = descriptor & SINGLE_SEGMENT != 0;
-                self.input.get_ref().claim(if is_single {
-                    frame.content_size()
-                } else {
-                    window_bytes(window)
-                });
+                let needed_bytes = if is_single { frame.content_size() } else { window_bytes(window) };
+                self.input.get_ref().claim(needed_bytes);
                 Ok(Some(frame))
             }
             Err(FrameDecoderError::WindowSizeTooBig { requested, .. }) if requested > useful_bytes => {
@@ -64,12 +61,6 @@ impl Frames<'_> {
             Err(FrameDecoderError::WindowSizeTooBig { .. }) => Err(too_much_history()),
             Err(error) => Err(io::Error::other(error)),
         }
-    }
-
-    fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
-        let mut bytes = [0; N];
-        self.input.read_exact(&mut bytes)?;
-        Ok(bytes)
     }
 }
 

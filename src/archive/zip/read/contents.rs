@@ -1,7 +1,7 @@
 //! Checking a member's contents, as they are handed out, against the size and CRC-32 that the directory
 //! declares.
 
-use std::{fmt, io};
+use std::io;
 
 use crc32fast::Hasher;
 
@@ -149,7 +149,7 @@ impl io::Read for ZipMemberReader<'_> {
         let contents = match &mut self.state {
             ReaderState::Reading(contents) => contents,
             ReaderState::Finished => return Ok(0),
-            ReaderState::Failed(error) => return Err(repeated(error).into()),
+            ReaderState::Failed(error) => return Err(error.repeated().into()),
         };
         let result = contents.deliver_piece::<Error>(buffer.len(), |piece| {
             buffer[..piece.len()].copy_from_slice(piece);
@@ -165,31 +165,10 @@ impl io::Read for ZipMemberReader<'_> {
         match &result {
             Ok(_) if contents.is_complete() => self.state = ReaderState::Finished,
             Ok(_) => {}
-            Err(error) => self.state = ReaderState::Failed(repeated(error)),
+            Err(error) => self.state = ReaderState::Failed(error.repeated()),
         }
         Ok(result?)
     }
 }
 
-/// A copy of an error that reading contents has met, so that damage is still damage on the next read.
-fn repeated(error: &Error) -> Error {
-    match *error {
-        Error::Io(ref error) => Error::Io(io::Error::new(error.kind(), error.to_string())),
-        Error::Deflate(ref defect) => Error::Deflate(defect.clone()),
-        Error::Undecodable { method, ref reason } => Error::Undecodable { method, reason: reason.clone() },
-        Error::TooLong { declared_bytes } => Error::TooLong { declared_bytes },
-        Error::TooShort { declared_bytes, actual_bytes } => Error::TooShort { declared_bytes, actual_bytes },
-        Error::Checksum { declared, actual } => Error::Checksum { declared, actual },
-        Error::TooLarge(limit) => Error::TooLarge(limit),
-        Error::Authentication => Error::Authentication,
-        Error::WrongPasswordOrDamaged => Error::WrongPasswordOrDamaged,
-        // The only other is that the file has been cut since it was opened.
-        _ => Error::Truncated,
-    }
-}
-
-impl fmt::Debug for ZipMemberReader<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ZipMemberReader").finish_non_exhaustive()
-    }
-}
+debug_summary!(ZipMemberReader<'a>);

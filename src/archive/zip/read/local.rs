@@ -58,10 +58,8 @@ impl MatchedHeader<'_> {
         if Encryption::of(&self.header, self.extras) == (member.encryption, member.method) {
             return Ok(());
         }
-        Err(Error::damaged(
-            "its local header has another AES field than the central directory",
-            member.offset,
-        ))
+        let defect = "its local header has another AES field than the central directory";
+        Err(Error::damaged(defect, member.offset))
     }
 }
 
@@ -138,14 +136,8 @@ impl<R: ReadAt> ArchiveCore<R> {
             }
             NameMatch::Same => None,
         };
-        Ok(MatchedHeader {
-            header,
-            name,
-            extras,
-            near_name,
-            data_offset: offset + header_bytes as u64,
-            room_bytes,
-        })
+        let data_offset = offset + header_bytes as u64;
+        Ok(MatchedHeader { header, name, extras, near_name, data_offset, room_bytes })
     }
 
     fn check_header(

@@ -31,7 +31,7 @@ pub(crate) use self::contents::Delivered;
 pub use self::contents::ZipMemberReader;
 pub(crate) use self::decoder::MemberDecoder;
 pub use self::directory::{CentralDirectory, find_zip64_end, in_source};
-pub(crate) use self::directory::{Extent, extent};
+pub(crate) use self::directory::{Extent, counts_no_disks, extent};
 pub(crate) use self::local::Checks;
 pub(crate) use self::measure::Measured;
 pub use self::stream::ZipStreamReader;

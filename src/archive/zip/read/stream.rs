@@ -1,6 +1,5 @@
 //! Reading an archive from front to back by its local headers, for an input that cannot seek.
 
-use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use crc32fast::Hasher;
@@ -289,8 +288,4 @@ impl<R: BufRead> Read for ZipStreamReader<R> {
     }
 }
 
-impl<R> fmt::Debug for ZipStreamReader<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ZipStreamReader").field("member", &self.member).finish_non_exhaustive()
-    }
-}
+debug_summary!(ZipStreamReader<R>, |reader| member: reader.member);

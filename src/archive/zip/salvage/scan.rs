@@ -224,11 +224,6 @@ fn ending(source: &dyn ReadAt, before: &[u8], bytes: &[u8], offset: u64) -> Resu
     let directory_offset = offset.saturating_sub(end.directory_bytes);
     let stated = in_source(source, end.directory_disk, end.directory_offset).unwrap_or(end.directory_offset);
     let (entry_count, shift_bytes) = (end.entry_count, directory_offset.wrapping_sub(stated));
-    Ok((entry_count > 0).then_some(FoundEnd {
-        offset,
-        end_offset,
-        entry_count,
-        directory_offset,
-        shift_bytes,
-    }))
+    let found = FoundEnd { offset, end_offset, entry_count, directory_offset, shift_bytes };
+    Ok((entry_count > 0).then_some(found))
 }

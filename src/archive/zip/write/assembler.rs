@@ -8,13 +8,15 @@ use std::sync::Arc;
 use crc32fast::Hasher;
 
 use super::encode::{EntryRecord, put_end};
-use super::jobs::{JobBuffers, SegmentTask, SmallEntry, ZipTask};
+use super::jobs::{JobBuffers, SegmentTask, SmallEntry, ZipJob, ZipTask};
 use crate::Level;
-use crate::archive::source::{EntrySource, Incident, fill};
+use crate::archive::source::{EntrySource, Incident};
 use crate::archive::zip::buffers::front;
 use crate::archive::zip::crypto::AesCipher;
 use crate::archive::zip::records::check_limits;
 use crate::archive::{ZipMethod, printable};
+use crate::deflate::SegmentEnd;
+use crate::stream::retry::read_fully;
 
 const COPY_BYTES: usize = 256 << 10;
 
@@ -51,6 +53,8 @@ pub struct Assembler<W, S> {
     pub output: W,
     /// `None` if the output is a stream.
     pub seek: Option<SeekFunction<W>>,
+    /// The level and the password of the entries under way.
+    pub level: Level,
     pub password: Option<Arc<[u8]>>,
     /// Entries whose segments are with the workers or yet to be read, oldest first.
     pub large_entries: VecDeque<LargeEntry<S>>,
@@ -63,29 +67,29 @@ pub struct Assembler<W, S> {
 pub type SeekFunction<W> = fn(&mut W, SeekFrom) -> io::Result<u64>;
 
 impl<W: Write, S: EntrySource> Assembler<W, S> {
-    pub fn new(output: W, seek: Option<SeekFunction<W>>) -> Self {
+    pub fn new(output: W, seek: Option<SeekFunction<W>>, level: Level) -> Self {
         let (password, large_entries, underway, directory, written) = Default::default();
-        Self { output, seek, password, large_entries, underway, directory, written }
+        Self { output, seek, level, password, large_entries, underway, directory, written }
     }
 
     /// Queues an entry whose segments will follow, and returns the method for them.
-    pub fn queue_large_entry(
-        &mut self,
-        mut record: EntryRecord,
-        source: Option<S>,
-        level: Level,
-    ) -> ZipMethod {
+    pub fn queue_large_entry(&mut self, mut record: EntryRecord, source: Option<S>) -> ZipMethod {
         let is_stream = self.seek.is_none();
         if is_stream {
             record.use_descriptor();
         }
         // A streaming reader cannot find the end of stored data whose size comes after it.
-        let method = if level.get() > 0 || is_stream { ZipMethod::DEFLATE } else { ZipMethod::STORED };
+        let method = if self.level.get() > 0 || is_stream { ZipMethod::DEFLATE } else { ZipMethod::STORED };
         record.method = method;
         self.large_entries.push_back(LargeEntry { record, source, has_changed: false });
         method
     }
 
+    pub fn job(&self, task: ZipTask<S>, buffers: JobBuffers) -> ZipJob<S> {
+        ZipJob { level: self.level, password: self.password.clone(), task, buffers }
+    }
+
+    /// Writes the result of a job that has run.
     pub fn accept(&mut self, task: ZipTask<S>, buffers: &mut JobBuffers) -> io::Result<()> {
         match task {
             ZipTask::Batch(entries) => self.write_batch(entries, &buffers.output)?,
@@ -122,12 +126,12 @@ impl<W: Write, S: EntrySource> Assembler<W, S> {
             Some(underway) => underway,
             None => self.begin_large_entry(&local_header(&self.large_entries[0].record))?,
         };
-        let contents = &mut buffers.input[segment.span.clone()];
+        let contents = &mut buffers.input[segment.bounds.history_bytes..segment.input_bytes];
         underway.hasher.combine(&segment.hasher);
         underway.size_bytes += contents.len() as u64;
         let data = if segment.method == ZipMethod::STORED { contents } else { &mut buffers.output };
         self.write_data(&mut underway, data)?;
-        if segment.is_last {
+        if segment.bounds.end == SegmentEnd::Last {
             self.end_large_entry(underway, &mut buffers.input)
         } else {
             self.underway = Some(underway);
@@ -206,7 +210,7 @@ impl<W: Write, S: EntrySource> Assembler<W, S> {
         record.method = ZipMethod::STORED;
         let mut underway = self.begin_large_entry(&local_header(record))?;
         loop {
-            match fill(&mut reader, buffer) {
+            match read_fully(&mut reader, buffer) {
                 Ok(0) => break,
                 Ok(count) => {
                     underway.hasher.update(&buffer[..count]);

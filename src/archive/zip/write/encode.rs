@@ -8,7 +8,7 @@ use crate::archive::zip::records::{
     LOCAL_SIGNATURE, LOCATOR_SIGNATURE, NTFS_TIMES_TAG, SEE_ZIP64, attribute, extra, flag, host, ntfs_ticks,
 };
 use crate::archive::zip::zone::DosZone;
-use crate::archive::{Entry, EntryKind, ZipMethod, unix_seconds};
+use crate::archive::{Entry, EntryKind, ZipMethod, invalid_input, unix_seconds};
 
 /// Unix, and APPNOTE 6.3, which brought UTF-8 names.
 const MADE_BY: u16 = (host::UNIX as u16) << 8 | 63;
@@ -52,8 +52,7 @@ impl EntryRecord {
             EntryKind::Folder => (attribute::FOLDER, 0o755, attribute::DOS_FOLDER),
             EntryKind::Symlink => (attribute::SYMLINK, 0o777, 0),
             EntryKind::HardLink | EntryKind::Special => {
-                let defect = "ZIP holds only files, folders and symbolic links";
-                return Err((name, io::Error::new(io::ErrorKind::InvalidInput, defect)));
+                return Err((name, invalid_input("ZIP holds only files, folders and symbolic links")));
             }
         };
         if kind == EntryKind::Folder {

@@ -1,7 +1,6 @@
 //! The part of writing that any thread can do: reading small files, summing and compressing.
 
 use std::io;
-use std::ops::Range;
 use std::sync::Arc;
 
 use crc32fast::Hasher;
@@ -9,11 +8,13 @@ use crc32fast::Hasher;
 use super::encode::EntryRecord;
 use crate::Level;
 use crate::archive::ZipMethod;
-use crate::archive::source::{Contents, EntrySource, Incident, fill};
+use crate::archive::source::{Contents, EntrySource, Incident};
 use crate::archive::zip::buffers::front;
 use crate::archive::zip::crypto::AesCipher;
-use crate::deflate::Deflater;
+use crate::deflate::{Deflater, SegmentBounds, SegmentEnd};
 use crate::parallel::pool::Job;
+use crate::stream::cutter::SegmentCutter;
+use crate::stream::retry::read_fully;
 
 /// One task for a worker, with the settings and the buffers that it needs.
 pub struct ZipJob<S> {
@@ -42,8 +43,11 @@ pub enum ZipTask<S> {
 }
 
 impl<S> ZipTask<S> {
-    pub fn segment(method: ZipMethod, span: Range<usize>, is_last: bool) -> Self {
-        Self::Segment(SegmentTask { method, span, is_last, hasher: Hasher::new() })
+    /// Cuts the segment that `cutter` has taken. The job's input must begin with all that `cutter` holds.
+    pub fn segment(method: ZipMethod, cutter: &mut SegmentCutter, is_last: bool) -> Self {
+        let input_bytes = cutter.held_bytes();
+        let bounds = cutter.cut(if is_last { SegmentEnd::Last } else { SegmentEnd::Aligned }, false);
+        Self::Segment(SegmentTask { method, input_bytes, bounds, hasher: Hasher::new() })
     }
 }
 
@@ -59,9 +63,9 @@ pub struct SmallEntry<S> {
 /// One segment of a large entry. The worker leaves its CRC-32 in `hasher`.
 pub struct SegmentTask {
     pub method: ZipMethod,
-    /// Where the segment is in the input buffer. What comes before it is the history for matches.
-    pub span: Range<usize>,
-    pub is_last: bool,
+    /// How much of the input buffer counts: the history for matches, and then the segment.
+    pub input_bytes: usize,
+    pub bounds: SegmentBounds,
     pub hasher: Hasher,
 }
 
@@ -88,11 +92,11 @@ impl<S: EntrySource> Job for ZipJob<S> {
                 }
             }
             ZipTask::Segment(segment) => {
-                let data = &input[..segment.span.end];
-                segment.hasher.update(&data[segment.span.start..]);
+                let data = &input[..segment.input_bytes];
+                segment.hasher.update(&data[segment.bounds.history_bytes..]);
                 if segment.method == ZipMethod::DEFLATE {
                     let deflater = state.deflater.get_or_insert_with(|| Deflater::new(self.level));
-                    deflater.deflate_segment(data, segment.span.start, segment.is_last, output);
+                    deflater.deflate(data, segment.bounds, output);
                 }
             }
             ZipTask::Abandon(_) => {}
@@ -121,7 +125,7 @@ impl<S: EntrySource> SmallEntry<S> {
             Contents::Source(source) => {
                 let buffer = front(&mut state.contents, record.size_bytes as usize);
                 let mut reader = source.open()?;
-                let read_bytes = fill(&mut reader, buffer)?;
+                let read_bytes = read_fully(&mut reader, buffer)?;
                 if read_bytes < buffer.len() || source.has_changed(&mut reader) {
                     self.incident = Some(Incident::Changed);
                 }

@@ -9,11 +9,13 @@ use super::encode::EntryRecord;
 use super::jobs::{JobBuffers, SmallEntry, ZipJob, ZipTask};
 use crate::Level;
 use crate::archive::Entry;
-use crate::archive::source::{Contents, EntrySource, Incident, fill};
+use crate::archive::source::{Contents, EntrySource, Incident};
 use crate::archive::zip::buffers::front;
 use crate::archive::zip::zone::DosZone;
 use crate::deflate::WINDOW_BYTES;
 use crate::parallel::pool::Pool;
+use crate::stream::cutter::SegmentCutter;
+use crate::stream::retry::read_fully;
 
 /// A batch is closed at this weight: enough to hide the cost of a job and of a write.
 const BATCH_BYTES: u64 = 256 << 10;
@@ -34,7 +36,6 @@ pub(crate) enum OutputAccess {
 pub(crate) struct ZipPipeline<W, S: EntrySource> {
     assembler: Assembler<W, S>,
     pool: Pool<ZipJob<S>>,
-    level: Level,
     zone: DosZone,
     batch: Vec<SmallEntry<S>>,
     batch_bytes: u64,
@@ -50,8 +51,9 @@ impl<W: Write + Seek, S: EntrySource> ZipPipeline<W, S> {
         threads: NonZeroUsize,
     ) -> Self {
         let seek = (access == OutputAccess::Seekable).then_some(W::seek as SeekFunction<W>);
-        let (assembler, pool) = (Assembler::new(output, seek), Pool::new(threads, level.thread_bytes()));
-        Self { assembler, pool, level, zone, batch: Vec::new(), batch_bytes: 0, spare_buffers: Vec::new() }
+        let (assembler, pool) =
+            (Assembler::new(output, seek, level), Pool::new(threads, level.thread_bytes()));
+        Self { assembler, pool, zone, batch: Vec::new(), batch_bytes: 0, spare_buffers: Vec::new() }
     }
 
     /// Encrypts every file with AES-256. Call it before the first `add`.
@@ -59,20 +61,35 @@ impl<W: Write + Seek, S: EntrySource> ZipPipeline<W, S> {
         self.assembler.password = Some(password.into());
     }
 
-    /// An error means that the archive is lost. Trouble with one source is an incident in the result
-    /// of `finish`. `advance` is told of the contents as they are handed to the workers.
+    /// An error means that the archive is lost. Trouble with one source, or an entry that ZIP cannot hold, is an
+    /// incident in the result of `finish`. `advance` is told of the contents as they are handed to the workers.
+    ///
+    /// An entry that `is_bare` gets no compression, encryption, timestamp field or descriptor. Its contents are read
+    /// into memory, so the caller must limit their size.
     pub(crate) fn add(
         &mut self,
         entry: Entry,
         contents: Contents<S>,
+        is_bare: bool,
         advance: impl Fn(u64),
     ) -> io::Result<()> {
-        let Some(mut record) = self.record_for(entry) else { return Ok(()) };
-        if self.assembler.password.is_some() {
+        let mut record = match EntryRecord::new(entry, self.zone) {
+            Ok(record) => record,
+            Err((name, error)) => {
+                self.assembler.written.incidents.push((name, Incident::Unreadable(error)));
+                return Ok(());
+            }
+        };
+        if is_bare {
+            record.make_bare();
+        } else if self.assembler.password.is_some() {
             record.use_aes();
         }
-        if record.size_bytes <= self.level.segment_bytes() as u64 {
-            return self.add_to_batch(record, contents, advance);
+        if is_bare || record.size_bytes <= self.assembler.level.segment_bytes() as u64 {
+            advance(record.size_bytes);
+            self.batch_bytes += record.size_bytes + ENTRY_WEIGHT_BYTES;
+            self.batch.push(SmallEntry::new(record, contents));
+            return if self.batch_bytes >= BATCH_BYTES { self.submit_batch() } else { Ok(()) };
         }
         self.submit_batch()?;
         match contents {
@@ -82,19 +99,6 @@ impl<W: Write + Seek, S: EntrySource> ZipPipeline<W, S> {
                 self.add_large(record, Some(source), reader, S::has_changed, advance)
             }
         }
-    }
-
-    /// Like `add`, but with no compression, encryption, timestamp field or descriptor. The contents are read
-    /// into memory, so the caller must limit their size.
-    pub(crate) fn add_bare(
-        &mut self,
-        entry: Entry,
-        contents: Contents<S>,
-        advance: impl Fn(u64),
-    ) -> io::Result<()> {
-        let Some(mut record) = self.record_for(entry) else { return Ok(()) };
-        record.make_bare();
-        self.add_to_batch(record, contents, advance)
     }
 
     /// Takes the incidents so far, with the names of their entries. `finish` then leaves them out.
@@ -108,26 +112,6 @@ impl<W: Write + Seek, S: EntrySource> ZipPipeline<W, S> {
         self.assembler.finish().map(|(_, written)| written)
     }
 
-    /// An entry that ZIP cannot hold becomes an incident.
-    fn record_for(&mut self, entry: Entry) -> Option<EntryRecord> {
-        let incidents = &mut self.assembler.written.incidents;
-        EntryRecord::new(entry, self.zone)
-            .map_err(|(name, error)| incidents.push((name, Incident::Unreadable(error))))
-            .ok()
-    }
-
-    fn add_to_batch(
-        &mut self,
-        record: EntryRecord,
-        contents: Contents<S>,
-        advance: impl Fn(u64),
-    ) -> io::Result<()> {
-        advance(record.size_bytes);
-        self.batch_bytes += record.size_bytes + ENTRY_WEIGHT_BYTES;
-        self.batch.push(SmallEntry::new(record, contents));
-        if self.batch_bytes >= BATCH_BYTES { self.submit_batch() } else { Ok(()) }
-    }
-
     /// Reads on this thread, each byte once. Workers that read their own history would disagree about
     /// a file that is changing, and the stream would not decode to what was summed.
     fn add_large<R: Read>(
@@ -139,40 +123,35 @@ impl<W: Write + Seek, S: EntrySource> ZipPipeline<W, S> {
         advance: impl Fn(u64),
     ) -> io::Result<()> {
         let mut left_bytes = record.size_bytes;
-        let method = self.assembler.queue_large_entry(record, source, self.level);
+        let method = self.assembler.queue_large_entry(record, source);
         let mut reader = match reader {
             Ok(reader) => reader,
             Err(error) => return self.submit(ZipTask::Abandon(error), JobBuffers::default()),
         };
 
-        let mut history = Vec::with_capacity(WINDOW_BYTES);
+        let mut cutter = SegmentCutter::new(self.assembler.level.segment_bytes(), WINDOW_BYTES);
+        let mut history = Vec::new();
         loop {
             let mut buffers = self.spare_buffers.pop().unwrap_or_default();
-            let wanted_bytes = left_bytes.min(self.level.segment_bytes() as u64) as usize;
-            let history_bytes = history.len();
-            let input = front(&mut buffers.input, history_bytes + wanted_bytes);
-            input[..history_bytes].copy_from_slice(&history);
-            let read_bytes = match fill(&mut reader, &mut input[history_bytes..]) {
-                Ok(count) => count,
+            let wanted_bytes = left_bytes.min(cutter.room_bytes() as u64) as usize;
+            let input = front(&mut buffers.input, history.len() + wanted_bytes);
+            let (before, room) = input.split_at_mut(history.len());
+            before.copy_from_slice(&history);
+            let read_bytes = match read_fully(&mut reader, room) {
+                Ok(count) => cutter.take(&room[..count]).len() as u64,
                 Err(error) => return self.submit(ZipTask::Abandon(error), buffers),
             };
-            advance(read_bytes as u64);
-            left_bytes -= read_bytes as u64;
-            let input_bytes = history_bytes + read_bytes;
-            let is_last = left_bytes == 0 || read_bytes < wanted_bytes;
-            let task = ZipTask::segment(method, history_bytes..input_bytes, is_last);
+            advance(read_bytes);
+            left_bytes -= read_bytes;
+            let is_last = left_bytes == 0 || !cutter.is_full();
+            let task = ZipTask::segment(method, &mut cutter, is_last);
             if is_last {
-                let entry = self
-                    .assembler
-                    .large_entries
-                    .back_mut()
-                    .expect("the entry is queued until its last segment");
+                let entry = self.assembler.large_entries.back_mut().expect("queued until its last segment");
                 entry.has_changed = left_bytes > 0
                     || entry.source.as_ref().is_some_and(|source| has_changed(source, &mut reader));
                 return self.submit(task, buffers);
             }
-            history.clear();
-            history.extend_from_slice(&input[input_bytes.saturating_sub(WINDOW_BYTES)..]);
+            input[input.len() - cutter.held_bytes()..].clone_into(&mut history);
             self.submit(task, buffers)?;
         }
     }
@@ -187,12 +166,7 @@ impl<W: Write + Seek, S: EntrySource> ZipPipeline<W, S> {
     }
 
     fn submit(&mut self, task: ZipTask<S>, buffers: JobBuffers) -> io::Result<()> {
-        self.pool.submit(ZipJob {
-            level: self.level,
-            password: self.assembler.password.clone(),
-            task,
-            buffers,
-        });
+        self.pool.submit(self.assembler.job(task, buffers));
         self.write_jobs(Pool::take_due)
     }
 

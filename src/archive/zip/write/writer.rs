@@ -8,13 +8,14 @@ use std::{fmt, mem};
 
 use super::assembler::{Assembler, SeekFunction};
 use super::encode::EntryRecord;
-use super::jobs::{JobBuffers, SmallEntry, WorkerState, ZipJob, ZipTask};
+use super::jobs::{JobBuffers, SmallEntry, WorkerState, ZipTask};
 use crate::Level;
 use crate::archive::source::{Contents, EntrySource, Incident};
 use crate::archive::zip::zone::DosZone;
-use crate::archive::{Entry, EntryKind, printable};
+use crate::archive::{Entry, EntryKind, invalid_input, printable};
 use crate::deflate::WINDOW_BYTES;
 use crate::parallel::pool::Job;
+use crate::stream::cutter::SegmentCutter;
 
 const MAX_LINK_TARGET_BYTES: usize = 4095;
 
@@ -45,9 +46,11 @@ pub struct ZipWriter<W> {
     password: Option<Arc<[u8]>>,
     names: HashSet<Vec<u8>>,
     current: Option<CurrentEntry>,
+    /// Each entry gets a new one.
+    cutter: SegmentCutter,
     /// The input is the current entry's history, and then what has not been compressed yet.
     buffers: JobBuffers,
-    worker: (Level, WorkerState),
+    worker: WorkerState,
     has_failed: bool,
 }
 
@@ -56,7 +59,6 @@ struct CurrentEntry {
     /// It passes to the assembler with the first segment of a large entry.
     record: Option<EntryRecord>,
     kind: EntryKind,
-    history_bytes: usize,
 }
 
 impl<W: Write + Seek> ZipWriter<W> {
@@ -78,9 +80,9 @@ impl<W: Write> ZipWriter<W> {
     }
 
     fn with_output(output: W, seek: Option<SeekFunction<W>>) -> Self {
-        let (level, password, names, current, buffers, worker, has_failed) = Default::default();
-        let assembler = Assembler::new(output, seek);
-        Self { assembler, level, password, names, current, buffers, worker, has_failed }
+        let (level, password, names, current, cutter, buffers, worker, has_failed) = Default::default();
+        let assembler = Assembler::new(output, seek, level);
+        Self { assembler, level, password, names, current, cutter, buffers, worker, has_failed }
     }
 
     /// Sets the level of the entries that are started from now on; 0 stores. At first it is the default.
@@ -147,10 +149,11 @@ impl<W: Write> ZipWriter<W> {
         if self.password.is_some() {
             record.use_aes();
         }
-        if self.worker.0 != self.level {
-            self.worker = (self.level, WorkerState::default());
+        if self.assembler.level != self.level {
+            (self.assembler.level, self.worker) = (self.level, WorkerState::default());
         }
-        self.current = Some(CurrentEntry { record: Some(record), kind, history_bytes: 0 });
+        self.cutter = SegmentCutter::new(self.level.segment_bytes(), WINDOW_BYTES);
+        self.current = Some(CurrentEntry { record: Some(record), kind });
         Ok(())
     }
 
@@ -168,9 +171,7 @@ impl<W: Write> ZipWriter<W> {
     }
 
     fn append(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let Some(current) = &mut self.current else {
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, "no entry has been started"));
-        };
+        let current = self.current.as_mut().ok_or_else(|| invalid_input("no entry has been started"))?;
         let total_bytes = self.buffers.input.len() + bytes.len();
         match (current.kind, &current.record) {
             (EntryKind::Folder, Some(record)) => {
@@ -181,62 +182,50 @@ impl<W: Write> ZipWriter<W> {
             }
             _ => {}
         }
-        // A full segment waits until more comes, since the last one is compressed differently.
-        let segment_bytes = self.worker.0.segment_bytes();
-        let mut waiting_bytes = self.buffers.input.len() - current.history_bytes;
-        if waiting_bytes == segment_bytes {
-            let (record, history_bytes) =
-                (current.record.take(), mem::replace(&mut current.history_bytes, WINDOW_BYTES));
-            self.write_segment(record, history_bytes, false)?;
-            self.buffers.input.drain(..self.buffers.input.len() - WINDOW_BYTES);
-            waiting_bytes = 0;
+        if self.cutter.is_full() {
+            let record = current.record.take();
+            self.write_segment(record, false)?;
         }
-        let count = bytes.len().min(segment_bytes - waiting_bytes);
-        self.buffers.input.extend_from_slice(&bytes[..count]);
-        Ok(count)
+        let taken = self.cutter.take(bytes);
+        self.buffers.input.extend_from_slice(taken);
+        Ok(taken.len())
     }
 
     fn end_entry(&mut self) -> io::Result<()> {
-        match self.current.take() {
-            None => {}
-            Some(CurrentEntry { record: Some(record), kind: EntryKind::Symlink, .. })
-                if self.buffers.input.is_empty() =>
-            {
+        let Some(CurrentEntry { record, kind }) = self.current.take() else { return Ok(()) };
+        match record {
+            Some(record) if kind == EntryKind::Symlink && self.buffers.input.is_empty() => {
                 return Err(refusal(&record.name, "the link has no target"));
             }
-            Some(CurrentEntry { record: Some(record), .. }) => {
+            Some(record) => {
                 let contents = Contents::Bytes(mem::take(&mut self.buffers.input));
                 self.run(ZipTask::Batch(vec![SmallEntry::new(record, contents)]))?;
             }
-            Some(CurrentEntry { record: None, history_bytes, .. }) => {
-                self.write_segment(None, history_bytes, true)?
-            }
+            None => self.write_segment(None, true)?,
         }
         self.buffers.input.clear();
         Ok(())
     }
 
-    fn write_segment(
-        &mut self,
-        record: Option<EntryRecord>,
-        history_bytes: usize,
-        is_last: bool,
-    ) -> io::Result<()> {
+    /// Compresses and writes what the cutter has taken, and keeps only the next segment's history. The entry's
+    /// `record` comes with its first segment.
+    fn write_segment(&mut self, record: Option<EntryRecord>, is_last: bool) -> io::Result<()> {
         if let Some(mut record) = record {
             if self.assembler.seek.is_some() {
                 record.keep_room_for_zip64();
             }
-            self.assembler.queue_large_entry(record, None, self.worker.0);
+            self.assembler.queue_large_entry(record, None);
         }
         let method = self.assembler.large_entries[0].record.method;
-        self.run(ZipTask::segment(method, history_bytes..self.buffers.input.len(), is_last))
+        let task = ZipTask::segment(method, &mut self.cutter, is_last);
+        self.run(task)?;
+        self.buffers.input.drain(..self.buffers.input.len() - self.cutter.held_bytes());
+        Ok(())
     }
 
     fn run(&mut self, task: ZipTask<Infallible>) -> io::Result<()> {
-        let (level, state) = &mut self.worker;
-        let buffers = mem::take(&mut self.buffers);
-        let mut job = ZipJob { level: *level, password: self.assembler.password.clone(), task, buffers };
-        job.run(state);
+        let mut job = self.assembler.job(task, mem::take(&mut self.buffers));
+        job.run(&mut self.worker);
         self.buffers = job.buffers;
         self.assembler.accept(job.task, &mut self.buffers)?;
         match self.assembler.written.incidents.pop() {
@@ -257,11 +246,7 @@ impl<W: Write> Write for ZipWriter<W> {
     }
 }
 
-impl<W> fmt::Debug for ZipWriter<W> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ZipWriter").field("level", &self.level).finish_non_exhaustive()
-    }
-}
+debug_summary!(ZipWriter<W>, |writer| level: writer.level);
 
 fn name_defect(name: &[u8]) -> Option<&'static str> {
     let is_odd = |component: &[u8]| component.is_empty() || component == b".." || component.contains(&0);
@@ -270,7 +255,7 @@ fn name_defect(name: &[u8]) -> Option<&'static str> {
 }
 
 fn refusal(name: &[u8], defect: impl fmt::Display) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidInput, format!("{}: {defect}", printable(name)))
+    invalid_input(format!("{}: {defect}", printable(name)))
 }
 
 /// Contents that are handed over have no source to go back to.

@@ -13,11 +13,13 @@ use super::root::{Destination, Existing};
 use super::safe_path::SafePath;
 use crate::archive::Entry;
 use crate::files::output::Temporary;
-use crate::files::system::{Folder, Stamp, close, mode_of, os_name, set_mode};
+use crate::files::system::{Folder, Stamp, close, ignoring, mode_of, os_name, set_mode};
 use crate::files::{Cause, Problem};
 
 /// Above this it is cheaper to look for an existing file first than to learn of it when renaming.
 const LOOK_FIRST_BYTES: u64 = 64 << 10;
+/// The errors for removing a folder that is not empty. POSIX allows either.
+const IN_USE: [ErrorKind; 2] = [ErrorKind::DirectoryNotEmpty, ErrorKind::AlreadyExists];
 
 /// What became of an entry that did not fail.
 pub enum Outcome {
@@ -252,13 +254,9 @@ impl<'a> Cursor<'a> {
         let components: Vec<_> =
             path.as_bytes().split(|&byte| byte == b'/').take(depths.end.into()).collect();
         let (kept, doomed) = components.split_at(depths.start.into());
-        match Folder::descend(&self.folder, &kept.join(&b'/')).and_then(|parent| remove_nest(&parent, doomed))
-        {
-            Err(error) if !is_in_use(&error) && error.kind() != ErrorKind::NotFound => {
-                Err(Cause::NotRemoved(error))
-            }
-            _ => Ok(()),
-        }
+        let parent = Folder::descend(&self.folder, &kept.join(&b'/'));
+        let result = ignoring(&IN_USE, parent.and_then(|parent| remove_nest(&parent, doomed)));
+        ignoring(&[ErrorKind::NotFound], result).map_err(Cause::NotRemoved)
     }
 
     /// Makes something in the current folder under a temporary name, completes it, and names it.
@@ -283,7 +281,7 @@ impl<'a> Cursor<'a> {
         {
             match folder.remove_folder(&name) {
                 Ok(()) => self.traces.has_removed_predecessor = true,
-                Err(error) if is_in_use(&error) => return Err(Cause::FolderInTheWay),
+                Err(error) if IN_USE.contains(&error.kind()) => return Err(Cause::FolderInTheWay),
                 Err(error) => return Err(error.into()),
             }
         }
@@ -360,11 +358,6 @@ fn remove_nest(parent: &Arc<Folder>, names: &[&[u8]]) -> io::Result<()> {
     let (outer, inner) = names.split_at(names.len() / 2);
     remove_nest(&Folder::descend(parent, &outer.join(&b'/'))?, inner)?;
     remove_nest(parent, outer)
-}
-
-/// Whether a folder could not be removed because it is not empty. POSIX allows either error.
-fn is_in_use(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::DirectoryNotEmpty | ErrorKind::AlreadyExists)
 }
 
 /// For what cannot be opened. Returns its stamp, and whether its time could be set.

@@ -9,8 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::archive::Entry;
 use crate::files::output::Temporary;
-use crate::files::system::mode_of;
-use crate::files::system::{Folder, Stamp, follows_umask, set_mode, stamp_and_mode, unless_unsupported};
+use crate::files::system::{Folder, Stamp, follows_umask, mode_of, set_mode, unless_unsupported};
 
 const PERMISSION_BITS: u32 = 0o777;
 pub const OWNER_BITS: u32 = 0o700;
@@ -49,9 +48,9 @@ impl Modes {
     /// that most files have their mode already.
     pub fn finish_file(&self, file: &File, entry: &Entry) -> io::Result<(Stamp, io::Result<()>)> {
         let timed = set_time(file, entry);
-        let (stamp, present) = stamp_and_mode(file)?;
-        let is_right = !self.is_to_be_set(entry) || present == Some(file_mode(entry));
-        Ok((stamp, timed.and(if is_right { Ok(()) } else { set_mode(file, file_mode(entry)) })))
+        let (metadata, mode) = (file.metadata()?, file_mode(entry));
+        let is_right = !self.is_to_be_set(entry) || cfg!(unix) && mode_of(&metadata) == Some(mode);
+        Ok((Stamp::of(&metadata), timed.and(if is_right { Ok(()) } else { set_mode(file, mode) })))
     }
 
     /// A folder keeps the special bits that it has, such as a set-group-ID bit from its parent.

@@ -6,11 +6,12 @@ use std::fs;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::modes::Modes;
 use crate::files::Cause;
 use crate::files::system::{Folder, not_a_folder};
+use crate::parallel::panics::lock;
 
 /// What to do when a file or link already has an entry's name. Folders always merge, and are never replaced.
 ///
@@ -50,12 +51,8 @@ impl Destination {
         Ok(Self { root, existing, checks_come_late, modes, made_folders, hasher })
     }
 
-    fn made_folders(&self) -> MutexGuard<'_, HashSet<u64>> {
-        self.made_folders.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn has_made_folder(&self, path: &[u8]) -> bool {
-        self.made_folders().contains(&self.hasher.hash_one(path))
+        lock(&self.made_folders).contains(&self.hasher.hash_one(path))
     }
 
     /// Makes the folder `name` in `parent` unless there is one, and returns whether it did.
@@ -68,7 +65,7 @@ impl Destination {
         mode: u32,
     ) -> Result<bool, Cause> {
         let Err(error) = parent.make_folder(name, mode) else {
-            self.made_folders().insert(self.hasher.hash_one(path));
+            lock(&self.made_folders).insert(self.hasher.hash_one(path));
             return Ok(true);
         };
         match parent.is_folder(name) {

@@ -8,8 +8,7 @@ use crate::archive::tar::DataOrHole;
 use crate::archive::zip::MemberDecoder;
 use crate::archive::{Entry, EntryKind, ReadAt, ZipMember};
 use crate::files::Cause;
-use crate::files::extract::ExtractOptions;
-use crate::files::extract::entry::{EntryData, OpenEntry};
+use crate::files::extract::entry::EntryData;
 
 /// For a file whose mode grants nothing to anyone, which its writer cannot have meant.
 const OWNER_ONLY_MODE: u32 = 0o600;
@@ -21,15 +20,6 @@ impl<R: ReadAt> EntryData for (&mut MemberDecoder<'_, R>, &ZipMember) {
     ) -> Result<(), Cause> {
         self.0.decode(self.1, |bytes| deliver(DataOrHole::Data(bytes)))
     }
-}
-
-pub fn open<'a, 'b, R>(
-    decoder: &'a mut MemberDecoder<'b, R>,
-    member: &'a ZipMember,
-    entry: &'a Entry,
-    options: &'a ExtractOptions,
-) -> OpenEntry<'a, (&'a mut MemberDecoder<'b, R>, &'a ZipMember)> {
-    OpenEntry { entry, contents: (decoder, member), options }
 }
 
 /// Compares the member's two names, and returns an exact time that only its local header has.

@@ -18,29 +18,20 @@ mod to_folder;
 mod to_writer;
 mod verify;
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::io;
 
 use self::pass::ZipPass;
-use super::options::{ExtractOptions, Extractable, Select};
+use super::options::{ArchiveJob, ExtractOptions, Extractable};
 use crate::archive::{ReadAt, ZipArchive};
 use crate::files::Report;
 
 impl<R: ReadAt> Extractable for &ZipArchive<R> {
-    fn extract(self, destination: &Path, options: &ExtractOptions, select: Select) -> io::Result<Report> {
-        ZipPass::new(self, options).extract(destination, select)
-    }
-
-    fn write_out(
-        self,
-        output: &mut dyn Write,
-        options: &ExtractOptions,
-        select: Select,
-    ) -> io::Result<Report> {
-        ZipPass::new(self, options).write_out(output, select)
-    }
-
-    fn verify(self, options: &ExtractOptions) -> Report {
-        ZipPass::new(self, options).verify()
+    fn perform(self, job: ArchiveJob, options: &ExtractOptions) -> io::Result<Report> {
+        let pass = ZipPass::new(self, options);
+        match job {
+            ArchiveJob::Extract(destination, select) => pass.extract(destination, select),
+            ArchiveJob::WriteOut(output, select) => pass.write_out(output, select),
+            ArchiveJob::Verify => Ok(pass.verify()),
+        }
     }
 }

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{panic, thread};
+use std::thread;
 
 use crate::files::system::spare_descriptors;
 use crate::parallel::memory::threads_that_fit;
+use crate::parallel::panics::rethrown;
 
 /// Neighbours go to one thread up to this weight. They share a folder and reads of the archive.
 const RUN_BYTES: u64 = 1 << 20;
@@ -70,9 +71,7 @@ pub(super) fn share_out<T: Sync, S: Send>(
             .map_while(|_| thread::Builder::new().spawn_scoped(scope, take_runs).ok())
             .collect();
         let mut states = vec![take_runs()];
-        states.extend(
-            others.into_iter().map(|other| other.join().unwrap_or_else(|panic| panic::resume_unwind(panic))),
-        );
+        states.extend(others.into_iter().map(|other| rethrown(other.join())));
         states
     })
 }

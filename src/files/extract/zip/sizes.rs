@@ -36,11 +36,8 @@ impl Allowance {
                 // What was decoded in vain counts too, or each of many entries could take all that is left.
                 let total_bytes = other_bytes.saturating_add(decoded_bytes.max(declared_bytes));
                 self.total_bytes = total_bytes.min(max_bytes);
-                Err(if total_bytes > max_bytes {
-                    Cause::TooLarge { total_bytes, max_bytes }
-                } else {
-                    failure
-                })
+                let is_over = total_bytes > max_bytes;
+                Err(if is_over { Cause::TooLarge { total_bytes, max_bytes } } else { failure })
             }
         }
     }

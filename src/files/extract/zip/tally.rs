@@ -54,10 +54,8 @@ impl Tally {
         // An entry with sound contents may have a name that is refused.
         self.done.retain(|index| self.failed.binary_search_by_key(index, |&(index, _)| index).is_err());
         let problem = |(index, cause): (usize, Cause)| Problem {
-            name: Some(members[index].entry().name.clone()),
-            cause,
             header_offset: Some(members[index].header_offset()),
-            is_in_tar: false,
+            ..Problem::new(Some(members[index].entry().name.clone()), cause)
         };
         let may_salvage_more = self.failed.iter().any(|(index, cause)| {
             matches!(cause, Cause::Archive(error) if !matches!(error, Error::Io(_)))

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::duplicates::FirstOfName;
-use super::member::{check_local_header, corrected, open};
+use super::member::{check_local_header, corrected};
 use super::pass::ZipPass;
 use super::plan::{Order, PlannedEntry};
 use super::schedule::share_out;
@@ -18,7 +18,7 @@ use crate::archive::zip::{Checks, MemberDecoder};
 use crate::archive::{Entry, EntryKind, ReadAt, ZipMember};
 use crate::files::extract::Select;
 use crate::files::extract::destination::{Cursor, Destination, Outcome, SafePath};
-use crate::files::extract::entry::{is_disk_full, name_notice, path_of};
+use crate::files::extract::entry::{OpenEntry, is_disk_full, name_notice, path_of};
 use crate::files::extract::quota::Quota;
 use crate::files::{Cause, Report};
 
@@ -195,7 +195,8 @@ impl<'a, R: ReadAt> Worker<'a, R> {
     }
 
     fn put_as(&mut self, item: &PlannedEntry, member: &ZipMember, entry: &Entry) -> Result<Outcome, Cause> {
-        open(&mut self.decoder, member, entry, self.pass.options).put(&mut self.cursor, &item.path, &mut ())
+        let opened = OpenEntry { entry, contents: (&mut self.decoder, member), options: self.pass.options };
+        opened.put(&mut self.cursor, &item.path, &mut ())
     }
 
     fn record(&mut self, item: &PlannedEntry, result: Result<Outcome, Cause>) {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crc32fast::Hasher;
 
-use super::member::{check_local_header, open};
+use super::member::check_local_header;
 use super::pass::ZipPass;
 use super::sizes::{Allowance, deserves_second_try};
 use super::tally::Tally;
@@ -12,6 +12,7 @@ use crate::archive::zip::{Checks, Delivered, MemberDecoder};
 use crate::archive::{EntryKind, Error, ReadAt, ZipMember};
 use crate::files::extract::Select;
 use crate::files::extract::destination::Outcome;
+use crate::files::extract::entry::OpenEntry;
 use crate::files::{Cause, Report};
 
 impl<R: ReadAt> ZipPass<'_, R> {
@@ -54,12 +55,10 @@ impl<R: ReadAt> ZipPass<'_, R> {
         // What is written cannot be taken back, so a salvaged entry is checked first.
         let checked = if self.archive.is_salvaged() { decoder.decode(member, |_| Ok(())) } else { Ok(()) };
         let is_written = checked.is_ok();
-        let failure = match checked
-            .and_then(|()| open(decoder, member, member.entry(), self.options).write_out(output))
-        {
-            Err(cause) if member.entry().kind == EntryKind::File && deserves_second_try(member, &cause) => {
-                cause
-            }
+        let entry = member.entry();
+        let opened = OpenEntry { entry, contents: (&mut *decoder, member), options: self.options };
+        let failure = match checked.and_then(|()| opened.write_out(output)) {
+            Err(cause) if entry.kind == EntryKind::File && deserves_second_try(member, &cause) => cause,
             result => return result.map(|_| None),
         };
         let written = if is_written { decoder.delivered() } else { Delivered::default() };

@@ -1,13 +1,13 @@
 //! Checking every entry of a ZIP archive, on several threads.
 
 use super::duplicates;
-use super::member::open;
 use super::pass::ZipPass;
 use super::schedule::share_out;
 use super::tally::Tally;
 use crate::archive::zip::Checks;
 use crate::archive::{Notice, ReadAt, ZipMember};
 use crate::files::extract::destination::Outcome;
+use crate::files::extract::entry::OpenEntry;
 use crate::files::extract::names::Names;
 use crate::files::{Cause, Problem, Report};
 
@@ -25,8 +25,8 @@ impl<R: ReadAt> ZipPass<'_, R> {
             |(_, member)| member.entry().size_bytes,
             || (self.decoder(Checks::Everything, total_bytes), Tally::default()),
             |(decoder, tally), &(index, member)| {
-                let result = open(decoder, member, member.entry(), options).check(&mut ());
-                tally.add(index, result.map(|_| Outcome::Done));
+                let opened = OpenEntry { entry: member.entry(), contents: (decoder, member), options };
+                tally.add(index, opened.check(&mut ()).map(|_| Outcome::Done));
             },
         );
         let (mut tally, mut names, mut duplicates) = (Tally::default(), Names::default(), Vec::new());

@@ -8,7 +8,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::{Stamp, unless_unsupported};
+use crate::files::system::{Stamp, unless_unsupported};
 
 #[derive(Debug)]
 pub struct Folder(PathBuf);
@@ -32,14 +32,6 @@ pub fn spare_descriptors() -> usize {
     usize::MAX
 }
 
-pub fn stamp_and_mode(file: &File) -> io::Result<(Stamp, Option<u32>)> {
-    Ok((stamp_of(&file.metadata()?), None))
-}
-
-fn stamp_of(metadata: &fs::Metadata) -> Stamp {
-    Stamp::of((metadata.len(), metadata.modified().ok()))
-}
-
 fn no_symlinks() -> io::Error {
     io::Error::new(io::ErrorKind::Unsupported, "symbolic links are extracted only on Unix")
 }
@@ -57,20 +49,19 @@ impl Folder {
         }
     }
 
-    pub fn is_folder(&self, name: &OsStr) -> io::Result<Option<bool>> {
+    fn metadata(&self, name: &OsStr) -> io::Result<Option<fs::Metadata>> {
         match fs::symlink_metadata(self.0.join(name)) {
-            Ok(metadata) => Ok(Some(metadata.is_dir())),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(error),
+            result => result.map(Some),
         }
     }
 
+    pub fn is_folder(&self, name: &OsStr) -> io::Result<Option<bool>> {
+        Ok(self.metadata(name)?.map(|metadata| metadata.is_dir()))
+    }
+
     pub fn stamp(&self, name: &OsStr) -> io::Result<Option<Stamp>> {
-        match fs::symlink_metadata(self.0.join(name)) {
-            Ok(metadata) => Ok(Some(stamp_of(&metadata))),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(error),
-        }
+        Ok(self.metadata(name)?.as_ref().map(Stamp::of))
     }
 
     pub fn open_file(&self, name: &OsStr) -> io::Result<File> {

@@ -13,8 +13,8 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, Stat, Timespec, Timestamps};
 use rustix::io::Errno;
 
-use super::{Stamp, unless_unsupported};
 use crate::archive::unix_seconds;
+use crate::files::system::{Stamp, unless_unsupported};
 
 /// `O_PATH` works on folders that may be entered but not listed.
 #[cfg(any(target_os = "linux", target_os = "android"))]
@@ -48,16 +48,6 @@ pub fn spare_descriptors() -> usize {
     usize::try_from(limit).unwrap_or(usize::MAX).saturating_sub(open_count)
 }
 
-/// An open file's stamp and, where the system has them, its permission bits.
-pub fn stamp_and_mode(file: &File) -> io::Result<(Stamp, Option<u32>)> {
-    let status = fs::fstat(file)?;
-    Ok((stamp_of(&status), Some(Mode::from_raw_mode(status.st_mode).bits() as _)))
-}
-
-fn stamp_of(status: &Stat) -> Stamp {
-    Stamp::of((status.st_dev, status.st_ino, status.st_size, status.st_mtime, status.st_mtime_nsec))
-}
-
 fn to_mode(mode: u32) -> Mode {
     Mode::from_bits_truncate(mode as fs::RawMode)
 }
@@ -72,22 +62,25 @@ impl Folder {
         Ok(Self(fs::openat(&self.0, name, ENTER | FOLDER | OFlags::NOFOLLOW, Mode::empty())?))
     }
 
-    /// `None` if nothing has that name.
-    pub fn is_folder(&self, name: &OsStr) -> io::Result<Option<bool>> {
+    /// `None` if nothing has that name, here and in the two methods below.
+    fn status(&self, name: &OsStr) -> io::Result<Option<Stat>> {
         match fs::statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW) {
-            Ok(status) => Ok(Some(FileType::from_raw_mode(status.st_mode) == FileType::Directory)),
             Err(Errno::NOENT) => Ok(None),
-            Err(error) => Err(error.into()),
+            result => Ok(Some(result?)),
         }
     }
 
-    /// `None` if nothing has that name.
+    pub fn is_folder(&self, name: &OsStr) -> io::Result<Option<bool>> {
+        Ok(self.status(name)?.map(|status| FileType::from_raw_mode(status.st_mode) == FileType::Directory))
+    }
+
+    /// It equals `Stamp::of` the file's metadata.
     pub fn stamp(&self, name: &OsStr) -> io::Result<Option<Stamp>> {
-        match fs::statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW) {
-            Ok(status) => Ok(Some(stamp_of(&status))),
-            Err(Errno::NOENT) => Ok(None),
-            Err(error) => Err(error.into()),
-        }
+        Ok(self.status(name)?.map(|Stat { st_dev, st_ino, st_size, st_mtime, st_mtime_nsec, .. }| {
+            let fields: [u64; 5] =
+                [st_dev as _, st_ino as _, st_size as _, st_mtime as _, st_mtime_nsec as _];
+            Stamp::of_fields(fields)
+        }))
     }
 
     /// For reading. It does not wait for a FIFO's writer.
@@ -134,9 +127,8 @@ impl Folder {
             last_access: Timespec { tv_sec: 0, tv_nsec: fs::UTIME_OMIT },
             last_modification: Timespec { tv_sec: unix_seconds(modified), tv_nsec: nanoseconds as _ },
         };
-        unless_unsupported(
-            fs::utimensat(&self.0, name, &times, AtFlags::SYMLINK_NOFOLLOW).map_err(Into::into),
-        )
+        let result = fs::utimensat(&self.0, name, &times, AtFlags::SYMLINK_NOFOLLOW);
+        unless_unsupported(result.map_err(Into::into))
     }
 
     /// A handle on a folder in this one, for setting its mode and time.

@@ -95,6 +95,15 @@ pub(crate) fn extent(source: &impl ReadAt) -> Extent {
     }
 }
 
+/// Whether a ZIP64 locator before the last end record gives 0 for the number of disks, as OneDrive writes it (4.3.15).
+pub(crate) fn counts_no_disks(source: &dyn ReadAt) -> Result<bool, Error> {
+    let mut cache = ReadCache::new(source);
+    let (tail, _) = cache.tail(source.size_bytes()?, LOCATOR_BYTES as u64 + MAX_END_BYTES)?;
+    let locator =
+        memmem::rfind(tail, END_SIGNATURE).and_then(|end| tail[..end].last_chunk::<LOCATOR_BYTES>());
+    Ok(locator.is_some_and(|locator| parse_locator(locator).is_some() && locator.ends_with(&[0; 4])))
+}
+
 pub fn find_directory(source: &dyn ReadAt) -> Result<DirectoryPlace, Error> {
     let size_bytes = source.size_bytes()?;
     let mut cache = ReadCache::new(source);
@@ -121,9 +130,8 @@ struct EndSearch<'a> {
 impl EndSearch<'_> {
     /// Looks for an end record whose comment runs past the end of the file.
     fn find_by_cut_record(&self) -> Result<Option<DirectoryPlace>, Error> {
-        let (mut cache, tail_offset) =
-            (ReadCache::new(self.source), self.size_bytes.saturating_sub(MAX_END_BYTES));
-        let tail = cache.get(tail_offset, (self.size_bytes - tail_offset) as usize)?;
+        let mut cache = ReadCache::new(self.source);
+        let (tail, tail_offset) = cache.tail(self.size_bytes, MAX_END_BYTES)?;
         // What follows the record must be a comment, and not entries that were added.
         let earliest = memmem::rfind(tail, LOCAL_SIGNATURE).unwrap_or(0);
         for start in memmem::rfind_iter(tail, END_SIGNATURE).take_while(|&start| start >= earliest) {
@@ -162,9 +170,8 @@ impl EndSearch<'_> {
 
     /// The last end record counts, unless an earlier one shows it to be part of a comment or of junk.
     fn search(&self, searched_bytes: u64) -> Result<Option<DirectoryPlace>, Error> {
-        let (mut cache, tail_offset) =
-            (ReadCache::new(self.source), self.size_bytes.saturating_sub(searched_bytes));
-        let tail = cache.get(tail_offset, (self.size_bytes - tail_offset) as usize)?;
+        let mut cache = ReadCache::new(self.source);
+        let (tail, tail_offset) = cache.tail(self.size_bytes, searched_bytes)?;
         let mut best: Option<(usize, Result<DirectoryPlace, Error>)> = None;
         for start in memmem::rfind_iter(tail, END_SIGNATURE).take(MAX_CANDIDATES) {
             let Some((end, record_bytes)) = EndRecord::parse(&tail[start..]) else { continue };

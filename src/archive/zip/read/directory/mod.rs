@@ -23,5 +23,5 @@ mod probe;
 mod wrapped;
 
 pub use self::central::CentralDirectory;
-pub(crate) use self::locate::{Extent, extent};
+pub(crate) use self::locate::{Extent, counts_no_disks, extent};
 pub use self::locate::{find_zip64_end, in_source};

@@ -15,9 +15,8 @@ const STORED_BLOCK_HEADER_BYTES: usize = 5;
 
 /// Whether a local header shortly before `span` has it for data.
 pub fn is_data_of_an_entry(source: &dyn ReadAt, span: Range<u64>) -> Result<bool, Error> {
-    let offset = span.start.saturating_sub(MAX_LOCAL_BYTES);
     let mut cache = ReadCache::new(source);
-    let before = cache.get(offset, (span.start - offset) as usize)?;
+    let (before, _) = cache.tail(span.start, MAX_LOCAL_BYTES)?;
     Ok(memmem::find_iter(before, LOCAL_SIGNATURE)
         .any(|start| has_data_beyond(&before[start..], span.end - span.start) == Some(true)))
 }

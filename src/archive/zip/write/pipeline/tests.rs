@@ -51,7 +51,7 @@ fn write_around(
         [("before", 10, sound), ("faulty", declared_bytes, faulty), ("after", 10, sound)]
     {
         let entry = Entry { size_bytes: size as u64, ..Entry::new(name, EntryKind::File) };
-        writer.add(entry, Contents::Source(source), |_| ())?;
+        writer.add(entry, Contents::Source(source), false, |_| ())?;
     }
     let written = writer.finish()?;
     let archive = ZipArchive::new(&output.get_ref()[..written.archive_bytes as usize]).unwrap();
