@@ -20,7 +20,7 @@ const EVERYTHING: Range<u64> = 0..u64::MAX;
 pub struct DecompressOptions {
     /// By default, what [`Input::format`] tells.
     pub format: Option<FileFormat>,
-    /// The part of the contents to write; by default `0..u64::MAX`, which is all.
+    /// The part of the contents to write; by default `0..u64::MAX`, which is all. A reversed range is empty.
     pub range: Range<u64>,
     /// The most that may be written. More is [`Cause::TooLarge`].
     pub max_bytes: Option<u64>,
@@ -41,10 +41,11 @@ impl Default for DecompressOptions {
     }
 }
 
-/// Writes the contents of a gzip, zlib, raw DEFLATE, `.Z` or adaptive file. A gzip file's index is used if there is one
-/// at [`index_path`].
+/// Writes the contents of a gzip, zlib, raw DEFLATE, `.Z` or adaptive stream, and flushes `output`. The stream begins
+/// where `input` stands. If that is the start of a gzip file, the index at [`index_path`] is used if there is one.
 ///
 /// It returns the offset in the contents at which it stopped: the end of the range, or their size if that is less.
+/// Only after all of the contents does `input` stand at a known place, which is the end of the stream.
 /// [`Cause::Io`] is the output's error, and [`Cause::Archive`] the input's. Bytes are written before their checksum
 /// has been read.
 ///
@@ -73,6 +74,7 @@ pub fn decompress(
         excerpt.position = 0;
         decode(input, format, options.threads, options.stops_at_other_data, |piece| excerpt.show(piece))?;
     }
+    excerpt.output.flush()?;
     if excerpt.wants_more() && !options.stops_at_other_data {
         input.check_bgzf_end()?;
     }
@@ -141,9 +143,10 @@ fn drain(
 /// Returns false, with `input` at its start, if there is no index to use or it fails. What was written is still right.
 fn write_by_index(input: &mut Input, excerpt: &mut Excerpt) -> Result<bool, Cause> {
     let options = excerpt.options;
-    let can_gain = !options.stops_at_other_data && (options.range != EVERYTHING || options.threads.get() > 1);
-    let Some(index) =
-        input.file_path().filter(|_| can_gain).and_then(|path| sidecar::open(&index_path(path)))
+    let can_gain = options.range != EVERYTHING || options.threads.get() > 1;
+    // An index describes the whole file.
+    let may_use = can_gain && !options.stops_at_other_data && input.offset() == 0;
+    let Some(index) = input.file_path().filter(|_| may_use).and_then(|path| sidecar::open(&index_path(path)))
     else {
         return Ok(false);
     };

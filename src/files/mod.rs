@@ -50,6 +50,8 @@ pub mod reference;
 mod report;
 mod sidecar;
 mod system;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod walk;
 

@@ -75,6 +75,11 @@ impl Verdict {
         !is_unknown && self.kinds.iter().any(|kind| kind.shows_damage())
     }
 
+    /// The verdict on a file that cannot be opened.
+    pub(super) fn unreadable() -> Self {
+        Self { kinds: vec![FaultKind::Unreadable], ..Self::default() }
+    }
+
     pub(super) fn has(&self, kinds: &[FaultKind]) -> bool {
         self.kinds.iter().any(|kind| kinds.contains(kind))
     }
@@ -83,7 +88,7 @@ impl Verdict {
 /// Decodes and checks all of a ZIP, tar, tar.gz, gzip, zlib, raw DEFLATE or adaptive file, and writes nothing.
 ///
 /// Unlike [`verify`] it goes on after a damaged gzip member. `prepare_zip` is called if the file is ZIP, and may set a
-/// password; its error ends the check.
+/// password; its error ends the check. `input` is read from its first byte, so a pipe must not have been read from.
 ///
 /// ```
 /// use plica::files::{self, FaultKind, Input, VerifyOptions};
@@ -189,6 +194,7 @@ impl<'a> Check<'a> {
     fn file(&mut self, mut input: Input, prepare: PrepareZip) -> Result<(), Cause> {
         use FileFormat::{Adaptive, Gzip, Raw, TarGz, Zip, Zlib};
 
+        input.go_to_start()?;
         let found = input.format()?;
         lock(&self.verdict).format =
             found.filter(|format| matches!(format, Zip | Gzip | TarGz | Zlib | Raw | Adaptive));

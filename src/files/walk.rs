@@ -51,7 +51,10 @@ impl Walk {
     }
 
     /// Makes the contents of the folder that was just given come next. All its names are read at once, so files that
-    /// are made later are not among them. It fails for a link that leads back to a folder above it.
+    /// are made later are not among them.
+    ///
+    /// A walk that is [following links](Self::following_links) refuses one that leads back to a folder above it. Any
+    /// other walk does not look, so enter only what its metadata calls a folder.
     pub fn enter(&mut self, path: &Path) -> io::Result<()> {
         let mut children =
             fs::read_dir(path)?.map(|child| Ok(child?.file_name())).collect::<io::Result<Vec<_>>>()?;
@@ -65,7 +68,7 @@ impl Walk {
         Ok(())
     }
 
-    /// Whether what was just given is the root.
+    /// Whether what was just given is the root. Ask before entering it.
     pub fn is_at_root(&self) -> bool {
         self.stack.is_empty()
     }

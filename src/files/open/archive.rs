@@ -66,8 +66,10 @@ pub fn open(path: impl AsRef<Path>) -> Result<AnyArchive, Cause> {
 }
 
 impl AnyArchive {
-    /// Fails with [`Cause::WrongFormat`] if `input` holds no archive.
+    /// Reads `input` from its first byte, so a pipe must not have been read from. Fails with [`Cause::WrongFormat`] if it
+    /// holds no archive.
     pub fn new(mut input: Input, options: &OpenOptions) -> Result<Self, Cause> {
+        input.go_to_start()?;
         let mut opening = Report::default();
         if input.format()?.is_some() && input.has_extra_layer() {
             input = take_off_gzip(input, options, &mut opening)?;

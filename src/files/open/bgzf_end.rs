@@ -37,12 +37,13 @@ impl PipeEnds {
     }
 }
 
-pub fn is_cut_bgzf_file(file: &File, size_bytes: u64) -> io::Result<bool> {
-    let mut start = [0; START.len()];
+/// The file's size, if it is BGZF without the end marker. It may have grown since it was opened.
+pub fn cut_offset_of_file(file: &File) -> io::Result<Option<u64>> {
+    let (size_bytes, mut start) = (file.size_bytes()?, [0; START.len()]);
     if size_bytes < START.len() as u64 || file.read_exact_at(&mut start, 0).map(|()| start != START)? {
-        return Ok(false);
+        return Ok(None);
     }
     let mut tail = vec![0; size_bytes.min(TAIL_BYTES as u64) as usize];
     file.read_exact_at(&mut tail, size_bytes.saturating_sub(TAIL_BYTES as u64))?;
-    Ok(is_cut_bgzf(&tail))
+    Ok(is_cut_bgzf(&tail).then_some(size_bytes))
 }

@@ -4,9 +4,9 @@ use std::fs::{File, Metadata};
 use std::io::{self, BufRead, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::bgzf_end::{PipeEnds, is_cut_bgzf_file};
+use super::bgzf_end::{PipeEnds, cut_offset_of_file};
 use super::split::is_named_as_part;
-use crate::archive::{ZipArchive, labelled};
+use crate::archive::{ZipArchive, invalid_input, labelled};
 use crate::detect::{self, Evidence, FileFormat, HEAD_BYTES};
 use crate::files::{Blocking, Cause, Meter};
 use crate::parallel::decoder::buffers::ByteBuffer;
@@ -31,6 +31,8 @@ pub struct Input {
     unbuffered: Unbuffered,
     path: Option<PathBuf>,
     metadata: Metadata,
+    /// Whether it was all of a regular file when it was opened. A pipe becomes one only by being copied.
+    is_original: bool,
     /// What has been read, and not yet consumed.
     buffer: ByteBuffer,
     detected: Option<Detected>,
@@ -85,10 +87,10 @@ impl Input {
     pub fn from_file(mut file: File, path: Option<&Path>) -> io::Result<Self> {
         let metadata = file.metadata()?;
         // Standard input may be a file whose start belongs to someone else.
-        let is_whole = metadata.is_file() && file.stream_position().ok() == Some(0);
-        let unbuffered = Unbuffered::new(file, is_whole.then_some(metadata.len()), Meter::default());
-        let path = path.map(Path::to_owned);
-        Ok(Self { unbuffered, path, metadata, buffer: ByteBuffer::default(), detected: None })
+        let is_original = metadata.is_file() && file.stream_position().ok() == Some(0);
+        let unbuffered = Unbuffered::new(file, is_original.then_some(metadata.len()), Meter::default());
+        let (path, buffer) = (path.map(Path::to_owned), ByteBuffer::default());
+        Ok(Self { unbuffered, path, metadata, is_original, buffer, detected: None })
     }
 
     /// The path that it was opened with.
@@ -122,13 +124,18 @@ impl Input {
         Ok(self.buffer.rest())
     }
 
-    /// The format, by the first bytes and else by the name. Ask before anything is consumed; this consumes nothing.
+    /// The format, by the first bytes and else by the name. It consumes nothing, and the answer is kept.
     ///
     /// A ZIP archive may begin with any bytes, so with `None` it can still be one. A pipe whose signature looks like
     /// chance is copied to a temporary file, to be searched for one.
+    ///
+    /// # Errors
+    /// Those of reading, and [`InvalidInput`](io::ErrorKind::InvalidInput) if the first call does not find the input at
+    /// its start.
     pub fn format(&mut self) -> io::Result<Option<FileFormat>> {
         let detected = match self.detected {
             Some(detected) => detected,
+            None if self.offset() > 0 => return Err(invalid_input("the format is told only at the start")),
             None => self.detect()?,
         };
         Ok(self.detected.insert(detected).format)
@@ -136,13 +143,11 @@ impl Input {
 
     /// For an input that has been read to its end: fails with [`Cause::CutBgzf`] if it is BGZF without the end marker.
     pub fn check_bgzf_end(&self) -> Result<(), Cause> {
-        let Unbuffered { file, pipe_ends, size_bytes, offset, .. } = &self.unbuffered;
-        let is_cut =
-            size_bytes.map_or(Ok(pipe_ends.is_cut_bgzf()), |size_bytes| is_cut_bgzf_file(file, size_bytes));
-        match is_cut.map_err(Cause::of_reading)? {
-            true => Err(Cause::CutBgzf { offset: size_bytes.unwrap_or(*offset) }),
-            false => Ok(()),
-        }
+        let cut_offset = match self.whole_file() {
+            Some(file) => cut_offset_of_file(file).map_err(Cause::of_reading)?,
+            None => self.unbuffered.pipe_ends.is_cut_bgzf().then_some(self.unbuffered.offset),
+        };
+        cut_offset.map_or(Ok(()), |offset| Err(Cause::CutBgzf { offset }))
     }
 
     fn detect(&mut self) -> io::Result<Detected> {
@@ -191,14 +196,20 @@ impl Input {
         self.unbuffered.size_bytes.map(|_| &self.unbuffered.file)
     }
 
-    /// The path, if it names a regular file. Only beside such a file are others looked for.
+    /// The path, if the input is all of the regular file there. Only beside such a file are others looked for.
     pub(crate) fn file_path(&self) -> Option<&Path> {
-        self.path().filter(|_| self.metadata.is_file())
+        self.path().filter(|_| self.is_original)
     }
 
-    /// Copies a pipe, of which nothing has been consumed, to a file with no name, and goes on with that.
+    /// Goes back to the first byte. That fails for a pipe of which anything has been consumed.
+    pub(crate) fn go_to_start(&mut self) -> io::Result<()> {
+        if self.offset() == 0 { Ok(()) } else { self.rewind() }
+    }
+
+    /// All of the input as a file. A pipe is first copied to a file with no name, and reading goes on with that.
     pub(crate) fn spool(&mut self) -> io::Result<&File> {
         if self.whole_file().is_none() {
+            self.go_to_start()?;
             let mut spool = Spool::new()?;
             while let bytes @ [_, ..] = self.fill_buf()? {
                 let count = spool.append(bytes).map(|()| bytes.len())?;
@@ -215,7 +226,7 @@ impl Input {
         file.rewind()?;
         let unbuffered = Unbuffered::new(file, self.unbuffered.size_bytes, self.meter());
         let (path, metadata) = (self.path.clone(), self.metadata.clone());
-        Ok(Self { unbuffered, path, metadata, buffer: ByteBuffer::default(), detected: self.detected })
+        Ok(Self { unbuffered, path, metadata, buffer: ByteBuffer::default(), ..*self })
     }
 
     /// Undoes the consuming of `bytes`, which a decoder has read beyond its stream.

@@ -80,16 +80,20 @@ impl ProtectedFile {
         self.refuse_if_changed()
     }
 
-    /// Checks the file by its own format, with no password. The verdict holds no problems.
+    /// Checks the file by its own format, with no password. The verdict lists no problems, but tells whether it is
+    /// sound. A file that can no longer be opened is not.
     pub fn verify(&self, options: &Options) -> Verdict {
         let (threads, meter) = (options.threads, options.meter.clone());
         let on_problem = Some(crate::files::ProblemHandler::new(drop));
         let options = VerifyOptions { threads, meter, on_problem, ..VerifyOptions::default() };
-        Input::open(&self.path).map(|input| verify_file(input, &options, |_| Ok(()))).unwrap_or_default()
+        Input::open(&self.path)
+            .map_or(Verdict::unreadable(), |input| verify_file(input, &options, |_| Ok(())))
     }
 
     /// Replaces the file by its original, whatever [`assess`](Self::assess) would say. After an error it is as it was.
     /// With `keeps_damaged` the old bytes stay, with `.damaged` added to the name.
+    ///
+    /// `self` goes on to stand for the damaged copy. Open the path again for the restored file.
     pub fn repair(
         &self,
         recovery: &Recovery<File>,

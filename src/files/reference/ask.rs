@@ -19,9 +19,12 @@ use crate::files::Meter;
 
 /// Of one decoder. A run after the first tries the guesses that `Guesses` had no room for.
 const MAX_RUNS: usize = 4;
+/// Over a century. A deadline much further off would overflow the clock.
+const MAX_TIMEOUT: Duration = Duration::from_secs(u32::MAX as u64);
 
 /// One opinion for each decoder, whether it is installed or not.
 pub fn ask(checked: &CheckedFile, timeout: Duration, meter: &Meter) -> io::Result<Vec<Opinion>> {
+    let timeout = timeout.min(MAX_TIMEOUT);
     let inquiry = Inquiry { checked, obstacles: Obstacles::of(checked)?, timeout, meter };
     Ok(PROGRAMS.iter().map(|decoder| inquiry.opinion(decoder)).collect())
 }
