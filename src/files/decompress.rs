@@ -29,7 +29,7 @@ pub struct DecompressOptions {
     /// Leaves whatever follows the stream unread in the input, zeros included, where it would otherwise be an error.
     /// No index is used then, and [`Input::check_bgzf_end`] is left to the caller.
     pub stops_at_other_data: bool,
-    /// Is told why the file's index cannot be used. Decoding goes on without it.
+    /// Takes the reason why the file's index cannot be used. Decoding goes on without it.
     pub on_bad_index: Option<ProblemHandler>,
 }
 
@@ -45,7 +45,7 @@ impl Default for DecompressOptions {
 /// where `input` stands. If that is the start of a gzip file, the index at [`index_path`] is used if there is one.
 ///
 /// It returns the offset in the contents at which it stopped: the end of the range, or their size if that is less.
-/// Only after all of the contents does `input` stand at a known place, which is the end of the stream.
+/// `input` then stands at the end of the stream, unless the range ended first.
 /// [`Cause::Io`] is the output's error, and [`Cause::Archive`] the input's. Bytes are written before their checksum
 /// has been read.
 ///
@@ -140,7 +140,8 @@ fn drain(
     Ok(true)
 }
 
-/// Returns false, with `input` at its start, if there is no index to use or it fails. What was written is still right.
+/// Writes the range through the file's index. Returns false, with `input` where it was, if there is no index to use or
+/// it fails. What was written is still right.
 fn write_by_index(input: &mut Input, excerpt: &mut Excerpt) -> Result<bool, Cause> {
     let options = excerpt.options;
     let can_gain = options.range != EVERYTHING || options.threads.get() > 1;
@@ -195,7 +196,7 @@ impl Excerpt<'_> {
         self.position < self.options.range.end
     }
 
-    /// Returns whether it wants more.
+    /// Writes the part of `piece` that is in the range, and returns whether the range goes on.
     fn show(&mut self, piece: &[u8]) -> Result<bool, Cause> {
         let (range, max_bytes) = (&self.options.range, self.options.max_bytes.unwrap_or(u64::MAX));
         let within = |offset: u64| offset.saturating_sub(self.position).min(piece.len() as u64) as usize;

@@ -48,7 +48,7 @@ impl Default for VerifyOptions {
 pub struct Verdict {
     /// `None` if the file is in no format that can be checked.
     pub format: Option<FileFormat>,
-    /// Of an archive: how many entries are sound.
+    /// How many entries are sound, if the file is an archive.
     pub entry_count: Option<u64>,
     /// The size of the sound entries, or of what a stream decodes to.
     pub content_bytes: u64,
@@ -118,16 +118,16 @@ pub fn verify_file(
 
 type PrepareZip<'a> = &'a mut dyn FnMut(&mut ZipArchive<SplitFile>) -> io::Result<()>;
 
-/// One way through a file. An error from one of its steps is one more fault, and the last.
+/// One reading of a file, with the verdict so far. An error from one of its steps is one more fault, and the last.
 struct Check<'a> {
     options: &'a VerifyOptions,
-    /// Its handler adds to `verdict`.
+    /// The options for checking an archive. Their handler adds each problem to `verdict`.
     archive_options: ExtractOptions,
     verdict: Arc<Mutex<Verdict>>,
 }
 
 impl<'a> Check<'a> {
-    /// Without a `handler`, the first `max_held` problems are kept.
+    /// Starts a check whose problems go to `handler`. Without one, the first `max_held` problems are kept.
     fn new(options: &'a VerifyOptions, handler: Option<ProblemHandler>, max_held: usize) -> Self {
         let verdict = Arc::<Mutex<Verdict>>::default();
         let shared = Arc::clone(&verdict);
@@ -227,7 +227,8 @@ impl<'a> Check<'a> {
         Ok(())
     }
 
-    /// Threads stop at the first fault in gzip data. One thread goes on after it, but must start from the beginning.
+    /// Checks gzip or tar.gz. Several threads are tried first, but stop at the first fault. The check then starts again
+    /// on one thread, which goes on after faults.
     fn gzip(&self, mut input: Input, format: FileFormat) -> Result<(), Cause> {
         let has_extra_layer = input.has_extra_layer();
         if input.whole_file().is_none() && !has_extra_layer {
@@ -253,7 +254,7 @@ impl<'a> Check<'a> {
         Ok(())
     }
 
-    /// Returns whether that has checked all of the file.
+    /// Checks gzip data on several threads, and returns whether they got through all of the file.
     fn gzip_on_threads(&self, mut input: Input, format: FileFormat) -> bool {
         if format == FileFormat::Gzip {
             return self.stream(&mut input, format).is_ok();

@@ -33,7 +33,7 @@ pub struct Walk {
 #[derive(Debug)]
 struct EnteredFolder {
     path: PathBuf,
-    /// Only when links are followed, which alone can lead in a circle.
+    /// The path without links. It is kept only when links are followed, which alone can lead in a circle.
     canonical_path: Option<PathBuf>,
     children: std::vec::IntoIter<std::ffi::OsString>,
 }

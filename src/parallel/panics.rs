@@ -1,7 +1,7 @@
 //! What becomes of a panic on another thread.
 //!
-//! It continues on the thread that takes the result. Cleaning up after it may still need a lock that it has poisoned, so
-//! a poisoned lock is used like any other.
+//! It continues on the thread that takes the result. Cleaning up after it may still need a lock that it has poisoned,
+//! so a poisoned lock is used like any other.
 
 use std::sync::{LockResult, Mutex, MutexGuard, PoisonError};
 

@@ -77,7 +77,8 @@ impl Gatherer<'_> {
         Ok(report)
     }
 
-    /// A short walk of the top folders. The full walk meets its problems again, and reports them.
+    /// Finds the entries that a package puts first, by a short walk of the top folders. The full walk meets the
+    /// problems of this one again, and reports them.
     fn find_ranked(&mut self, package: Package) -> io::Result<Vec<Admitted>> {
         let mut ranked = Vec::new();
         self.walk(&mut Report::default(), &|folder| package.has_ranks_in(folder), |found, _| {
@@ -126,7 +127,8 @@ impl Gatherer<'_> {
     }
 }
 
-/// `None` if what was found needs no entry. A folder's contents are queued on `walk`.
+/// Checks that what the walk has found may be stored. It is `None` if that needs no entry. A folder's contents are
+/// queued on `walk`.
 fn admit(
     Admitted { path, name, metadata }: Admitted,
     walk: &mut Walk,

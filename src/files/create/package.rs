@@ -64,7 +64,7 @@ impl Package {
         folder.is_empty() || self == Self::Jar && folder.eq_ignore_ascii_case(META_INF)
     }
 
-    /// `None` for an entry that keeps its usual place.
+    /// An entry's place among those that come first, or `None` if it keeps its usual place.
     pub(super) fn rank(self, name: &[u8]) -> Option<Rank> {
         match self {
             Self::Mimetype => (name == MIMETYPE).then_some(Rank::First),
@@ -75,7 +75,7 @@ impl Package {
     }
 }
 
-/// The signature files are those of the JAR File Specification, "Signed JAR File".
+/// Ranks a name within `META-INF/`. The signature files are those of the JAR File Specification, "Signed JAR File".
 fn rank_in_meta_inf(name: &[u8]) -> Option<Rank> {
     let (stem, extension) = split_extension(name).unwrap_or((name, b""));
     let is_signature = matches!(extension, b"SF" | b"DSA" | b"RSA" | b"EC") || name.starts_with(b"SIG-");

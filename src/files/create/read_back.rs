@@ -24,7 +24,7 @@ type Deliver<'a> = &'a mut dyn FnMut(&[u8]) -> io::Result<()>;
 trait Stored {
     fn next_entry(&mut self) -> io::Result<Option<Entry>>;
 
-    /// Those of the entry that was returned last.
+    /// Delivers the contents of the entry that was returned last.
     fn deliver_contents(&mut self, deliver: Deliver) -> io::Result<()>;
 }
 
@@ -59,7 +59,8 @@ impl Stored for TarReader<&File> {
     }
 }
 
-/// `created` tells what was left out. Its problems are sorted by name.
+/// Fails at the first difference between the archive and its sources. `created` tells what was left out. Its problems
+/// are sorted by name.
 pub(super) fn compare(gatherer: Gatherer, created: &Report) -> io::Result<()> {
     let (mut file, options) = (&gatherer.output.file, gatherer.options);
     options.meter.start(Some(created.content_bytes));

@@ -16,7 +16,7 @@ pub(super) struct FileSource {
     path: PathBuf,
     stamp: Stamp,
     was_empty: bool,
-    /// Only of a file that has other names too.
+    /// The file's identity, if it has other names too.
     pub shared_id: Option<FileId>,
 }
 
@@ -35,7 +35,7 @@ impl FileSource {
 impl EntrySource for FileSource {
     type Reader = File;
 
-    /// The file may have become a link or a FIFO since the walk saw it: neither follow nor wait.
+    /// Opens the file without following a link or waiting for a FIFO. It may have become either since the walk saw it.
     #[cfg(unix)]
     fn open(&self) -> io::Result<File> {
         use rustix::fs::{Mode, OFlags};

@@ -10,7 +10,7 @@ use crate::archive::{Entry, EntryKind, Notice};
 use crate::files::Cause;
 
 const MAX_LINK_TARGET_BYTES: u64 = 4095;
-/// For a file that came from standard input, and has no name (APPNOTE 4.4.17).
+/// The name for a file that came from standard input, and has no name (APPNOTE 4.4.17).
 const SUBSTITUTE_NAME: &[u8] = b"unnamed";
 
 /// An entry's contents, or a link's target.
@@ -25,14 +25,15 @@ pub(super) trait Originals {
     fn locate(&mut self, name: &[u8], path: &SafePath) -> Option<SafePath>;
 }
 
-/// For a format without hard links.
+/// A format without hard links has no originals.
 impl Originals for () {
     fn locate(&mut self, _: &[u8], _: &SafePath) -> Option<SafePath> {
         None
     }
 }
 
-/// `None` if the entry stands for the destination itself, or is stripped away.
+/// The path at which an entry is extracted. It is `None` if the entry stands for the destination itself, or is stripped
+/// away.
 pub(super) fn path_of(entry: &Entry, strip_components: usize) -> Result<Option<SafePath>, Cause> {
     let name = if is_nameless(entry) { SUBSTITUTE_NAME } else { &entry.name };
     match SafePath::new(name, strip_components)? {
@@ -61,7 +62,7 @@ fn is_nameless(entry: &Entry) -> bool {
     entry.name.is_empty() && entry.kind == EntryKind::File
 }
 
-/// After this there is no use in trying other entries.
+/// Whether the disk or a quota is full, so that there is no use in trying other entries.
 pub(super) fn is_disk_full(cause: &Cause) -> bool {
     matches!(cause, Cause::Io(error) if matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded))
 }
@@ -99,7 +100,8 @@ impl<C: EntryData> OpenEntry<'_, C> {
         }
     }
 
-    /// Finds what `put` would in the contents or the link's target. For a hard link it returns the original.
+    /// Reads the contents or the link's target, to find the faults that `put` would. For a hard link it returns the
+    /// original.
     pub fn check(mut self, originals: &mut impl Originals) -> Result<Option<SafePath>, Cause> {
         match self.entry.kind {
             EntryKind::Symlink => self.link_target().map(|_| None),
@@ -112,7 +114,8 @@ impl<C: EntryData> OpenEntry<'_, C> {
         }
     }
 
-    /// Trouble with the output is `Cause::Io`. No name is used as a path, so none is refused.
+    /// Writes a file's contents to `output`. Trouble with that is `Cause::Io`. No name is used as a path, so none is
+    /// refused.
     pub fn write_out(mut self, output: &mut (impl Write + ?Sized)) -> Result<Outcome, Cause> {
         if self.entry.kind != EntryKind::File {
             return Err(Cause::NotAFile);
@@ -134,7 +137,7 @@ impl<C: EntryData> OpenEntry<'_, C> {
         })
     }
 
-    /// Holes stay holes.
+    /// Writes the contents to a new file. The holes of a sparse file stay holes.
     fn fill(&mut self, file: &mut File) -> Result<(), Cause> {
         let (size_bytes, mut position) = (self.entry.size_bytes, 0);
         self.for_each_piece(|piece| {

@@ -28,14 +28,14 @@ pub(super) struct Journal {
 
 /// What one entry has left on disk.
 struct Footprint {
-    /// Of the whole name. Stripping components can give several names one path.
+    /// The hash of the entry's whole name. Stripping components can give several names one path.
     name_hash: u64,
     size_bytes: u64,
     /// Where the entry ends in the uncompressed archive.
     end_offset: u64,
     /// Whether the entry itself came out, and not just folders that lead to it.
     is_done: bool,
-    /// Of a file or link.
+    /// The stamp, if the entry is a file or link.
     stamp: Option<Stamp>,
     /// A later entry of its name failed, so no hard link may lead here.
     is_outdated: bool,
@@ -115,8 +115,8 @@ impl Journal {
         }
     }
 
-    /// For entries whose checksum will not come. New files that end by `confirmed_bytes` stay, but replace nothing.
-    /// Returns how many those are.
+    /// Settles the entries whose checksum will not come. New files that end by `confirmed_bytes` stay, but replace
+    /// nothing. Returns how many those are.
     pub fn keep_unchecked(&mut self, confirmed_bytes: u64, cursor: &mut Cursor, report: &mut Report) -> u64 {
         let confirmed_count =
             self.footprints.partition_point(|footprint| footprint.end_offset <= confirmed_bytes);
@@ -146,7 +146,8 @@ impl Journal {
         }
     }
 
-    /// Returns how many entries were removed. None of them took the place of an older file.
+    /// Removes the entries from footprint `first` on, and returns how many. None of them took the place of an older
+    /// file.
     fn withdraw_from(&mut self, first: usize, cursor: &mut Cursor, report: &mut Report) -> u64 {
         let mut entry_count = 0;
         for number in (first..self.footprints.len()).rev() {

@@ -30,12 +30,13 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// For tar, in which an entry takes the place of an earlier one of its name.
+    /// The names of a tar archive, in which an entry takes the place of an earlier one of its name.
     pub fn where_the_last_wins() -> Self {
         Self { last_entry_wins: true, ..Self::default() }
     }
 
-    /// Call it in archive order. `original` is what a hard link leads to, if to anything.
+    /// Takes the entry's path and the folders above it, or tells why extraction could not. Call it in archive order.
+    /// `original` is what a hard link leads to, if to anything.
     pub fn claim(&mut self, entry: &Entry, original: Option<&SafePath>) -> Result<(), Cause> {
         let Some(path) = path_of(entry, 0)? else { return Ok(()) };
         let holder = match entry.kind {

@@ -8,7 +8,7 @@ use super::options::ExtractOptions;
 use crate::archive::{Entry, EntryKind};
 use crate::files::Cause;
 
-/// Names are held until the end, and compress a thousandfold.
+/// The limit on all names together. They are held until the end, and can compress a thousandfold.
 const MAX_TOTAL_NAME_BYTES: u64 = 2 << 30;
 /// Under a limit on bytes there may be this many folders and links, and one more for each block of that limit.
 const FREE_FOLDERS_AND_LINKS: u64 = 1000;

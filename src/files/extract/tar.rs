@@ -37,7 +37,8 @@ impl<R: Read> Extractable for TarReader<R> {
     }
 }
 
-/// `damage` is that of a layer of gzip which goes on after faults, and which `reader` knows nothing of.
+/// Checks every entry. If `reader` reads through a `DamagedGzip`, it sees no faults in the gzip data, and `damage` has
+/// them.
 pub(super) fn verify<R: Read>(
     reader: TarReader<R>,
     options: &ExtractOptions,
@@ -89,7 +90,7 @@ enum PassEnd {
     Corrupt,
     /// The same, but only gzip's trailer shows it.
     Mismatch,
-    /// By a limit or a full disk.
+    /// A limit or a full disk has stopped it.
     Stopped,
 }
 
@@ -261,7 +262,7 @@ impl<'a, R: Read> Pass<'a, R> {
         self.goes_on(self.quota.check(self.options))
     }
 
-    /// Stops if a limit has been passed.
+    /// Ends the pass if `room` says that a limit has been passed. Returns whether the pass goes on.
     fn goes_on(&mut self, room: Result<(), Cause>) -> bool {
         if let Err(cause) = room {
             self.report.add_problem(None, cause);

@@ -66,8 +66,8 @@ pub fn open(path: impl AsRef<Path>) -> Result<AnyArchive, Cause> {
 }
 
 impl AnyArchive {
-    /// Reads `input` from its first byte, so a pipe must not have been read from. Fails with [`Cause::WrongFormat`] if it
-    /// holds no archive.
+    /// Reads `input` from its first byte, so a pipe must not have been read from. Fails with [`Cause::WrongFormat`] if
+    /// it holds no archive.
     pub fn new(mut input: Input, options: &OpenOptions) -> Result<Self, Cause> {
         input.go_to_start()?;
         let mut opening = Report::default();

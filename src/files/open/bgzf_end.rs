@@ -21,7 +21,7 @@ pub struct PipeEnds {
 }
 
 impl PipeEnds {
-    /// Must be shown all that is read, in order.
+    /// Takes note of the next bytes. It must be shown all that is read, in order.
     pub fn see(&mut self, bytes: &[u8]) {
         self.start.extend(bytes.iter().take(START.len() - self.start.len()));
         if START.starts_with(&self.start) {

@@ -49,10 +49,10 @@ struct Detected {
 /// The file behind the buffer. Every read goes through it.
 struct Unbuffered {
     file: File,
-    /// Only of a regular file that is read from its first byte. Any other counts as a pipe.
+    /// The size of a regular file that is read from its first byte. Any other input counts as a pipe, and has none.
     size_bytes: Option<u64>,
     offset: u64,
-    /// A terminal tells of its end only once.
+    /// The end is remembered, since a terminal tells of it only once.
     has_ended: bool,
     pipe_ends: PipeEnds,
     meter: Meter,
@@ -64,7 +64,7 @@ impl Unbuffered {
         Self { file, size_bytes, offset: 0, has_ended: false, pipe_ends: PipeEnds::default(), meter }
     }
 
-    /// `buffer` is not empty.
+    /// Makes one read into `buffer`, which must not be empty.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = if self.has_ended { 0 } else { read_some(&mut Blocking(&self.file), buffer)? };
         if self.size_bytes.is_none() {
@@ -220,7 +220,8 @@ impl Input {
         Ok(&self.unbuffered.file)
     }
 
-    /// The same bytes from their start. The two share a position in the file, so only the new one may be read.
+    /// Another input for the same bytes, from their start. The two share a position in the file, so only the new one
+    /// may be read.
     pub(crate) fn reopened(&mut self) -> io::Result<Self> {
         let mut file = self.spool()?.try_clone()?;
         file.rewind()?;

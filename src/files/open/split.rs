@@ -11,7 +11,8 @@ use crate::archive::{ReadAt, labelled, printable_path};
 use crate::files::system::spare_descriptors;
 use crate::parallel::panics::lock;
 
-/// A set may have more parts than a process may have open files. Under a low limit even fewer are kept open.
+/// How many parts are kept open. A set may have more parts than a process may have open files. Under a low limit even
+/// fewer are kept open.
 const MAX_OPEN_PARTS: usize = 16;
 
 /// A file together with any other parts of the ZIP archive that it belongs to.
@@ -49,7 +50,7 @@ struct PartFiles {
     /// Where each part begins, and then where the last one ends.
     offsets: Vec<u64>,
     max_open_parts: usize,
-    /// By index, oldest first.
+    /// The parts that are open, with their indices, oldest first.
     open_files: Mutex<VecDeque<(usize, Arc<File>)>>,
 }
 
@@ -124,7 +125,8 @@ impl Naming {
     }
 }
 
-/// Nothing says how many pieces there are. With one missing, the archive is found to be cut short.
+/// Finds the pieces `.001`, `.002` and so on. Nothing says how many there are. With one missing, the archive is found
+/// to be cut short.
 fn counted_parts(file: &File, path: &Path, digit_count: usize) -> io::Result<Option<PartFiles>> {
     let numbered = (1u64..).map(|number| path.with_extension(format!("{number:0digit_count$}")));
     let paths: Vec<_> = numbered.take_while(|path| path.is_file()).collect();
@@ -159,7 +161,7 @@ fn spanned_parts(file: &File, path: &Path, last: &str, numbered: &str) -> io::Re
     PartFiles::new((1..part_count).map(part_path).chain([last_path.clone()])).map(Some)
 }
 
-/// Sets that have been through DOS mix `.Z01` and `.zip`.
+/// The path with this extension, in the case in which it exists. Sets that have been through DOS mix `.Z01` and `.zip`.
 fn in_either_case(path: &Path, extension: &str) -> PathBuf {
     let paths = [extension.to_owned(), extension.to_ascii_lowercase(), extension.to_ascii_uppercase()]
         .map(|extension| path.with_extension(extension));
@@ -179,7 +181,7 @@ fn about(path: &Path, error: io::Error) -> io::Error {
 }
 
 impl PartFiles {
-    /// Stops at the first part that is missing, however many are declared.
+    /// Measures the parts. It fails at the first that is missing, however many are declared.
     fn new(part_paths: impl IntoIterator<Item = PathBuf>) -> io::Result<Self> {
         let (mut paths, mut offsets, mut total_bytes) = (Vec::new(), vec![0], 0u64);
         for path in part_paths {

@@ -14,25 +14,27 @@ use crate::files::system::{mode_of, owner_of, set_mode};
 pub(super) struct Permissions {
     mode: u32,
     owner: Option<Owner>,
-    /// The mode's group bits are then the most that the list grants to anyone, and not the group's own rights.
+    /// Whether the file has an access control list. The mode's group bits are then the most that the list grants to
+    /// anyone, and not the group's own rights.
     has_access_list: bool,
     gives_user: bool,
 }
 
 impl Permissions {
-    /// That of the file at `path`. Whoever makes a copy owns it.
+    /// The permissions of the file at `path`. Whoever makes a copy owns it.
     pub fn of(path: &Path, metadata: &Metadata) -> Self {
         let mode = mode_of(metadata).unwrap_or(0o666) & 0o777;
         let has_access_list = narrowed(mode) != mode && has_access_list(path);
         Self { mode, owner: owner_of(metadata), has_access_list, gives_user: false }
     }
 
-    /// For a file that takes the other's place, and so its owner too where that is allowed.
+    /// Hands on the owning user too, where that is allowed. It is for a file that takes the other's place.
     pub fn with_user(self) -> Self {
         Self { gives_user: true, ..self }
     }
 
-    /// `file` must be private so far. It stays so after an error.
+    /// Sets the group, the mode and perhaps the user of `file`, which must be private so far. It stays so after an
+    /// error.
     pub fn give_to(&self, file: &File) -> io::Result<()> {
         // The group comes before the mode that lets it in, and the user last, since that gives the file away.
         let has_group = self.owner.is_none_or(|owner| change_owner(file, None, Some(owner.group_id)));
@@ -46,13 +48,13 @@ impl Permissions {
     }
 }
 
-/// The group and all others keep only what both may do. That is safe whichever group the file has.
+/// A mode in which the group and all others keep only what both may do. That is safe whichever group the file has.
 fn narrowed(mode: u32) -> u32 {
     let common = mode >> 3 & mode & 0o7;
     mode & 0o700 | common << 3 | common
 }
 
-/// Whether the file now has that user or group.
+/// Sets the file's user or group, and returns whether it now has it.
 #[cfg(unix)]
 fn change_owner(file: &File, user_id: Option<u32>, group_id: Option<u32>) -> bool {
     let has_group_already =

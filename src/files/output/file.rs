@@ -283,7 +283,7 @@ fn is_same_folder(one: &Path, other: &Path) -> bool {
         || matches!((fs::canonicalize(one), fs::canonicalize(other)), (Ok(one), Ok(other)) if one == other)
 }
 
-/// Pipes and terminals have nothing to bring to a disk.
+/// Waits until the file is on the disk. Pipes and terminals have nothing to bring there.
 fn sync(file: &File) -> io::Result<()> {
     ignoring(&[ErrorKind::InvalidInput, ErrorKind::Unsupported], file.sync_all())
 }

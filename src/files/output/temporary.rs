@@ -12,7 +12,8 @@ use crate::files::system::Folder;
 
 const PREFIX: &str = ".plica-";
 const DIGIT_COUNT: usize = 16;
-/// Starts at random, so that neither an archive nor another process picks the same names.
+/// The number in the next name. It starts at random, so that neither an archive nor another process picks the same
+/// names.
 static NEXT_NUMBER: LazyLock<AtomicU64> = LazyLock::new(|| AtomicU64::new(RandomState::new().hash_one(0)));
 
 /// Whether `path` is named as the files that this library, in any process, is still writing.
@@ -37,7 +38,7 @@ pub struct Temporary {
 }
 
 impl Temporary {
-    /// `make` creates the file or link under the name it is given, and fails if that exists.
+    /// Picks a name in `folder`. `make` creates the file or link under the name it is given, and fails if that exists.
     pub fn new<T>(folder: &Arc<Folder>, make: impl FnOnce(&OsStr) -> io::Result<T>) -> io::Result<(Self, T)> {
         let name = format!("{PREFIX}{:0DIGIT_COUNT$x}", NEXT_NUMBER.fetch_add(1, Ordering::Relaxed));
         let location = Location { folder: Arc::clone(folder), below: Vec::new(), name }.listed();
@@ -61,7 +62,7 @@ impl Temporary {
         self.location = Location { folder: Arc::clone(root), below: path.to_vec(), name }.listed();
     }
 
-    /// After a failure the file is still there.
+    /// Gives the file its real name. After a failure it is still there under the temporary one.
     pub fn rename(&mut self, name: &OsStr, may_replace: bool) -> io::Result<()> {
         let _guard = Guard::new();
         let rename = if may_replace { Folder::rename_over } else { Folder::rename_to_new };

@@ -14,14 +14,14 @@ use std::{mem, thread};
 use crate::files::system::{Folder, ignoring};
 use crate::parallel::panics::lock;
 
-/// The top bit of `GUARDS`.
+/// The top bit of `GUARDS`. Once it is set, no further guard is given out.
 const IS_ENDING: usize = !(usize::MAX >> 1);
 
 /// How many [`Guard`]s there are.
 static GUARDS: AtomicUsize = AtomicUsize::new(0);
-/// Locked only under a guard, or once there can be none.
+/// Where the temporary files are. It is locked only under a guard, or once there can be none.
 static LOCATIONS: Mutex<Vec<Weak<Location>>> = Mutex::new(Vec::new());
-/// Of the running decoders. It is locked as `LOCATIONS` is.
+/// The process groups of the running decoders. It is locked as `LOCATIONS` is.
 static PROCESS_GROUPS: Mutex<Vec<u32>> = Mutex::new(Vec::new());
 static END: OnceLock<fn() -> !> = OnceLock::new();
 
@@ -66,7 +66,8 @@ pub fn spawn_group(command: &mut Command) -> io::Result<Child> {
     command.spawn().inspect(|child| lock(&PROCESS_GROUPS).push(child.id()))
 }
 
-/// If this process is ending, this never returns, so that nothing is concluded from the child's death.
+/// Kills the child's process group. If this process is ending, it never returns, so that nothing is concluded from the
+/// child's death.
 pub fn end_group(child: &Child) {
     let _guard = Guard::new();
     lock(&PROCESS_GROUPS).extract_if(.., |group| *group == child.id()).for_each(kill_group);
@@ -114,7 +115,8 @@ pub struct Location {
 }
 
 impl Location {
-    /// The location stays on the list for as long as it lives.
+    /// Puts the location on the list, where it stays for as long as it lives. The list grows outside the guard, under
+    /// which nothing may be allocated.
     pub fn listed(self) -> Arc<Self> {
         let (location, mut larger) = (Arc::new(self), Vec::new());
         loop {

@@ -5,7 +5,8 @@ use std::mem;
 
 use super::glob::{Element, Glob};
 
-/// A key is a run of literal characters. A glob is filed under keys of which each of its matches has at least one.
+/// An index from *keys*, which are runs of literal characters, to globs. Every name that a glob matches contains at
+/// least one of the keys under which the glob is filed.
 pub struct GlobIndex {
     /// Sorted, so that the keys with a common start are neighbours.
     keys: Vec<Key>,
@@ -79,7 +80,7 @@ impl Choice<'_> {
         one.into_iter().chain(other).min_by_key(|choice| (choice.use_count, usize::MAX - choice.token_count))
     }
 
-    /// For a match of either of two alternatives.
+    /// The keys for a match of either of two alternatives. There are none unless both have some.
     fn union(one: Option<Self>, other: Option<Self>) -> Option<Self> {
         let mut both = [one?, other?];
         // Moving the shorter list keeps deep nesting from taking quadratic time.
@@ -127,7 +128,8 @@ fn parts(glob: &Glob) -> impl Iterator<Item = &[Element]> {
     glob.elements.chunk_by(move |one, other| is_text(one) && is_text(other))
 }
 
-/// A slash at either end is left out, since beside a brace it may count for nothing.
+/// The key that a part gives, if it has a literal character. A slash at either end is left out, since beside a brace it
+/// may count for nothing.
 fn key(part: &[Element]) -> Option<&[Element]> {
     let is_literal = |element: &Element| matches!(element, Element::Literal(_));
     Some(&part[part.iter().position(is_literal)?..=part.iter().rposition(is_literal)?])

@@ -7,7 +7,7 @@ use super::glob::{Character, Element, Glob};
 
 #[derive(Clone, Copy)]
 struct NfaState {
-    /// Of the next element.
+    /// The index of the next element in the glob.
     index: usize,
     /// Whether only braces lie between here and a slash, or the start of the name. Another slash then counts for
     /// nothing, so `a/{,b}/c` matches `a/c`.
@@ -17,7 +17,7 @@ struct NfaState {
 /// The name to match, and space that is kept between matches.
 #[derive(Default)]
 pub struct Matcher {
-    /// With a slash at the end, so that it ends as the folders above it do.
+    /// The name with a slash at the end, so that it ends as the folders above it do.
     name: Vec<Character>,
     current: Vec<NfaState>,
     next: Vec<NfaState>,

@@ -138,7 +138,7 @@ impl Patterns {
 
 debug_summary!(Patterns, |patterns| count: patterns.has_matched.len());
 
-/// Without components that are empty or `.`, as the name is once extracted.
+/// The name as it is once extracted: without components that are empty or `.`.
 fn normalised(name: &[u8]) -> Vec<u8> {
     components(name).collect::<Vec<_>>().join(&b'/')
 }

@@ -16,7 +16,7 @@ pub type Checks = u16;
 /// An extended Hamming code of one size, perhaps shortened.
 #[derive(Debug)]
 pub struct ParityCode {
-    /// For the data rows, then for the parity rows.
+    /// The checks that each row takes part in: first the data rows, then the parity rows.
     checks: Vec<Checks>,
     data_rows: usize,
 }
@@ -26,8 +26,8 @@ pub fn max_data_rows(hamming_bits: usize) -> usize {
 }
 
 impl ParityCode {
-    /// Rows take their positions in the order of a cyclic code. Any neighbouring rows, as many as there are parity
-    /// rows, are then independent, so a burst can use up all the parity.
+    /// Makes the code, if there is one of that size. Rows take their positions in the order of a cyclic code. Any
+    /// neighbouring rows, as many as there are parity rows, are then independent, so a burst can use up all the parity.
     pub fn new(hamming_bits: usize, data_rows: usize) -> Option<Self> {
         let polynomial = POLYNOMIALS.get(hamming_bits.checked_sub(*HAMMING_BITS.start())?)?;
         if !(1..=max_data_rows(hamming_bits)).contains(&data_rows) {

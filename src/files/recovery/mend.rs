@@ -8,7 +8,7 @@ use super::code::{Checks, solve};
 use super::layout::MAX_SECTOR_BYTES;
 use super::sums::{ParitySums, checksum, xor};
 
-/// CRC-32's, reflected.
+/// The polynomial of CRC-32, reflected.
 const POLYNOMIAL: u32 = 0xedb8_8320;
 
 /// What one flipped bit does to a CRC-32, and how many bits follow that one.
@@ -26,7 +26,8 @@ pub struct Suspect {
     pub mended: Option<Vec<u8>>,
 }
 
-/// `sums` are those of all the codeword's sectors as found. Whatever is mended is taken out of them.
+/// Mends as many of one codeword's suspects as it can. `sums` are those of all the codeword's sectors as found.
+/// Whatever is mended is taken out of them.
 pub fn mend(suspects: &mut [Suspect], sums: &mut ParitySums) {
     // Once sectors with a few wrong bits are out of the way, the equations may suffice for the others.
     let steps: [fn(&mut [&mut Suspect], &mut ParitySums); 7] =
@@ -69,7 +70,8 @@ fn fill_in(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
     }
 }
 
-/// The bits at one place in all sectors are a Hamming word. If one of them is wrong, the failing checks are its row's.
+/// Corrects each bit position as Hamming did. The bits at one place in all sectors are a Hamming word. If one of them
+/// is wrong, the failing checks are its row's.
 fn correct_bitwise(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
     let mut failing: Vec<[Checks; 8]> = vec![[0; 8]; sums.row_bytes()];
     for (check, row) in sums.rows().enumerate() {
@@ -94,7 +96,8 @@ fn correct_bitwise(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
     }
 }
 
-/// A CRC-32 locates one wrong bit by itself, even where lost sectors drown it in the sums.
+/// Mends the suspects that have one wrong bit. A CRC-32 locates that by itself, even where lost sectors drown it in the
+/// sums.
 fn undo_single_flips(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
     for suspect in suspects {
         let found = u32::from_le_bytes(checksum(&suspect.found));

@@ -15,9 +15,10 @@ const JOB_BYTES: u64 = 32 << 20;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// For [`protect`](super::protect): the parity as a share of the file, from 1 to 100. Checksums add about 1. The default is 7.
+    /// The parity that [`protect`](super::protect) writes, as a share of the file, from 1 to 100. Checksums add about
+    /// 1. The default is 7.
     pub redundancy_percent: u8,
-    /// At most two are used. The default is one for each core.
+    /// How many threads may work; at most two are used. The default is one for each core.
     pub threads: NonZeroUsize,
     /// Counts the bytes that are read, which is each of them more than once.
     pub meter: Meter,

@@ -31,7 +31,7 @@ pub fn protect(file: impl ReadAt, mut output: impl Write + Seek, options: &Optio
     }
 }
 
-/// Stops early if the file cannot be read.
+/// Writes the parity rows and all checksums, band by band. It stops early if the file cannot be read.
 fn write_parity(
     file: &ForgivingReader,
     grid: &Grid,

@@ -131,7 +131,8 @@ fn keep(path: &Path) -> io::Result<Repair> {
     }
 }
 
-/// For file systems without hard links. It returns the error, if any, in setting the copy's mode and time.
+/// Copies the file, on a file system without hard links. It returns the error, if any, in setting the copy's mode and
+/// time.
 fn copy(path: &Path, new_path: &Path) -> io::Result<Option<io::Error>> {
     if new_path.symlink_metadata().is_ok() {
         return Err(ErrorKind::AlreadyExists.into());

@@ -13,7 +13,7 @@ use crate::files::Meter;
 /// Gets a sector's offset, the bytes that were found and the right ones.
 pub type OnMended<'a> = &'a mut dyn FnMut(u64, &[u8], &[u8]) -> io::Result<()>;
 
-/// Fills in what the sectors tell. The only errors are those of `on_mended`.
+/// Checks every sector, and makes the diagnosis as far as they tell it. The only errors are those of `on_mended`.
 pub fn scan(
     grid: &Grid,
     file: &ForgivingReader,

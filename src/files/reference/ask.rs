@@ -17,7 +17,7 @@ use super::theirs::TheirOutput;
 use crate::archive::printable_path;
 use crate::files::Meter;
 
-/// Of one decoder. A run after the first tries the guesses that `Guesses` had no room for.
+/// How often one decoder may be run. A run after the first tries the guesses that `Guesses` had no room for.
 const MAX_RUNS: usize = 4;
 /// Over a century. A deadline much further off would overflow the clock.
 const MAX_TIMEOUT: Duration = Duration::from_secs(u32::MAX as u64);
@@ -56,7 +56,8 @@ impl Inquiry<'_> {
         Opinion { decoder: decoder.name, program: None, answer: Answer::NotInstalled, detail: passed_over }
     }
 
-    /// Of several differences, the one that comes latest in the output is told.
+    /// Runs the program until a guess fits or none is left. Of several differences, the one that comes latest in the
+    /// output is told.
     fn compare(&self, decoder: &Program, program: &Path, call: &Call) -> (Answer, String) {
         let mut untried = vec![Habits::new()];
         let mut best = self.run(decoder, program, call, &mut untried);
@@ -74,7 +75,8 @@ impl Inquiry<'_> {
         best
     }
 
-    /// The file itself or, of a split archive, a pipe with all parts. Its thread ends when the pipe is closed.
+    /// The decoder's standard input: the file itself or, for a split archive, a pipe with all parts. That one's thread
+    /// ends when the pipe is closed.
     fn input(&self) -> io::Result<Stdio> {
         let Some(parts) = self.obstacles.parts.clone() else {
             let mut file = self.checked.file.try_clone()?;

@@ -18,7 +18,7 @@ pub enum Coverage {
     AsStored,
     /// The entries, in the order of ZIP's central directory.
     AsListed,
-    /// Those of them that `decode.py` can read.
+    /// The entries that `decode.py` can read, in that same order.
     AsListedByPython,
 }
 
@@ -31,11 +31,11 @@ pub struct Call {
 /// One reference decoder.
 pub struct Program {
     pub name: &'static str,
-    /// The best first.
+    /// The names that its program may have, the best first.
     programs: &'static [&'static str],
     /// The status with which it says that it has finished, but has remarks.
     pub warning_status: Option<i32>,
-    /// `None` for a format that it does not read.
+    /// How it is run on a format, or `None` if it does not read that.
     pub call: fn(FileFormat) -> Option<Call>,
 }
 

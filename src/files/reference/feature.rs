@@ -8,7 +8,7 @@ use crate::archive::{ZipMethod, printable};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feature {
     LinkTarget,
-    /// One that differs from the header's field, which is all that a reader without pax sees.
+    /// A link's target that differs from the header's field, which is all that a reader without pax sees.
     LongLinkTarget,
     GnuSparse,
     PaxSparse,
@@ -27,7 +27,7 @@ pub enum Feature {
     StatedSize,
 }
 
-/// What a decoder writes for a part.
+/// What a decoder writes for an entry or record that has some feature.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     /// The entry's contents, as Plica gives them.
@@ -61,7 +61,7 @@ impl Feature {
         }
     }
 
-    /// For people, and for JSON.
+    /// The feature's name for people, and its word for JSON.
     pub fn words(self) -> (String, &'static str) {
         let (text, word) = match self {
             Self::LinkTarget => ("link targets", "link-target"),

@@ -17,7 +17,7 @@ use crate::files::Meter;
 const PIECE_BYTES: usize = 256 << 10;
 /// Output is kept for a guess that is this far behind the foremost.
 const MAX_LAG_BYTES: u64 = 2 << 20;
-/// More can stay alive only on data that repeats, such as zeros.
+/// How many guesses are followed at once. More can stay alive only on data that repeats, such as zeros.
 const MAX_GUESSES: usize = 64;
 
 /// The form that a decoder gives to each feature met so far.
@@ -37,8 +37,8 @@ impl Guess {
         self.habits.iter().find(|habit| habit.0 == feature).map(|habit| habit.1)
     }
 
-    fn expects(&self, part: Stretch) -> bool {
-        part.feature.is_none_or(|feature| self.form(feature) == Some(part.form))
+    fn expects(&self, stretch: Stretch) -> bool {
+        stretch.feature.is_none_or(|feature| self.form(feature) == Some(stretch.form))
     }
 }
 
@@ -53,7 +53,7 @@ pub struct Comparison {
     pub not_compared: Vec<NotCompared>,
     /// Guesses that were neither followed nor ruled out. It takes another run to try them.
     pub set_aside: Vec<Habits>,
-    /// `None` if the decoder had to be stopped.
+    /// The decoder's exit status, or `None` if it had to be stopped.
     pub status: Option<ExitStatus>,
     pub message: String,
 }
@@ -68,7 +68,7 @@ pub struct Guesses<'a> {
     guesses: Vec<Guess>,
     set_aside: Vec<Habits>,
     tallies: Vec<NotCompared>,
-    /// Of the guess that got furthest before it was ruled out.
+    /// The difference for the guess that got furthest before it was ruled out.
     difference: Option<Difference>,
 }
 
@@ -81,28 +81,29 @@ impl<'a> Guesses<'a> {
         Self { decoder, theirs, meter, ours: vec![0; PIECE_BYTES], guesses, set_aside, tallies, difference }
     }
 
-    /// An error is that of `bytes`, or says that the decoder has timed out or cannot read the part.
-    pub fn compare(&mut self, part: Stretch, bytes: &mut dyn Read) -> io::Result<()> {
-        if let Some(feature) = part.feature {
+    /// Compares the next stretch, under each guess that expects it. An error is that of `bytes`, or says that the
+    /// decoder has timed out or cannot read the stretch.
+    pub fn compare(&mut self, stretch: Stretch, bytes: &mut dyn Read) -> io::Result<()> {
+        if let Some(feature) = stretch.feature {
             if feature.forms(self.decoder).is_empty() && !self.guesses.is_empty() {
                 return Err(io::Error::other(feature.words().0));
             }
             self.branch_on(feature);
-            self.count(feature, part);
+            self.count(feature, stretch);
         }
         let may_be_written =
-            part.feature.is_none_or(|feature| feature.forms(self.decoder).contains(&part.form));
-        let mut part_offset = 0;
+            stretch.feature.is_none_or(|feature| feature.forms(self.decoder).contains(&stretch.form));
+        let mut stretch_offset = 0;
         while (may_be_written && self.guesses.is_empty()
-            || self.guesses.iter().any(|guess| guess.expects(part)))
+            || self.guesses.iter().any(|guess| guess.expects(stretch)))
             && let length @ 1.. = bytes.read(&mut self.ours)?
         {
             if self.guesses.is_empty() {
                 self.theirs.skip(length)?;
             } else {
-                self.compare_piece(part, part_offset, length)?;
+                self.compare_piece(stretch, stretch_offset, length)?;
             }
-            part_offset += length as u64;
+            stretch_offset += length as u64;
             self.meter.advance(length as u64);
         }
         Ok(())
@@ -112,7 +113,8 @@ impl<'a> Guesses<'a> {
         self.theirs.has_timed_out()
     }
 
-    /// Unless ours `is_whole`, the decoder may rightly have more.
+    /// Ends the decoder, and picks the guess that fits best. Unless Plica's own output `is_whole`, the decoder may
+    /// rightly have more.
     pub fn finish(mut self, is_whole: bool) -> Comparison {
         let (output_bytes, status, message) = self.theirs.finish(is_whole);
         // Of equals, `max_by_key` takes the last, and the likeliest comes first.
@@ -148,32 +150,32 @@ impl<'a> Guesses<'a> {
         self.set_aside.extend(excess.map(|guess| guess.habits));
     }
 
-    fn count(&mut self, feature: Feature, part: Stretch) {
-        let Some(name) = part.entry else { return };
+    fn count(&mut self, feature: Feature, stretch: Stretch) {
+        let Some(name) = stretch.entry else { return };
         match self.tallies.iter_mut().find(|tally| tally.feature == feature) {
             Some(tally) => tally.entry_count += 1,
             None => self.tallies.push(NotCompared { feature, entry_count: 1, first_entry: name.to_vec() }),
         }
     }
 
-    fn compare_piece(&mut self, part: Stretch, part_offset: u64, length: usize) -> io::Result<()> {
+    fn compare_piece(&mut self, stretch: Stretch, stretch_offset: u64, length: usize) -> io::Result<()> {
         let (ours, mut index) = (&self.ours[..length], 0);
         while let Some(guess) = self.guesses.get_mut(index) {
-            if guess.expects(part) {
+            if guess.expects(stretch) {
                 let theirs = self.theirs.get(guess.offset, length)?;
                 if ours != theirs {
                     let equal_bytes =
                         ours.iter().zip(theirs).take_while(|(ours, theirs)| ours == theirs).count() as u64;
                     let output_offset = guess.offset + equal_bytes;
                     if self.difference.as_ref().is_none_or(|earlier| earlier.output_offset < output_offset) {
-                        let entry = part.entry.map(|name| (name.to_vec(), part_offset + equal_bytes));
+                        let entry = stretch.entry.map(|name| (name.to_vec(), stretch_offset + equal_bytes));
                         self.difference = Some(Difference { output_offset, entry });
                     }
                     self.guesses.remove(index);
                     continue;
                 }
                 guess.offset += length as u64;
-                guess.has_met_contents |= part.form == Form::Contents;
+                guess.has_met_contents |= stretch.form == Form::Contents;
             }
             index += 1;
         }

@@ -27,14 +27,14 @@ pub struct CheckedFile<'a> {
 /// The features of a file that some decoders cannot get past.
 #[derive(Default)]
 pub struct Obstacles {
-    /// Keeps all decoders from trying.
+    /// What keeps all decoders from trying, in words.
     obstacle: Option<&'static str>,
-    /// With one of these, bsdtar can find no entries and still report success.
+    /// What keeps only bsdtar from trying. With such a file it can find no entries and still report success.
     bsdtar_obstacle: Option<&'static str>,
     has_encryption: bool,
-    /// A decoder is let try these, and is excused if it fails.
+    /// The methods other than stored and DEFLATE. A decoder may try them, and is excused if it fails.
     pub rare_methods: BTreeSet<String>,
-    /// Of a split archive.
+    /// All the parts, if the archive is split.
     pub parts: Option<Arc<SplitFile>>,
 }
 

@@ -57,7 +57,7 @@ impl Answer {
         self.words().1
     }
 
-    /// For people, and for programs.
+    /// The answer in words for people, and as a word for programs.
     fn words(&self) -> (&'static str, &'static str) {
         match self {
             Self::Agrees(_) => ("agrees", "agrees"),

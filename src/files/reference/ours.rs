@@ -11,7 +11,7 @@ use crate::archive::{EntryKind, ReadAt, ZipArchive, ZipMember, ZipMethod};
 use crate::read::ParallelDecoder;
 use crate::{FileFormat, Format};
 
-/// Stops at the first error.
+/// Delivers the stretches that a decoder with this `coverage` may write. It stops at the first error.
 pub fn decode(file: &dyn ReadAt, format: FileFormat, coverage: Coverage, deliver: Deliver) -> io::Result<()> {
     match format.wrapper() {
         Some(wrapper) if coverage == Coverage::Stream => decode_stream(file, wrapper, deliver),
@@ -56,7 +56,8 @@ fn decode_zip(file: &dyn ReadAt, coverage: Coverage, deliver: Deliver) -> io::Re
     Ok(())
 }
 
-/// Whether a program reads such a method depends on its version and build.
+/// The member's method, unless it is stored or DEFLATE. Whether a program reads such a method depends on its version
+/// and build.
 pub fn rare_method(member: &ZipMember) -> Option<ZipMethod> {
     Some(member.method()).filter(|method| ![ZipMethod::STORED, ZipMethod::DEFLATE].contains(method))
 }

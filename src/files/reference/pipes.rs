@@ -8,7 +8,7 @@ pub const OUTPUT: usize = 0;
 pub const MESSAGES: usize = 1;
 const PIECE_BYTES: usize = 64 << 10;
 
-/// Zero at the end. An error is the end too, and shows as missing output.
+/// Makes one read, which gives zero at the end. An error is the end too, and shows as missing output.
 fn read_some(pipe: &mut impl Read, buffer: &mut [u8]) -> usize {
     crate::stream::retry::read_some(pipe, buffer).unwrap_or(0)
 }

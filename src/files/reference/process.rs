@@ -18,7 +18,7 @@ const KEPT_VARIABLES: [&str; 5] =
     ["HOME", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "PYENV_VERSION", "SYSTEMROOT"];
 const MAX_MESSAGE_BYTES: usize = 400;
 const POLL: Duration = Duration::from_millis(2);
-/// For the last words of a decoder that has ended.
+/// How long to wait for the last messages of a decoder that has ended.
 const MESSAGE_WAIT: Duration = Duration::from_secs(1);
 
 /// A message, if this process has been started as a reference decoder. A program that stands in for gzip or another of
@@ -63,7 +63,7 @@ pub struct Process {
     child: Running,
     status: Option<ExitStatus>,
     pipes: Pipes,
-    /// For each pipe.
+    /// Whether each of the two pipes has ended.
     has_ended: [bool; 2],
     message: Vec<u8>,
 }
@@ -96,7 +96,7 @@ impl Process {
         Ok(output.len() > old_bytes)
     }
 
-    /// For after the end of the output.
+    /// Waits for the decoder's exit status. Call it after the end of the output.
     pub fn wait(&mut self, deadline: Instant) -> Result<ExitStatus, TimedOut> {
         loop {
             match self.status {

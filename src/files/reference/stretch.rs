@@ -10,7 +10,7 @@ use crate::archive::{Entry, EntryKind, ReadAt};
 pub struct Stretch<'a> {
     /// The name of the entry whose contents these are.
     pub entry: Option<&'a [u8]>,
-    /// If there is one, only a decoder that gives it this `form` writes the part.
+    /// If there is one, only a decoder that gives it this `form` writes the stretch.
     pub feature: Option<Feature>,
     pub form: Form,
 }
@@ -25,7 +25,7 @@ impl<'a> Stretch<'a> {
     }
 }
 
-/// Takes a part and its bytes, which it need not read.
+/// Takes a stretch and its bytes, which it need not read.
 pub type Deliver<'a> = &'a mut dyn FnMut(Stretch, &mut dyn Read) -> io::Result<()>;
 
 /// A reader of a file that works without using its position, which belongs to the other decoder.

@@ -26,7 +26,8 @@ impl TheirOutput {
         Self { process, timeout, bytes: Vec::new(), start: 0, wanted_end: 0, has_timed_out: false }
     }
 
-    /// Shorter only at the end of the output. `offset` is neither forgotten nor beyond what has been returned.
+    /// The `length` bytes of the output at `offset`, or fewer at its end. `offset` must be neither forgotten nor beyond
+    /// what has been returned.
     pub fn get(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
         self.fetch_to(offset + length as u64)?;
         let rest = &self.bytes[(offset - self.start) as usize..];

@@ -160,7 +160,7 @@ pub enum Cause {
 }
 
 impl Cause {
-    /// For an error of the input, where [`Cause::Io`] would be taken for one of the output.
+    /// Wraps an error of the input, where [`Cause::Io`] would be taken for one of the output.
     pub(crate) fn of_reading(error: io::Error) -> Self {
         Self::Archive(error.into())
     }

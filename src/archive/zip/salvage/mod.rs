@@ -42,7 +42,7 @@ pub struct Salvage {
 }
 
 impl Salvage {
-    /// Gives `container` its directory: the archive's own if that is sound, or else one made of what is found.
+    /// Gives `core` its directory: the archive's own if that is sound, or else one made of what is found.
     pub fn run(core: &mut ArchiveCore<impl ReadAt>, encoding: Option<NameEncoding>) -> Result<Self, Error> {
         let (defect, refusal) = match CentralDirectory::read(&core.source, encoding) {
             Ok(directory) => {

@@ -42,13 +42,13 @@ pub enum Predecessor {
 pub struct Traces {
     /// Which components of its path are new folders.
     pub made_folders: Range<u16>,
-    /// Of a file or link as it was written.
+    /// The stamp of a file or link as it was written.
     pub stamp: Option<Stamp>,
     /// The entry itself, if it is to replace a file once it has been checked.
     pub replacement: Option<Temporary>,
     /// Whether its predecessor was removed, being of the other kind.
     pub has_removed_predecessor: bool,
-    /// Of an older folder that had to be opened to its owner.
+    /// The former mode of an older folder that had to be opened to its owner.
     pub old_mode: Option<u32>,
 }
 
@@ -77,7 +77,7 @@ impl<'a> Cursor<'a> {
         (put(self), mem::take(&mut self.traces))
     }
 
-    /// The file gets its name only if `fill` succeeds, and closing it does.
+    /// Makes a file, which `fill` writes. It gets its name only if `fill` succeeds, and closing it does.
     pub fn put_file(
         &mut self,
         path: &SafePath,
@@ -128,7 +128,8 @@ impl<'a> Cursor<'a> {
         )
     }
 
-    /// A name that is taken counts before an original that is missing, which it often explains.
+    /// Makes a hard link to `original`. If that is missing and the name is taken too, the name is reported, since it
+    /// often explains the other.
     pub fn put_hard_link(
         &mut self,
         path: &SafePath,
@@ -152,7 +153,7 @@ impl<'a> Cursor<'a> {
         )
     }
 
-    /// The folder gets its own mode and time from `finish_folders`.
+    /// Makes a folder unless it is there. It gets its own mode and time from `finish_folders`.
     pub fn put_folder(&mut self, path: &SafePath, entry: &Entry) -> Result<Outcome, Cause> {
         self.go_to(path.parent())?;
         let name = path.file_name();
@@ -303,7 +304,7 @@ impl<'a> Cursor<'a> {
             || matches!(self.predecessor, Some(Predecessor::Leaf(_)))
     }
 
-    /// What follows for a file or link from the name being taken, if anything does.
+    /// Looks whether a file or link may take `name`. It is `None` if so, and else the entry is skipped or refused.
     fn conflict(&self, folder: &Folder, name: &OsStr) -> Result<Option<Outcome>, Cause> {
         match (folder.is_folder(name)?, self.destination.existing) {
             (None, _) => Ok(None),
@@ -360,7 +361,7 @@ fn remove_nest(parent: &Arc<Folder>, names: &[&[u8]]) -> io::Result<()> {
     remove_nest(parent, outer)
 }
 
-/// For what cannot be opened. Returns its stamp, and whether its time could be set.
+/// Sets the time of a link or FIFO, which is not opened. Returns its stamp, and whether its time could be set.
 fn finish_by_name(
     folder: &Folder,
     temporary: &Temporary,

@@ -24,12 +24,13 @@ pub struct Modes {
     unmasked_bits: OnceLock<u32>,
 }
 
-/// For making a file or FIFO.
+/// The mode with which a file or FIFO is made.
 pub fn file_mode(entry: &Entry) -> u32 {
     entry.mode.unwrap_or(0o666) & PERMISSION_BITS
 }
 
-/// For making a folder. It is open to its owner until it is finished, and closed to others from the start.
+/// The mode with which a folder is made. It is open to its owner until it is finished, and closed to others from the
+/// start.
 pub fn first_folder_mode(entry: &Entry) -> u32 {
     entry.mode.unwrap_or(0o777) & (PERMISSION_BITS | STICKY_BIT) | OWNER_BITS
 }
@@ -53,8 +54,8 @@ impl Modes {
         Ok((Stamp::of(&metadata), timed.and(if is_right { Ok(()) } else { set_mode(file, mode) })))
     }
 
-    /// A folder keeps the special bits that it has, such as a set-group-ID bit from its parent.
-    /// `older` is the folder itself, if it was there before this extraction.
+    /// Sets a folder's mode and time. It keeps the special bits that it has, such as a set-group-ID bit from its
+    /// parent. `older` is the folder itself, if it was there before this extraction.
     pub fn finish_folder(&self, handle: &File, entry: &Entry, older: Option<Folder>) -> io::Result<()> {
         let mode = entry.mode.map_or(Ok(()), |stored| {
             let present = mode_of(&handle.metadata()?).unwrap_or(PERMISSION_BITS);
@@ -71,8 +72,8 @@ impl Modes {
         set_time(handle, entry).and(mode)
     }
 
-    /// The call that tells the umask also changes it, for all threads. A file that is made shows it as well.
-    /// `None` if none can be made in the folder.
+    /// Learns the permission bits that the umask leaves, by making a file: the call that tells the umask also changes
+    /// it, for all threads. `None` if none can be made in the folder.
     fn unmasked_bits(&self, folder: Folder) -> io::Result<Option<u32>> {
         let folder = Arc::new(folder);
         if self.unmasked_bits.get().is_none()

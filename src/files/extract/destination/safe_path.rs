@@ -16,8 +16,9 @@ const MAX_DEPTH: usize = 1024;
 pub struct SafePath(Vec<u8>);
 
 impl SafePath {
-    /// `None` if nothing is left once `strip_components` components are dropped, and then a drive letter and
-    /// every `.`. As in GNU tar and bsdtar, those count among the stripped ones. Only what is left is judged.
+    /// Checks an entry's name, and makes a path of it. It is `None` if nothing is left once `strip_components`
+    /// components are dropped, and then a drive letter and every `.`. As in GNU tar and bsdtar, those count among the
+    /// stripped ones. Only what is left is judged.
     pub fn new(name: &[u8], strip_components: usize) -> Result<Option<Self>, Cause> {
         let mut path = Vec::with_capacity(name.len());
         let all = name.split(|&byte| byte == b'/').filter(|component| !component.is_empty());
@@ -40,7 +41,7 @@ impl SafePath {
         &self.0
     }
 
-    /// Empty at the top.
+    /// The path of the folder that holds this. It is empty at the top.
     pub fn parent(&self) -> &[u8] {
         &self.0[..self.name_start().saturating_sub(1)]
     }
@@ -73,12 +74,12 @@ pub fn has_drive_letter(name: &[u8]) -> bool {
     matches!(first, Some([letter, b':']) if letter.is_ascii_alphabetic())
 }
 
-/// Those that count: neither empty nor `.`.
+/// The components of a name, less those that are empty or `.`.
 pub fn components(name: &[u8]) -> impl Iterator<Item = &[u8]> {
     name.split(|&byte| byte == b'/').filter(|component| !matches!(component, [] | [b'.']))
 }
 
-/// Paths end to end. A million small allocations would take twice the memory.
+/// A list of paths, kept end to end in one buffer. A million small allocations would take twice the memory.
 #[derive(Default)]
 pub struct PathList {
     bytes: Vec<u8>,
@@ -112,7 +113,8 @@ fn objection(component: &[u8], depth: usize) -> Option<&'static str> {
     }
 }
 
-/// Separators, drives and streams; endings that Windows drops; and devices, with any extension.
+/// Whether Windows would take a component for something else than a name: it holds a separator, a drive or a stream,
+/// has an ending that Windows drops, or is a device with any extension.
 fn is_special_on_windows(component: &[u8]) -> bool {
     let stem = component
         .split(|&byte| byte == b'.')

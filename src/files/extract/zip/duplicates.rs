@@ -8,7 +8,7 @@ use crate::archive::zip::MemberDecoder;
 use crate::archive::{Error, ReadAt, ZipMember};
 use crate::files::extract::entry::path_of;
 
-/// EntryData are compared by SHA-256: a CRC-32 can be forged, and AE-2 has none.
+/// The SHA-256 of a member's contents, or `None` if they do not decode. A CRC-32 can be forged, and AE-2 has none.
 type Fingerprint = Option<[u8; 32]>;
 
 /// The member that holds a name. It is decoded once at most, however many others are compared with it.
@@ -42,7 +42,7 @@ fn fingerprint(member: &ZipMember, decoder: &mut MemberDecoder<impl ReadAt>) -> 
     result.ok().map(|()| hasher.finalize().into())
 }
 
-/// Those of `duplicates` that differ from the first member with their path. They are indices, in order.
+/// Returns those of `duplicates` that differ from the first member with their path. They are indices, in order.
 pub fn differing(
     decoder: &mut MemberDecoder<impl ReadAt>,
     members: &[ZipMember],

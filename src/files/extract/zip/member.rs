@@ -10,7 +10,7 @@ use crate::archive::{Entry, EntryKind, ReadAt, ZipMember};
 use crate::files::Cause;
 use crate::files::extract::entry::EntryData;
 
-/// For a file whose mode grants nothing to anyone, which its writer cannot have meant.
+/// The mode for a file whose own grants nothing to anyone, which its writer cannot have meant.
 const OWNER_ONLY_MODE: u32 = 0o600;
 
 impl<R: ReadAt> EntryData for (&mut MemberDecoder<'_, R>, &ZipMember) {

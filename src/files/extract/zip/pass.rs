@@ -38,8 +38,8 @@ impl<'a, R: ReadAt> ZipPass<'a, R> {
         quota.check(self.options).map(|()| quota.content_bytes)
     }
 
-    /// `parallel_bytes` are decoded side by side. A member that is over one thread's share of them would
-    /// leave the other threads idle, so it gets their help.
+    /// Makes a decoder for one thread. The threads decode `parallel_bytes` side by side. A member that is over one
+    /// thread's share of them would leave the other threads idle, so it gets their help.
     pub fn decoder(&self, checks: Checks, parallel_bytes: u64) -> MemberDecoder<'_, R> {
         let decoder = MemberDecoder::new(self.archive, checks).within(&self.budget);
         decoder.sharing(self.threads, parallel_bytes / self.threads.get() as u64)

@@ -9,7 +9,7 @@ use crate::files::system::spare_descriptors;
 use crate::parallel::memory::threads_that_fit;
 use crate::parallel::panics::rethrown;
 
-/// Neighbours go to one thread up to this weight. They share a folder and reads of the archive.
+/// Neighbouring entries make a *run* for one thread, up to this weight. They share a folder and reads of the archive.
 const RUN_BYTES: u64 = 1 << 20;
 /// What making a file costs, in bytes that could be decoded in that time.
 const ENTRY_WEIGHT_BYTES: u64 = 16 << 10;
@@ -17,9 +17,10 @@ const ENTRY_WEIGHT_BYTES: u64 = 16 << 10;
 const HEAVY_BYTES: u64 = 4 << 20;
 /// More threads only wait for the locks of the file system.
 const MAX_THREADS: usize = 64;
-/// A folder, another that is being entered or a file that is being written, and a part of a split archive.
+/// The open files of one thread: a folder, another that is being entered or a file that is being written, and a part of
+/// a split archive.
 const THREAD_DESCRIPTORS: usize = 3;
-/// The buffers for one entry, or a large one's inflater that runs ahead.
+/// The memory of one thread: the buffers for one entry, or a large one's inflater that runs ahead.
 const THREAD_BYTES: u64 = 8 << 20;
 
 /// As many of the threads as the limits on memory and open files allow, with `reserved_bytes` kept free.

@@ -4,7 +4,8 @@ use crate::archive::zip::{Measured, MemberDecoder};
 use crate::archive::{ReadAt, ZipMember};
 use crate::files::Cause;
 
-/// What is left of that limit. Members draw on it one after another, so that the result does not depend on threads.
+/// What is left of the limit on bytes. Members draw on it one after another, so that the result does not depend on
+/// threads.
 pub struct Allowance {
     /// The sizes of the chosen members: as declared, or as measured.
     total_bytes: u64,
@@ -47,7 +48,8 @@ pub fn deserves_second_try(member: &ZipMember, failure: &Cause) -> bool {
     matches!(failure, Cause::Archive(error) if member.may_have_wrong_sizes(error))
 }
 
-/// Some writers give a folder the size that the file system reports for it.
+/// Whether a folder that declares a size is empty all the same. Some writers give a folder the size that the file
+/// system reports for it.
 pub fn has_no_contents(decoder: &mut MemberDecoder<impl ReadAt>, folder: &ZipMember) -> Result<bool, Cause> {
     Ok(matches!(decoder.measure(folder, 0)?, Measured::Proven(_)))
 }

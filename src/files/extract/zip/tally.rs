@@ -13,9 +13,9 @@ pub(super) struct Tally {
     failed: Vec<(usize, Cause)>,
     /// Why an entry's name is in doubt. It is a problem, but does not keep the entry from being done.
     pub doubts: HashMap<usize, Error>,
-    /// The same, for its mode or time.
+    /// Why an entry did not get its mode or time. That entry is done too.
     flaws: Vec<(usize, Cause)>,
-    /// Of the entries that declare wrong sizes.
+    /// The measured sizes of the entries that declare wrong ones.
     pub true_sizes: HashMap<usize, u64>,
     pub passed_over_count: u64,
     notices: Vec<Notice>,
@@ -34,7 +34,7 @@ impl Tally {
         }
     }
 
-    /// Only for the tally into which the others are merged.
+    /// Adds a notice once. `merge` drops notices, so this is only for the tally that the others are merged into.
     pub fn note(&mut self, notice: Option<Notice>) {
         self.notices.extend(notice.filter(|notice| !self.notices.contains(notice)));
     }

@@ -89,7 +89,7 @@ impl<R: ReadAt> ZipPass<'_, R> {
         items
     }
 
-    /// `None` if the member is passed over.
+    /// The path at which a member is extracted, or `None` if it is passed over.
     fn place(
         &self,
         decoder: &mut MemberDecoder<R>,
@@ -118,7 +118,7 @@ struct Worker<'a, R> {
     cursor: Cursor<'a>,
     has_stopped: &'a AtomicBool,
     tally: Tally,
-    /// Items that failed in a way that wrong sizes can explain.
+    /// The entries that failed in a way that wrong sizes can explain.
     postponed: Vec<(&'a PlannedEntry, Cause)>,
     /// The folders that were made, and still lack their modes and times.
     folders: Vec<(&'a SafePath, Cow<'a, Entry>)>,
@@ -145,7 +145,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
         }
     }
 
-    /// For items that may take each other's names.
+    /// Extracts, one after another, entries that may take each other's names.
     fn put_in_order(&mut self, items: &'a [PlannedEntry], allowance: &mut Allowance) {
         let (mut originals, has_stopped) = (HashMap::<&[u8], FirstOfName>::new(), self.has_stopped);
         for item in items.iter().take_while(|_| !has_stopped.load(Ordering::Relaxed)) {

@@ -36,7 +36,8 @@ pub fn set_mode(file: &File, mode: u32) -> io::Result<()> {
     unless_unsupported(file.set_permissions(Permissions::from_mode(mode)))
 }
 
-/// As in tar, root gets modes as they are stored, and other users lose the bits of their umask.
+/// Whether extracted files lose the bits of the umask. As in tar, root gets modes as they are stored, and other users
+/// lose the bits of their umask.
 pub fn follows_umask() -> bool {
     !rustix::process::geteuid().is_root()
 }
@@ -53,7 +54,7 @@ fn to_mode(mode: u32) -> Mode {
 }
 
 impl Folder {
-    /// The user's own path, which may lead through links.
+    /// Opens the user's own path, which may lead through links.
     pub fn open(path: &Path) -> io::Result<Self> {
         Ok(Self(fs::open(path, ENTER | FOLDER, Mode::empty())?))
     }
@@ -62,7 +63,8 @@ impl Folder {
         Ok(Self(fs::openat(&self.0, name, ENTER | FOLDER | OFlags::NOFOLLOW, Mode::empty())?))
     }
 
-    /// `None` if nothing has that name, here and in the two methods below.
+    /// What is known of `name`, without following a link. It is `None` if nothing has that name, here and in the two
+    /// methods below.
     fn status(&self, name: &OsStr) -> io::Result<Option<Stat>> {
         match fs::statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW) {
             Err(Errno::NOENT) => Ok(None),
@@ -74,7 +76,7 @@ impl Folder {
         Ok(self.status(name)?.map(|status| FileType::from_raw_mode(status.st_mode) == FileType::Directory))
     }
 
-    /// It equals `Stamp::of` the file's metadata.
+    /// The same stamp as `Stamp::of` makes of the file's metadata.
     pub fn stamp(&self, name: &OsStr) -> io::Result<Option<Stamp>> {
         Ok(self.status(name)?.map(|Stat { st_dev, st_ino, st_size, st_mtime, st_mtime_nsec, .. }| {
             let fields: [u64; 5] =
@@ -83,7 +85,7 @@ impl Folder {
         }))
     }
 
-    /// For reading. It does not wait for a FIFO's writer.
+    /// Opens a file for reading. It does not wait for a FIFO's writer.
     pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
         let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
         Ok(fs::openat(&self.0, name, flags, Mode::empty())?.into())
@@ -117,7 +119,7 @@ impl Folder {
         Ok(fs::linkat(&source.0, original, &self.0, name, AtFlags::empty())?)
     }
 
-    /// Of a symbolic link itself, or of a FIFO.
+    /// Sets the time of a symbolic link itself, or of a FIFO.
     pub fn set_time(&self, name: &OsStr, modified: SystemTime) -> io::Result<()> {
         let nanoseconds = match modified.duration_since(UNIX_EPOCH) {
             Ok(after) => after.subsec_nanos(),
