@@ -1,12 +1,11 @@
 //! Criterion benchmarks of the codec: `cargo bench --bench codec`.
 
-mod corpus;
-
 use std::hint::black_box;
 use std::io;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use plica::{Format, Level};
+use plica_kit::corpus;
 
 const PIECE_BYTES: usize = 4 << 10;
 

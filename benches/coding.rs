@@ -1,13 +1,12 @@
 //! Criterion benchmarks of the classic coders: `cargo bench --bench coding`.
 
-mod corpus;
-
 use std::hint::black_box;
 use std::io::{self, Write};
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use plica::adaptive;
 use plica::coding::{Decoder, PrefixCode};
+use plica_kit::corpus;
 
 const LEAF: u32 = 1 << 31;
 

@@ -1,17 +1,14 @@
 //! Reset keeps the memory, and states have the stated sizes. The allocator counts, so this is a binary of its own.
 #![allow(unsafe_code)]
 
-#[allow(dead_code)]
-#[path = "codec/support/inputs.rs"]
-mod inputs;
-
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;
 
-use inputs::{Kind, mixture};
-use plica::{Compressor, Decompressor, Flush, Format, Level, Status, bufread, read, write};
+use plica::{Compressor, Decompressor, Flush, Format, Status, bufread, read, write};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{FORMATS, level};
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -38,12 +35,6 @@ unsafe impl GlobalAlloc for Counting {
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
-
-const FORMATS: [Format; 3] = [Format::Raw, Format::Zlib, Format::Gzip];
-
-fn level(number: u8) -> Level {
-    number.try_into().unwrap()
-}
 
 fn allocations(job: impl FnOnce()) -> usize {
     let before = ALLOCATIONS.get();

@@ -6,8 +6,8 @@
 use std::io::{BufReader, Write};
 
 use plica::adaptive::{Decoder, Encoder, MAGIC};
-use plica_fuzz::inputs::Kind;
 use plica_fuzz::{Choices, drain, seeds};
+use plica_kit::inputs::Kind;
 
 const HEADER_BYTES: usize = MAGIC.len() + 1;
 

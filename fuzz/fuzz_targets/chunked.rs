@@ -4,8 +4,8 @@
 #![no_main]
 
 use plica::{ErrorKind, Format};
-use plica_fuzz::drive::{self, Chunking, Decoded};
 use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, decode_into, seeds};
+use plica_kit::drive::{self, Chunking, Decoded};
 
 plica_fuzz::target!(check, seeds, seeds::DEFLATE_WORDS);
 

@@ -4,9 +4,10 @@
 #![no_main]
 
 use plica::ErrorKind;
-use plica_fuzz::oracle::Oracle;
 use plica_fuzz::streams::{self, Stream};
-use plica_fuzz::{Choices, builder, same_on_both_paths, seeds};
+use plica_fuzz::{Choices, same_on_both_paths, seeds};
+use plica_kit::oracle::Oracle;
+use plica_kit::zip;
 
 const MAX_OUTPUT_BYTES: usize = 1 << 18;
 
@@ -18,8 +19,8 @@ fn seeds() -> Vec<Vec<u8>> {
 
 fn check(mut choices: Choices<'_>) {
     let decode = |packed: &[u8], data: &[u8]| {
-        let member = builder::packed(9, data, packed.to_vec());
-        same_on_both_paths(|| builder::decode(&member, "").ok())
+        let member = zip::packed(9, data, packed.to_vec());
+        same_on_both_paths(|| zip::read::decode(&member, "").ok())
     };
     let mut stream = Vec::new();
     if choices.flag() {

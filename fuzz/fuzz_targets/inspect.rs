@@ -7,10 +7,11 @@ use plica::archive::ZipArchive;
 use plica::inspect::{self, Fault};
 use plica::read::Decoder;
 use plica::{Error, ErrorKind, Format, Level};
-use plica_fuzz::inputs::Kind;
-use plica_fuzz::oracle::Oracle;
-use plica_fuzz::seen::{Seen, see, see_with};
-use plica_fuzz::{Choices, FORMATS, builder, drain, members, seeds, streams};
+use plica_fuzz::{Choices, drain, members, seeds, streams};
+use plica_kit::inputs::Kind;
+use plica_kit::inspect::{Seen, see, see_with};
+use plica_kit::oracle::Oracle;
+use plica_kit::{FORMATS, zip};
 
 /// More than the walk holds at once.
 const MAX_OUTPUT_BYTES: usize = 1 << 19;
@@ -82,8 +83,8 @@ fn check_deflate64(stream: &[u8]) {
     if outcome.verdict == Err(ErrorKind::LimitExceeded) || stream.is_empty() {
         return;
     }
-    let zip = ZipArchive::new(builder::zip(&[builder::packed(9, &outcome.data, stream.to_vec())])).unwrap();
-    let seen = see_with(|watch| inspect::zip_member(&zip, &zip.members()[0], watch).unwrap());
+    let archive = ZipArchive::new(zip::zip(&[zip::packed(9, &outcome.data, stream.to_vec())])).unwrap();
+    let seen = see_with(|watch| inspect::zip_member(&archive, &archive.members()[0], watch).unwrap());
     check_accounts(&seen, stream);
     assert!(seen.data == outcome.data, "other bytes");
     let costs = seen.summary.costs;

@@ -8,7 +8,8 @@ use std::num::NonZeroUsize;
 
 use plica::read::{Decoder, ParallelDecoder};
 use plica::{Error, Format};
-use plica_fuzz::{Choices, ShortReads, drain, members, seeds};
+use plica_fuzz::{Choices, drain, members, seeds};
+use plica_kit::drive::ShortReads;
 
 /// Recording starts after a window of output.
 const HISTORY_BYTES: usize = 33_000;

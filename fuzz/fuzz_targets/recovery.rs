@@ -7,8 +7,8 @@ use std::io::Cursor;
 use std::num::NonZeroUsize;
 
 use plica::files::recovery::{Error, Options, Recovery, protect};
-use plica_fuzz::inputs::Kind;
 use plica_fuzz::{Choices, seeds};
+use plica_kit::inputs::Kind;
 
 const HEADER_BYTES: usize = 61;
 const HASH_OFFSET: usize = 25;

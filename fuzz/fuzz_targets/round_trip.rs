@@ -5,11 +5,12 @@
 #![no_main]
 
 use plica::{Compressor, Decompressor, Flush, Format, Level};
-use plica_fuzz::bits::Builder;
-use plica_fuzz::drive::{self, Chunking, Decoded};
-use plica_fuzz::inputs::Kind;
-use plica_fuzz::oracle::Oracle;
-use plica_fuzz::{Choices, FORMATS, members, peers, seeds};
+use plica_fuzz::{Choices, seeds};
+use plica_kit::deflate::Builder;
+use plica_kit::drive::{self, Chunking, Decoded};
+use plica_kit::inputs::Kind;
+use plica_kit::oracle::Oracle;
+use plica_kit::{FORMATS, peers};
 
 plica_fuzz::target!(check, seeds, seeds::CHOICE_WORDS);
 
@@ -21,7 +22,7 @@ fn seeds() -> Vec<Vec<u8>> {
 /// Large data is slow, so it is rare. A hash decides, so that mutants of a large case are not all large too.
 /// The largest spans more than one segment. The fastest levels can afford more, and need it to fill their lanes.
 fn max_expanded_bytes(input: &[u8], level: Level) -> usize {
-    match (libdeflater::crc32(input) % 1024, level.get()) {
+    match (crc32fast::hash(input) % 1024, level.get()) {
         (0, ..10) => 1_200_000,
         (..256, 1 | 2) => 100_000,
         (..32, ..10) | (..4, _) => 70_000,
@@ -76,7 +77,7 @@ fn check(mut choices: Choices<'_>) {
         Format::Zlib => 6,
         _ => 10,
     };
-    let body = stream[header_bytes..].strip_suffix(&members::trailer(data, format)[..]).expect("the trailer");
+    let body = stream[header_bytes..].strip_suffix(&peers::trailer(data, format)[..]).expect("the trailer");
     // For zlib-rs, the dictionary is stored blocks before the stream.
     let mut primed = Builder::default();
     dictionary.chunks(65_535).for_each(|part| _ = primed.stored(part));

@@ -4,9 +4,10 @@
 #![no_main]
 
 use plica::{ErrorKind, Format};
-use plica_fuzz::drive::{self, Chunking, Decoded};
 use plica_fuzz::streams::{self, Stream};
-use plica_fuzz::{Choices, decode_into, peers, same_on_both_paths, seeds};
+use plica_fuzz::{Choices, decode_into, same_on_both_paths, seeds};
+use plica_kit::drive::{self, Chunking, Decoded};
+use plica_kit::peers;
 
 /// How much output one input may spend on trying neighbouring buffer sizes.
 const SWEEP_BYTES: usize = 1 << 18;

@@ -7,7 +7,8 @@ use std::io::{Cursor, Read};
 
 use plica::archive::{Entry, Error, TarReader};
 use plica::{Format, Level};
-use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, ShortReads, drain, seeds};
+use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, drain, seeds};
+use plica_kit::drive::ShortReads;
 
 const WORDS: &[&[u8]] = &[
     b"ustar\x0000",
@@ -60,7 +61,7 @@ fn check(Choices(bytes): Choices<'_>) {
     assert_eq!(entries(TarReader::seekable(Cursor::new(bytes)), false), read);
     assert!(entries(TarReader::salvage(bytes), true).starts_with(&read), "salvage loses an entry");
     // One input in eight, since gzip costs more than all the rest.
-    if !bytes.starts_with(&[0x1f, 0x8b]) && libdeflater::crc32(bytes).is_multiple_of(8) {
+    if !bytes.starts_with(&[0x1f, 0x8b]) && crc32fast::hash(bytes).is_multiple_of(8) {
         let gzip = plica::compress(bytes, Format::Gzip, Level::try_from(0).unwrap());
         assert_eq!(entries(TarReader::new(&gzip[..]), true), read);
     }

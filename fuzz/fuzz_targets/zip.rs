@@ -12,9 +12,9 @@ use plica::archive::{
     Entry, EntryKind, Error, ZipArchive, ZipMember, ZipOptions, ZipStreamReader, ZipWriter, printable,
 };
 use plica::files::{self, ExtractOptions};
-use plica_fuzz::builder::{self, Layout, Member};
-use plica_fuzz::inputs::Kind;
 use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, drain, seeds};
+use plica_kit::inputs::Kind;
+use plica_kit::zip::{self, Layout, Member};
 
 const PASSWORD: &str = "secret";
 const WORDS: &[&[u8]] = &[
@@ -56,17 +56,14 @@ fn seeds() -> Vec<Vec<u8>> {
 
     let text = Kind::Text.generate(700, 1);
     let zstd = seeds::from_tools(&["zstd --no-check -o out text".into()]);
-    seeds.extend(zstd.into_iter().map(|data| builder::zip(&[builder::packed(93, &text, data)])));
+    seeds.extend(zstd.into_iter().map(|data| zip::zip(&[zip::packed(93, &text, data)])));
     let unicode_path = [&[1][..], &crc32fast::hash(b"caf\x82").to_le_bytes(), "café".as_bytes()].concat();
-    let named = Member {
-        host: builder::DOS,
-        extra: builder::extra(0x7075, &unicode_path),
-        ..builder::file(b"caf\x82", "x")
-    };
+    let named =
+        Member { host: zip::DOS, extra: zip::extra(0x7075, &unicode_path), ..zip::file(b"caf\x82", "x") };
     for is_zip64 in [false, true] {
         let layout =
             Layout { is_zip64, prefix: b"stub".into(), comment: b"note".into(), ..Layout::default() };
-        seeds.push(layout.zip(&[builder::deflated(&text[..100]), named.clone()]));
+        seeds.push(layout.zip(&[zip::deflated(&text[..100]), named.clone()]));
     }
     // A fuzz build derives AES keys in one round, so only its own writer can make this.
     let mut writer = ZipWriter::new(Vec::new());

@@ -1,6 +1,6 @@
 //! The fuzzer's input as a series of choices.
 
-use crate::drive::Chunking;
+use plica_kit::drive::Chunking;
 
 /// The bytes not yet used. Past their end every byte is 0.
 pub struct Choices<'a>(pub &'a [u8]);

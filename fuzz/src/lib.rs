@@ -1,24 +1,8 @@
 //! What the fuzz targets share, with each other and with the tests.
 
-#[path = "../../tests/codec/support/builder.rs"]
-pub mod bits;
-#[path = "../../tests/zip/builder.rs"]
-pub mod builder;
 mod choices;
-#[path = "../../tests/codec/support/drive.rs"]
-pub mod drive;
-#[path = "../../tests/codec/support/inputs.rs"]
-pub mod inputs;
-#[path = "../../tests/zip/legacy_encoders.rs"]
-pub mod legacy_encoders;
 pub mod members;
-#[path = "../../tests/codec/support/oracle.rs"]
-pub mod oracle;
-#[path = "../../tests/codec/support/peers.rs"]
-pub mod peers;
 pub mod seeds;
-#[path = "../../tests/inspect/seen.rs"]
-pub mod seen;
 pub mod streams;
 
 use std::io::{self, Read};
@@ -27,7 +11,6 @@ use plica::{ErrorKind, Format};
 
 pub use choices::{Choices, Damage};
 
-pub const FORMATS: [Format; 3] = [Format::Raw, Format::Zlib, Format::Gzip];
 /// Enough to wrap the window several times; more only slows the search.
 pub const MAX_OUTPUT_BYTES: usize = 1 << 17;
 
@@ -43,10 +26,7 @@ macro_rules! target {
 
 /// Runs `work` on the CPU's best path and on the portable one, and returns the result that both must give.
 pub fn same_on_both_paths<T: PartialEq>(work: impl Fn() -> T) -> T {
-    plica::force_portable(true);
-    let portable = work();
-    plica::force_portable(false);
-    let fast = work();
+    let [fast, portable] = plica_kit::on_both_paths(work);
     assert!(fast == portable, "the fast and portable paths differ");
     fast
 }
@@ -70,18 +50,4 @@ pub fn drain(reader: &mut dyn Read, read_bytes: usize, max_bytes: usize) -> (Vec
         }
     }
     (data, None)
-}
-
-/// A source whose reads give at most these sizes, in turn.
-pub struct ShortReads<'a> {
-    pub rest: &'a [u8],
-    pub sizes_bytes: [usize; 2],
-}
-
-impl Read for ShortReads<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.sizes_bytes.reverse();
-        let count = buffer.len().min(self.sizes_bytes[0]);
-        self.rest.read(&mut buffer[..count])
-    }
 }

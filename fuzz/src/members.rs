@@ -1,21 +1,10 @@
 //! Frames around generated streams.
 
 use plica::Format;
+use plica_kit::{gzip, peers};
 
 use crate::Choices;
 use crate::streams::{self, Stream};
-
-const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
-const BGZF_HEADER: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 255, 6, 0, b'B', b'C', 2, 0];
-
-/// The true trailer of this data.
-pub fn trailer(data: &[u8], format: Format) -> Vec<u8> {
-    match format {
-        Format::Raw => Vec::new(),
-        Format::Zlib => libdeflater::adler32(data).to_be_bytes().into(),
-        _ => [libdeflater::crc32(data), data.len() as u32].map(u32::to_le_bytes).concat(),
-    }
-}
 
 /// One stream, or for gzip up to four members, each perhaps as BGZF, and perhaps zeros after them. A member's
 /// checksum is true, or is the zero that a fuzz build lets pass.
@@ -31,7 +20,7 @@ pub fn generate(choices: &mut Choices<'_>, format: Format, min_history_bytes: us
         let false_size = (choices.below(8) == 7).then(|| choices.magnitude(16) - 1);
         let min_history_bytes = if index == 0 && !is_bgzf { min_history_bytes } else { 0 };
         let Stream { packed, data } = streams::generate(choices, min_history_bytes, false);
-        let mut trailer = trailer(&data, format);
+        let mut trailer = peers::trailer(&data, format);
         if !is_summed {
             trailer.iter_mut().take(4).for_each(|byte| *byte = 0);
         }
@@ -40,8 +29,8 @@ pub fn generate(choices: &mut Choices<'_>, format: Format, min_history_bytes: us
         let header = match format {
             Format::Raw => Vec::new(),
             Format::Zlib => vec![0x78, 0x9c],
-            _ if is_bgzf => [&BGZF_HEADER[..], &(stated_size as u16).to_le_bytes()].concat(),
-            _ => GZIP_HEADER.into(),
+            _ if is_bgzf => gzip::bgzf_header(stated_size),
+            _ => gzip::HEADER.into(),
         };
         let is_repeated = format == Format::Gzip && data.len() < 2000;
         file.extend([header, packed, trailer].concat().repeat(if is_repeated { copies } else { 1 }));

@@ -5,10 +5,9 @@ use std::process::{self, Command};
 use std::{env, fs};
 
 use plica::{Format, Level};
+use plica_kit::inputs::Kind;
+use plica_kit::peers;
 use zlib_rs::Strategy;
-
-use crate::inputs::Kind;
-use crate::peers;
 
 /// Stored, empty fixed and dynamic block headers.
 pub const DEFLATE_WORDS: &[&[u8]] = &[

@@ -4,10 +4,11 @@
 //! tokens, which are repeated. So the worst case of a bit budget, such as the longest literals before the longest
 //! distance, is a few bytes away, and a block is long enough for the lanes.
 
+use plica_kit::deflate::{Builder, END_OF_BLOCK};
+use plica_kit::inputs::{Kind, Random};
+use plica_kit::oracle::{DISTANCES, LENGTHS};
+
 use crate::Choices;
-use crate::bits::{Builder, END_OF_BLOCK};
-use crate::inputs::{Kind, Random};
-use crate::oracle::{DISTANCES, LENGTHS};
 
 const MAX_BLOCKS: usize = 6;
 const MAX_TOKENS: usize = 12_000;

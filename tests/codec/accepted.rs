@@ -1,11 +1,13 @@
 //! Odd streams that zlib accepts.
 
 use plica::Format;
+use plica_kit::deflate::Run::{Length, Repeat, Zeros};
+use plica_kit::deflate::{Builder, END_OF_BLOCK, lengths};
+use plica_kit::inputs::Kind;
+use plica_kit::{assert_same_bytes, on_both_paths};
 
-use crate::support::builder::Run::{Length, Repeat, Zeros};
-use crate::support::builder::{Builder, END_OF_BLOCK, lengths};
-use crate::support::inputs::Kind;
-use crate::support::{assert_same_bytes, conformance, decode_every_way, on_both_paths};
+use crate::conformance;
+use crate::conformance::decode_every_way;
 
 const A: usize = b'a' as usize;
 
@@ -38,7 +40,6 @@ fn accepts_after(
         for one_shot in on_both_paths(|| plica::decompress(&stream, Format::Raw, builder.data.len())) {
             assert_same_bytes(&one_shot.unwrap(), &builder.data, "one-shot");
         }
-        #[cfg(feature = "std")]
         conformance::assert_threads_agree(&stream, Ok(&builder.data));
         conformance::assert_zlib_agrees(&stream, Some(&decoded));
     }

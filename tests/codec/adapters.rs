@@ -3,11 +3,10 @@
 use std::io::{self, BufReader, Read, Write};
 
 use plica::{Compressor, Decompressor, ErrorKind, Format, GzipHeader, Level, bufread, read, write};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::strategies::{format, recipe, seeded};
+use plica_kit::{FORMATS, assert_same_bytes, level};
 use proptest::prelude::*;
-
-use crate::support::inputs::{Kind, mixture};
-use crate::support::strategies::{format, recipe, seeded};
-use crate::support::{FORMATS, assert_same_bytes, level};
 
 /// Passes on at most `max_bytes` a call, and is interrupted before every third.
 struct Trickle<T> {

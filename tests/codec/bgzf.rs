@@ -4,10 +4,9 @@ use std::io::Write;
 
 use plica::write::ParallelEncoder;
 use plica::{Compressor, Flush, Format};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::{assert_same_bytes, level, levels, peers};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{assert_same_bytes, level, levels, peers};
 
 const END_MARKER: &[u8; 28] =
     b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0\x42\x43\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";

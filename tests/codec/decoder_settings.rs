@@ -1,11 +1,10 @@
 //! Decoding with a preset dictionary, and with a cap on the output.
 
 use plica::{Decompressor, ErrorKind, Format};
+use plica_kit::drive::{Chunking, decode};
+use plica_kit::inputs::Kind;
+use plica_kit::{FORMATS, assert_same_bytes, level};
 use zlib_rs::{Deflate, DeflateFlush};
-
-use crate::support::drive::{Chunking, decode};
-use crate::support::inputs::Kind;
-use crate::support::{FORMATS, assert_same_bytes, level};
 
 fn zlib_rs_encode(data: &[u8], format: Format, dictionary: &[u8]) -> Vec<u8> {
     let mut state = Deflate::new(9, format == Format::Zlib, 15);

@@ -1,10 +1,9 @@
 //! The bytes written depend on the data, format and level, and on nothing else.
 
 use plica::{Compressor, Flush, Format};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::{assert_same_bytes, level, levels, on_both_paths, peers};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{assert_same_bytes, level, levels, on_both_paths, peers};
 
 /// Over two of the largest segments that the input is cut into.
 const LONG_BYTES: usize = (2 << 20) + 12_345;

@@ -5,10 +5,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
 use plica::{Compressor, Decompressor, ErrorKind, Flush, Format, bufread, index, read, write};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::{FORMATS, assert_same_bytes, level, levels};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{FORMATS, assert_same_bytes, level, levels};
 
 const _: () = {
     const fn is_send_and_sync<T: Send + Sync + Unpin>() {}
@@ -18,10 +18,6 @@ const _: () = {
     is_send_and_sync::<(write::ParallelEncoder<Vec<u8>>, read::ParallelDecoder<io::Empty>)>();
     is_send_and_sync::<(index::Reader<io::Empty, io::Empty>, index::ParallelReader<io::Empty, io::Empty>)>();
 };
-
-fn gzip(data: &[u8]) -> Vec<u8> {
-    plica::compress(data, Format::Gzip, level(6))
-}
 
 fn gunzip(stream: &[u8]) -> Result<Vec<u8>, ErrorKind> {
     plica::decompress(stream, Format::Gzip, usize::MAX).map_err(|error| error.kind())

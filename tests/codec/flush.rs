@@ -1,13 +1,12 @@
 //! A sync flush makes everything so far readable, and the stream goes on.
 
 use plica::{Compressor, Decompressor, Flush, Format, Status};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::strategies::{chunking, format, recipe, seeded};
+use plica_kit::{assert_same_bytes, level, levels, peers};
 use proptest::collection::vec;
 use proptest::prelude::*;
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::strategies::{chunking, format, recipe, seeded};
-use crate::support::{assert_same_bytes, level, levels, peers};
 
 /// Flushes after each message, and reads that message from its own bytes before the next is written.
 fn exchange(messages: &[Vec<u8>], format: Format, level: plica::Level, chunking: &Chunking) {

@@ -1,16 +1,14 @@
 //! The gzip container (RFC 1952).
 
 use plica::{Compressor, Decompressor, Error, ErrorKind, Flush, Format::Gzip, GzipHeader};
+use plica_kit::deflate::Builder;
+use plica_kit::drive::{self, Chunking};
+use plica_kit::gzip::gzip;
+use plica_kit::level;
 
-use crate::support::builder::Builder;
-use crate::support::drive::{self, Chunking};
-use crate::support::{decode_every_way, level};
+use crate::conformance::decode_every_way;
 
 const DATA: &[u8] = b"the same words, the same words";
-
-fn member(data: &[u8]) -> Vec<u8> {
-    plica::compress(data, Gzip, level(6))
-}
 
 fn member_with(header: &GzipHeader) -> Vec<u8> {
     let mut compressor = Compressor::with_gzip_header(header, level(6)).unwrap();
@@ -75,7 +73,7 @@ fn every_combination_of_fields_is_read_back() {
 
 #[test]
 fn the_default_header_has_no_fields_and_no_time() {
-    assert_eq!(member(DATA)[..8], [0x1F, 0x8B, 8, 0, 0, 0, 0, 0]);
+    assert_eq!(gzip(DATA)[..8], [0x1F, 0x8B, 8, 0, 0, 0, 0, 0]);
 }
 
 #[test]
@@ -132,14 +130,13 @@ fn the_header_checksum_covers_every_field() {
 
 #[test]
 fn all_members_are_read() {
-    let input =
-        [member(b""), member(b"one "), member(b""), member_with(&header_for(0x1F)), member(b"!")].concat();
+    let input = [gzip(b""), gzip(b"one "), gzip(b""), member_with(&header_for(0x1F)), gzip(b"!")].concat();
     assert_eq!(decode_members(&input).unwrap(), [b"one ", DATA, b"!"].concat());
 }
 
 #[test]
 fn every_cut_within_a_later_member_is_truncated() {
-    let first = member(b"first");
+    let first = gzip(b"first");
     let input = [first.clone(), member_with(&header_for(0x1F))].concat();
     // One byte of magic might be junk; two announce a member.
     assert!(decode_members(&input[..first.len() + 1]).is_err());
@@ -154,7 +151,7 @@ fn every_cut_within_a_later_member_is_truncated() {
 
 #[test]
 fn a_defect_in_a_later_member_has_its_offset_in_the_whole_input() {
-    let mut input = member(DATA).repeat(3);
+    let mut input = gzip(DATA).repeat(3);
     let checksum_offset = input.len() - 8;
     input[checksum_offset] ^= 1;
     let error = decode_members(&input).unwrap_err();
@@ -164,7 +161,7 @@ fn a_defect_in_a_later_member_has_its_offset_in_the_whole_input() {
 
 #[test]
 fn a_member_cannot_copy_from_the_one_before() {
-    let first = member(DATA);
+    let first = gzip(DATA);
     let reaching_back = Builder::default().fixed().copy(5, 5).end().finish();
     for padding_bytes in [8, 1000] {
         let input = [&first[..], &first[..10], &reaching_back, &vec![0; padding_bytes]].concat();
@@ -175,13 +172,13 @@ fn a_member_cannot_copy_from_the_one_before() {
 #[test]
 fn trailing_zeros_are_ignored() {
     for zero_count in [1, 2, 10, 10_240] {
-        assert_eq!(decode_members(&[member(DATA), vec![0; zero_count]].concat()).unwrap(), DATA);
+        assert_eq!(decode_members(&[gzip(DATA), vec![0; zero_count]].concat()).unwrap(), DATA);
     }
 }
 
 #[test]
 fn trailing_junk_is_an_error() {
-    let stream = member(DATA);
+    let stream = gzip(DATA);
     for junk in [&b"x"[..], b"some longer junk", b"\x1Fx", b"\0\0\0x"] {
         let error = decode_members(&[&stream[..], junk].concat()).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::TrailingData, "{junk:?}");

@@ -1,10 +1,9 @@
 //! zlib-rs and libdeflate read what we write, and we read what they write.
 
+use plica_kit::drive::{self, Chunking, Decoded};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{FORMATS, assert_same_bytes, levels, on_both_paths, peers};
 use zlib_rs::Strategy;
-
-use crate::support::drive::{self, Chunking, Decoded};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::{FORMATS, assert_same_bytes, levels, on_both_paths, peers};
 
 /// Data of every kind, with the formats taking turns; then small data in every format.
 fn cases() -> Vec<(String, Vec<u8>, plica::Format)> {

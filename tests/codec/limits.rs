@@ -1,9 +1,8 @@
 //! Bounds on size, in both directions.
 
 use plica::{ErrorKind, Format, Level};
-
-use crate::support::inputs::{Kind, mixture};
-use crate::support::{FORMATS, assert_same_bytes, level, levels, on_both_paths};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{FORMATS, assert_same_bytes, level, levels, on_both_paths};
 
 #[test]
 fn levels_run_from_0_to_12() {

@@ -2,12 +2,11 @@
 //! bits: what they misread must not show, and a true defect must, wherever in a round it lies.
 
 use plica::{ErrorKind, Format};
-
-use crate::support::builder::Builder;
-use crate::support::drive::{self, Chunking, Decoded};
-use crate::support::inputs::{Kind, Random};
-use crate::support::oracle::Oracle;
-use crate::support::{assert_same_bytes, on_both_paths, peers};
+use plica_kit::deflate::Builder;
+use plica_kit::drive::{self, Chunking, Decoded};
+use plica_kit::inputs::{Kind, Random};
+use plica_kit::oracle::Oracle;
+use plica_kit::{assert_same_bytes, on_both_paths, peers};
 
 /// A complete code over all of `count` symbols, from nearly even to as lopsided as 15 bits allow.
 fn random_lengths(count: usize, random: &mut Random) -> Vec<u8> {

@@ -4,10 +4,9 @@ use std::io::{Read, Write};
 
 use plica::write::{Encoder, ParallelEncoder};
 use plica::{Compressor, Flush, Format, read};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, Random, mixture};
-use crate::support::{FORMATS, assert_same_bytes, level, levels, peers};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, Random, mixture};
+use plica_kit::{FORMATS, assert_same_bytes, level, levels, peers};
 
 fn packet(compressor: &mut Compressor, message: &[u8], flush: Flush) -> Vec<u8> {
     drive::encode(compressor, message, &Chunking::even(usize::MAX, 4096), flush)

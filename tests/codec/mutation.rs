@@ -1,11 +1,10 @@
 //! Damaged streams get zlib-rs's verdict, and the same error however they are fed.
 
 use plica::{ErrorKind, Format};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, Random};
+use plica_kit::{FORMATS, level, on_both_paths, peers};
 use zlib_rs::Strategy;
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, Random};
-use crate::support::{FORMATS, level, on_both_paths, peers};
 
 /// Returns whether the input was accepted.
 fn agrees_with_zlib_rs(input: &[u8], format: Format, random: &mut Random) -> bool {

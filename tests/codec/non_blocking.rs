@@ -4,10 +4,9 @@ use std::io::ErrorKind::{Interrupted, WouldBlock};
 use std::io::{self, BufReader, Read, Write};
 
 use plica::{Compressor, Flush, Format, bufread, read, write};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::mixture;
-use crate::support::{FORMATS, assert_same_bytes, level};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::mixture;
+use plica_kit::{FORMATS, assert_same_bytes, level};
 
 /// A connection that stays open: after its bytes it would block.
 pub struct Open<'a>(pub &'a [u8]);

@@ -1,11 +1,10 @@
 //! Compressing with a preset dictionary.
 
 use plica::{Compressor, Decompressor, Flush, Format};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{FORMATS, assert_same_bytes, level, levels};
 use zlib_rs::{Deflate, DeflateFlush, Inflate, InflateError, InflateFlush, Status};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::{FORMATS, assert_same_bytes, level, levels};
 
 fn finish(compressor: &mut Compressor, data: &[u8]) -> Vec<u8> {
     drive::encode(compressor, data, &Chunking::even(1000, 77), Flush::Finish)

@@ -1,12 +1,14 @@
 //! Each defect of a raw stream: its kind, its offset, and that zlib refuses it too.
 
 use plica::{ErrorKind, Format};
+use plica_kit::deflate::Run::{Length, Repeat, Zeros};
+use plica_kit::deflate::{Builder, END_OF_BLOCK, lengths};
+use plica_kit::inputs::Kind;
+use plica_kit::on_both_paths;
+use plica_kit::oracle::Oracle;
 
-use crate::support::builder::Run::{Length, Repeat, Zeros};
-use crate::support::builder::{Builder, END_OF_BLOCK, lengths};
-use crate::support::inputs::Kind;
-use crate::support::oracle::Oracle;
-use crate::support::{conformance, decode_every_way, on_both_paths};
+use crate::conformance;
+use crate::conformance::decode_every_way;
 
 const A: usize = b'a' as usize;
 
@@ -27,7 +29,6 @@ fn rejects(kind: ErrorKind, write_defect: impl Fn(&mut Builder) -> &mut Builder)
             assert_eq!(one_shot.as_ref(), Err(&error));
         }
         assert_eq!(Oracle::PLAIN.decode(&stream).verdict, Err(kind));
-        #[cfg(feature = "std")]
         conformance::assert_threads_agree(&stream, Err(&error));
         conformance::assert_zlib_agrees(&stream, None);
     }

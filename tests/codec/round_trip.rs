@@ -1,12 +1,11 @@
 //! What goes in comes out, at every level, in every format and however it is cut.
 
 use plica::{Compressor, Decompressor, Flush, Format};
+use plica_kit::drive::{self, Chunking, Decoded};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::strategies::{chunking, format, recipe, seeded};
+use plica_kit::{FORMATS, assert_same_bytes, level, levels};
 use proptest::prelude::*;
-
-use crate::support::drive::{self, Chunking, Decoded};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::strategies::{chunking, format, recipe, seeded};
-use crate::support::{FORMATS, assert_same_bytes, level, levels};
 
 proptest! {
     #![proptest_config(seeded(48))]

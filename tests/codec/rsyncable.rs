@@ -5,10 +5,9 @@ use std::num::NonZeroUsize;
 
 use plica::write::ParallelEncoder;
 use plica::{Compressor, Flush, Format, GzipHeader, Level};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::{assert_same_bytes, level, peers};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::{assert_same_bytes, level, peers};
 
 fn rsyncable(data: &[u8], level: Level) -> Vec<u8> {
     drive::encode(

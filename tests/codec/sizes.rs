@@ -1,9 +1,8 @@
 //! Guards the size of each level's output.
 
 use plica::Format;
-
-use crate::support::inputs::{Kind, mixture};
-use crate::support::level;
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::level;
 
 const INPUT_BYTES: usize = 150_000;
 

@@ -1,11 +1,12 @@
 //! A stream ends where it ends: never earlier, and not a byte later.
 
 use plica::{Decompressor, ErrorKind, Format, Status};
+use plica_kit::deflate::Builder;
+use plica_kit::drive::{self, Chunking, Decoded};
+use plica_kit::inputs::Kind;
+use plica_kit::{FORMATS, level, on_both_paths};
 
-use crate::support::builder::Builder;
-use crate::support::drive::{self, Chunking, Decoded};
-use crate::support::inputs::Kind;
-use crate::support::{FORMATS, decode_every_way, level, on_both_paths};
+use crate::conformance::decode_every_way;
 
 /// Empty, stored, fixed and dynamic streams in each format, with their data.
 fn samples() -> impl Iterator<Item = (Format, Vec<u8>, Vec<u8>)> {

@@ -5,11 +5,11 @@ use std::num::NonZeroUsize;
 
 use plica::read::{Decoder, ParallelDecoder};
 use plica::{Error, Format};
+use plica_kit::gzip::bgzf_header;
+use plica_kit::inputs::{Kind, Random, mixture};
+use plica_kit::peers::{libdeflate_encode, zlib_rs_encode};
+use plica_kit::{FORMATS, assert_same_bytes, level, on_both_paths};
 use zlib_rs::Strategy;
-
-use crate::support::inputs::{Kind, Random, mixture};
-use crate::support::peers::{libdeflate_encode, zlib_rs_encode};
-use crate::support::{FORMATS, assert_same_bytes, level, on_both_paths};
 
 /// Enough output for the threads to have started.
 const LEAD_BYTES: usize = 800_000;
@@ -55,9 +55,7 @@ fn after_lead(data: &[u8]) -> Vec<u8> {
 
 fn bgzf_member(data: &[u8]) -> Vec<u8> {
     let plain = gzip(data);
-    let size = (plain.len() + 8 - 1) as u16;
-    [&[0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 255, 6, 0, b'B', b'C', 2, 0], &size.to_le_bytes()[..], &plain[10..]]
-        .concat()
+    [&bgzf_header(plain.len() + 8 - 1), &plain[10..]].concat()
 }
 
 fn bgzf(data: &[u8], member_bytes: usize) -> Vec<u8> {

@@ -1,12 +1,11 @@
 //! Windows below 32 KiB. Decoders accept more than a header states, so distances are read token by token.
 
 use plica::{Compressor, ErrorKind, Flush, Format, Level};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::oracle::Oracle;
+use plica_kit::{assert_same_bytes, level, levels, peers};
 use zlib_rs::{Deflate, DeflateFlush};
-
-use crate::support::drive::{self, Chunking};
-use crate::support::inputs::{Kind, mixture};
-use crate::support::oracle::Oracle;
-use crate::support::{assert_same_bytes, level, levels, peers};
 
 fn farthest_distance(raw: &[u8]) -> usize {
     let outcome = Oracle { dictionary: &[0; 1 << 15], ..Oracle::PLAIN }.decode(raw);
@@ -57,7 +56,6 @@ fn a_long_dictionary_does_not_widen_the_window() {
     }
 }
 
-#[cfg(feature = "std")]
 #[test]
 fn threads_keep_to_the_window() {
     let data = Kind::Copies.generate(2_200_000, 2);

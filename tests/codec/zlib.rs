@@ -1,9 +1,10 @@
 //! The zlib container (RFC 1950).
 
 use plica::{ErrorKind, Format};
+use plica_kit::drive::{self, Chunking};
+use plica_kit::{level, peers};
 
-use crate::support::drive::{self, Chunking};
-use crate::support::{decode_every_way, level, peers};
+use crate::conformance::decode_every_way;
 
 const DATA: &[u8] = b"Wikipedia";
 

@@ -5,10 +5,11 @@ use std::io::{BufReader, Read, Write};
 use plica::ErrorKind;
 use plica::adaptive::{Decoder, Encoder};
 use plica::coding::{AdaptiveCode, Error, PrefixCode};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::strategies::seeded;
 use proptest::prelude::*;
 
-use crate::inputs::{Kind, mixture};
-use crate::{count, seeded};
+use crate::count;
 
 fn encode(data: &[u8], write_bytes: usize) -> Vec<u8> {
     let mut encoder = Encoder::new(Vec::new());

@@ -1,8 +1,7 @@
 //! Hamming codes.
 
 use plica::coding::{Error, HammingCode};
-
-use crate::inputs::Random;
+use plica_kit::inputs::Random;
 
 /// As textbooks print them, with the highest position first.
 fn bits(text: &str) -> Vec<bool> {

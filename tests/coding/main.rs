@@ -2,17 +2,8 @@
 
 mod adaptive;
 mod hamming;
-#[allow(dead_code)]
-#[path = "../codec/support/inputs.rs"]
-mod inputs;
 mod prefix;
 mod textbook;
-
-use proptest::test_runner::{Config, RngSeed};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1952), failure_persistence: None, ..Config::default() }
-}
 
 fn count(bytes: &[u8]) -> [u64; 256] {
     let mut counts = [0; 256];

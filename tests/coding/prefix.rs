@@ -1,10 +1,9 @@
 //! Static codes: optimal, prefix-free, and decoded rightly.
 
 use plica::coding::{Decoder, Error, NaryCode, PrefixCode, entropy};
+use plica_kit::inputs::Random;
+use plica_kit::strategies::seeded;
 use proptest::prelude::*;
-
-use crate::inputs::Random;
-use crate::seeded;
 
 /// The least total length, and with that the least sum of squares, of all codes within `max_length`.
 fn brute_force(counts: &[u64], arity: u64, max_length: u32) -> Option<(u128, u128)> {
@@ -77,7 +76,7 @@ proptest! {
         let code = NaryCode::huffman(&counts, arity).unwrap();
         let codewords: Vec<_> = (0..counts.len() as u32).map(|symbol| code.codeword(symbol).unwrap_or_default().to_vec()).collect();
         for ((codeword, &length), count) in codewords.iter().zip(code.lengths()).zip(counts) {
-            prop_assert!(codeword.len() == length.into() && (length > 0) == (count > 0));
+            prop_assert!(codeword.len() == usize::from(length) && (length > 0) == (count > 0));
             prop_assert!(codeword.iter().all(|&digit| usize::from(digit) < arity));
         }
         assert_prefix_free(codewords.into_iter().filter(|codeword| !codeword.is_empty()).collect());

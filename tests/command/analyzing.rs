@@ -1,8 +1,8 @@
 //! `plica analyze`, and the adaptive format.
 
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::Scratch;
 use serde_json::json;
-
-use crate::support::{Scratch, noise, prose};
 
 #[test]
 fn the_figures_are_those_of_the_textbook() {

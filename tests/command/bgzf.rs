@@ -1,6 +1,7 @@
 //! `compress --format bgzf`, against bgzip and tabix.
 
-use crate::support::{LARGE_BYTES, Scratch, has, noise, prose};
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::scratch::{Scratch, has};
 
 #[test]
 fn it_decompresses_as_gzip() {

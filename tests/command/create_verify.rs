@@ -4,9 +4,9 @@ use std::fs;
 use std::os::unix::fs::FileExt;
 
 use plica::files::{self, ArchiveFormat, CreateOptions, OutputFile};
-
-use crate::support::{Scratch, noise};
-use crate::tar_builder::EXTENSIONS;
+use plica_kit::inputs::noise;
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::EXTENSIONS;
 
 #[test]
 fn a_sound_archive_passes_and_is_the_same_as_without() {

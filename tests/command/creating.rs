@@ -1,7 +1,8 @@
 //! What `create` stores, leaves out and refuses.
 
-use crate::support::{LARGE_BYTES, Scratch, noise, prose};
-use crate::tar_builder::EXTENSIONS;
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::EXTENSIONS;
 
 #[test]
 fn entries_are_sorted_and_those_that_do_not_shrink_are_stored() {

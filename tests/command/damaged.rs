@@ -2,13 +2,14 @@
 
 use plica::archive::ZipArchive;
 use plica::files::{ExtractOptions, extract_to_writer, verify};
-
-use crate::builder::{Member, deflated, file, link, zip};
-use crate::support::{LARGE_BYTES, Scratch, prose};
+use plica_kit::inputs::{LARGE_BYTES, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::zip::{Member, deflated, file, link, named, zip};
 
 #[test]
 fn a_bad_entry_leaves_nothing_and_the_others_come_out() {
-    let (small, large) = (deflated("bad", &prose(5000, 1)), deflated("bad", &prose(LARGE_BYTES, 1)));
+    let (small, large) =
+        (named("bad", deflated(&prose(5000, 1))), named("bad", deflated(&prose(LARGE_BYTES, 1))));
     let cut =
         |member: &Member| Member { data: member.data[..member.data.len() / 2].to_vec(), ..member.clone() };
     for (bad, message) in [
@@ -55,7 +56,7 @@ fn no_prefix_of_an_archive_opens_even_with_an_archive_inside() {
 #[test]
 fn no_changed_byte_gives_wrong_contents_without_a_complaint() {
     let text = prose(400, 1);
-    let sound = zip(&[deflated("a", &text), file("b", "stored")]);
+    let sound = zip(&[named("a", deflated(&text)), file("b", "stored")]);
     let options = ExtractOptions::default();
     for position in 0..sound.len() {
         for value in [0, 1, 0x7f, 0xff, sound[position] ^ 4] {

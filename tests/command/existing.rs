@@ -1,8 +1,9 @@
 //! Names that are taken, on disk or by an earlier entry.
 
-use crate::builder::{file, folder, link};
-use crate::support::{Scratch, prose};
-use crate::tar_builder::PACKERS;
+use plica_kit::inputs::prose;
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::PACKERS;
+use plica_kit::zip::{file, folder, link};
 
 #[test]
 fn files_are_kept_unless_overwriting_is_asked_for() {

@@ -10,10 +10,11 @@ use plica::index::{Builder, ParallelReader};
 use plica::read::ParallelDecoder;
 use plica::write::ParallelEncoder;
 use plica::{Format, Level};
-
-use crate::builder::{deflated, file, link, zip};
-use crate::support::{LARGE_BYTES, Scratch, noise, prose};
-use crate::tar_builder::{gzip, pax, regular, tar};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{pax, regular, tar};
+use plica_kit::zip::{Layout, deflated, file, link, named, zip};
 
 const FAILURE: &str = "bad sector";
 const THREADS: NonZeroUsize = NonZeroUsize::new(3).unwrap();
@@ -124,10 +125,10 @@ fn extract_checked(
 fn reading_zip() {
     for data in small_and_large() {
         let (scratch, bytes) =
-            (Scratch::new(), zip(&[deflated("data", &data), link("link", "data"), file("last", "1")]));
+            (Scratch::new(), zip(&[named("data", deflated(&data)), link("link", "data"), file("last", "1")]));
         // The search for the directory reads all of a small archive, so this keeps it from the entries.
-        let padding = crate::builder::Layout { before_directory: vec![0; 200_000], ..Default::default() };
-        let padded = padding.zip(&[deflated("data", &data)]);
+        let padding = Layout { before_directory: vec![0; 200_000], ..Default::default() };
+        let padded = padding.zip(&[named("data", deflated(&data))]);
         for (bytes, length) in [(&bytes, bytes.len()), (&padded, padded.len() - 200_100)] {
             let open = |offset| ZipArchive::new(faulty(&bytes[..], offset));
             fails_throughout(length, |offset| first_problem(files::verify(&open(offset)?, &options())));
@@ -171,7 +172,8 @@ fn reading_tar_and_tar_gz() {
 #[test]
 fn extracting_to_a_writer() {
     for data in small_and_large() {
-        let (as_zip, as_tar) = (zip(&[deflated("data", &data)]), gzip(&tar(&[regular("data", &data)])));
+        let (as_zip, as_tar) =
+            (zip(&[named("data", deflated(&data))]), gzip(&tar(&[regular("data", &data)])));
         fails_throughout(data.len(), |offset| {
             files::extract_to_writer(
                 &ZipArchive::new(&as_zip[..])?,

@@ -1,7 +1,8 @@
 //! Other tools read our archives, and we read theirs.
 
-use crate::builder::{Member, deflated, fields, file, zip, zip_with_comment};
-use crate::support::{Scratch, has, prose};
+use plica_kit::inputs::prose;
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::{Layout, Member, deflated, fields, file, named, zip};
 
 /// Ways to make `a.zip`: seekable or piped, compressed or not.
 const CREATIONS: [&str; 4] = [
@@ -10,6 +11,10 @@ const CREATIONS: [&str; 4] = [
     "plica create - tree | cat > a.zip",
     "plica create - tree --level 0 | cat > a.zip",
 ];
+
+fn zip_with_comment(members: &[Member], comment: &[u8]) -> Vec<u8> {
+    Layout { comment: comment.to_vec(), ..Layout::default() }.zip(members)
+}
 
 #[test]
 fn unzip_reads_ours() {
@@ -116,7 +121,7 @@ fn dos_entries_have_local_times_and_no_modes() {
 
 #[test]
 fn bytes_around_the_archive() {
-    let (scratch, members) = (Scratch::new(), [deflated("a", &prose(3000, 1))]);
+    let (scratch, members) = (Scratch::new(), [named("a", deflated(&prose(3000, 1)))]);
     let decoy = zip(&[file("decoy", "wrong")]);
     for archive in [
         [b"#!/bin/sh\nexit\n".to_vec(), zip(&members)].concat(),
@@ -133,7 +138,7 @@ fn bytes_around_the_archive() {
 
 #[test]
 fn data_descriptors_of_every_form() {
-    let (scratch, plain) = (Scratch::new(), deflated("a", &prose(3000, 1)));
+    let (scratch, plain) = (Scratch::new(), named("a", deflated(&prose(3000, 1))));
     for signature in [&b""[..], b"PK\x07\x08"] {
         for width in [4, 8] {
             let archive = |size| {

@@ -4,7 +4,7 @@
 
 use std::fs;
 
-use crate::support::Scratch;
+use plica_kit::scratch::Scratch;
 
 /// Each leaves its archive in `a`.
 const CREATIONS: [&str; 6] = [

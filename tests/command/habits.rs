@@ -4,18 +4,12 @@ use std::io::Write;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::process::Stdio;
 
-use plica::write::Encoder;
-use plica::{Compressor, Format, Level};
-
-use crate::builder::{file, zip};
-use crate::support::{PLICA, Scratch, noise, prose};
-use crate::tar_builder::{Header, PACKERS, gzip, hard_link, regular, symlink, tar, typed};
-
-fn bgzf(data: &[u8]) -> Vec<u8> {
-    let mut encoder = Encoder::with_compressor(Vec::new(), Compressor::bgzf(Level::default()));
-    encoder.write_all(data).unwrap();
-    encoder.finish().unwrap()
-}
+use plica::{Format, Level};
+use plica_kit::gzip::{bgzf, gzip};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{Header, PACKERS, hard_link, regular, symlink, tar, typed};
+use plica_kit::zip::{deflated, file, named, zip};
 
 /// Where each member begins.
 fn member_offsets(bgzf: &[u8]) -> Vec<usize> {
@@ -79,7 +73,7 @@ fn a_later_entry_replaces_nothing_but_its_own_earlier_one() {
 
 /// Extracts `archive` from a pipe, and calls `meddle` once `out/notes` is there and before the archive ends.
 fn extract_while(scratch: &Scratch, archive: &[u8], meddle: impl FnOnce()) -> String {
-    let mut command = scratch.command(PLICA);
+    let mut command = scratch.plica_command();
     command.args(["extract", "-", "-C", "out", "-j", "1"]).stdin(Stdio::piped()).stderr(Stdio::piped());
     let (mut child, (most, rest)) = (command.spawn().unwrap(), archive.split_at(archive.len() - 3000));
     child.stdin.as_mut().unwrap().write_all(most).unwrap();
@@ -178,7 +172,7 @@ fn max_size_bounds_what_is_taken_out_of_gzip() {
 
 #[test]
 fn a_weak_signature_does_not_beat_a_sound_zip_archive() {
-    let archive = zip(&[crate::builder::deflated("a", &prose(3000, 1))]);
+    let archive = zip(&[named("a", deflated(&prose(3000, 1)))]);
     let valid_zlib = plica::compress(b"stub", Format::Zlib, Level::default());
     for stub in [&b"80 columns\n"[..], b"x^2 + y\n", b"HK", b"\x1f\x8b stub", b"BZh stub", &valid_zlib] {
         let scratch = Scratch::new();

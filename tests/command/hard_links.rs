@@ -3,8 +3,9 @@
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 
-use crate::support::Scratch;
-use crate::tar_builder::{gzip, hard_link, regular, symlink, tar, typed};
+use plica_kit::gzip::gzip;
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{hard_link, regular, symlink, tar, typed};
 
 /// Runs a test on the archive `a`, once as tar and once as tar.gz.
 fn with_archive(records: &[Vec<u8>], test: impl Fn(&Scratch)) {

@@ -4,10 +4,10 @@ use std::os::unix::fs::MetadataExt;
 
 use plica::archive::{TarReader, ZipArchive};
 use plica::files::{self, Cause, ExtractOptions};
-
-use crate::builder::{Member, deflated, file, folder, link, zip};
-use crate::support::{Run, Scratch};
-use crate::tar_builder::{Header, PACKERS, Pack, gzip, regular, tar, typed};
+use plica_kit::gzip::gzip;
+use plica_kit::scratch::{Run, Scratch};
+use plica_kit::tar::{Header, PACKERS, Pack, regular, tar, typed};
+use plica_kit::zip::{Member, deflated, file, folder, link, named, zip};
 
 fn extract(scratch: &Scratch, pack: Pack, members: &[Member], flags: &str) -> Run {
     scratch.write("archive", pack(members));
@@ -123,7 +123,7 @@ fn special_bits_and_devices_are_not_restored() {
 
 #[test]
 fn overlapping_entries_are_refused() {
-    let inner = deflated("inner", &[0; 100_000]);
+    let inner = named("inner", deflated(&[0; 100_000]));
     let twin = Member { central_offset: Some(0), ..inner.clone() };
     // The data of `outer` is the whole record of `inner`.
     let outer = Member {
@@ -144,7 +144,7 @@ fn overlapping_entries_are_refused() {
 #[test]
 fn an_entry_cannot_outgrow_its_declared_size() {
     for (actual, declared) in [(1000, 999), (1000, 0), (8 << 20, 10), (8 << 20, 2 << 20)] {
-        for honest in [deflated("bomb", &vec![0; actual]), file("bomb", vec![0; actual])] {
+        for honest in [named("bomb", deflated(&vec![0; actual])), file("bomb", vec![0; actual])] {
             let scratch = Scratch::new();
             extract(&scratch, zip, &[Member { size: declared, crc32: 1, ..honest }], "")
                 .fails("bomb: its data outgrows");

@@ -5,10 +5,11 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
 use plica::{Compressor, Flush, Format, Level};
-
-use crate::builder::{Member, file, zip};
-use crate::support::{LARGE_BYTES, PLICA, Scratch, has, noise};
-use crate::tar_builder::{EXTENSIONS, PACKERS, gzip, regular};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::{LARGE_BYTES, noise};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::tar::{EXTENSIONS, PACKERS, regular};
+use plica_kit::zip::{Member, file, zip};
 
 fn wait_for_temporary_file(scratch: &Scratch, child: &mut Child) {
     let is_temporary =
@@ -28,7 +29,7 @@ fn a_signal_removes_the_unfinished_file_and_spares_the_old() {
         scratch.write("old.zip", "old");
         std::fs::File::create(scratch.path("endless")).unwrap().set_len(1 << 38).unwrap();
         let mut child =
-            scratch.command(PLICA).args(arguments.split(' ')).stdin(Stdio::piped()).spawn().unwrap();
+            scratch.plica_command().args(arguments.split(' ')).stdin(Stdio::piped()).spawn().unwrap();
         let _open_input = child.stdin.take();
         wait_for_temporary_file(&scratch, &mut child);
         // Not SIGINT, which is ignored when the tests run in the background.
@@ -52,7 +53,7 @@ fn a_signal_during_extraction_leaves_no_partial_file() {
     let scratch = Scratch::new();
     scratch.write("a.zip", zip(&[Member { method: 8, size: 4000 << 20, data, ..file("long", "") }]));
     scratch.write("long", "old");
-    let mut child = scratch.command(PLICA).args(["extract", "a.zip", "--overwrite"]).spawn().unwrap();
+    let mut child = scratch.plica_command().args(["extract", "a.zip", "--overwrite"]).spawn().unwrap();
     wait_for_temporary_file(&scratch, &mut child);
     scratch.shell(&format!("kill -TERM {}", child.id())).ok();
     assert_eq!(child.wait().unwrap().signal(), Some(15));
@@ -69,7 +70,7 @@ fn a_signal_during_tar_extraction_leaves_whole_files_and_replaces_nothing_unchec
         let scratch = Scratch::new();
         scratch.write("d/old", "old");
         scratch.write("long", "old");
-        let mut command = scratch.command(PLICA);
+        let mut command = scratch.plica_command();
         let mut child = command.args(["extract", "-", "--overwrite"]).stdin(Stdio::piped()).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         input.write_all(&bytes[..150_000]).unwrap();
@@ -142,7 +143,7 @@ fn a_full_disk_leaves_no_partial_file_and_harms_no_old_one() {
 #[test]
 fn a_file_that_appears_meanwhile_is_not_replaced() {
     let scratch = Scratch::new();
-    let mut command = scratch.command(PLICA);
+    let mut command = scratch.plica_command();
     let mut child =
         command.args(["compress", "-o", "a.gz"]).stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     wait_for_temporary_file(&scratch, &mut child);

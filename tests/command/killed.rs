@@ -6,10 +6,11 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
 use plica::{Compressor, Flush, Format, Level};
-
-use crate::builder::{Member, file, zip};
-use crate::support::{PLICA, Scratch, noise};
-use crate::tar_builder::{gzip, regular};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::noise;
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{regular, tar};
+use plica_kit::zip::{Member, file, zip};
 
 const ENDLESS_BYTES: u64 = 1 << 38;
 
@@ -62,7 +63,7 @@ fn the_input_and_an_older_output_survive_and_no_new_name_appears() {
                 before.push(output);
                 before.sort();
             }
-            let child = scratch.command(PLICA).args(arguments.split(' ')).spawn().unwrap();
+            let child = scratch.plica_command().args(arguments.split(' ')).spawn().unwrap();
             assert_eq!(kill_midway(&scratch, child, signal), before, "{arguments}");
             assert!(!has_older || scratch.read(output) == b"old", "{arguments}");
             match bytes {
@@ -76,12 +77,12 @@ fn the_input_and_an_older_output_survive_and_no_new_name_appears() {
 #[test]
 fn a_killed_tar_extraction_leaves_only_whole_files_and_can_be_repeated() {
     let long = noise(200_000, 1);
-    let archive = crate::tar_builder::tar(&[regular("new", "new"), regular("long", &long)]);
+    let archive = tar(&[regular("new", "new"), regular("long", &long)]);
     for bytes in [gzip(&archive), archive] {
         let scratch = Scratch::new();
         scratch.write("a", &bytes);
         scratch.write("long", "old");
-        let mut command = scratch.command(PLICA);
+        let mut command = scratch.plica_command();
         let mut child = command.args(["extract", "-", "--overwrite"]).stdin(Stdio::piped()).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         input.write_all(&bytes[..150_000]).unwrap();

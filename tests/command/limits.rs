@@ -9,10 +9,11 @@ use std::sync::mpsc;
 
 use plica::archive::TarReader;
 use plica::files::{self, ExtractOptions, ProblemHandler};
-
-use crate::builder::{deflated, file, folder, link, zip};
-use crate::support::{LARGE_BYTES, PLICA, Scratch, noise, prose};
-use crate::tar_builder::{PACKERS, gzip, regular, tar};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{PACKERS, pax, regular, tar};
+use plica_kit::zip::{deflated, file, folder, link, named, zip};
 
 #[test]
 fn a_closed_standard_stream_is_an_error_where_it_is_needed() {
@@ -66,7 +67,7 @@ fn non_blocking_streams_are_waited_for() {
         let [stdin, stdout] =
             [stdin, stdout].map(|end| end.set_nonblocking(true).map(|()| OwnedFd::from(end)).unwrap());
         let mut child =
-            scratch.command(PLICA).args(command.split(' ')).stdin(stdin).stdout(stdout).spawn().unwrap();
+            scratch.plica_command().args(command.split(' ')).stdin(stdin).stdout(stdout).spawn().unwrap();
         // Both sides are late, so that the command finds its input empty and its output full.
         let pause = |milliseconds| std::thread::sleep(std::time::Duration::from_millis(milliseconds));
         let mut output = Vec::new();
@@ -113,8 +114,10 @@ fn a_signal_leaves_nothing_behind_where_no_thread_can_start() {
 #[test]
 fn threads_fit_the_limit_on_open_files() {
     let (scratch, text) = (Scratch::new(), prose(400_000, 1));
-    scratch
-        .write("a.zip", zip(&Vec::from_iter((0..60).map(|n| deflated(&format!("d{}/f{n}", n / 3), &text)))));
+    scratch.write(
+        "a.zip",
+        zip(&Vec::from_iter((0..60).map(|n| named(format!("d{}/f{n}", n / 3), deflated(&text))))),
+    );
     scratch.shell("split -b 100k -a 3 --numeric-suffixes=1 a.zip b.zip.").ok();
     for limit in [10, 16, 24] {
         let script = format!(
@@ -174,7 +177,7 @@ fn threads_fit_a_cap_on_memory_and_running_out_is_a_clean_error() {
 fn failing_entries_are_told_and_forgotten() {
     let scratch = Scratch::new();
     let name = format!("path=../{}", "a".repeat(4000));
-    let entries = [crate::tar_builder::pax(b'x', &[name]), regular("x", "")].concat().repeat(500);
+    let entries = [pax(b'x', &[name]), regular("x", "")].concat().repeat(500);
     scratch.write("a.tgz", [gzip(&entries).repeat(30), gzip(&tar(&[]))].concat());
     // The names alone take 60 MB.
     for (command, count) in [("extract a.tgz -C out", 15_001), ("verify a.tgz", 15_001)] {

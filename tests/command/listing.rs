@@ -1,10 +1,9 @@
 //! What `list` and `verify` print.
 
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{Header, hard_link, regular, tar, typed};
+use plica_kit::zip::{Member, file, folder, zip};
 use serde_json::json;
-
-use crate::builder::{Member, file, folder, zip};
-use crate::support::Scratch;
-use crate::tar_builder::{Header, hard_link, regular, tar, typed};
 
 fn with_archive() -> Scratch {
     let scratch = Scratch::new();

@@ -4,7 +4,6 @@
 
 mod analyzing;
 mod bgzf;
-mod builder;
 mod create_verify;
 mod creating;
 mod damaged;
@@ -35,9 +34,7 @@ mod repairing;
 mod round_trip;
 mod selecting;
 mod streams;
-mod support;
 mod system_calls;
-mod tar_builder;
 mod tar_damaged;
 mod tar_dialects;
 mod tar_foreign;

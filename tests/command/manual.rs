@@ -1,6 +1,6 @@
 //! Help, completions and manual pages, which all come from one definition.
 
-use crate::support::{Scratch, has};
+use plica_kit::scratch::{Scratch, has};
 
 /// The first word of each line of the help's table of commands.
 fn commands(scratch: &Scratch) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! The usual mistakes, each of which gets a message that says what to do.
 
-use crate::support::Scratch;
+use plica_kit::scratch::Scratch;
 
 /// The start of a file in none of Plica's formats, and the advice for it.
 const FOREIGN: [(&[u8], &str); 9] = [

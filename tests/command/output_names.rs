@@ -1,6 +1,7 @@
 //! The name of an output chooses its format, or draws a warning.
 
-use crate::support::{Scratch, prose};
+use plica_kit::inputs::prose;
+use plica_kit::scratch::Scratch;
 
 fn scratch() -> Scratch {
     let scratch = Scratch::new();

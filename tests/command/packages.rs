@@ -1,6 +1,7 @@
 //! The first entries of EPUB, OpenDocument and Java archives.
 
-use crate::support::{LARGE_BYTES, Scratch, prose};
+use plica_kit::inputs::{LARGE_BYTES, prose};
+use plica_kit::scratch::Scratch;
 
 const MEDIA_TYPE: &[u8] = b"application/epub+zip";
 

@@ -5,10 +5,9 @@ use std::num::NonZeroUsize;
 
 use plica::write::ParallelEncoder;
 use plica::{Decompressor, Format, Level};
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-
-use crate::support::{LARGE_BYTES, noise, prose};
 
 fn encoder<W: Write>(inner: W, format: Format, level: Level, threads: usize) -> ParallelEncoder<W> {
     ParallelEncoder::new(inner, format, level, NonZeroUsize::new(threads).unwrap())

@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 
-use crate::builder::{Member, file, folder};
-use crate::support::{NOBODY, Scratch, has};
-use crate::tar_builder::{Header, PACKERS, gzip, tar};
+use plica_kit::gzip::gzip;
+use plica_kit::scratch::{NOBODY, Scratch, has};
+use plica_kit::tar::{Header, PACKERS, tar};
+use plica_kit::zip::{Member, file, folder};
 
 const TEAM: u32 = 4242;
 

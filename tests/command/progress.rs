@@ -1,6 +1,7 @@
 //! The progress bar, on a terminal of the test's own.
 
-use crate::support::{Scratch, has, noise};
+use plica_kit::inputs::noise;
+use plica_kit::scratch::{Scratch, has};
 
 /// Runs a command whose output is not read until its terminal has shown a bar, and prints that bar.
 const STALLED: &str = "\

@@ -1,7 +1,8 @@
 //! `--quiet` and `NO_COLOR`.
 
-use crate::builder::{file, zip};
-use crate::support::{Scratch, has, prose};
+use plica_kit::inputs::prose;
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::{file, zip};
 
 #[test]
 fn remarks_go_and_the_output_stays() {

@@ -1,6 +1,7 @@
 //! `plica index`, and `plica decompress` with a range or an index.
 
-use crate::support::{Scratch, has, noise, prose};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
 
 const SIZE: usize = 900_000;
 const HINT: &str = "`plica index` writes a new one";

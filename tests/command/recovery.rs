@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use plica::archive::ReadAt;
 use plica::files::recovery::{Diagnosis, Error, Options, Recovery, protect};
-
-use crate::support::noise;
+use plica_kit::inputs::noise;
 
 const HEADER_BYTES: usize = 61;
 

@@ -3,11 +3,13 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::prose;
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::tar::{Header, hard_link, pax, regular, symlink, tar, typed};
+use plica_kit::zip::{Member, deflated, file, folder, link, named, zip};
 use serde_json::{Value, json};
 
-use crate::builder::{Member, deflated, file, folder, link, zip};
-use crate::support::{PLICA, Scratch, has, prose};
-use crate::tar_builder::{Header, gzip, hard_link, pax, regular, symlink, tar, typed};
 use crate::tar_dialects::sparse_forms;
 
 const GZIP_READERS: &str = "gzip pigz libdeflate-gzip igzip 7z python";
@@ -46,7 +48,7 @@ fn every_decoder_agrees_on_every_format_that_it_reads() {
     scratch.write("a.tar", &records);
     scratch.write("a.tgz", [gzip(&records[..999]), gzip(&records[999..])].concat());
     let members =
-        [deflated("z", &text), folder("d", 0o755), link("d/l", "../z"), file("e", ""), file("é", "1")];
+        [named("z", deflated(&text)), folder("d", 0o755), link("d/l", "../z"), file("e", ""), file("é", "1")];
     scratch.write("a.zip", zip(&members));
     // The directory lists the entries in another order than they are stored in.
     let (first, second) = (file("a", "1"), file("b", "2"));
@@ -97,7 +99,7 @@ fn names_options_in_the_environment_and_modules_nearby_change_nothing() {
     }
     for (bytes, decoders) in [(zip(&[file("a", "text\r\n")]), ZIP_READERS), (gzip(b"text"), GZIP_READERS)] {
         names.iter().for_each(|name| scratch.write(OsStr::from_bytes(name), &bytes));
-        let (before, mut command) = (scratch.snapshot("."), scratch.command(PLICA));
+        let (before, mut command) = (scratch.snapshot("."), scratch.plica_command());
         command
             .args(["verify", "--reference", "--json", "--"])
             .args(names.iter().map(|name| OsStr::from_bytes(name)));

@@ -2,12 +2,13 @@
 
 use std::os::unix::process::ExitStatusExt;
 
+use plica_kit::gzip::gzip;
+use plica_kit::scratch::{Run, Scratch, has, plica_path};
+use plica_kit::tar::{pax, regular, tar};
+use plica_kit::zip::{file, zip};
 use serde_json::{Value, json};
 
-use crate::builder::{file, zip};
 use crate::reference::{odd_tars, row};
-use crate::support::{PLICA, Run, Scratch, has};
-use crate::tar_builder::{gzip, pax, regular, tar};
 use crate::tar_dialects::sparse_forms;
 
 const RIGHT: &str = "printf 'some text'";
@@ -128,7 +129,7 @@ fn a_child_that_holds_the_pipe_is_not_waited_for() {
 #[test]
 fn a_signal_ends_the_decoder_too() {
     let scratch = with_mocks(&[("gzip", "echo $$ > \"$HOME/pid\"; kill -TERM $PPID; exec sleep 600")]);
-    let mut command = scratch.command(PLICA);
+    let mut command = scratch.plica_command();
     command
         .args(["verify", "a", "--reference"])
         .env("PATH", scratch.path("bin"))
@@ -139,7 +140,10 @@ fn a_signal_ends_the_decoder_too() {
 
 #[test]
 fn plica_is_no_reference_for_itself() {
-    let scratch = with_mocks(&[("igzip", &format!("exec '{PLICA}' gzip \"$@\"")), ("later/gzip", RIGHT)]);
+    let scratch = with_mocks(&[
+        ("igzip", &format!("exec '{}' gzip \"$@\"", plica_path().display())),
+        ("later/gzip", RIGHT),
+    ]);
     scratch.shell("ln -s \"$PLICA\" bin/gzip; cp \"$PLICA\" bin/pigz").ok();
     assert_eq!(
         verify(&scratch, "").fails("no independent decoder").text().matches("is Plica itself").count(),

@@ -2,8 +2,10 @@
 
 use std::fs;
 
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::Scratch;
+
 use crate::recovery::flip_bits;
-use crate::support::{Scratch, noise, prose};
 
 fn with_archive(name: &str, options: &str) -> Scratch {
     let scratch = Scratch::new();

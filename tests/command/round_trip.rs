@@ -2,8 +2,9 @@
 
 use std::fs;
 
-use crate::support::{Scratch, prose};
-use crate::tar_builder::EXTENSIONS;
+use plica_kit::inputs::prose;
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::EXTENSIONS;
 
 #[test]
 fn a_tree_keeps_its_contents_modes_times_and_links() {

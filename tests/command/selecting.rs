@@ -1,8 +1,8 @@
 //! Patterns, `--exclude`, `--strip-components` and `--stdout`.
 
-use crate::builder::{file, folder};
-use crate::support::Scratch;
-use crate::tar_builder::{EXTENSIONS, PACKERS, regular, tar, typed};
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{EXTENSIONS, PACKERS, regular, tar, typed};
+use plica_kit::zip::{file, folder};
 
 fn project(format: &str) -> Scratch {
     let scratch = Scratch::new();

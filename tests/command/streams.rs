@@ -3,12 +3,9 @@
 use std::os::unix::fs::FileTypeExt;
 
 use plica::{Format, Level};
-
-use crate::support::{LARGE_BYTES, Scratch, has, prose};
-
-fn gzip(data: &[u8]) -> Vec<u8> {
-    plica::compress(data, Format::Gzip, Level::default())
-}
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::{LARGE_BYTES, prose};
+use plica_kit::scratch::{Scratch, has};
 
 #[test]
 fn every_format_round_trips_under_its_default_name_with_mode_and_time() {

@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::builder::{deflated, file, folder, link, zip};
-use crate::support::{Scratch, has, prose};
-use crate::tar_builder::{Header, gzip, hard_link, regular, symlink, tar, typed};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::prose;
+use plica_kit::scratch::{Run, Scratch, has};
+use plica_kit::tar::{Header, hard_link, regular, symlink, tar, typed};
+use plica_kit::zip::{deflated, file, folder, link, named, zip};
 
 const CALLS: &str = "openat,write,pwrite64,close,ftruncate,fsync,fdatasync,?mkdir,mkdirat,mknodat,symlinkat,linkat,\
                      ?renameat,renameat2,?unlink,unlinkat,fchmod,utimensat";
@@ -23,7 +25,7 @@ fn can_inject(scratch: &Scratch) -> bool {
 }
 
 /// Runs `command` in `work`, a fresh copy of `start`.
-fn run_traced(scratch: &Scratch, command: &str, flags: &str) -> (crate::support::Run, Tree) {
+fn run_traced(scratch: &Scratch, command: &str, flags: &str) -> (Run, Tree) {
     let run = scratch.shell(&format!(
         "rm -rf work; cp -a start work; cd work; exec strace -y -o ../trace {flags} \"$PLICA\" {command}"
     ));
@@ -95,7 +97,7 @@ fn extracting() {
     let more = [regular("d/e/new", "1"), hard_link("d/twin", "d/e/new"), typed("d/pipe", b'6', "")];
     let as_tar = tar(&[entries.concat(), more.concat()]);
     let as_zip =
-        zip(&[folder("d", 0o750), deflated("old", &text), link("d/link", "x"), file("d/e/new", "1")]);
+        zip(&[folder("d", 0o750), named("old", deflated(&text)), link("d/link", "x"), file("d/e/new", "1")]);
     scratch.write("start/old", "older");
     for archive in [as_zip, gzip(&as_tar), as_tar] {
         scratch.write("start/archive", archive);

@@ -7,9 +7,12 @@ use std::io::Read;
 use plica::archive::{Error, TarReader};
 use plica::files::{Cause, ExtractOptions, extract, extract_to_writer, verify};
 use plica::{Compressor, Flush, Format, Level};
+use plica_kit::drive::ShortReads;
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::prose;
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{Header, hard_link, pax, regular, symlink, tar, typed};
 
-use crate::support::{Scratch, prose};
-use crate::tar_builder::{Header, gzip, hard_link, pax, regular, symlink, tar, typed};
 use crate::tar_dialects::sparse_forms;
 
 fn flipped(mut bytes: Vec<u8>, position: usize) -> Vec<u8> {
@@ -93,14 +96,9 @@ fn varied_records() -> Vec<u8> {
 }
 
 /// The contents of all entries, read through a source that gives at most `step` bytes at a time.
-fn read_all(bytes: &[u8], step: u64) -> std::io::Result<Vec<u8>> {
-    struct Trickle<'a>(&'a [u8], u64);
-    impl Read for Trickle<'_> {
-        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-            (&mut self.0).take(self.1).read(buffer)
-        }
-    }
-    let (mut reader, mut contents) = (TarReader::new(Trickle(bytes, step))?, Vec::new());
+fn read_all(bytes: &[u8], step: usize) -> std::io::Result<Vec<u8>> {
+    let (mut reader, mut contents) =
+        (TarReader::new(ShortReads { rest: bytes, sizes_bytes: [step; 2] })?, Vec::new());
     while reader.next_entry()?.is_some() {
         reader.by_ref().take(1 << 20).read_to_end(&mut contents)?;
     }
@@ -114,11 +112,11 @@ fn read_all(bytes: &[u8], step: u64) -> std::io::Result<Vec<u8>> {
 fn no_prefix_is_a_clean_end() {
     let archive = tar(&[varied_records()]);
     let members = [gzip(&archive[..2560]), gzip(&archive[2560..])].concat();
-    let contents = read_all(&archive, u64::MAX).unwrap();
+    let contents = read_all(&archive, usize::MAX).unwrap();
     for bytes in [&archive, &gzip(&archive), &members] {
         assert!([1, 7, 513].iter().all(|&step| read_all(bytes, step).unwrap() == contents));
         for length in (0..bytes.len()).filter(|length| bytes.len() < 5000 || (length + 1) % 64 < 3) {
-            assert!(read_all(&bytes[..length], u64::MAX).is_err(), "{length} bytes");
+            assert!(read_all(&bytes[..length], usize::MAX).is_err(), "{length} bytes");
             let Ok(mut seeking) = TarReader::seekable(std::io::Cursor::new(&bytes[..length])) else {
                 continue;
             };
@@ -135,7 +133,7 @@ fn no_prefix_is_a_clean_end() {
 #[test]
 fn no_changed_byte_of_gzip_gives_wrong_contents_without_a_complaint() {
     let sound = gzip(&tar(&[regular("a", prose(900, 1)), regular("b", "b")]));
-    let (options, expected) = (ExtractOptions::default(), read_all(&sound, u64::MAX).unwrap());
+    let (options, expected) = (ExtractOptions::default(), read_all(&sound, usize::MAX).unwrap());
     let mut complaint_count = 0;
     for position in 0..sound.len() {
         let (bytes, mut contents) = (flipped(sound.clone(), position), Vec::new());
@@ -170,7 +168,7 @@ fn any_field_of_any_header_may_hold_anything() {
             bytes[start..][..512].copy_from_slice(&resummed);
             let report = verify(TarReader::new(&bytes[..]).unwrap(), &options);
             assert!(
-                !report.problems.is_empty() || read_all(&bytes, u64::MAX).is_ok(),
+                !report.problems.is_empty() || read_all(&bytes, usize::MAX).is_ok(),
                 "{value} at {position}"
             );
         }

@@ -2,10 +2,11 @@
 
 use std::os::unix::fs::MetadataExt;
 
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::prose;
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{END, Header, padded, pax, regular, symlink, tar, typed};
 use serde_json::{Value, json};
-
-use crate::support::{Scratch, prose};
-use crate::tar_builder::{END, Header, gzip, padded, pax, regular, symlink, tar, typed};
 
 /// Extracts to `out`, with a last entry that shows that the reader is still in step.
 fn extracted(records: &[Vec<u8>]) -> Scratch {

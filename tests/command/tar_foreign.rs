@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::{FileExt, MetadataExt};
 
-use crate::support::{Scratch, has};
+use plica_kit::scratch::{Scratch, has};
 
 /// Adds to the tree what needs more than a plain header.
 fn with_hard_tree() -> Scratch {

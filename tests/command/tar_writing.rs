@@ -4,10 +4,10 @@ use std::io::{self, ErrorKind, Read};
 use std::time::{Duration, UNIX_EPOCH};
 
 use plica::archive::{Entry, EntryKind, Owner, TarReader, TarWriter};
+use plica_kit::inputs::{LARGE_BYTES, noise};
+use plica_kit::scratch::Scratch;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-
-use crate::support::{LARGE_BYTES, Scratch, noise};
 
 fn name() -> impl Strategy<Value = Vec<u8>> {
     let length = prop_oneof![1usize..4, 97usize..103, 153usize..158];

@@ -1,7 +1,8 @@
 //! One large stream, under each command: the thread count changes neither the output nor the message.
 
-use crate::builder::{Member, deflated, zip};
-use crate::support::{Scratch, noise, prose};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::zip::{Member, deflated, named, zip};
 
 /// Well over a MiB when compressed, which a ZIP entry needs to be shared among threads.
 fn contents() -> Vec<u8> {
@@ -70,7 +71,7 @@ fn damaged_streams_fail_alike() {
 #[test]
 fn an_entry_that_outgrows_its_size_gives_just_that_many_bytes() {
     let (scratch, contents) = (Scratch::new(), contents());
-    scratch.write("a.zip", zip(&[Member { size: 5_000_001, crc32: 1, ..deflated("big", &contents) }]));
+    scratch.write("a.zip", zip(&[Member { size: 5_000_001, crc32: 1, ..named("big", deflated(&contents)) }]));
     for threads in 1..=2 {
         let run = scratch.plica(&format!("extract a.zip --stdout -j {threads}"));
         assert!(run.status == Some(1) && run.stdout == contents[..5_000_001], "{threads}");

@@ -1,11 +1,12 @@
 //! `plica verify`: every fault has its entry, offset and kind, and none hides the next.
 
 use plica::{Format, Level};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{PACKERS, hard_link, regular, tar, typed};
+use plica_kit::zip::{Member, deflated, file, folder, link, named, zip};
 use serde_json::{Value, json};
-
-use crate::builder::{Member, deflated, file, folder, link, zip};
-use crate::support::{Scratch, noise, prose};
-use crate::tar_builder::{PACKERS, gzip, hard_link, regular, tar, typed};
 
 /// The verdict, which must not depend on threads or on a pipe.
 #[track_caller]
@@ -157,7 +158,7 @@ fn zlib_faults_have_offsets() {
 fn every_zip_entry_is_checked_and_placed() {
     let members = [
         Member { crc32: 0, ..file("../both", "x") },
-        Member { data: vec![0, 0, 0, 0xff, 0xff, 7], ..deflated("data", b"x") },
+        Member { data: vec![0, 0, 0, 0xff, 0xff, 7], ..named("data", deflated(b"x")) },
         Member { size: 2, ..file("short", "x") },
         file("sound", "x"),
         Member { central_compressed: Some(9), ..file("overlap", "x") },
@@ -230,7 +231,7 @@ fn bytes_after_the_deflate_stream_of_a_zip_entry_are_a_fault() {
     for (contents, method) in
         [(prose(900, 1), 8), (prose(1_200_000, 1), 8), (noise(1_200_000, 1), 8), (noise(90, 1), 9)]
     {
-        let sound = Member { method, ..deflated("a", &contents) };
+        let sound = Member { method, ..named("a", deflated(&contents)) };
         assert_eq!(faults(&zip(std::slice::from_ref(&sound))), json!([]));
         for unused in [vec![0], noise(1_500_000, 2)] {
             let bytes = zip(&[Member { data: [&sound.data[..], &unused].concat(), ..sound.clone() }]);

@@ -1,9 +1,8 @@
 //! Archives beyond the limits of the original format.
 
 use plica::archive::ZipArchive;
-
-use crate::builder::{Member, fields, file, zip};
-use crate::support::{Scratch, has};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::{Member, fields, file, zip};
 
 #[test]
 fn more_entries_than_16_bits_can_count() {

@@ -1,9 +1,9 @@
 //! What GNU gzip lacks or does otherwise, and the names that the command goes by.
 
 use plica::{Format, Level};
-
-use crate::support::{LARGE_BYTES, PLICA, Scratch, has, noise, prose};
-use crate::{gunzip, gzip};
+use plica_kit::gzip::{gunzip, gzip};
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::scratch::{Scratch, has, plica_path};
 
 fn deflate(data: &[u8], level: u8) -> Vec<u8> {
     plica::compress(data, Format::Raw, Level::try_from(level).unwrap())
@@ -132,7 +132,7 @@ fn zlib_is_written_with_z_and_read_with_z_or_by_name() {
 fn links_act_as_the_programs_they_are_named_for() {
     let scratch = Scratch::new();
     for name in ["gzip", "gunzip", "zcat", "pigz", "unpigz"] {
-        scratch.link(&format!("bin/{name}"), PLICA);
+        scratch.link(&format!("bin/{name}"), plica_path());
     }
     scratch.write("d/a", "text");
     for (pack, unpack) in [("gzip", "gunzip"), ("pigz -p2", "unpigz")] {
@@ -151,7 +151,7 @@ fn tar_can_use_it() {
         return;
     }
     let scratch = Scratch::new();
-    scratch.link("bin/plica", PLICA);
+    scratch.link("bin/plica", plica_path());
     scratch.write("tree/a", prose(300_000, 6));
     for program in ["plica gzip", "plica gzip -9"] {
         let tar = format!("PATH=$PWD/bin:$PATH tar -I '{program}'");

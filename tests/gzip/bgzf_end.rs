@@ -1,20 +1,10 @@
 //! BGZF that is cut between two members: gzip's decoding passes it, and `plica verify` does not.
 
-use std::io::Write;
-
-use plica::write::Encoder;
-use plica::{Compressor, Level};
-
-use crate::gzip;
-use crate::support::{Scratch, noise};
+use plica_kit::gzip::{bgzf, gzip};
+use plica_kit::inputs::noise;
+use plica_kit::scratch::Scratch;
 
 const END_MARKER_BYTES: usize = 28;
-
-fn bgzf(data: &[u8]) -> Vec<u8> {
-    let mut encoder = Encoder::with_compressor(Vec::new(), Compressor::bgzf(Level::default()));
-    encoder.write_all(data).unwrap();
-    encoder.finish().unwrap()
-}
 
 fn without_end(data: &[u8]) -> Vec<u8> {
     let whole = bgzf(data);

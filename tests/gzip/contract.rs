@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use crate::support::{PLICA, Scratch, has};
+use plica_kit::scratch::{Scratch, has, plica_path};
 
 const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/gzip/contract.sh");
 
@@ -32,7 +32,7 @@ fn status_output_and_files_are_those_of_gnu_gzip() {
         return;
     }
     let gnu = scratch.shell("command -v gzip").ok().text();
-    scratch.link("gzip", PLICA);
+    scratch.link("gzip", plica_path());
     let (expected, found) = std::thread::scope(|scope| {
         let expected = scope.spawn(|| transcript(&scratch, gnu.trim_end().as_ref()));
         let found = transcript(&scratch, &scratch.path("gzip"));

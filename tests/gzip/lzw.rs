@@ -4,14 +4,15 @@ use std::collections::HashMap;
 use std::io::{BufReader, Read};
 
 use plica::ErrorKind;
-
-use crate::support::{Scratch, has, noise, prose};
+use plica_kit::bits::Bits;
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
 
 const CLEAR: u32 = 256;
 
+/// A writer of `.Z` codes, which come in groups of eight of one width.
 struct Packer {
-    bytes: Vec<u8>,
-    bit_count: usize,
+    bits: Bits,
     width: usize,
     /// Codes since the width last changed.
     code_count: usize,
@@ -19,15 +20,11 @@ struct Packer {
 
 impl Packer {
     fn new(flags: u8) -> Self {
-        Self { bytes: vec![0x1f, 0x9d, flags], bit_count: 24, width: 9, code_count: 0 }
+        Self { bits: Bits { bytes: vec![0x1f, 0x9d, flags], bit_count: 24 }, width: 9, code_count: 0 }
     }
 
     fn put(&mut self, code: u32) {
-        for bit in 0..self.width {
-            self.bytes.resize(self.bit_count / 8 + 1, 0);
-            self.bytes[self.bit_count / 8] |= ((code >> bit & 1) as u8) << (self.bit_count % 8);
-            self.bit_count += 1;
-        }
+        self.bits.put(code as usize, self.width);
         self.code_count += 1;
     }
 
@@ -69,7 +66,7 @@ fn encode(data: &[u8], max_bits: usize, clear_period: Option<usize>) -> (Vec<u8>
         });
     }
     current.into_iter().for_each(|code| packer.put(code));
-    (packer.bytes, widest)
+    (packer.bits.bytes, widest)
 }
 
 #[test]
@@ -110,7 +107,7 @@ fn the_longest_strings_fit() {
     }
     packer.put(65_535);
     let scratch = Scratch::new();
-    scratch.write("a.Z", packer.bytes);
+    scratch.write("a.Z", packer.bits.bytes);
     let longest_bytes: u64 = 65_536 - 255;
     let total_bytes = longest_bytes * (longest_bytes + 1) / 2 + longest_bytes;
     let listing = scratch.plica("gzip -lq a.Z").ok().text();
@@ -125,7 +122,7 @@ fn a_code_without_a_string_is_refused() {
     for codes in streams {
         let mut packer = Packer::new(0x90);
         codes.iter().for_each(|&code| packer.put(code));
-        scratch.write("a.Z", packer.bytes);
+        scratch.write("a.Z", packer.bits.bytes);
         scratch.plica("gzip -d a.Z").fails("stands for no string");
         assert_eq!(scratch.names("."), ["a.Z"]);
     }
@@ -195,7 +192,7 @@ fn the_library_names_each_defect_after_the_bytes_before_it() {
         (b"\x1f\x9d", b"", (ErrorKind::Truncated, 2)),
         (b"\x1f\x8b\x08", b"", (ErrorKind::NotLzw, 0)),
         (b"\x1f\x9d\x91a\0", b"", (ErrorKind::LzwCodesTooWide, 2)),
-        (&packer.bytes, b"aaaaaaaaa", (ErrorKind::InvalidLzwCode, 12)),
+        (&packer.bits.bytes, b"aaaaaaaaa", (ErrorKind::InvalidLzwCode, 12)),
     ];
     for (packed, output, defect) in cases {
         for buffer_bytes in [1, 100] {

@@ -6,8 +6,9 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, Stdio};
 
-use crate::gzip;
-use crate::support::{PLICA, Scratch, noise};
+use plica_kit::gzip::{gunzip, gzip, named_gzip};
+use plica_kit::inputs::noise;
+use plica_kit::scratch::{Scratch, plica_path};
 
 /// A sparse file of this size takes minutes to compress.
 const ENDLESS_BYTES: u64 = 1 << 38;
@@ -18,10 +19,6 @@ fn await_output(scratch: &Scratch, child: &mut Child) {
         assert_eq!(child.try_wait().unwrap(), None);
         std::thread::yield_now();
     }
-}
-
-fn named(name: &[u8]) -> Vec<u8> {
-    [b"\x1f\x8b\x08\x08\0\0\0\0\0\x03", name, b"\0", &gzip(b"contents")[10..]].concat()
 }
 
 #[test]
@@ -43,7 +40,7 @@ fn a_name_in_a_header_stays_in_the_folder() {
     ];
     for (name, expected) in names {
         let scratch = Scratch::new();
-        scratch.write("d/a.gz", named(name));
+        scratch.write("d/a.gz", named_gzip(name, b"contents"));
         scratch.plica("gzip -dNf d/a.gz").ok();
         assert_eq!(scratch.names("."), ["d", &format!("d/{expected}")]);
         assert_eq!(scratch.read(Path::new("d").join(expected)), b"contents");
@@ -56,9 +53,9 @@ fn a_name_in_a_header_replaces_nothing_unasked_and_follows_no_link() {
     let scratch = Scratch::new();
     scratch.write("precious", "old");
     scratch.link("d/link", "../precious");
-    scratch.write("d/a.gz", named(b"link"));
-    scratch.write("d/own.gz", named(b"own.gz"));
-    scratch.write("d/long.gz", named(&[b'n'; 5000]));
+    scratch.write("d/a.gz", named_gzip(b"link", b"contents"));
+    scratch.write("d/own.gz", named_gzip(b"own.gz", b"contents"));
+    scratch.write("d/long.gz", named_gzip(&[b'n'; 5000], b"contents"));
     let before = scratch.contents(".");
     scratch.plica("gzip -dN d/a.gz").ends(2, "already exists");
     scratch.plica("gzip -dNf d/own.gz").fails("same file");
@@ -72,7 +69,7 @@ fn a_name_in_a_header_replaces_nothing_unasked_and_follows_no_link() {
 #[test]
 fn a_name_in_a_header_is_printed_as_text() {
     let scratch = Scratch::new();
-    scratch.write("a.gz", named(b"\x1b[2J\n\x9b"));
+    scratch.write("a.gz", named_gzip(b"\x1b[2J\n\x9b", b"contents"));
     let escaped = r"\u{1b}[2J\n\x9b";
     assert!(scratch.plica("gzip -lN a.gz").ok().text().ends_with(&format!("% {escaped}\n")));
     scratch.plica("gzip -dNkv a.gz").ends(0, &format!("created {escaped}\n"));
@@ -134,7 +131,7 @@ fn an_input_that_is_changed_or_replaced_meanwhile_stays() {
         let scratch = Scratch::new();
         let mut endless = File::create(scratch.path("log")).unwrap();
         endless.set_len(ENDLESS_BYTES).unwrap();
-        let mut child = scratch.command(PLICA).args(["gzip", "log"]).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = scratch.plica_command().args(["gzip", "log"]).stderr(Stdio::piped()).spawn().unwrap();
         await_output(&scratch, &mut child);
         if is_replaced {
             // Alike in size and time.
@@ -160,7 +157,10 @@ fn a_closed_pipe_ends_it_by_sigpipe_without_a_word() {
     scratch.write("a.gz", gzip(b"text"));
     for flags in ["-c", "-dc", "-l", "-h"] {
         // With no reader left, and none that a child of another test could inherit.
-        let script = format!("mkfifo p; true < p & exec > p; wait; rm p; exec '{PLICA}' gzip {flags} a.gz");
+        let script = format!(
+            "mkfifo p; true < p & exec > p; wait; rm p; exec '{}' gzip {flags} a.gz",
+            plica_path().display()
+        );
         let output = scratch.command("sh").args(["-c", &script]).output().unwrap();
         assert_eq!((output.status.signal(), output.stderr), (Some(13), Vec::new()), "{flags}");
     }
@@ -173,7 +173,7 @@ fn it_does_not_read_its_own_output_or_walk_in_circles() {
     scratch.shell("plica gzip -c d/a >> d/a").fails("same file");
     scratch.link("d/one", ".");
     scratch.link("d/two", ".");
-    assert_eq!(crate::gunzip(&scratch.plica("gzip -rc d").fails("d/two: leads back").stdout), b"text");
+    assert_eq!(gunzip(&scratch.plica("gzip -rc d").fails("d/two: leads back").stdout), b"text");
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! ZIP archives of one entry, in the forms that streaming writers give them.
 
 use plica::{Format, Level};
-
-use crate::support::{Scratch, has, noise, prose};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
 
 #[derive(Clone, Copy, Debug)]
 struct Form {

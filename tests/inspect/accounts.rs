@@ -2,10 +2,10 @@
 
 use plica::inspect::BlockType;
 use plica::{Format, Level};
-
-use crate::builder::{Builder, lengths};
-use crate::inputs::Kind;
-use crate::support::{gzip, see};
+use plica_kit::deflate::{Builder, lengths};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::Kind;
+use plica_kit::inspect::see;
 
 #[test]
 fn the_parts_add_up_to_the_input() {

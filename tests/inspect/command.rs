@@ -1,15 +1,18 @@
 //! The table and the JSON.
 
+use std::fs::File;
 use std::io::Read;
 use std::process::Stdio;
 
 use plica::archive::{Entry, EntryKind, TarWriter};
 use plica::{Format, Level};
+use plica_kit::deflate::Builder;
+use plica_kit::gzip::{gzip, named_gzip};
+use plica_kit::inputs::Kind;
+use plica_kit::scratch::Scratch;
 use serde_json::json;
 
-use crate::builder::Builder;
-use crate::inputs::Kind;
-use crate::support::{Folder, gzip, named_gzip, run};
+use crate::run;
 
 fn textbook() -> Vec<u8> {
     Builder::default().fixed().literals(b"abba").copy(6, 4).copy(5, 3).literals(b"aa").end().finish()
@@ -21,9 +24,8 @@ fn squeezed(text: &str) -> Vec<String> {
 
 #[test]
 fn the_table_has_blocks_codes_and_tokens() {
-    let run = Folder::with("a.deflate", &textbook()).run(&["a.deflate", "--tokens", "--codes"]);
-    assert_eq!((run.status, &*run.stderr), (0, ""));
-    let lines = squeezed(&run.stdout);
+    let run = Scratch::holding("a.deflate", textbook()).plica("inspect a.deflate --tokens --codes").ok();
+    let lines = squeezed(&run.text());
     for line in [
         "a.deflate: raw DEFLATE",
         "96 \"`\" 8 10010000 97 \"a\" 8 10010001 98 \"b\" 8 10010010",
@@ -31,7 +33,7 @@ fn the_table_has_blocks_codes_and_tokens() {
         "bit 35 position 4 12 bits match \"abbaab\", length 6 [260], distance 4 [3]",
         "0 fixed 0 88 17 5.18 3 48 14 10 7 6",
     ] {
-        assert!(lines.iter().any(|found| found == line), "{line} in {}", run.stdout);
+        assert!(lines.iter().any(|found| found == line), "{line} in {}", run.text());
     }
 }
 
@@ -78,7 +80,7 @@ fn json_has_these_fields() {
             "detail": "the Adler-32 is given as 00000000, but the data has 2df505bf",
             "rule": "the trailer holds the Adler-32 of the data"},
     });
-    assert_eq!((run.status, run.json()), (1, expected));
+    assert_eq!((run.status, run.json()), (Some(1), expected));
 }
 
 #[test]
@@ -94,7 +96,7 @@ fn json_stays_valid_wherever_the_input_is_cut() {
         let fault = &run.json()["fault"];
         assert_eq!(
             (run.status, &fault["code"], &fault["offset_bits"]),
-            (1, &json!("truncated"), &json!(8 * cut))
+            (Some(1), &json!("truncated"), &json!(8 * cut))
         );
     }
 }
@@ -104,15 +106,15 @@ fn a_fault_ends_the_table_with_its_bit_and_rule() {
     let run = run(&Builder::default().fixed().literals(b"a").copy(3, 2).end().finish(), &["--format", "raw"]);
     let fault =
         "bit 18 (byte 2, bit 2): a match of length 3 has distance 2, at position 1 of its member's data";
-    assert!(squeezed(&run.stdout).contains(&"0 fixed 0 11 1 11.00 3 8 0 0 0 0 up to the fault".into()));
-    assert!(run.stdout.contains(&format!("Fault at {fault}.\nRule (RFC 1951 §3.2.3): ")), "{}", run.stdout);
-    assert_eq!((run.status, run.stderr), (1, format!("plica: standard input: {fault}\n")));
+    assert!(squeezed(&run.text()).contains(&"0 fixed 0 11 1 11.00 3 8 0 0 0 0 up to the fault".into()));
+    assert!(run.text().contains(&format!("Fault at {fault}.\nRule (RFC 1951 §3.2.3): ")), "{}", run.text());
+    assert_eq!((run.status, run.stderr), (Some(1), format!("plica: standard input: {fault}\n")));
 }
 
 #[test]
 fn every_member_has_its_rows_and_names_stay_text() {
-    let stream = [named_gzip(b"a\x1b[2J\n\xe2\x80\xae\xff"), gzip(b"b"), vec![0; 2]].concat();
-    let lines = squeezed(&run(&stream, &[]).stdout);
+    let stream = [named_gzip(b"a\x1b[2J\n\xe2\x80\xae\xff", b""), gzip(b"b"), vec![0; 2]].concat();
+    let lines = squeezed(&run(&stream, &[]).text());
     assert_eq!(
         lines.iter().filter(|line| line.starts_with("gzip")).collect::<Vec<_>>(),
         [
@@ -124,7 +126,7 @@ fn every_member_has_its_rows_and_names_stay_text() {
         ]
     );
     let run = run(&stream, &["--json"]);
-    assert!(!run.stdout.contains(['\x1b', '\u{202e}']));
+    assert!(!run.text().contains(['\x1b', '\u{202e}']));
     assert_eq!(run.json()["members"][0]["header"]["name_hex"], "611b5b324a0ae280aeff");
 }
 
@@ -143,7 +145,7 @@ fn what_is_not_recognised_is_explained() {
     ] {
         let run = run(input, arguments);
         assert!(
-            run.status == status && run.stderr.contains(words) && run.stdout.is_empty(),
+            run.status == Some(status) && run.stderr.contains(words) && run.text().is_empty(),
             "{}",
             run.stderr
         );
@@ -152,11 +154,14 @@ fn what_is_not_recognised_is_explained() {
 
 #[test]
 fn a_closed_pipe_is_quiet() {
-    let folder =
-        Folder::with("a", &plica::compress(&Kind::Text.generate(300_000, 1), Format::Zlib, Level::default()));
+    let scratch = Scratch::holding(
+        "a",
+        plica::compress(&Kind::Text.generate(300_000, 1), Format::Zlib, Level::default()),
+    );
     for arguments in [&["--tokens"][..], &["--tokens", "--json"]] {
-        let mut child =
-            folder.command(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut command = scratch.plica_command();
+        command.arg("inspect").args(arguments).stdin(File::open(scratch.path("a")).unwrap());
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(1), &b""[..]));

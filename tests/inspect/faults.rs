@@ -1,10 +1,10 @@
 //! A damaged stream is shown up to its fault, which has the decompressor's verdict and an exact bit.
 
 use plica::{ErrorKind, Format, Level};
-
-use crate::builder::{Builder, Run, lengths};
-use crate::inputs::Kind;
-use crate::support::{gzip, see};
+use plica_kit::deflate::{Builder, Run, lengths};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::Kind;
+use plica_kit::inspect::see;
 
 #[track_caller]
 fn assert_fault(stream: &[u8], format: Format, (kind, offset_bits, words): (ErrorKind, u64, &str)) {

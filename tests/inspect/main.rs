@@ -1,19 +1,19 @@
 //! `plica::inspect` and `plica inspect`.
 
 mod accounts;
-#[allow(dead_code)]
-#[path = "../codec/support/builder.rs"]
-mod builder;
 mod command;
 mod faults;
-#[allow(dead_code)]
-#[path = "../codec/support/inputs.rs"]
-mod inputs;
 mod page;
-mod seen;
-mod support;
 mod tables;
 mod zip;
-#[allow(dead_code)]
-#[path = "../zip/builder.rs"]
-mod zip_builder;
+
+use std::fs::File;
+
+use plica_kit::scratch::{Run, Scratch};
+
+/// Runs `plica inspect` on standard input.
+fn run(input: &[u8], arguments: &[&str]) -> Run {
+    let scratch = Scratch::holding("input", input);
+    let stdin = File::open(scratch.path("input")).unwrap();
+    Run::of(scratch.plica_command().arg("inspect").args(arguments).stdin(stdin))
+}

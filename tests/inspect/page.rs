@@ -1,14 +1,14 @@
 //! The web page: what it holds, and how it is written.
 
-use std::fs;
-
+use plica_kit::deflate::Builder;
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::Kind;
+use plica_kit::scratch::{Run, Scratch};
+use plica_kit::zip::{Member, deflated, zip};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::builder::Builder;
-use crate::inputs::Kind;
-use crate::support::{Folder, gzip, run};
-use crate::zip_builder::{Member, deflated, zip};
+use crate::run;
 
 fn between<'a>(html: &'a str, start: &str, end: &str) -> &'a str {
     html.split_once(start).unwrap().1.split_once(end).unwrap().0
@@ -62,17 +62,17 @@ fn the_window_holds_its_tokens_and_their_sources() {
         (&["--window", "790000:"], [790_000, 800_000], "wanted"),
         (&["--window", "1G:10"], [799_990, 800_000], "past_end"),
     ] {
-        let report = report(&run(&stream, &[&["--html", "-"], window].concat()).stdout);
+        let report = report(&run(&stream, &[&["--html", "-"], window].concat()).text());
         assert_eq!(
             (check_window(&report["window"], &data), &report["window"]["reason"]),
             (range, &json!(reason))
         );
     }
     let run = run(&stream[..stream.len() - 5000], &["--html", "-"]);
-    let report = report(&run.stdout);
+    let report = report(&run.text());
     let end = report["totals"]["data_bytes"].as_u64().unwrap() as usize;
     assert_eq!(check_window(&report["window"], &data), [end - 65_536, end]);
-    assert_eq!((run.status, &report["fault"]["code"]), (1, &json!("truncated")));
+    assert_eq!((run.status, &report["fault"]["code"]), (Some(1), &json!("truncated")));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn the_overview_is_bounded_and_loses_nothing() {
         builder.fixed().literals(b"ab").copy(40, 2).end().stored(b"");
     }
     let stream = builder.finish();
-    let html = run(&stream, &["--format", "raw", "--html", "-"]).stdout;
+    let html = run(&stream, &["--format", "raw", "--html", "-"]).text();
     assert!(html.len() < 500_000, "{} bytes", html.len());
     let overview = &report(&html)["overview"];
     let groups = overview["groups"].as_array().unwrap();
@@ -104,7 +104,7 @@ fn the_overview_is_bounded_and_loses_nothing() {
 fn nothing_from_the_input_is_markup() {
     let hostile = "</script><!--<script><img src=x onerror=alert(1)>\u{202e}\x1b";
     let page = |text: &str| {
-        run(&zip(&[Member { name: text.into(), ..deflated(text.as_bytes()) }]), &["--html", "-"]).stdout
+        run(&zip(&[Member { name: text.into(), ..deflated(text.as_bytes()) }]), &["--html", "-"]).text()
     };
     let [html, tame] = [hostile, "tame"].map(page);
     let [data, tame_data] = [&html, &tame].map(|html| between(html, "id=\"report\">", "</script>"));
@@ -118,7 +118,7 @@ fn nothing_from_the_input_is_markup() {
 
 #[test]
 fn the_policy_allows_only_the_pages_own_script_and_style() {
-    let html = run(&gzip(b"a"), &["--html", "-"]).stdout;
+    let html = run(&gzip(b"a"), &["--html", "-"]).text();
     assert!(html.contains("content=\"default-src 'none'; "));
     for tag in ["script", "style"] {
         let hash = from_base64(between(&html, &format!("{tag}-src 'sha256-"), "'"));
@@ -128,25 +128,22 @@ fn the_policy_allows_only_the_pages_own_script_and_style() {
 
 #[test]
 fn a_file_is_replaced_only_by_force_and_only_by_a_whole_page() {
-    let folder = Folder::with("a.gz", &gzip(b"a"));
-    let path = folder.0.path().join("a.html");
-    fs::write(&path, "old").unwrap();
+    let scratch = Scratch::holding("a.gz", gzip(b"a"));
+    scratch.write("a.html", "old");
     for (arguments, words) in [
-        (&["a.gz", "--html", "a.html"][..], "--force replaces it"),
-        (&["a.gz", "--html", "a.gz", "--force"], "both the input and the output"),
-        (&["a.gz", "--html", "a.html", "--force", "--entry", "b"], "--entry"),
+        ("a.html", "--force replaces it"),
+        ("a.gz --force", "both the input and the output"),
+        ("a.html --force --entry b", "--entry"),
     ] {
-        let run = folder.run(arguments);
-        assert!(run.status > 0 && run.stderr.contains(words), "{}", run.stderr);
-        assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder.0).unwrap().count()), (b"old".into(), 2));
+        let run = scratch.plica(&format!("inspect a.gz --html {arguments}"));
+        assert!(run.status > Some(0) && run.stderr.contains(words), "{}", run.stderr);
+        assert_eq!(
+            (scratch.read("a.html"), scratch.path(".").read_dir().unwrap().count()),
+            (b"old".into(), 2)
+        );
     }
-    let run = folder.run(&[
-        folder.0.path().join("a.gz").to_str().unwrap(),
-        "--html",
-        "a.html",
-        "--force",
-        "--json",
-    ]);
-    assert_eq!((run.status, &run.json()["totals"]["data_bytes"]), (0, &json!(1)));
-    assert_eq!(report(&fs::read_to_string(&path).unwrap())["title"], "a.gz");
+    let arguments = ["inspect", "--html", "a.html", "--force", "--json"];
+    let run = Run::of(scratch.plica_command().args(arguments).arg(scratch.path("a.gz")));
+    assert_eq!((run.status, &run.json()["totals"]["data_bytes"]), (Some(0), &json!(1)));
+    assert_eq!(report(str::from_utf8(&scratch.read("a.html")).unwrap())["title"], "a.gz");
 }

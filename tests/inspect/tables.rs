@@ -2,9 +2,8 @@
 
 use plica::Format;
 use plica::inspect::{Codeword, TokenKind};
-
-use crate::builder::{Builder, Run, lengths};
-use crate::support::see;
+use plica_kit::deflate::{Builder, Run, lengths};
+use plica_kit::inspect::see;
 
 fn digits(code: &[Codeword]) -> Vec<String> {
     code.iter().map(|word| format!("{:01$b}", word.code.unwrap(), word.code_bits.into())).collect()

@@ -1,14 +1,11 @@
 //! Entries of ZIP archives.
 
+use plica_kit::deflate::Builder;
+use plica_kit::zip::read::decode;
+use plica_kit::zip::{ENCRYPTED, Member, deflated, file, named, packed, zip};
 use serde_json::json;
 
-use crate::builder::Builder;
-use crate::support::run;
-use crate::zip_builder::{ENCRYPTED, Member, deflated, file, packed, zip};
-
-fn named(name: &str, member: Member) -> Member {
-    Member { name: name.into(), ..member }
-}
+use crate::run;
 
 #[test]
 fn the_only_file_needs_no_name() {
@@ -42,7 +39,7 @@ fn each_refusal_gives_its_reason() {
         (&["--entry", "a\\u{1b}"], 0, ""),
     ] {
         let run = run(&archive, arguments);
-        assert!(run.status == status && run.stderr.contains(words), "{arguments:?}: {}", run.stderr);
+        assert!(run.status == Some(status) && run.stderr.contains(words), "{arguments:?}: {}", run.stderr);
     }
 }
 
@@ -56,7 +53,7 @@ fn the_directory_is_checked_as_in_extracting() {
         (Member { data: [&sound.data[..], b"rest"].concat(), ..sound.clone() }, json!(null)),
         (packed(8, b"", Vec::new()), json!(null)),
     ] {
-        assert_eq!(crate::zip_builder::decode(&member, "").is_ok(), code.is_null());
+        assert_eq!(decode(&member, "").is_ok(), code.is_null());
         assert_eq!(run(&zip(&[member]), &["--json"]).json()["fault"]["code"], code);
     }
 }
@@ -80,6 +77,6 @@ fn deflate64_has_its_long_lengths_and_distances() {
         (&token["distance"]["symbol"], &token["size_bits"], &report["fault"]),
         (&json!(31), &json!(43), &json!(null))
     );
-    let page = crate::page::report(&run(&archive, &["--html", "-", "--window", "393230:1"]).stdout);
+    let page = crate::page::report(&run(&archive, &["--html", "-", "--window", "393230:1"]).text());
     assert_eq!(page["window"]["bytes_start"], 3 + 5 * 65_538 - 65_536 - 64);
 }

@@ -1,7 +1,8 @@
 //! The archives that the command writes, and the JSON that it prints.
 
-use crate::inputs::{Kind, mixture};
-use crate::support::Scratch;
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::scratch::Scratch;
+
 use crate::{assert_pinned, hash};
 
 /// One dynamic block as zlib writes it, so that the pins of `inspect` do not depend on our compressor.

@@ -5,14 +5,7 @@
 
 #[cfg(all(unix, feature = "cli"))]
 mod command;
-#[allow(dead_code)]
-#[path = "../codec/support/inputs.rs"]
-mod inputs;
 mod streams;
-#[cfg(all(unix, feature = "cli"))]
-#[allow(dead_code)]
-#[path = "../command/support.rs"]
-mod support;
 
 use std::fs;
 use std::path::Path;

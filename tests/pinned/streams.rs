@@ -4,8 +4,8 @@ use std::io::Write;
 
 use plica::write::Encoder;
 use plica::{Compressor, Format, Level, adaptive};
+use plica_kit::inputs::{Kind, mixture};
 
-use crate::inputs::{Kind, mixture};
 use crate::{assert_pinned, hash};
 
 fn encode(compressor: Compressor, pieces: &[&[u8]]) -> Vec<u8> {

@@ -1,10 +1,11 @@
 //! Wrong counts and comment lengths, and entries that are there twice.
 
 use plica::archive::{Notice, ZipArchive};
+use plica_kit::scratch::Scratch;
+use plica_kit::zip::read::names;
+use plica_kit::zip::{Layout, Member, deflated, fields, file, zip};
 
-use crate::builder::{Layout, Member, deflated, fields, file, names, zip};
 use crate::encryption::under_aes;
-use crate::support::Scratch;
 
 fn members() -> [Member; 3] {
     [file("a", "1"), file("b", zip(&[file("inner", "x")])), file("c", "3")]

@@ -1,10 +1,12 @@
 //! ZipCrypto and WinZip AES, read through the library.
 
 use plica::archive::{Entry, EntryKind, Error, ZipArchive, ZipOptions, ZipWriter};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::read::{all_contents, contents_of, decode};
+use plica_kit::zip::{DESCRIPTOR, ENCRYPTED, Member, deflated, file, zip};
 
-use crate::builder::{DESCRIPTOR, ENCRYPTED, Member, all_contents, contents_of, decode, deflated, file, zip};
 use crate::methods::by_7z;
-use crate::support::{Scratch, has, noise, prose};
 
 /// APPNOTE 6.1, with a preamble that ends in `check_byte`.
 fn under_zip_crypto(member: Member, password: &[u8], check_byte: u8, seed: u64) -> Member {

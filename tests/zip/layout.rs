@@ -1,11 +1,10 @@
 //! Where the records are, and what surrounds them.
 
 use plica::archive::{Error, ZipArchive};
-
-use crate::builder::{
-    DESCRIPTOR, Layout, Member, all_contents, contents_of, deflated, extra, fields, file, packed, zip,
-};
-use crate::support::{Scratch, noise, prose};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::zip::read::{all_contents, contents_of};
+use plica_kit::zip::{DESCRIPTOR, Layout, Member, deflated, extra, fields, file, packed, zip};
 
 fn members() -> [Member; 2] {
     [file("one", "first"), file("two", "second")]

@@ -1,8 +1,11 @@
 //! Shrink, Reduce and Implode.
 
-use crate::builder::{Member, decode, packed, zip};
-use crate::legacy_encoders::{Bits, imploded, reduced, shrunk};
-use crate::support::{Scratch, has, noise, prose};
+use plica_kit::bits::Bits;
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::legacy::{imploded, reduced, shrunk};
+use plica_kit::zip::read::decode;
+use plica_kit::zip::{Member, packed, zip};
 
 /// It begins with a match that reaches before the start, and has runs, repeats and every byte.
 fn mixture() -> Vec<u8> {

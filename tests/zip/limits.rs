@@ -1,10 +1,12 @@
 //! Declared sizes and counts that would cost too much if they were believed.
 
 use plica::archive::{Error, ZipArchive};
+use plica_kit::inputs::prose;
+use plica_kit::scratch::{Run, Scratch, has};
+use plica_kit::zip::read::decode;
+use plica_kit::zip::{Layout, Member, file, packed, zip};
 
-use crate::builder::{Layout, Member, decode, file, packed, zip};
 use crate::methods::{by_7z, filtered};
-use crate::support::{Run, Scratch, has, prose};
 
 /// Decodes with 200 MB of address space, which is less than one dictionary at the limit.
 pub fn decode_in_little_memory(members: &[Member]) -> Run {

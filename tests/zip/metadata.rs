@@ -3,9 +3,9 @@
 use std::time::{Duration, UNIX_EPOCH};
 
 use plica::archive::{Entry, EntryKind, NameEncoding, ZipArchive, ZipOptions};
-
-use crate::builder::{DOS, Member, UTF8, extra, fields, file, names, zip};
-use crate::support::Scratch;
+use plica_kit::scratch::Scratch;
+use plica_kit::zip::read::names;
+use plica_kit::zip::{DOS, Member, UTF8, extra, fields, file, zip};
 
 fn from_dos(name: &[u8]) -> Member {
     Member { host: DOS, ..file(name, "") }

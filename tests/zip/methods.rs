@@ -3,10 +3,12 @@
 use std::sync::Mutex;
 
 use plica::archive::{Error, ZipArchive};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::read::{contents_of, decode};
+use plica_kit::zip::{Member, file, packed, zip};
 
-use crate::builder::{Member, contents_of, decode, file, packed, zip};
 use crate::reading::Watched;
-use crate::support::{Scratch, has, noise, prose};
 
 pub const SEVEN_ZIP_METHODS: [&str; 6] = ["Deflate64", "BZip2", "LZMA", "LZMA:eos=off", "XZ", "PPMd"];
 

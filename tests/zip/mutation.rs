@@ -5,13 +5,15 @@ use std::sync::Mutex;
 
 use plica::archive::{Error, ReadAt, TarReader, ZipArchive, ZipOptions, ZipStreamReader};
 use plica::files::{self, Cause, ExtractOptions, Report};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::legacy::{imploded, reduced, shrunk};
+use plica_kit::zip::read::{contents_of, decode};
+use plica_kit::zip::{Layout, Member, deflated, file, packed, zip};
 
-use crate::builder::{Layout, Member, contents_of, decode, deflated, file, packed, zip};
-use crate::legacy_encoders::{imploded, reduced, shrunk};
 use crate::limits::decode_in_little_memory;
 use crate::methods::{SEVEN_ZIP_METHODS, by_7z, filtered};
 use crate::reading::Watched;
-use crate::support::{Scratch, has, noise, prose};
 
 /// Of each sample. `PLICA_MUTANTS` asks for more.
 fn mutant_count() -> u64 {

@@ -1,6 +1,6 @@
 //! How the command comes by a password.
 
-use crate::support::{Run, Scratch, has};
+use plica_kit::scratch::{Run, Scratch, has};
 
 /// Runs a shell command on a terminal, types the other arguments at its prompts, and prints the screen.
 const TERMINAL: &str = r#"

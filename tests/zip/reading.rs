@@ -5,9 +5,9 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use plica::archive::{Error, ReadAt, ZipArchive};
-
-use crate::builder::{Member, contents_of, deflated, file, zip};
-use crate::support::{LARGE_BYTES, noise, prose};
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::zip::read::contents_of;
+use plica_kit::zip::{Member, deflated, file, zip};
 
 /// Notes what is read, and fails at one byte.
 pub struct Watched<'a> {

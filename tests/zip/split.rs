@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use plica::archive::{Error, ReadAt, ZipArchive};
 use plica::files::SplitFile;
-
-use crate::builder::{Layout, Member, all_contents, file, zip};
-use crate::support::{Scratch, has, noise};
+use plica_kit::inputs::noise;
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::read::all_contents;
+use plica_kit::zip::{Layout, Member, file, zip};
 
 fn members() -> Vec<Member> {
     let mut members: Vec<_> = (0..12).map(|number| file(number.to_string(), noise(900, number))).collect();

@@ -3,23 +3,15 @@
 use std::io::{self, BufRead, BufReader, Read};
 
 use plica::archive::{EntryKind, Error, Notice, ZipMethod, ZipStreamReader};
-
-use crate::builder::{DESCRIPTOR, ENCRYPTED, Layout, Member, deflated, fields, file, packed, zip};
-use crate::support::{noise, prose};
-
-fn streamed(member: Member, signature: &[u8], width: usize) -> Member {
-    let sums = fields(&[(4, member.crc32.into()), (width, member.data.len() as u64), (width, member.size)]);
-    Member { flags: DESCRIPTOR, trailer: [signature, &sums].concat(), ..member }
-}
+use plica_kit::inputs::{noise, prose};
+use plica_kit::zip::{ENCRYPTED, Layout, Member, deflated, fields, file, packed, streamed, zip};
 
 /// The contents, stored and deflated, with each form of descriptor that can be found.
 fn forms(contents: &[u8]) -> Vec<Member> {
     let mut members = vec![file("a", contents), deflated(contents)];
     for width in [4, 8] {
-        members.push(streamed(file("a", contents), b"PK\x07\x08", width));
-        members.extend(
-            [&b"PK\x07\x08"[..], b""].map(|signature| streamed(deflated(contents), signature, width)),
-        );
+        members.push(streamed(file("a", contents), true, width));
+        members.extend([true, false].map(|is_signed| streamed(deflated(contents), is_signed, width)));
     }
     members
 }
@@ -55,7 +47,7 @@ fn entries_are_described_and_may_be_left_unread() {
     let members = [
         packed(8, b"", Vec::new()),
         file("folder/", ""),
-        streamed(deflated(&prose(500_000, 1)), b"", 4),
+        streamed(deflated(&prose(500_000, 1)), false, 4),
         Member { method: 12, ..file("other", "abc") },
         Member { flags: ENCRYPTED, ..file("locked", "abc") },
         file("last", "end"),
@@ -84,7 +76,7 @@ fn entries_are_described_and_may_be_left_unread() {
 #[test]
 fn a_wrong_checksum_or_size_is_final_even_if_the_entry_is_not_read() {
     let wrong = || Member { crc32: 7, ..deflated(b"text") };
-    for member in [wrong(), streamed(wrong(), b"PK\x07\x08", 4), Member { size: 5, ..deflated(b"text") }] {
+    for member in [wrong(), streamed(wrong(), true, 4), Member { size: 5, ..deflated(b"text") }] {
         let bytes = zip(&[member, file("b", "more")]);
         assert!(matches!(all_contents(&bytes[..]), Err(Error::Checksum { .. } | Error::Damaged { .. })));
         let mut archive = ZipStreamReader::new(&bytes[..]);

@@ -2,9 +2,8 @@
 
 use plica::archive::{EntryKind, Error, ZipArchive};
 use plica::files::{ExtractOptions, extract_to_writer};
-
-use crate::builder::{DOS, Member, UTF8, extra, fields, file, zip};
-use crate::support::Scratch;
+use plica_kit::scratch::Scratch;
+use plica_kit::zip::{DOS, Member, UTF8, extra, fields, file, zip};
 
 fn named(local: impl AsRef<[u8]>, central: impl AsRef<[u8]>, contents: &str) -> Member {
     Member { central_name: Some(central.as_ref().into()), ..file(local, contents) }

@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 
 use plica::archive::{Error, ReadAt, ZipArchive};
-
-use crate::builder::{Member, contents_of, fields, file};
+use plica_kit::zip::read::contents_of;
+use plica_kit::zip::{Member, fields, file};
 
 const GIB: u64 = 1 << 30;
 

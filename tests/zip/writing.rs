@@ -6,9 +6,10 @@ use std::io::{self, Cursor, ErrorKind, Read, Write};
 use std::time::{Duration, UNIX_EPOCH};
 
 use plica::archive::{Entry, EntryKind, ZipArchive, ZipMethod, ZipWriter};
-
-use crate::builder::{Member, all_contents, names};
-use crate::support::{LARGE_BYTES, Scratch, has, noise, prose};
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::Member;
+use plica_kit::zip::read::{all_contents, names};
 
 fn file(name: &str) -> Entry {
     Entry::new(name, EntryKind::File)

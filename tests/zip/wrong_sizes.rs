@@ -1,23 +1,15 @@
 //! Headers with wrong sizes. The contents come out if their checksum proves them.
 
 use plica::archive::ZipArchive;
+use plica_kit::inputs::{LARGE_BYTES, noise, prose};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::read::contents_of;
+use plica_kit::zip::{Member, deflated, file, named, packed, streamed};
 
-use crate::builder::{DESCRIPTOR, Member, contents_of, deflated, fields, file, packed};
 use crate::encryption::{under_aes, with_crc32_check};
 use crate::methods::{by_7z, filtered};
-use crate::support::{LARGE_BYTES, Scratch, has, noise, prose};
 
 const NOTICE: &str = "declare wrong sizes";
-
-fn named(name: impl ToString, member: Member) -> Member {
-    Member { name: name.to_string().into(), ..member }
-}
-
-fn streamed(member: Member) -> Member {
-    let values = [(4, member.crc32.into()), (4, member.data.len() as u64), (4, member.size)];
-    let trailer = [&b"PK\x07\x08"[..], &fields(&values)].concat();
-    Member { flags: member.flags | DESCRIPTOR, trailer, ..member }
-}
 
 /// With each size right, too small, too large and zero, but never with both right.
 fn missized(sound: &Member) -> Vec<Member> {
@@ -49,7 +41,7 @@ fn stored_and_deflated_data_of_any_length() {
     for contents in [prose(3000, 1), noise(LARGE_BYTES / 2, 1)] {
         for sound in [file("a", &contents), deflated(&contents)] {
             assert_all_come_out(&missized(&sound), &contents);
-            assert_all_come_out(&missized(&streamed(sound)), &contents);
+            assert_all_come_out(&missized(&streamed(sound, true, 4)), &contents);
         }
     }
 }
@@ -93,7 +85,7 @@ fn what_no_checksum_proves_stays_refused() {
         Member { crc32: 0, central_compressed: Some(0), ..file("a", &text) },
         Member { size: 0, crc32: 0, ..file("a", &stream_and_more) },
         Member { crc32: 0, ..packed(8, &text, stream_and_more) },
-        streamed(Member { crc32: 0, ..file("a", "four") }),
+        streamed(Member { crc32: 0, ..file("a", "four") }, true, 4),
         file("a/", "x"),
         Member { crc32: 0, central_compressed: Some(0), ..file("a/", &text) },
     ] {
@@ -121,7 +113,7 @@ fn empty_entries() {
     for (member, is_folder) in [
         (leftover, false),
         (Member { central_compressed: Some(4096), ..sized.clone() }, true),
-        (streamed(sized.clone()), true),
+        (streamed(sized.clone(), true, 4), true),
         (Member { size: 4096, ..named("d/", deflated(b"")) }, true),
         (sized, true),
     ] {
@@ -154,7 +146,8 @@ fn the_limit_holds_on_what_is_written_at_any_thread_count() {
 
 #[test]
 fn bytes_that_were_written_in_excess_are_a_failure() {
-    let member = Member { size: 12, central_compressed: Some(12), ..streamed(file("a", "contents")) };
+    let member =
+        Member { size: 12, central_compressed: Some(12), ..streamed(file("a", "contents"), true, 4) };
     let scratch = Scratch::holding_zip(&[member]);
     scratch.plica("extract a.zip --stdout").fails("ends after 8 of the declared 12");
     scratch.plica("extract a.zip -C out").ends(0, NOTICE);

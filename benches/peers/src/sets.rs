@@ -1,10 +1,9 @@
 //! The data that is timed.
 
-use std::fs;
-use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use plica_kit::corpus;
 
 pub struct File {
     pub name: String,
@@ -22,30 +21,15 @@ pub struct Set {
 impl Set {
     /// Reads at most `limit_bytes` of each wanted file directly in `folder`, in order of name, leaving out empty ones.
     pub fn load(folder: &Path, limit_bytes: u64, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
-        let unreadable = |path: &Path| format!("cannot read {}", path.display());
-        let mut files = Vec::new();
-        for entry in fs::read_dir(folder).with_context(|| unreadable(folder))? {
-            let path = entry.with_context(|| unreadable(folder))?.path();
-            let mut data = Vec::new();
-            if path.is_file() && is_wanted(&last_name(&path)) {
-                fs::File::open(&path)
-                    .and_then(|file| file.take(limit_bytes).read_to_end(&mut data))
-                    .with_context(|| unreadable(&path))?;
-            }
-            if !data.is_empty() {
-                files.push(File { name: last_name(&path), data, stream: None });
-            }
-        }
+        let mut files =
+            corpus::read(folder, limit_bytes).with_context(|| format!("cannot read {}", folder.display()))?;
+        files.retain(|(name, _)| is_wanted(name));
         ensure!(!files.is_empty(), "{} holds no file with data", folder.display());
-        files.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(Self { name: last_name(folder), files })
+        let files = files.into_iter().map(|(name, data)| File { name, data, stream: None }).collect();
+        Ok(Self { name: corpus::last_name(folder), files })
     }
 
     pub fn total_bytes(&self) -> usize {
         self.files.iter().map(|file| file.data.len()).sum()
     }
-}
-
-fn last_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().replace(char::is_control, "?")
 }

@@ -1,9 +1,10 @@
 //! Stale, damaged and forged indexes.
 
+use plica_kit::gzip::gzip_at;
+use plica_kit::inputs::{Kind, Random};
 use twox_hash::XxHash3_64;
 
 use super::*;
-use crate::support::inputs::{Kind, Random};
 
 const FOOTER_BYTES: usize = 49;
 
@@ -46,7 +47,7 @@ fn a_later_version_is_told_from_damage() {
 #[test]
 fn every_changed_byte_of_the_file_is_found() {
     let data = Kind::Text.generate(14_000, 1);
-    let file = gzip(&data, 6);
+    let file = gzip_at(&data, 6);
     let index = build(spaced(4096), &file);
     for place in 0..file.len() {
         let mut changed = file.clone();
@@ -61,15 +62,15 @@ fn every_changed_byte_of_the_file_is_found() {
 #[test]
 fn a_sound_file_of_equal_size_that_differs_before_the_range_is_found() {
     let (front, back) = (Kind::Noise.generate(9_000, 1), Kind::Noise.generate(9_000, 2));
-    let one = |middle: &[u8]| gzip(&[&front, middle, &back].concat(), 0);
-    let three = |middle: &[u8]| [&gzip(&front, 0), middle, &gzip(&back, 0)].concat();
+    let one = |middle: &[u8]| gzip_at(&[&front, middle, &back].concat(), 0);
+    let three = |middle: &[u8]| [&gzip_at(&front, 0), middle, &gzip_at(&back, 0)].concat();
     // As long as `stored`, but with more contents, so that all after it moves.
-    let packed = gzip(&[7; 5_000], 6);
-    let stored = gzip(&vec![7; packed.len() - 23], 0);
+    let packed = gzip_at(&[7; 5_000], 6);
+    let stored = gzip_at(&vec![7; packed.len() - 23], 0);
     for (old, new) in [
         (one(b"old"), one(b"new")),
         (three(&stored), three(&packed)),
-        (three(&gzip(b"old", 0)), three(&gzip(b"new", 0))),
+        (three(&gzip_at(b"old", 0)), three(&gzip_at(b"new", 0))),
     ] {
         assert_eq!(old.len(), new.len());
         let index = build(spaced(1024).with_stamp(b"old"), &old);
@@ -160,7 +161,7 @@ fn a_forged_index_causes_no_panic_and_no_wrong_byte_in_a_whole_decode() {
 #[test]
 fn a_whole_decode_checks_the_trailers_itself() {
     let data = Kind::Text.generate(20_000, 5);
-    let mut file = [gzip(&data, 0), gzip(&data, 0)].concat();
+    let mut file = [gzip_at(&data, 0), gzip_at(&data, 0)].concat();
     let mut parts = Parts::of(&build(spaced(8192), &file));
     file[10_000] ^= 1;
     // The forged hash vouches for the changed span, which lies before the one with the trailer.

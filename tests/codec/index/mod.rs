@@ -8,12 +8,7 @@ use std::num::NonZeroUsize;
 
 use plica::index::{Builder, ParallelReader, Reader};
 use plica::{ErrorKind, Format};
-
-use crate::support::level;
-
-fn gzip(data: &[u8], level_number: u8) -> Vec<u8> {
-    plica::compress(data, Format::Gzip, level(level_number))
-}
+use plica_kit::level;
 
 fn build(builder: Builder, gzip: &[u8]) -> Vec<u8> {
     let mut index = Vec::new();

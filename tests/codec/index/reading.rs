@@ -1,14 +1,15 @@
 //! Sound files with sound indexes.
 
+use plica_kit::gzip::gzip_at;
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::peers::zlib_rs_encode;
+use plica_kit::strategies::{recipe, seeded};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use zlib_rs::Strategy::{Default, Fixed, HuffmanOnly, Rle};
 
 use super::*;
-use crate::support::inputs::{Kind, mixture};
-use crate::support::peers::zlib_rs_encode;
-use crate::support::strategies::{recipe, seeded};
 
 const MAX_SPAN_SOURCE_BYTES: usize = 4 << 20;
 
@@ -50,9 +51,9 @@ fn version_1_is_read() {
 #[test]
 fn a_span_may_end_at_any_byte_of_a_header_block_or_trailer() {
     let text = Kind::Text.generate(300, 1);
-    let rest = [gzip(&text[..9], 0), gzip(&text, 6), gzip(b"", 6), vec![0; 3]].concat();
+    let rest = [gzip_at(&text[..9], 0), gzip_at(&text, 6), gzip_at(b"", 6), vec![0; 3]].concat();
     let contents = [&text[..9], &text].concat();
-    let empty = gzip(b"", 6);
+    let empty = gzip_at(b"", 6);
     for back_bytes in 0..rest.len() {
         // An empty member with a long name comes first.
         let name = vec![b'n'; MAX_SPAN_SOURCE_BYTES - back_bytes - empty.len() - 1];
@@ -68,7 +69,7 @@ fn a_span_may_end_at_any_byte_of_a_header_block_or_trailer() {
 fn stored_member(member_bytes: usize) -> (Vec<u8>, Vec<u8>) {
     let block_count = (member_bytes - 18).div_ceil(65_540);
     let data = vec![b's'; member_bytes - 18 - 5 * block_count];
-    let mut member = gzip(b"", 6)[..10].to_vec();
+    let mut member = gzip_at(b"", 6)[..10].to_vec();
     for (number, block) in data.chunks(65_535).enumerate() {
         let length = block.len() as u16;
         member.push(u8::from(number + 1 == block_count));
@@ -82,16 +83,16 @@ fn stored_member(member_bytes: usize) -> (Vec<u8>, Vec<u8>) {
 
 #[test]
 fn megabytes_without_contents_are_passed() {
-    let empties = gzip(b"", 6).repeat(230_000);
-    let file = [gzip(b"first ", 6), empties, gzip(b"last", 6), vec![0; 9 << 20]].concat();
+    let empties = gzip_at(b"", 6).repeat(230_000);
+    let file = [gzip_at(b"first ", 6), empties, gzip_at(b"last", 6), vec![0; 9 << 20]].concat();
     assert_both_readers_give(b"first last", &file, &build(Builder::new(), &file));
-    let nothing = gzip(b"", 6);
+    let nothing = gzip_at(b"", 6);
     assert_both_readers_give(b"", &nothing, &build(Builder::new(), &nothing));
 }
 
 #[test]
 fn a_defective_file_gets_the_error_of_the_plain_decoder() {
-    let file = [gzip(&mixture(3_000, 1), 6), gzip(&Kind::Text.generate(1_500, 2), 6)].concat();
+    let file = [gzip_at(&mixture(3_000, 1), 6), gzip_at(&Kind::Text.generate(1_500, 2), 6)].concat();
     let cuts = (0..file.len()).map(|length| file[..length].to_vec());
     let flips =
         (0..file.len()).map(|place| [&file[..place], &[file[place] ^ 4], &file[place + 1..]].concat());
@@ -104,7 +105,7 @@ fn a_defective_file_gets_the_error_of_the_plain_decoder() {
 
 #[test]
 fn a_header_longer_than_a_span_is_refused() {
-    let empty = gzip(b"", 6);
+    let empty = gzip_at(b"", 6);
     let file =
         [&empty[..3], &[8], &empty[4..10], &vec![b'n'; MAX_SPAN_SOURCE_BYTES], &[0], &empty[10..]].concat();
     let error = Builder::new().build(&file[..], io::sink()).unwrap_err();
@@ -114,7 +115,7 @@ fn a_header_longer_than_a_span_is_refused() {
 #[test]
 fn the_index_is_about_a_hundredth_of_the_file() {
     for data in [Kind::Text.generate(6 << 20, 3), vec![0; 128 << 20]] {
-        let file = gzip(&data, 2);
+        let file = gzip_at(&data, 2);
         let index = build(Builder::new(), &file);
         assert!(index.len() < file.len() * 12 / 1000, "{} for {}", index.len(), file.len());
         assert_both_readers_give(&data, &file, &index);
@@ -138,8 +139,8 @@ impl Seek for Counted<'_> {
 #[test]
 fn a_range_reads_little_of_either_file() {
     let data = Kind::Text.generate(2_000_000, 4);
-    let members: Vec<u8> = data.chunks(50_000).flat_map(|chunk| gzip(chunk, 1)).collect();
-    let single = gzip(&data, 1);
+    let members: Vec<u8> = data.chunks(50_000).flat_map(|chunk| gzip_at(chunk, 1)).collect();
+    let single = gzip_at(&data, 1);
     for (file, stamp, is_little) in
         [(&single, b"new", true), (&members, b"old", true), (&members, b"new", false)]
     {

@@ -2,19 +2,15 @@
 
 use plica::archive::TarReader;
 use plica::files::{ExtractOptions, extract_to_writer};
+use plica_kit::gzip::gzip;
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::Scratch;
+use plica_kit::tar::{regular, tar};
+use plica_kit::zip::{file, zip};
 
 use super::{flipped, stored_gzip};
-use crate::builder::{file, zip};
-use crate::support::{Scratch, noise, prose};
-use crate::tar_builder::{gzip, regular, tar};
 
 const SALVAGE: &str = "extract a.tar --salvage -C out";
-
-fn holding(bytes: impl AsRef<[u8]>) -> Scratch {
-    let scratch = Scratch::new();
-    scratch.write("a.tar", bytes);
-    scratch
-}
 
 /// The contents end at 1212, 2748 and 4284.
 fn three() -> Vec<u8> {
@@ -24,7 +20,7 @@ fn three() -> Vec<u8> {
 #[test]
 fn a_sound_archive_is_extracted_as_ever() {
     for (bytes, count) in [(three(), 3), (gzip(&three()), 3), (tar(&[]), 0)] {
-        let scratch = holding(bytes);
+        let scratch = Scratch::holding("a.tar", bytes);
         scratch.plica(SALVAGE).ok();
         assert_eq!(scratch.names("out").len(), count);
     }
@@ -37,7 +33,7 @@ fn a_cut_gives_every_complete_file_and_says_that_none_is_confirmed() {
         for (length, names) in
             [(2747, &["a"][..]), (2748, &["a", "b"]), (4000, &["a", "b"]), (4700, &["a", "b", "c"])]
         {
-            let scratch = holding(&bytes[..start + length]);
+            let scratch = Scratch::holding("a.tar", &bytes[..start + length]);
             let run = scratch.shell("cat a.tar | plica extract - --salvage -C out");
             let run = run.fails(&format!("no checksum could confirm {} of the extracted", names.len()));
             assert_eq!(run.stderr.contains("input: c: "), length == 4000, "{}", run.stderr);
@@ -67,7 +63,7 @@ fn any_cut_of_compressed_data_gives_the_files_that_decode() {
 
 #[test]
 fn files_from_corrupt_gzip_come_with_a_warning_and_replace_nothing() {
-    let scratch = holding(flipped(stored_gzip(&three()), 2100));
+    let scratch = Scratch::holding("a.tar", flipped(stored_gzip(&three()), 2100));
     scratch.plica("extract a.tar -C out").fails("--salvage may recover more");
     scratch.write("out/c", "older");
     let run = scratch.plica(&format!("{SALVAGE} --overwrite")).fails("c: not replaced");
@@ -79,7 +75,8 @@ fn files_from_corrupt_gzip_come_with_a_warning_and_replace_nothing() {
 
 #[test]
 fn the_file_in_which_decoding_goes_astray_is_not_kept() {
-    let scratch = holding(&stored_gzip(&[&three()[..2300], &[b'e'; 5000]].concat())[..7000]);
+    let scratch =
+        Scratch::holding("a.tar", &stored_gzip(&[&three()[..2300], &[b'e'; 5000]].concat())[..7000]);
     scratch.plica(SALVAGE).fails("b: not kept").fails("expect wrong bytes");
     assert_eq!(scratch.names("out"), ["a"]);
 }
@@ -90,7 +87,8 @@ fn entries_after_blank_or_destroyed_headers_come_out() {
     for (start, new, names) in
         [(0, vec![0; 512], ["b", "c"]), (0, noise(512, 1), ["b", "c"]), (1024, vec![0; 2048], ["a", "c"])]
     {
-        let scratch = holding([&sound[..start], &new, &sound[start + new.len()..]].concat());
+        let scratch =
+            Scratch::holding("a.tar", [&sound[..start], &new, &sound[start + new.len()..]].concat());
         scratch.plica(SALVAGE).fails("of the tar data").fails("no checksum could confirm");
         assert_eq!(scratch.names("out"), names);
     }
@@ -106,6 +104,6 @@ fn the_flag_is_suggested_only_where_it_can_help() {
         (&three()[..2900], "--salvage would find no more"),
         (&flipped(three(), 1537), "2 entries extracted\n"),
     ] {
-        holding(bytes).plica("extract a.tar -C out").fails(advice);
+        Scratch::holding("a.tar", bytes).plica("extract a.tar -C out").fails(advice);
     }
 }

@@ -1,16 +1,12 @@
 //! `plica extract --salvage`, as a user meets it.
 
-use super::{named, position, without_directory};
-use crate::builder::{DOS, Member, UTF8, deflated, file, zip};
-use crate::support::{Scratch, has, noise, prose};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::{Scratch, has};
+use plica_kit::zip::{DOS, Member, UTF8, deflated, file, named, zip};
+
+use super::{position, without_directory};
 
 const SALVAGE: &str = "extract a.zip --salvage -C out";
-
-fn holding(bytes: impl AsRef<[u8]>) -> Scratch {
-    let scratch = Scratch::new();
-    scratch.write("a.zip", bytes);
-    scratch
-}
 
 fn members() -> [Member; 5] {
     [
@@ -33,7 +29,7 @@ fn a_sound_archive_is_extracted_as_ever() {
 #[test]
 fn a_cut_archive_gives_its_whole_entries_and_names_the_rest() {
     let bytes = without_directory(&members());
-    let scratch = holding(&bytes[..bytes.len() - 100]);
+    let scratch = Scratch::holding("a.zip", &bytes[..bytes.len() - 100]);
     scratch.plica("extract a.zip -C out").fails("`plica extract --salvage` gets");
     scratch.plica("list a.zip").fails("`plica extract --salvage` gets");
     let run = scratch.plica(SALVAGE).fails("cut short").fails("top/noise: lost: it runs past the end");
@@ -50,7 +46,7 @@ fn central_records_that_survive_give_modes_and_links() {
     let mut miscounted = sound.clone();
     miscounted[sound.len() - 12] = 9;
     for bytes in [&sound[..sound.len() - 90], &miscounted] {
-        let scratch = holding(bytes);
+        let scratch = Scratch::holding("a.zip", bytes);
         scratch.plica(SALVAGE).fails("5 entries extracted\n");
         assert_eq!((scratch.mode("out/top"), scratch.mode("out/top/run")), (0o700, 0o700));
         assert!(scratch.path("out/top/link").is_symlink());
@@ -62,7 +58,7 @@ fn the_other_options_work() {
     let mut bytes = without_directory(&members());
     let offset = position(&bytes, &members()[3].data);
     bytes[offset + 300] ^= 1;
-    let scratch = holding(bytes);
+    let scratch = Scratch::holding("a.zip", bytes);
     let run = scratch.plica("extract a.zip --salvage --stdout top/run top/t* top/noise").fails("top/text: ");
     assert_eq!(run.stdout, [b"#!/bin/sh\n", &noise(3000, 2)[..]].concat());
     scratch
@@ -80,19 +76,22 @@ fn the_other_options_work() {
 fn names_and_links_cannot_lead_out() {
     let link = Member { attributes: 0o120_777 << 16, ..file("link", "..") };
     let bytes = zip(&[file("../up", "x"), link, file("link/through", "x"), file("/absolute", "x")]);
-    let scratch = holding(&bytes[..bytes.len() - 22]);
+    let scratch = Scratch::holding("a.zip", &bytes[..bytes.len() - 22]);
     scratch.plica(SALVAGE).fails("../up: refused").fails("link/through: ");
     assert_eq!(scratch.names(""), ["a.zip", "out", "out/absolute", "out/link"]);
 }
 
 #[test]
 fn names_are_decoded_without_a_directory() {
-    let scratch = holding(without_directory(&[
-        Member { flags: UTF8, ..file("naïve", "1") },
-        file(b"\x8f\xa0", "2"),
-        Member { host: DOS, ..file("dos\\name", "3") },
-        file("unix/back\\slash", "4"),
-    ]));
+    let scratch = Scratch::holding(
+        "a.zip",
+        without_directory(&[
+            Member { flags: UTF8, ..file("naïve", "1") },
+            file(b"\x8f\xa0", "2"),
+            Member { host: DOS, ..file("dos\\name", "3") },
+            file("unix/back\\slash", "4"),
+        ]),
+    );
     scratch.plica(SALVAGE).fails("read as cp437");
     scratch.plica("extract a.zip --salvage -C told --encoding cp866").fails("4 entries extracted");
     assert_eq!(scratch.names("told"), ["dos", "dos/name", "naïve", "unix", "unix/back\\slash", "Па"]);
@@ -101,7 +100,10 @@ fn names_are_decoded_without_a_directory() {
 #[test]
 fn of_two_names_both_are_told() {
     for (central, chosen) in [(&b"namd"[..], "namd"), (b"nam\x01", "name")] {
-        let scratch = holding(zip(&[Member { central_name: Some(central.into()), ..file("name", "x") }]));
+        let scratch = Scratch::holding(
+            "a.zip",
+            zip(&[Member { central_name: Some(central.into()), ..file("name", "x") }]),
+        );
         scratch.plica(SALVAGE).fails(&format!("{chosen}: its other header names it nam"));
         assert_eq!(scratch.names("out"), [chosen]);
     }
@@ -130,7 +132,7 @@ fn a_destroyed_start_does_not_hide_the_format() {
 #[test]
 fn an_inner_archive_that_is_left_out_is_located() {
     let bytes = without_directory(&[file("inner.zip", zip(&[file("decoy", "x")]))]);
-    let scratch = holding(&bytes[..bytes.len() - 30]);
+    let scratch = Scratch::holding("a.zip", &bytes[..bytes.len() - 30]);
     scratch.plica(SALVAGE).fails("1 of the headers in bytes 39 to 75 seem to belong to another archive");
     assert!(scratch.names("out").is_empty());
     scratch.shell("tail -c +40 a.zip | plica extract - --salvage -C out").fails("1 entry extracted");
@@ -144,7 +146,7 @@ fn the_flag_is_suggested_only_where_it_can_help() {
     for (offset, can_help) in [(0, true), (central + 16, true), (central + 42, true), (33, false)] {
         let mut bytes = sound.clone();
         bytes[offset] ^= 1;
-        let scratch = holding(bytes);
+        let scratch = Scratch::holding("a.zip", bytes);
         assert_eq!(
             scratch.plica("extract a.zip -C plain").fails("a: ").stderr.contains("--salvage"),
             can_help
@@ -152,7 +154,7 @@ fn the_flag_is_suggested_only_where_it_can_help() {
         scratch.plica(SALVAGE).fails("");
         assert_eq!(scratch.path("out/a").exists(), can_help);
     }
-    let scratch = holding(sound);
+    let scratch = Scratch::holding("a.zip", sound);
     scratch.write("out/a", "older");
     assert!(!scratch.plica("extract a.zip -C out").fails("exists").stderr.contains("--salvage"));
 }

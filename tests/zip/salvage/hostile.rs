@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use plica::archive::{ReadAt, ZipArchive, ZipOptions};
 use plica::files::{ExtractOptions, extract_to_writer};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::zip::{Member, deflated, fields, file, named, streamed, zip};
 
-use super::{named, salvaged, streamed, without_directory};
-use crate::builder::{Member, deflated, fields, file, zip};
-use crate::support::{noise, prose};
+use super::{salvaged, without_directory};
 
 const COUNT: usize = 20_000;
 /// Each of these files would take thousands of passes if every false record had its way.

@@ -6,32 +6,16 @@ mod nested;
 mod sweeps;
 
 use plica::archive::{EntryKind, ZipArchive, ZipOptions};
-
-use crate::builder::{DESCRIPTOR, Member, contents_of, deflated, extra, fields, zip};
+use plica_kit::zip::read::{contents_of, names};
+use plica_kit::zip::{Member, deflated, file, named, streamed, zip};
 
 /// Names and contents.
 type Files = Vec<(String, Vec<u8>)>;
-
-fn named(name: &str, member: Member) -> Member {
-    Member { name: name.into(), ..member }
-}
 
 /// In stored blocks, so that the contents show in the data.
 fn copied(name: &str, contents: &[u8]) -> Member {
     let data = plica::compress(contents, plica::Format::Raw, 0.try_into().unwrap());
     Member { data, ..named(name, deflated(contents)) }
-}
-
-fn streamed(member: Member, is_signed: bool, size_width: usize) -> Member {
-    let sums = fields(&[
-        (4, member.crc32.into()),
-        (size_width, member.data.len() as u64),
-        (size_width, member.size),
-    ]);
-    let signature: &[u8] = if is_signed { b"PK\x07\x08" } else { b"" };
-    let zip64 = if size_width == 8 { extra(1, &[0; 16]) } else { Vec::new() };
-    let extra = [&member.extra[..], &zip64].concat();
-    Member { flags: member.flags | DESCRIPTOR, trailer: [signature, &sums].concat(), extra, ..member }
 }
 
 fn without_directory(members: &[Member]) -> Vec<u8> {
@@ -60,9 +44,9 @@ fn position(bytes: &[u8], part: &[u8]) -> usize {
 
 #[test]
 fn a_sound_archive_shows_no_damage() {
-    let members = [crate::builder::file("b", "1"), streamed(deflated(b"22"), false, 4)];
+    let members = [file("b", "1"), streamed(deflated(b"22"), false, 4)];
     let archive = ZipArchive::salvage(zip(&members), &ZipOptions::default()).unwrap();
-    assert_eq!((archive.damage().len(), crate::builder::names(&archive)), (0, vec!["b".into(), "a".into()]));
+    assert_eq!((archive.damage().len(), names(&archive)), (0, vec!["b".into(), "a".into()]));
     assert!(ZipArchive::salvage(zip(&[]), &ZipOptions::default()).unwrap().damage().is_empty());
     assert!(ZipArchive::salvage(b"some text".to_vec(), &ZipOptions::default()).is_err());
 }

@@ -1,8 +1,9 @@
 //! Archives within archives.
 
-use super::{copied, position, salvaged, salvaged_names, streamed, without_directory};
-use crate::builder::{Member, file, zip};
-use crate::support::noise;
+use plica_kit::inputs::noise;
+use plica_kit::zip::{Member, file, streamed, zip};
+
+use super::{copied, position, salvaged, salvaged_names, without_directory};
 
 fn inner() -> Vec<u8> {
     zip(&[file("META-INF/", ""), file("same", "inner"), file("decoy", noise(100, 1))])

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use plica::archive::{ZipArchive, ZipOptions};
+use plica_kit::inputs::{noise, prose};
+use plica_kit::scratch::has;
+use plica_kit::zip::legacy::imploded;
+use plica_kit::zip::{Layout, Member, deflated, extra, file, named, streamed, zip};
 
-use super::{Files, copied, named, position, salvaged, streamed, without_directory};
-use crate::builder::{Layout, Member, deflated, file, zip};
-use crate::legacy_encoders::imploded;
+use super::{Files, copied, position, salvaged, without_directory};
 use crate::methods::by_7z;
-use crate::support::{has, noise, prose};
 
 struct Sample {
     bytes: Vec<u8>,
@@ -62,7 +63,10 @@ fn samples() -> Vec<Sample> {
         sample(&Layout { is_zip64: true, prefix: b"#!/bin/sh\nexit\n".repeat(4), ..plain.clone() }, &members),
     ];
     for (is_signed, size_width) in [(true, 4), (false, 4), (true, 8), (false, 8)] {
-        samples.push(sample(&plain, &members.clone().map(|member| streamed(member, is_signed, size_width))));
+        let zip64 = if size_width == 8 { extra(1, &[0; 16]) } else { Vec::new() };
+        let widened =
+            members.clone().map(|member| Member { extra: [&member.extra[..], &zip64].concat(), ..member });
+        samples.push(sample(&plain, &widened.map(|member| streamed(member, is_signed, size_width))));
     }
     samples
 }
@@ -190,7 +194,7 @@ fn without_a_directory_a_wrong_size_loses_nothing() {
 #[test]
 fn without_a_directory_the_entries_around_damage_come_out() {
     let members = [0, 1, 2, 3, 4, 5].map(|seed| match seed % 2 {
-        0 => named(&format!("file {seed}"), deflated(&prose(900, seed))),
+        0 => named(format!("file {seed}"), deflated(&prose(900, seed))),
         _ => file(format!("file {seed}"), noise(300, seed)),
     });
     for members in [members.clone(), members.map(|member| streamed(member, true, 4))] {

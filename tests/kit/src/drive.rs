@@ -3,6 +3,7 @@
 //! Every chunk is an allocation of its exact size, so that AddressSanitizer sees a step past either end.
 
 use std::fmt;
+use std::io::{self, Read};
 
 use plica::{Compressor, Decompressor, Error, Flush, Format, Progress, Status};
 
@@ -45,7 +46,7 @@ pub struct Decoded {
 
 impl fmt::Debug for Decoded {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let crc = zlib_rs::crc32::crc32(0, &self.data);
+        let crc = crc32fast::hash(&self.data);
         write!(formatter, "{} bytes with CRC {crc:08x}, from {} of input", self.data.len(), self.used_bytes)
     }
 }
@@ -112,5 +113,19 @@ fn check_progress(progress: &Progress, input_bytes: usize) {
             assert!(progress.consumed + progress.produced > 0, "asks for room but used none")
         }
         _ => {}
+    }
+}
+
+/// A source whose reads give at most these sizes, in turn.
+pub struct ShortReads<'a> {
+    pub rest: &'a [u8],
+    pub sizes_bytes: [usize; 2],
+}
+
+impl Read for ShortReads<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.sizes_bytes.reverse();
+        let count = buffer.len().min(self.sizes_bytes[0]);
+        self.rest.read(&mut buffer[..count])
     }
 }

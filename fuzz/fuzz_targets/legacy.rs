@@ -7,10 +7,10 @@ use std::io::{BufReader, Read};
 
 use plica::archive::ZipArchive;
 use plica::lzw;
-use plica_fuzz::builder::{self, Member};
-use plica_fuzz::inputs::{Kind, mixture};
-use plica_fuzz::legacy_encoders::{imploded, reduced, shrunk};
 use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, drain, seeds};
+use plica_kit::inputs::{Kind, mixture};
+use plica_kit::zip::legacy::{imploded, reduced, shrunk};
+use plica_kit::zip::{self, Member};
 
 /// Method and flags.
 const METHODS: [(u16, u16); 9] = [(1, 0), (2, 0), (3, 0), (4, 0), (5, 0), (6, 0), (6, 2), (6, 4), (6, 6)];
@@ -62,16 +62,16 @@ fn check(mut choices: Choices<'_>) {
         _ => {
             let contents = &data[..data.len().min(1000)];
             let member = encode(size % METHODS.len(), contents, 600 + size % 7000);
-            assert!(builder::decode(&member, "").unwrap() == contents, "wrong bytes");
+            assert!(zip::read::decode(&member, "").unwrap() == contents, "wrong bytes");
         }
     }
 }
 
 fn check_method((method, flags): (u16, u16), size_bytes: usize, data: &[u8]) {
     // In a fuzz build an odd CRC-32 passes for any contents.
-    let packed = builder::packed(method, b"", data.to_vec());
+    let packed = zip::packed(method, b"", data.to_vec());
     let member = Member { flags, size: size_bytes as u64, crc32: 1, ..packed };
-    let archive = ZipArchive::new(builder::zip(&[member])).unwrap();
+    let archive = ZipArchive::new(zip::zip(&[member])).unwrap();
     let read = |read_bytes| {
         let (contents, error) = drain(&mut archive.open(&archive.members()[0]).ok()?, read_bytes, usize::MAX);
         assert!(contents.len() == size_bytes || contents.len() < size_bytes && error.is_some());

@@ -3,7 +3,9 @@
 //! It shares nothing with the library but the names of the defects. Where zlib and the RFC differ it does as zlib
 //! does; spec/deflate.md lists those places.
 
-use plica::ErrorKind;
+use plica::{Error, ErrorKind};
+
+use crate::drive::Decoded;
 
 /// Section 3.2.5: extra bits and least length, for the symbols from 257 on.
 #[rustfmt::skip]
@@ -37,6 +39,19 @@ pub struct Outcome {
     /// The bytes of input that the stream takes.
     pub verdict: Result<usize, ErrorKind>,
     pub farthest_distance: usize,
+}
+
+impl Outcome {
+    /// Checks Plica's result against this one. A defect in the last bits of the input may show before or after
+    /// their end does, so `Truncated` agrees with any error.
+    #[track_caller]
+    pub fn assert_agrees(self, result: &Result<Decoded, Error>) {
+        let expected = self.verdict.map(|used_bytes| Decoded { data: self.data, used_bytes });
+        match (result.as_ref().map_err(Error::kind), expected.as_ref().map_err(|&kind| kind)) {
+            (Err(ErrorKind::Truncated), Err(_)) | (Err(_), Err(ErrorKind::Truncated)) => {}
+            (result, expected) => assert_eq!(result, expected, "the oracle differs"),
+        }
+    }
 }
 
 impl Oracle<'_> {

@@ -6,9 +6,9 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::FORMATS;
-use super::drive::Chunking;
-use super::inputs::Kind;
+use crate::FORMATS;
+use crate::drive::Chunking;
+use crate::inputs::Kind;
 
 pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {

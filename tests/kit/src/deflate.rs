@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::inputs::Kind;
+use crate::bits::Bits;
+use crate::inputs::Kind;
 
 pub const END_OF_BLOCK: usize = 256;
 const PRECODE_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
@@ -31,8 +32,7 @@ pub fn lengths(count: usize, used: &[(usize, u8)]) -> Vec<u8> {
 /// Blocks are written as not final; `finish` marks the last.
 #[derive(Clone, Default)]
 pub struct Builder {
-    bytes: Vec<u8>,
-    bit_count: usize,
+    out: Bits,
     /// What the stream decodes to.
     pub data: Vec<u8>,
     last_block_bit: usize,
@@ -57,13 +57,7 @@ impl Builder {
     }
 
     pub fn bits(&mut self, value: usize, count: usize) -> &mut Self {
-        let mut pending = (value as u64 & ((1 << count) - 1)) << (self.bit_count % 8);
-        if !self.bit_count.is_multiple_of(8) {
-            pending |= u64::from(self.bytes.pop().unwrap());
-        }
-        self.bit_count += count;
-        self.bytes.extend(pending.to_le_bytes());
-        self.bytes.truncate(self.bit_count.div_ceil(8));
+        self.out.put(value, count);
         self
     }
 
@@ -73,14 +67,14 @@ impl Builder {
     }
 
     pub fn block_type(&mut self, block_type: usize) -> &mut Self {
-        self.last_block_bit = self.bit_count;
-        self.last_item_bit = self.bit_count;
+        self.last_block_bit = self.out.bit_count;
+        self.last_item_bit = self.out.bit_count;
         self.bits(0, 1).bits(block_type, 2)
     }
 
     /// Ones up to the byte boundary: decoders must ignore them.
     pub fn padding(&mut self) -> &mut Self {
-        self.bits(0xFF, self.bit_count.wrapping_neg() % 8)
+        self.bits(0xFF, self.out.bit_count.wrapping_neg() % 8)
     }
 
     pub fn stored_header(&mut self, length: usize, complement: usize) -> &mut Self {
@@ -90,8 +84,8 @@ impl Builder {
     pub fn stored(&mut self, data: &[u8]) -> &mut Self {
         self.stored_header(data.len(), !data.len());
         self.data.extend(data);
-        self.bytes.extend(data);
-        self.bit_count += 8 * data.len();
+        self.out.bytes.extend(data);
+        self.out.bit_count += 8 * data.len();
         self
     }
 
@@ -142,7 +136,7 @@ impl Builder {
     }
 
     pub fn litlen_symbol(&mut self, symbol: usize) -> &mut Self {
-        self.last_item_bit = self.bit_count;
+        self.last_item_bit = self.out.bit_count;
         self.codeword(self.litlen_code.0[symbol])
     }
 
@@ -178,12 +172,12 @@ impl Builder {
 
     /// The input offsets from the start of the latest header or token to just past what is written.
     pub fn last_item_offsets(&self) -> RangeInclusive<u64> {
-        self.last_item_bit as u64 / 8..=self.bit_count.div_ceil(8) as u64
+        self.last_item_bit as u64 / 8..=self.out.bit_count.div_ceil(8) as u64
     }
 
     pub fn finish(&mut self) -> Vec<u8> {
-        self.bytes[self.last_block_bit / 8] |= 1 << (self.last_block_bit % 8);
-        self.bytes.clone()
+        self.out.bytes[self.last_block_bit / 8] |= 1 << (self.last_block_bit % 8);
+        self.out.bytes.clone()
     }
 }
 

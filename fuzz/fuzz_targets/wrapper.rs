@@ -5,9 +5,10 @@
 
 use plica::read::Decoder;
 use plica::{Compressor, Decompressor, ErrorKind, Flush, Format, GzipHeader, Level};
-use plica_fuzz::drive::{self, Chunking, Decoded};
-use plica_fuzz::inputs::Kind;
-use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, ShortReads, drain, members, peers, seeds};
+use plica_fuzz::{Choices, MAX_OUTPUT_BYTES, drain, seeds};
+use plica_kit::drive::{self, Chunking, Decoded, ShortReads};
+use plica_kit::inputs::Kind;
+use plica_kit::peers;
 
 const WORDS: &[&[u8]] = &[
     b"\x1f\x8b\x08\x00\0\0\0\0\0\x03",
@@ -91,7 +92,7 @@ fn with_true_checksums(
     header: Option<&GzipHeader>,
 ) -> Vec<u8> {
     let (mut stream, trailer) =
-        (stream[..decoded.used_bytes].to_vec(), members::trailer(&decoded.data, format));
+        (stream[..decoded.used_bytes].to_vec(), peers::trailer(&decoded.data, format));
     let stated = &mut stream[decoded.used_bytes - trailer.len()..];
     if stated.starts_with(&[0; 4]) {
         stated.copy_from_slice(&trailer);
@@ -102,7 +103,7 @@ fn with_true_checksums(
             fields.map(|(field, frame_bytes)| field.as_ref().map_or(0, |field| field.len() + frame_bytes));
         let (summed, rest) = stream.split_at_mut(10 + field_bytes.iter().sum::<usize>());
         if rest.starts_with(&[0; 2]) {
-            rest[..2].copy_from_slice(&libdeflater::crc32(summed).to_le_bytes()[..2]);
+            rest[..2].copy_from_slice(&crc32fast::hash(summed).to_le_bytes()[..2]);
         }
     }
     stream

@@ -4,7 +4,7 @@ use libdeflater::{CompressionLvl, Compressor, Decompressor};
 use plica::Format;
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Inflate, InflateFlush, Status, Strategy};
 
-use super::drive::Decoded;
+use crate::drive::Decoded;
 
 /// zlib's way of naming a format together with a 32 KiB window.
 fn window_bits(format: Format) -> i32 {
@@ -67,4 +67,13 @@ pub fn libdeflate_encode(data: &[u8], format: Format, level: i32) -> Vec<u8> {
     let stream_bytes = compress(&mut compressor, data, &mut stream).unwrap();
     stream.truncate(stream_bytes);
     stream
+}
+
+/// The wrapper's trailer for this data, with libdeflate's checksum.
+pub fn trailer(data: &[u8], format: Format) -> Vec<u8> {
+    match format {
+        Format::Raw => Vec::new(),
+        Format::Zlib => libdeflater::adler32(data).to_be_bytes().into(),
+        _ => [libdeflater::crc32(data), data.len() as u32].map(u32::to_le_bytes).concat(),
+    }
 }

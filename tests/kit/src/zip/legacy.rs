@@ -2,23 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::builder::{Member, packed};
-
-#[derive(Default)]
-pub struct Bits {
-    pub bytes: Vec<u8>,
-    bit_count: usize,
-}
-
-impl Bits {
-    pub fn put(&mut self, value: usize, width: usize) {
-        for index in 0..width {
-            self.bytes.resize(self.bit_count / 8 + 1, 0);
-            self.bytes[self.bit_count / 8] |= ((value >> index & 1) as u8) << (self.bit_count % 8);
-            self.bit_count += 1;
-        }
-    }
-}
+use super::{Member, packed};
+use crate::bits::Bits;
 
 /// Frees the leaves when the table has `table_size` codes, which is 8192 at most.
 pub fn shrunk(contents: &[u8], table_size: usize) -> Member {

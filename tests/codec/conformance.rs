@@ -1,11 +1,42 @@
-//! The judges of a conformance case beyond those of `decode_every_way`: zlib itself, and the threaded decoder.
+//! These are the judges of a conformance case: Plica on every path, the oracle, zlib-rs, and zlib itself.
 
-use std::env;
-use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::{LazyLock, Mutex};
 
-use super::drive::Decoded;
+use plica::read::ParallelDecoder;
+use plica::{Error, ErrorKind, Format};
+use plica_kit::deflate::Builder;
+use plica_kit::drive::{self, Chunking, Decoded};
+use plica_kit::inputs::Kind;
+use plica_kit::oracle::Oracle;
+use plica_kit::scratch::has;
+use plica_kit::{assert_same_bytes, gzip, on_both_paths, peers};
+
+/// Decodes the first stream or member whole and byte by byte on both paths. All of these must give the same
+/// result, and accept exactly what zlib-rs accepts and, for a raw stream, the oracle.
+#[track_caller]
+pub fn decode_every_way(stream: &[u8], format: Format) -> Result<Decoded, Error> {
+    let chunkings =
+        [Chunking::whole(), Chunking::even(1, 1), Chunking::even(1, 4096), Chunking::even(usize::MAX, 1)];
+    let mut results =
+        on_both_paths(|| chunkings.each_ref().map(|chunking| drive::decode_one(stream, format, chunking)))
+            .into_iter()
+            .flatten();
+    let first = results.next().unwrap();
+    for other in results {
+        assert_eq!(other, first, "the result depends on the chunking or the CPU path");
+    }
+    assert_eq!(
+        first.as_ref().ok(),
+        peers::zlib_rs_decode(stream, format).as_ref(),
+        "zlib-rs differs: {first:?}"
+    );
+    if format == Format::Raw {
+        Oracle::PLAIN.decode(stream).assert_agrees(&first);
+    }
+    first
+}
 
 /// Answers each line of hexadecimal with the bytes used, the size and the CRC-32, or with `refused`.
 const ZLIB_SCRIPT: &str = "
@@ -23,14 +54,7 @@ for line in sys.stdin:
 static PYTHON: LazyLock<Option<Mutex<Child>>> = LazyLock::new(|| {
     let mut command = Command::new("python3");
     command.args(["-I", "-S", "-c", ZLIB_SCRIPT]).stdin(Stdio::piped()).stdout(Stdio::piped());
-    match command.spawn() {
-        Err(error) if error.kind() == ErrorKind::NotFound && env::var("CI").as_deref() != Ok("true") => {
-            // Not `eprintln!`, which the test harness hides.
-            io::stderr().write_all(b"skipped: python3 is not installed\n").unwrap();
-            None
-        }
-        python => Some(Mutex::new(python.unwrap())),
-    }
+    has("python3").then(|| Mutex::new(command.spawn().unwrap()))
 });
 
 /// A raw stream comes with what it decodes to, if it is valid. zlib is reached through Python.
@@ -53,35 +77,29 @@ pub fn assert_zlib_agrees(stream: &[u8], decoded: Option<&Decoded>) {
 
 /// Sets a raw stream where the threads have started: as later blocks of a long stream, which are recorded and played,
 /// and as the gzip member after one.
-#[cfg(feature = "std")]
 #[track_caller]
-pub fn assert_threads_agree(stream: &[u8], expected: Result<&[u8], &plica::Error>) {
-    use std::io::Read;
-
-    use plica::{Error, Format, read::ParallelDecoder};
-
-    const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
+pub fn assert_threads_agree(stream: &[u8], expected: Result<&[u8], &Error>) {
     /// Empty and stored, with ones as padding.
     const LAST_BLOCK: [u8; 5] = [0xf9, 0, 0, 0xff, 0xff];
     static LEAD: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
-        let mut builder = super::builder::Builder::default();
-        builder.fixed().literals(&super::inputs::Kind::Noise.generate(1000, 1));
+        let mut builder = Builder::default();
+        builder.fixed().literals(&Kind::Noise.generate(1000, 1));
         (0..4400).for_each(|_| _ = builder.copy(258, 997));
         let blocks = builder.end().stored(b"").stored(b"").finish();
         (blocks.strip_suffix(&LAST_BLOCK).unwrap().to_vec(), builder.data)
     });
     let (lead, lead_data) = &*LEAD;
-    let trailer = |data: &[u8]| [libdeflater::crc32(data), data.len() as u32].map(u32::to_le_bytes).concat();
+    let trailer = |data: &[u8]| peers::trailer(data, Format::Gzip);
 
-    let first_member = [&GZIP_HEADER[..], lead, &LAST_BLOCK, &trailer(lead_data), &GZIP_HEADER].concat();
+    let first_member = [&gzip::HEADER[..], lead, &LAST_BLOCK, &trailer(lead_data), &gzip::HEADER].concat();
     let mut settings = vec![(Format::Gzip, &first_member, expected.map(trailer).unwrap_or_default())];
     // After other blocks, such a distance is no defect.
-    if !expected.is_err_and(|error| error.kind() == plica::ErrorKind::DistanceTooFar) {
+    if !expected.is_err_and(|error| error.kind() == ErrorKind::DistanceTooFar) {
         settings.push((Format::Raw, lead, Vec::new()));
     }
     for (format, before, after) in settings {
         let input = [before, stream, &after].concat();
-        for (data, result) in super::on_both_paths(|| {
+        for (data, result) in on_both_paths(|| {
             let mut data = Vec::new();
             let result =
                 ParallelDecoder::new(&input[..], format, 3.try_into().unwrap()).read_to_end(&mut data);
@@ -94,7 +112,7 @@ pub fn assert_threads_agree(stream: &[u8], expected: Result<&[u8], &plica::Error
                 expected.err().map(|error| (error.kind(), error.offset())),
                 "{format:?}"
             );
-            expected.iter().for_each(|expected| super::assert_same_bytes(own_data, expected, format));
+            expected.iter().for_each(|expected| assert_same_bytes(own_data, expected, format));
         }
     }
 }

@@ -1,5 +1,8 @@
 //! Seeded data of the kinds that take different paths through a codec.
 
+/// A size that is more than two segments at any level.
+pub const LARGE_BYTES: usize = 2_300_000;
+
 /// SplitMix64.
 pub struct Random(pub u64);
 
@@ -87,6 +90,21 @@ impl Kind {
         }
         data.truncate(end);
     }
+}
+
+/// Bytes that do not compress.
+pub fn noise(length: usize, seed: u64) -> Vec<u8> {
+    Kind::Noise.generate(length, seed)
+}
+
+/// Bytes that compress as prose does.
+pub fn prose(length: usize, seed: u64) -> Vec<u8> {
+    const WORDS: [&str; 8] = ["fold ", "the ", "paper ", "along ", "every ", "crease,\n", "then ", "again. "];
+    noise(length / 4 + 1, seed)
+        .iter()
+        .flat_map(|&pick| WORDS[usize::from(pick) % 8].bytes())
+        .take(length)
+        .collect()
 }
 
 /// Stretches of every kind, in random order and of up to 32 KiB each.

@@ -1,9 +1,9 @@
 //! Archives put together field by field, and ways to see what the library makes of them.
 
-use std::io::Read;
+pub mod legacy;
+#[cfg(feature = "archive")]
+pub mod read;
 
-use plica::archive::{Error, ReadAt, ZipArchive, ZipMember};
-use plica::files::{self, ExtractOptions};
 use plica::{Format, Level};
 
 pub const DOS: u8 = 0;
@@ -62,6 +62,25 @@ pub fn packed(method: u16, contents: &[u8], data: Vec<u8>) -> Member {
 
 pub fn deflated(contents: &[u8]) -> Member {
     packed(8, contents, plica::compress(contents, Format::Raw, Level::default()))
+}
+
+pub fn named(name: impl ToString, member: Member) -> Member {
+    Member { name: name.to_string().into(), ..member }
+}
+
+pub fn link(name: &str, target: impl AsRef<[u8]>) -> Member {
+    Member { attributes: 0o120_777 << 16, ..file(name, target) }
+}
+
+pub fn folder(name: &str, mode: u32) -> Member {
+    Member { attributes: (0o040_000 | mode) << 16, ..file(format!("{name}/"), "") }
+}
+
+/// The member with its checksum and sizes in a data descriptor (APPNOTE 4.3.9), whose signature is optional.
+pub fn streamed(member: Member, is_signed: bool, size_width: usize) -> Member {
+    let sums = [(4, member.crc32.into()), (size_width, member.data.len() as u64), (size_width, member.size)];
+    let signature: &[u8] = if is_signed { b"PK\x07\x08" } else { b"" };
+    Member { flags: member.flags | DESCRIPTOR, trailer: [signature, &fields(&sums)].concat(), ..member }
 }
 
 /// Little-endian fields, each with its width in bytes. A value that is too wide wraps.
@@ -181,31 +200,4 @@ impl Layout {
 
 pub fn zip(members: &[Member]) -> Vec<u8> {
     Layout::default().zip(members)
-}
-
-pub fn contents_of(archive: &ZipArchive<impl ReadAt>, member: &ZipMember) -> Result<Vec<u8>, Error> {
-    let mut contents = Vec::new();
-    let result = archive.open(member)?.read_to_end(&mut contents);
-    result.map_err(|error| error.downcast().unwrap_or_else(Error::Io))?;
-    Ok(contents)
-}
-
-/// What an archive of this member alone holds.
-pub fn decode(member: &Member, password: impl AsRef<[u8]>) -> Result<Vec<u8>, Error> {
-    let mut archive =
-        ZipArchive::new(Layout { is_zip64: true, ..Layout::default() }.zip(std::slice::from_ref(member)))?;
-    archive.set_password(password);
-    contents_of(&archive, &archive.members()[0])
-}
-
-/// The contents of every member of an archive that passes verification.
-#[track_caller]
-pub fn all_contents(archive: &ZipArchive<impl ReadAt>) -> Vec<Vec<u8>> {
-    let report = files::verify(archive, &ExtractOptions::default());
-    assert!(report.problems.is_empty(), "{:?}", report.problems);
-    archive.members().iter().map(|member| contents_of(archive, member).unwrap()).collect()
-}
-
-pub fn names(archive: &ZipArchive<impl ReadAt>) -> Vec<String> {
-    archive.members().iter().map(|member| String::from_utf8(member.entry().name.clone()).unwrap()).collect()
 }

@@ -1,99 +1,18 @@
-//! A scratch folder to run commands in, and things to put there.
+//! This is the part of [`Scratch`] that needs Unix: links, modes, times, the shell, and a user who is not root.
 
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
-use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, UNIX_EPOCH};
 
-pub const PLICA: &str = env!("CARGO_BIN_EXE_plica");
-/// More than two segments at any level.
-pub const LARGE_BYTES: usize = 2_300_000;
+use super::{Run, Scratch};
+use crate::inputs::{LARGE_BYTES, noise, prose};
+
+/// The user and group that own nothing.
 pub const NOBODY: u32 = 65534;
-
-/// Bytes that do not compress.
-pub fn noise(length: usize, seed: u64) -> Vec<u8> {
-    let mut state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
-    let next = |_| {
-        state ^= state << 13;
-        state ^= state >> 7;
-        state ^= state << 17;
-        (state >> 32) as u8
-    };
-    (0..length).map(next).collect()
-}
-
-/// Bytes that compress as prose does.
-pub fn prose(length: usize, seed: u64) -> Vec<u8> {
-    const WORDS: [&str; 8] = ["fold ", "the ", "paper ", "along ", "every ", "crease,\n", "then ", "again. "];
-    noise(length / 4 + 1, seed)
-        .iter()
-        .flat_map(|&pick| WORDS[usize::from(pick) % 8].bytes())
-        .take(length)
-        .collect()
-}
-
-/// Whether the tool can be used. Under `CI=true` a missing one is a failure.
-pub fn has(tool: &str) -> bool {
-    let paths = std::env::var_os("PATH").unwrap_or_default();
-    let is_installed = std::env::split_paths(&paths).any(|folder| folder.join(tool).is_file());
-    if !is_installed {
-        assert!(std::env::var("CI").as_deref() != Ok("true"), "{tool} is not installed");
-        // Not `eprintln!`, which the test harness hides.
-        let _ = writeln!(std::io::stderr(), "skipped: {tool} is not installed");
-    }
-    is_installed
-}
-
-pub struct Run {
-    pub status: Option<i32>,
-    pub stdout: Vec<u8>,
-    pub stderr: String,
-}
-
-impl Run {
-    fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
-        let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
-        Self { status: output.status.code(), stdout: output.stdout, stderr }
-    }
-
-    /// Status 0, and not a word on standard error.
-    #[track_caller]
-    pub fn ok(self) -> Self {
-        assert_eq!(
-            (self.status, self.stderr.as_str()),
-            (Some(0), ""),
-            "{}",
-            String::from_utf8_lossy(&self.stdout)
-        );
-        self
-    }
-
-    #[track_caller]
-    pub fn ends(self, status: i32, message: &str) -> Self {
-        assert_eq!(self.status, Some(status), "{}", self.stderr);
-        assert!(self.stderr.contains(message), "no {message:?} in {:?}", self.stderr);
-        self
-    }
-
-    #[track_caller]
-    pub fn fails(self, message: &str) -> Self {
-        self.ends(1, message)
-    }
-
-    pub fn text(self) -> String {
-        String::from_utf8(self.stdout).unwrap()
-    }
-
-    pub fn json(self) -> serde_json::Value {
-        serde_json::from_slice(&self.stdout).unwrap()
-    }
-}
 
 /// What must survive a round trip.
 #[derive(Debug, PartialEq, Eq)]
@@ -104,28 +23,7 @@ pub struct Node {
     pub contents: (usize, u32),
 }
 
-pub struct Scratch(tempfile::TempDir);
-
 impl Scratch {
-    pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) {
-        let path = self.path(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, contents).unwrap();
-    }
-
-    #[track_caller]
-    pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
     pub fn link(&self, name: &str, target: impl AsRef<Path>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         symlink(target, self.path(name)).unwrap();
@@ -147,23 +45,6 @@ impl Scratch {
         let distance = Duration::from_secs(unix_seconds.unsigned_abs());
         let time = if unix_seconds < 0 { UNIX_EPOCH - distance } else { UNIX_EPOCH + distance };
         File::open(self.path(name)).unwrap().set_modified(time).unwrap();
-    }
-
-    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
-        let mut command = Command::new(program);
-        command
-            .current_dir(self.0.path())
-            .stdin(Stdio::null())
-            .env("PLICA", PLICA)
-            .env_remove("PLICA_PASSWORD")
-            .env_remove("SOURCE_DATE_EPOCH");
-        command.env("LC_ALL", if cfg!(target_os = "macos") { "en_US.UTF-8" } else { "C.UTF-8" });
-        command
-    }
-
-    /// Runs `plica` with arguments that are separated by spaces.
-    pub fn plica(&self, arguments: &str) -> Run {
-        Run::of(self.command(PLICA).args(arguments.split_whitespace()))
     }
 
     /// Runs a script, in which `plica` is the command under test.

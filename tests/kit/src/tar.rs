@@ -1,8 +1,7 @@
 //! tar archives put together field by field, so that any field can be wrong.
 
-use plica::{Format, Level};
-
-use crate::builder::{Member, zip};
+use crate::gzip::gzip;
+use crate::zip::{Member, zip};
 
 pub const END: [u8; 1024] = [0; 1024];
 
@@ -71,10 +70,6 @@ pub fn pax(type_flag: u8, pairs: &[impl AsRef<[u8]>]) -> Vec<u8> {
 
 pub fn tar(records: &[Vec<u8>]) -> Vec<u8> {
     [&records.concat()[..], &END].concat()
-}
-
-pub fn gzip(bytes: &[u8]) -> Vec<u8> {
-    plica::compress(bytes, Format::Gzip, Level::try_from(1).unwrap())
 }
 
 /// Stored ZIP members as tar entries.
