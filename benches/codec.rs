@@ -1,4 +1,4 @@
-//! Criterion benchmarks of the codec: `cargo bench --bench codec`.
+//! These are the Criterion benchmarks of the codec: `cargo bench --bench codec`.
 
 use std::hint::black_box;
 use std::io;

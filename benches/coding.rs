@@ -1,4 +1,4 @@
-//! Criterion benchmarks of the classic coders: `cargo bench --bench coding`.
+//! These are the Criterion benchmarks of the classic coders: `cargo bench --bench coding`.
 
 use std::hint::black_box;
 use std::io::{self, Write};

@@ -1,4 +1,5 @@
-//! Reset keeps the memory, and states have the stated sizes. The allocator counts, so this is a binary of its own.
+//! These tests check that a reset keeps the memory, and that states have the stated sizes. They count allocations,
+//! so they are a binary of their own.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -15,6 +16,7 @@ thread_local! {
     static HELD_BYTES: Cell<isize> = const { Cell::new(0) };
 }
 
+/// The system's allocator, with a count of each thread's calls and bytes.
 struct Counting;
 
 // SAFETY: every call goes to the system's allocator unchanged, and counting allocates nothing.

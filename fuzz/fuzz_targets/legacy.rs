@@ -1,5 +1,5 @@
-//! Shrink, Reduce, Implode and `.Z`. Any data gives the same result however it is read, and what the tests' encoders
-//! write is read back. The input is a method, two bytes of size, and the data.
+//! This target decodes Shrink, Reduce, Implode and `.Z`. Any data gives the same result however it is read, and
+//! what the tests' encoders write is read back. The input is a method, two bytes of size, and the data.
 
 #![no_main]
 

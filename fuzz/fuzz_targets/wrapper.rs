@@ -1,4 +1,4 @@
-//! gzip and zlib frames get zlib-rs's verdict, and the same result in one call, in chunks and through the readers.
+//! gzip and zlib wrappers get zlib-rs's verdict, and the same result in one call, in chunks and through the readers.
 //! The input is a format, four bytes of chunking, and the stream.
 
 #![no_main]
@@ -99,8 +99,8 @@ fn with_true_checksums(
     }
     if let Some(header) = header.filter(|header| header.has_header_crc) {
         let fields = [(&header.extra, 2), (&header.name, 1), (&header.comment, 1)];
-        let field_bytes =
-            fields.map(|(field, frame_bytes)| field.as_ref().map_or(0, |field| field.len() + frame_bytes));
+        let field_bytes = fields
+            .map(|(field, overhead_bytes)| field.as_ref().map_or(0, |field| field.len() + overhead_bytes));
         let (summed, rest) = stream.split_at_mut(10 + field_bytes.iter().sum::<usize>());
         if rest.starts_with(&[0; 2]) {
             rest[..2].copy_from_slice(&crc32fast::hash(summed).to_le_bytes()[..2]);

@@ -1,8 +1,8 @@
-//! The fuzzer's input as a series of choices.
+//! The fuzzer's input is read here as a series of choices.
 
 use plica_kit::drive::Chunking;
 
-/// The bytes not yet used. Past their end every byte is 0.
+/// The bytes of the fuzzer's input that are not yet used. Past their end every byte is 0.
 pub struct Choices<'a>(pub &'a [u8]);
 
 impl Choices<'_> {
@@ -43,7 +43,8 @@ impl Choices<'_> {
     }
 }
 
-/// Places counted from the end, and the bits to flip there. With none to flip, the bytes are cut there.
+/// A list of changes: places counted from the end, and the bits to flip there. With none to flip, the bytes are cut
+/// there.
 pub struct Damage(Vec<(usize, u8)>);
 
 impl Damage {

@@ -1,4 +1,5 @@
-//! What the fuzz targets share, with each other and with the tests.
+//! What do the fuzz targets share beyond the tests' kit? `choices.rs` reads the fuzzer's input as choices,
+//! `streams.rs` makes DEFLATE from those, and `members.rs` wraps it. `seeds.rs` writes the starting inputs.
 
 mod choices;
 pub mod members;

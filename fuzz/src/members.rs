@@ -1,4 +1,4 @@
-//! Frames around generated streams.
+//! Generated streams get their gzip, BGZF or zlib wrapper here.
 
 use plica::Format;
 use plica_kit::{gzip, peers};

@@ -1,4 +1,5 @@
-//! Starting inputs and dictionaries. Each target writes its own, so that they fit the build that reads them.
+//! These are the starting inputs and dictionaries. Each target writes its own, so that they fit the build that
+//! reads them.
 
 use std::path::Path;
 use std::process::{self, Command};

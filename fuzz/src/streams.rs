@@ -1,4 +1,4 @@
-//! Valid DEFLATE streams from a few choices each.
+//! Valid DEFLATE streams are made here, from a few choices each.
 //!
 //! The choices name the *featured* symbols of a block and the length of their codes, and then short patterns of
 //! tokens, which are repeated. So the worst case of a bit budget, such as the longest literals before the longest
@@ -14,6 +14,7 @@ const MAX_BLOCKS: usize = 6;
 const MAX_TOKENS: usize = 12_000;
 const MAX_DATA_BYTES: usize = 200_000;
 
+/// A raw stream, and the data that it decodes to.
 pub struct Stream {
     pub packed: Vec<u8>,
     pub data: Vec<u8>,
@@ -59,6 +60,7 @@ impl Symbols {
     }
 }
 
+/// A stream under construction, with its budget of tokens.
 struct Writer {
     builder: Builder,
     random: Random,

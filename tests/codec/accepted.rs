@@ -1,4 +1,4 @@
-//! Odd streams that zlib accepts.
+//! These tests decode unusual streams that zlib accepts.
 
 use plica::Format;
 use plica_kit::deflate::Run::{Length, Repeat, Zeros};

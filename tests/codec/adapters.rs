@@ -1,4 +1,4 @@
-//! The `Read`, `BufRead` and `Write` adapters.
+//! These tests cover the `Read`, `BufRead` and `Write` adapters.
 
 use std::io::{self, BufReader, Read, Write};
 
@@ -8,7 +8,7 @@ use plica_kit::strategies::{format, recipe, seeded};
 use plica_kit::{FORMATS, assert_same_bytes, level};
 use proptest::prelude::*;
 
-/// Passes on at most `max_bytes` a call, and is interrupted before every third.
+/// A reader or writer that passes on at most `max_bytes` a call, and is interrupted before every third.
 struct Trickle<T> {
     inner: T,
     max_bytes: usize,

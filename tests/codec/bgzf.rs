@@ -1,4 +1,4 @@
-//! Writing BGZF, against the SAM specification §4.1.
+//! These tests check written BGZF against the SAM specification §4.1.
 
 use std::io::Write;
 

@@ -1,4 +1,4 @@
-//! Decoding with a preset dictionary, and with a cap on the output.
+//! These tests decode with a preset dictionary, and with a cap on the output.
 
 use plica::{Decompressor, ErrorKind, Format};
 use plica_kit::drive::{Chunking, decode};

@@ -1,4 +1,5 @@
-//! What a program that holds the states relies on: threads, small stacks, reuse, and what a drop does.
+//! These tests cover what a program that holds a compressor or decompressor relies on: threads, small stacks,
+//! reuse, and what a drop does.
 
 use std::io::{self, Read, Write};
 use std::panic::{self, AssertUnwindSafe};
@@ -62,7 +63,7 @@ fn dropped_writers_leave_nothing_behind() {
     assert_same_bytes(&decoded, &data, "decoder");
 }
 
-/// Fails once, and works from then on.
+/// A writer that fails once, and works from then on.
 struct FailsOnce<'a>(Option<fn() -> io::Error>, &'a mut Vec<u8>);
 
 impl Write for FailsOnce<'_> {

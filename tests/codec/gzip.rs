@@ -1,4 +1,4 @@
-//! The gzip container (RFC 1952).
+//! These tests cover the gzip wrapper (RFC 1952).
 
 use plica::{Compressor, Decompressor, Error, ErrorKind, Flush, Format::Gzip, GzipHeader};
 use plica_kit::deflate::Builder;

@@ -1,4 +1,4 @@
-//! Bounds on size, in both directions.
+//! These tests check the bounds on the size of compressed and decompressed output.
 
 use plica::{ErrorKind, Format, Level};
 use plica_kit::inputs::{Kind, mixture};

@@ -1,5 +1,6 @@
-//! Long blocks with random codes and tokens. Here the decoder runs several lanes, which start at arbitrary
-//! bits: what they misread must not show, and a true defect must, wherever in a round it lies.
+//! These tests decode long blocks with random codes and tokens. The decoder reads such a block in several lanes,
+//! which start at arbitrary bits. What they misread must not show, and a true defect must, wherever in a round it
+//! lies.
 
 use plica::{ErrorKind, Format};
 use plica_kit::deflate::Builder;

@@ -1,4 +1,5 @@
-//! The codec, seen through its public interface.
+//! Does the codec keep the promises of its public interface? Each file tests one topic. `accepted.rs`,
+//! `rejected.rs` and `long_blocks.rs` are the conformance suite, and `conformance.rs` has its judges.
 
 mod accepted;
 mod adapters;

@@ -1,4 +1,4 @@
-//! Many short flushed messages, and full flushes.
+//! These tests compress many short flushed messages, and use full flushes.
 
 use std::io::{Read, Write};
 

@@ -1,4 +1,5 @@
-//! Sources and destinations that would block, or are interrupted, before every single call that gets through.
+//! These tests use sources and destinations that would block, or are interrupted, before every call that gets
+//! through.
 
 use std::io::ErrorKind::{Interrupted, WouldBlock};
 use std::io::{self, BufReader, Read, Write};
@@ -17,7 +18,7 @@ impl Read for Open<'_> {
     }
 }
 
-/// Fails in both ways, and then passes on at most `max_bytes`.
+/// A reader or writer that would block and is interrupted before each call that passes on at most `max_bytes`.
 struct Stalling<T> {
     inner: T,
     max_bytes: usize,

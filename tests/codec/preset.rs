@@ -1,4 +1,4 @@
-//! Compressing with a preset dictionary.
+//! These tests compress with a preset dictionary.
 
 use plica::{Compressor, Decompressor, Flush, Format};
 use plica_kit::drive::{self, Chunking};

@@ -1,4 +1,4 @@
-//! Each defect of a raw stream: its kind, its offset, and that zlib refuses it too.
+//! These tests check each defect of a raw stream: its kind, its offset, and that zlib refuses it too.
 
 use plica::{ErrorKind, Format};
 use plica_kit::deflate::Run::{Length, Repeat, Zeros};

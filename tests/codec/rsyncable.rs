@@ -1,4 +1,4 @@
-//! Output that becomes the same again after a change in the input.
+//! Rsyncable output becomes the same again soon after a change in the input.
 
 use std::io::Write;
 use std::num::NonZeroUsize;

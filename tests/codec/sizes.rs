@@ -1,4 +1,4 @@
-//! Guards the size of each level's output.
+//! These tests guard the size of each level's output.
 
 use plica::Format;
 use plica_kit::inputs::{Kind, mixture};

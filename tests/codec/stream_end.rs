@@ -1,4 +1,4 @@
-//! A stream ends where it ends: never earlier, and not a byte later.
+//! A decoder stops exactly at the end of its stream, and takes no byte of what follows.
 
 use plica::{Decompressor, ErrorKind, Format, Status};
 use plica_kit::deflate::Builder;

@@ -62,7 +62,7 @@ fn bgzf(data: &[u8], member_bytes: usize) -> Vec<u8> {
     data.chunks(member_bytes).chain([&[][..]]).flat_map(bgzf_member).collect()
 }
 
-/// Gives reads of random sizes, and errors between them.
+/// A source that gives reads of random sizes, and errors between them.
 struct Unsteady<'a>(&'a [u8], Random);
 
 impl Read for Unsteady<'_> {

@@ -1,4 +1,5 @@
-//! Windows below 32 KiB. Decoders accept more than a header states, so distances are read token by token.
+//! These tests compress with windows below 32 KiB. Decoders accept more than a header states, so the oracle reads
+//! the distances token by token.
 
 use plica::{Compressor, ErrorKind, Flush, Format, Level};
 use plica_kit::drive::{self, Chunking};

@@ -1,4 +1,4 @@
-//! The zlib container (RFC 1950).
+//! These tests cover the zlib wrapper (RFC 1950).
 
 use plica::{ErrorKind, Format};
 use plica_kit::drive::{self, Chunking};

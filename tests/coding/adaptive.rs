@@ -1,4 +1,4 @@
-//! The adaptive code, and its stream.
+//! These tests cover the adaptive Huffman code and its stream.
 
 use std::io::{BufReader, Read, Write};
 

@@ -1,4 +1,4 @@
-//! Hamming codes.
+//! These tests cover Hamming codes.
 
 use plica::coding::{Error, HammingCode};
 use plica_kit::inputs::Random;

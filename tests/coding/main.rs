@@ -1,4 +1,5 @@
-//! The classic prefix coders, Hamming codes, and the adaptive stream.
+//! Are the classic coders right? `prefix.rs` and `textbook.rs` test the static prefix codes, `adaptive.rs` the
+//! adaptive one, and `hamming.rs` error correction.
 
 mod adaptive;
 mod hamming;

@@ -1,4 +1,4 @@
-//! Static codes: optimal, prefix-free, and decoded rightly.
+//! Static codes are prefix-free, optimal where they claim to be, and decoded rightly.
 
 use plica::coding::{Decoder, Error, NaryCode, PrefixCode, entropy};
 use plica_kit::inputs::Random;

@@ -1,4 +1,4 @@
-//! Values from the textbooks.
+//! These tests compare codes and entropies with values from textbooks.
 
 use plica::coding::{AdaptiveCode, NaryCode, PrefixCode, Statistics, entropy};
 

@@ -1,4 +1,4 @@
-//! `plica analyze`, and the adaptive format.
+//! These tests cover `plica analyze` and the adaptive format.
 
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::Scratch;

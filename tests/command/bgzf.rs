@@ -1,4 +1,4 @@
-//! `compress --format bgzf`, against bgzip and tabix.
+//! These tests check `compress --format bgzf` against bgzip and tabix.
 
 use plica_kit::inputs::{LARGE_BYTES, noise, prose};
 use plica_kit::scratch::{Scratch, has};

@@ -1,4 +1,4 @@
-//! `plica create --verify`
+//! These tests cover `plica create --verify`.
 
 use std::fs;
 use std::os::unix::fs::FileExt;

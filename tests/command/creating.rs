@@ -1,4 +1,4 @@
-//! What `create` stores, leaves out and refuses.
+//! These tests check what `create` stores, leaves out and refuses.
 
 use plica_kit::inputs::{LARGE_BYTES, noise, prose};
 use plica_kit::scratch::Scratch;

@@ -1,4 +1,4 @@
-//! Names that are taken, on disk or by an earlier entry.
+//! These tests extract to names that are taken, on disk or by an earlier entry.
 
 use plica_kit::inputs::prose;
 use plica_kit::scratch::Scratch;

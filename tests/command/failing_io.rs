@@ -1,5 +1,5 @@
-//! A reader or writer that fails at a chosen byte: at every byte of small inputs, and at bytes throughout those
-//! that are large enough for threads. The failure must come back as itself, and nothing may hang.
+//! These tests make a reader or writer fail: at every byte of small inputs, and at bytes throughout those that are
+//! large enough for threads. The failure must come back as itself, and nothing may hang.
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::num::NonZeroUsize;

@@ -1,4 +1,4 @@
-//! Files in /proc and /sys, whose given size is not that of their contents.
+//! These tests archive files in /proc and /sys, whose given size is not that of their contents.
 
 #![cfg(target_os = "linux")]
 

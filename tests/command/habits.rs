@@ -1,4 +1,5 @@
-//! Archives and files as other programs leave them: appended to, compressed again, behind a stub, cut short.
+//! These tests read archives and files as other programs leave them: appended to, compressed again, behind a stub,
+//! or cut short.
 
 use std::io::Write;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};

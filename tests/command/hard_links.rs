@@ -1,4 +1,4 @@
-//! Hard links, which only tar has.
+//! These tests cover hard links, which only tar has.
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;

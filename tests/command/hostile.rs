@@ -1,4 +1,4 @@
-//! Archives that try to leave the destination or to exhaust it.
+//! These tests extract archives that try to leave the destination or to exhaust it.
 
 use std::os::unix::fs::MetadataExt;
 

@@ -1,4 +1,4 @@
-//! Long work: its progress, and signals, failing writes and closed pipes that cut it short.
+//! These tests cover the progress of long work, and the signals, failing writes and closed pipes that cut it short.
 
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;

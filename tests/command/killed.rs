@@ -1,4 +1,5 @@
-//! Death in the middle of the work. `SIGKILL` may leave a file under its temporary name, and nothing worse.
+//! These tests kill the command in the middle of its work. `SIGKILL` may leave a file under its temporary name, and
+//! nothing worse.
 
 use std::fs::{self, File};
 use std::io::Write;

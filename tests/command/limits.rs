@@ -1,4 +1,5 @@
-//! Tight limits and odd descriptors, as in containers, on clusters and under other programs.
+//! These tests run the command with tight limits and odd descriptors, as in containers, on clusters and under other
+//! programs.
 
 #![cfg(target_os = "linux")]
 

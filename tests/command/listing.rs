@@ -1,4 +1,4 @@
-//! What `list` and `verify` print.
+//! These tests check what `list` and `verify` print.
 
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{Header, hard_link, regular, tar, typed};

@@ -1,4 +1,5 @@
-//! The `plica` command, run as a user runs it, and the threaded encoder beneath it.
+//! Does the `plica` command do what its user expects? Each file tests one topic, as a rule by running the command
+//! in a scratch folder. A few call the library beneath it.
 
 #![cfg(unix)]
 

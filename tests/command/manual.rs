@@ -1,4 +1,4 @@
-//! Help, completions and manual pages, which all come from one definition.
+//! These tests cover help, completions and manual pages, which all come from one definition.
 
 use plica_kit::scratch::{Scratch, has};
 

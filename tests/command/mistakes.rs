@@ -1,4 +1,4 @@
-//! The usual mistakes, each of which gets a message that says what to do.
+//! Each of the usual mistakes gets a message that says what to do.
 
 use plica_kit::scratch::Scratch;
 

@@ -1,4 +1,4 @@
-//! The first entries of EPUB, OpenDocument and Java archives.
+//! These tests check the first entries of EPUB, OpenDocument and Java archives.
 
 use plica_kit::inputs::{LARGE_BYTES, prose};
 use plica_kit::scratch::Scratch;

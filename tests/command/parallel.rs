@@ -1,4 +1,4 @@
-//! `ParallelEncoder`.
+//! These tests cover `ParallelEncoder`.
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -56,7 +56,7 @@ fn a_flush_makes_all_input_so_far_decodable() {
     assert!(plica::decompress(&encoder.finish().unwrap(), Format::Gzip, LARGE_BYTES).unwrap() == data);
 }
 
-/// Fails on its second write only.
+/// A writer that fails on its second write only.
 struct Hiccup(usize, Vec<u8>);
 
 impl Write for Hiccup {

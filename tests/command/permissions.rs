@@ -1,4 +1,4 @@
-//! Who may use what Plica writes.
+//! These tests check who may use what Plica writes.
 
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;

@@ -1,4 +1,4 @@
-//! The progress bar, on a terminal of the test's own.
+//! These tests watch the progress bar on a terminal of their own.
 
 use plica_kit::inputs::noise;
 use plica_kit::scratch::{Scratch, has};

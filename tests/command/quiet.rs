@@ -1,4 +1,4 @@
-//! `--quiet` and `NO_COLOR`.
+//! These tests cover `--quiet` and `NO_COLOR`.
 
 use plica_kit::inputs::prose;
 use plica_kit::scratch::{Scratch, has};

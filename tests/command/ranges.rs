@@ -1,4 +1,4 @@
-//! `plica index`, and `plica decompress` with a range or an index.
+//! These tests cover `plica index`, and `plica decompress` with a range or an index.
 
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::{Scratch, has};

@@ -1,4 +1,4 @@
-//! Recovery files, through the library.
+//! These tests use recovery files through the library.
 
 use std::io::{self, Cursor};
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! `plica verify --reference` with the decoders that are installed.
+//! These tests run `plica verify --reference` with the decoders that are installed.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;

@@ -1,4 +1,4 @@
-//! `plica verify --reference` with scripts in place of the decoders, on a PATH of their own.
+//! These tests run `plica verify --reference` with scripts in place of the decoders, on a PATH of their own.
 
 use std::os::unix::process::ExitStatusExt;
 

@@ -1,4 +1,4 @@
-//! `protect`, `repair`, and what `verify` and `create` make of recovery files.
+//! These tests cover `protect`, `repair`, and what `verify` and `create` make of recovery files.
 
 use std::fs;
 

@@ -1,4 +1,4 @@
-//! Patterns, `--exclude`, `--strip-components` and `--stdout`.
+//! These tests cover patterns, `--exclude`, `--strip-components` and `--stdout`.
 
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{EXTENSIONS, PACKERS, regular, tar, typed};

@@ -1,4 +1,4 @@
-//! `compress` and `decompress`.
+//! These tests cover `compress` and `decompress`.
 
 use std::os::unix::fs::FileTypeExt;
 

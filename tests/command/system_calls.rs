@@ -14,6 +14,7 @@ use plica_kit::zip::{deflated, file, folder, link, named, zip};
 const CALLS: &str = "openat,write,pwrite64,close,ftruncate,fsync,fdatasync,?mkdir,mkdirat,mknodat,symlinkat,linkat,\
                      ?renameat,renameat2,?unlink,unlinkat,fchmod,utimensat";
 
+/// The length and CRC-32 of each file, by its path.
 type Tree = BTreeMap<PathBuf, (usize, u32)>;
 
 fn can_inject(scratch: &Scratch) -> bool {

@@ -1,4 +1,4 @@
-//! Damaged tar and tar.gz: what is said, and what is left on disk.
+//! These tests check what is said of damaged tar and tar.gz, and what is left on disk.
 
 mod salvage;
 

@@ -1,4 +1,4 @@
-//! Each way in which tar programs write a name, a number or a file.
+//! These tests read each form in which tar programs write a name, a number or a file.
 
 use std::os::unix::fs::MetadataExt;
 

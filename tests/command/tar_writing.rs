@@ -1,4 +1,4 @@
-//! `TarWriter`, read back by `TarReader`, and tar archives of files that change.
+//! These tests read back what `TarWriter` writes, and archive files that change meanwhile.
 
 use std::io::{self, ErrorKind, Read};
 use std::time::{Duration, UNIX_EPOCH};

@@ -1,4 +1,4 @@
-//! One large stream, under each command: the thread count changes neither the output nor the message.
+//! For one large stream, under each command, the thread count changes neither the output nor the message.
 
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::Scratch;

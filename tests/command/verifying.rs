@@ -1,4 +1,4 @@
-//! `plica verify`: every fault has its entry, offset and kind, and none hides the next.
+//! `plica verify` gives every fault its entry, offset and kind, and no fault hides the next.
 
 use plica::{Format, Level};
 use plica_kit::gzip::gzip;

@@ -1,4 +1,4 @@
-//! Archives beyond the limits of the original format.
+//! These tests cover ZIP64: archives beyond the limits of the original format.
 
 use plica::archive::ZipArchive;
 use plica_kit::scratch::{Scratch, has};

@@ -1,4 +1,4 @@
-//! What GNU gzip lacks or does otherwise, and the names that the command goes by.
+//! These tests cover what GNU gzip lacks or does otherwise, and the names that the command goes by.
 
 use plica::{Format, Level};
 use plica_kit::gzip::{gunzip, gzip};

@@ -1,4 +1,4 @@
-//! BGZF that is cut between two members: gzip's decoding passes it, and `plica verify` does not.
+//! BGZF that is cut between two members passes gzip's decoding, and does not pass `plica verify`.
 
 use plica_kit::gzip::{bgzf, gzip};
 use plica_kit::inputs::noise;

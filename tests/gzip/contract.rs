@@ -1,4 +1,4 @@
-//! One script, run under GNU gzip and under Plica.
+//! One script must print the same under GNU gzip and under Plica.
 
 use std::io::Write;
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! compress's format, against an encoder that is written for clarity.
+//! These tests decode `.Z` files, from compress and from an encoder that is written for clarity.
 
 use std::collections::HashMap;
 use std::io::{BufReader, Read};

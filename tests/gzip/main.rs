@@ -1,4 +1,4 @@
-//! `plica gzip`: against GNU gzip, and in what it adds or does otherwise.
+//! Can `plica gzip` stand in for GNU gzip? `contract.rs` compares the two, and the other files test one topic each.
 
 #![cfg(unix)]
 

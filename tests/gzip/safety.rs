@@ -1,4 +1,4 @@
-//! Nothing is lost: hostile headers, failing outputs and signals.
+//! No data is lost through hostile headers, failing outputs or signals.
 
 use std::fs::File;
 use std::io::Write;

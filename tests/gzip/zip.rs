@@ -1,9 +1,10 @@
-//! ZIP archives of one entry, in the forms that streaming writers give them.
+//! These tests decode ZIP archives of one entry, in the forms that streaming writers give them.
 
 use plica::{Format, Level};
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::{Scratch, has};
 
+/// One way to write an entry. A wide one has ZIP64 sizes.
 #[derive(Clone, Copy, Debug)]
 struct Form {
     is_stored: bool,

@@ -1,4 +1,4 @@
-//! The table and the JSON.
+//! These tests check the table and the JSON that `plica inspect` prints.
 
 use std::fs::File;
 use std::io::Read;

@@ -1,4 +1,5 @@
-//! `plica::inspect` and `plica inspect`.
+//! Do `plica::inspect` and `plica inspect` tell rightly what each bit was for? `accounts.rs`, `faults.rs` and
+//! `tables.rs` test the library, and the other files the command.
 
 mod accounts;
 mod command;

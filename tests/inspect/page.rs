@@ -1,4 +1,4 @@
-//! The web page: what it holds, and how it is written.
+//! These tests check what the web page holds, and how it is written.
 
 use plica_kit::deflate::Builder;
 use plica_kit::gzip::gzip;

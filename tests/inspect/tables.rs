@@ -1,4 +1,4 @@
-//! Codes and tokens, against textbook values in streams that are built bit by bit.
+//! These tests compare codes and tokens with textbook values, in streams that are built bit by bit.
 
 use plica::Format;
 use plica::inspect::{Codeword, TokenKind};

@@ -1,4 +1,4 @@
-//! Entries of ZIP archives.
+//! These tests inspect entries of ZIP archives.
 
 use plica_kit::deflate::Builder;
 use plica_kit::zip::read::decode;

@@ -1,4 +1,4 @@
-//! The archives that the command writes, and the JSON that it prints.
+//! These tests pin the archives that the command writes, and the JSON that it prints.
 
 use plica_kit::inputs::{Kind, mixture};
 use plica_kit::scratch::Scratch;

@@ -1,4 +1,5 @@
-//! Output that changes only on purpose: the bytes of every level and format, and the command's JSON.
+//! These tests pin output that may change only on purpose: the bytes of every level and format, and the command's
+//! JSON.
 //!
 //! Each test compares its result with a text file in this folder. After a deliberate change,
 //! `PLICA_REPIN=1 cargo test --test pinned` writes those files anew.

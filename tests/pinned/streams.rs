@@ -1,4 +1,4 @@
-//! The bytes of single streams, which must be the same on every CPU.
+//! These tests pin the bytes of single streams, which must be the same on every CPU.
 
 use std::io::Write;
 

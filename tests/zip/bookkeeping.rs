@@ -1,4 +1,4 @@
-//! Wrong counts and comment lengths, and entries that are there twice.
+//! These tests read archives with wrong counts and comment lengths, and with entries that are there twice.
 
 use plica::archive::{Notice, ZipArchive};
 use plica_kit::scratch::Scratch;

@@ -1,4 +1,4 @@
-//! ZipCrypto and WinZip AES, read through the library.
+//! These tests read ZipCrypto and WinZip AES through the library.
 
 use plica::archive::{Entry, EntryKind, Error, ZipArchive, ZipOptions, ZipWriter};
 use plica_kit::inputs::{noise, prose};

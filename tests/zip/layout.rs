@@ -1,4 +1,4 @@
-//! Where the records are, and what surrounds them.
+//! These tests vary where the records are, and what surrounds them.
 
 use plica::archive::{Error, ZipArchive};
 use plica_kit::inputs::{noise, prose};

@@ -1,4 +1,4 @@
-//! Shrink, Reduce and Implode.
+//! These tests decode PKZIP 1's methods: Shrink, Reduce and Implode.
 
 use plica_kit::bits::Bits;
 use plica_kit::inputs::{noise, prose};

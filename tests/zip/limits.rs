@@ -1,4 +1,4 @@
-//! Declared sizes and counts that would cost too much if they were believed.
+//! These tests declare sizes and counts that would cost too much if they were believed.
 
 use plica::archive::{Error, ZipArchive};
 use plica_kit::inputs::prose;

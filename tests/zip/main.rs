@@ -1,4 +1,5 @@
-//! The ZIP format: every trait that is read and written, through the library and through the command.
+//! Is every feature of ZIP read and written rightly? Each file tests one topic, through the library and through the
+//! command.
 
 #![cfg(unix)]
 

@@ -1,4 +1,4 @@
-//! Names, times and modes.
+//! These tests cover names, times and modes.
 
 use std::time::{Duration, UNIX_EPOCH};
 

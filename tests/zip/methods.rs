@@ -1,4 +1,4 @@
-//! Deflate64 and the methods of other crates, as 7-Zip and the formats' own tools write them.
+//! These tests read Deflate64 and the methods of other crates, as 7-Zip and the formats' own tools write them.
 
 use std::sync::Mutex;
 

@@ -1,4 +1,4 @@
-//! Damage at random: the answer is the right contents or an error, in little memory and without a panic.
+//! An archive that is damaged at random gives the right contents or an error, in little memory and without a panic.
 
 use std::io::{self, Read};
 use std::sync::Mutex;

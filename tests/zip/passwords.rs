@@ -1,4 +1,4 @@
-//! How the command comes by a password.
+//! These tests check how the command gets a password.
 
 use plica_kit::scratch::{Run, Scratch, has};
 

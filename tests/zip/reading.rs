@@ -1,4 +1,4 @@
-//! The promises of `ZipArchive` and its reader.
+//! These tests check the promises of `ZipArchive` and its reader.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -9,7 +9,7 @@ use plica_kit::inputs::{LARGE_BYTES, noise, prose};
 use plica_kit::zip::read::contents_of;
 use plica_kit::zip::{Member, deflated, file, zip};
 
-/// Notes what is read, and fails at one byte.
+/// A source that notes what is read, and can fail at one byte.
 pub struct Watched<'a> {
     pub bytes: Vec<u8>,
     pub bad_offset: Option<u64>,

@@ -1,4 +1,4 @@
-//! Archives in several files.
+//! These tests read archives that are split into several files.
 
 use std::fs;
 use std::sync::Arc;

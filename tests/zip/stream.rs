@@ -1,4 +1,4 @@
-//! Reading an archive from the front, with `ZipStreamReader`.
+//! These tests read an archive from the front, with `ZipStreamReader`.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -113,7 +113,7 @@ fn the_directory_must_list_as_many_entries_and_what_follows_it_is_noticed() {
     }
 }
 
-/// Fails at every other read, and otherwise gives five bytes.
+/// A source that fails at every other read, and otherwise gives five bytes.
 struct Halting<'a>(&'a [u8], bool);
 
 impl Read for Halting<'_> {

@@ -1,4 +1,4 @@
-//! A name that differs between the local and the central header.
+//! These tests read entries whose name differs between the local and the central header.
 
 use plica::archive::{EntryKind, Error, ZipArchive};
 use plica::files::{ExtractOptions, extract_to_writer};

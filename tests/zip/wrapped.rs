@@ -1,4 +1,4 @@
-//! Archives over 4 GiB without ZIP64, made of zeros that take no room.
+//! These tests read archives over 4 GiB without ZIP64, whose sizes and offsets have wrapped around.
 
 use std::io::{self, Read};
 
@@ -8,7 +8,7 @@ use plica_kit::zip::{Member, fields, file};
 
 const GIB: u64 = 1 << 30;
 
-/// Zeros, but for some stretches.
+/// A source of zeros that take no room, but for some stretches of other bytes.
 #[derive(Debug, Default)]
 struct Sparse {
     stretches: Vec<(u64, Vec<u8>)>,

@@ -1,4 +1,4 @@
-//! `ZipWriter`, and encryption by the command, as other tools read them.
+//! Other tools read what `ZipWriter` writes, and what the command encrypts.
 
 use std::collections::HashSet;
 use std::fs::File;

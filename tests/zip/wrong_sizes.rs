@@ -1,4 +1,4 @@
-//! Headers with wrong sizes. The contents come out if their checksum proves them.
+//! The contents of an entry with wrong sizes in its headers come out if their checksum proves them.
 
 use plica::archive::ZipArchive;
 use plica_kit::inputs::{LARGE_BYTES, noise, prose};

@@ -1,4 +1,4 @@
-//! Times Plica in turn with other DEFLATE implementations: raw DEFLATE, one thread, in memory.
+//! This program times Plica in turn with other DEFLATE implementations: raw DEFLATE, one thread, in memory.
 
 mod codecs;
 mod measure;

@@ -1,4 +1,4 @@
-//! Timing in interleaved rounds, with every output checked.
+//! The contenders are timed here in interleaved rounds, and every output is checked.
 
 use std::time::{Duration, Instant};
 
@@ -11,6 +11,7 @@ const PIECE_BYTES: usize = 4 << 10;
 const DEFAULT_DEFLATE_ROUNDS: u32 = 3;
 const DEFAULT_INFLATE_ROUNDS: u32 = 5;
 
+/// How a file is handed to a codec.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Manner {
     Whole,
@@ -131,13 +132,14 @@ fn room_bytes(plain_bytes: usize) -> usize {
     plain_bytes + plain_bytes / 8 + 512
 }
 
-/// Shared by the contenders, so that all write to the same addresses.
+/// The output buffers. The contenders share them, so that all write to the same addresses.
 #[derive(Default)]
 struct Buffers {
     output: Vec<u8>,
     decoded: Vec<u8>,
 }
 
+/// A contender's codec, another that checks its output, and its scores so far.
 struct Runner {
     codec: Codec,
     checker: Codec,

@@ -1,4 +1,4 @@
-//! Speed against size as SVG, one panel for each set.
+//! This draws speed against size as SVG, with one panel for each set.
 
 use crate::codecs::Library;
 use crate::measure::Scores;
@@ -10,6 +10,7 @@ const RIGHT: f64 = PANEL_WIDTH - 20.0;
 const TOP: f64 = 40.0;
 const BOTTOM: f64 = PANEL_HEIGHT - 55.0;
 
+/// The plot of one set.
 pub struct Panel {
     pub title: String,
     /// The levels of one library are adjacent and in order.
@@ -38,7 +39,7 @@ pub fn svg(panels: &[Panel]) -> String {
     lines.join("\n")
 }
 
-/// Size in percent runs to the right; speed runs upward on a logarithmic scale.
+/// The scales of a panel. Size in percent runs to the right, and speed runs upward on a logarithmic scale.
 struct Axes {
     percent: (f64, f64),
     log_speed: (f64, f64),

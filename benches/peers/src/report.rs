@@ -1,4 +1,4 @@
-//! The tables on standard output.
+//! This prints the tables on standard output.
 
 use std::io::{Write, stdout};
 

@@ -1,4 +1,4 @@
-//! The comparisons and their targets.
+//! These are the comparisons and their targets.
 
 use anyhow::{Context, Result, ensure};
 

@@ -1,10 +1,11 @@
-//! The data that is timed.
+//! These are the sets of files that are timed.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use plica_kit::corpus;
 
+/// One input.
 pub struct File {
     pub name: String,
     pub data: Vec<u8>,

@@ -1,4 +1,4 @@
-//! Generated inputs that make a careless codec slow.
+//! These generated inputs make a careless codec slow.
 
 use plica_kit::deflate::Run::{Length, Zeros};
 use plica_kit::deflate::{Builder, lengths};

@@ -1,4 +1,4 @@
-//! Stale, damaged and forged indexes.
+//! These tests read through stale, damaged and forged indexes.
 
 use plica_kit::gzip::gzip_at;
 use plica_kit::inputs::{Kind, Random};

@@ -1,4 +1,5 @@
-//! Random access through an index.
+//! Does an index give random access to a gzip file? The tests build one and read through it: `reading.rs` with
+//! sound indexes, and `distrust.rs` with bad ones.
 
 mod distrust;
 mod reading;

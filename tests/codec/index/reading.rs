@@ -1,4 +1,4 @@
-//! Sound files with sound indexes.
+//! These tests read sound files through sound indexes.
 
 use plica_kit::gzip::gzip_at;
 use plica_kit::inputs::{Kind, mixture};
@@ -122,6 +122,7 @@ fn the_index_is_about_a_hundredth_of_the_file() {
     }
 }
 
+/// A source that counts the bytes read from it.
 struct Counted<'a>(Cursor<&'a [u8]>, usize);
 
 impl Read for Counted<'_> {

@@ -1,4 +1,4 @@
-//! `plica extract --salvage` on tar and tar.gz.
+//! These tests run `plica extract --salvage` on tar and tar.gz.
 
 use plica::archive::TarReader;
 use plica::files::{ExtractOptions, extract_to_writer};

@@ -1,4 +1,4 @@
-//! Writes raw DEFLATE bit by bit, valid or not, straight from RFC 1951.
+//! This builder writes raw DEFLATE bit by bit, valid or not. Sections are those of RFC 1951.
 
 use std::ops::RangeInclusive;
 
@@ -29,7 +29,7 @@ pub fn lengths(count: usize, used: &[(usize, u8)]) -> Vec<u8> {
     lengths
 }
 
-/// Blocks are written as not final; `finish` marks the last.
+/// A DEFLATE stream under construction. Blocks are written as not final, and `finish` marks the last.
 #[derive(Clone, Default)]
 pub struct Builder {
     out: Bits,

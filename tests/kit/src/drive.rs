@@ -1,4 +1,4 @@
-//! Feeds the resumable codec in chunks, and checks what each call promises.
+//! These functions feed the resumable codec in chunks, and check what each call promises.
 //!
 //! Every chunk is an allocation of its exact size, so that AddressSanitizer sees a step past either end.
 
@@ -7,7 +7,7 @@ use std::io::{self, Read};
 
 use plica::{Compressor, Decompressor, Error, Flush, Format, Progress, Status};
 
-/// Sizes of the input and output buffers, each list repeated as needed. None is zero.
+/// The sizes of the input and output buffers. Each list is repeated as needed, and no size is zero.
 #[derive(Clone, Debug)]
 pub struct Chunking {
     pub input_bytes: Vec<usize>,
@@ -38,6 +38,7 @@ impl Chunking {
     }
 }
 
+/// The output of a stream, and how much input it took.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Decoded {
     pub data: Vec<u8>,

@@ -1,9 +1,9 @@
-//! Seeded data of the kinds that take different paths through a codec.
+//! This is seeded data of the kinds that take different paths through a codec. `tests/pinned` depends on its bytes.
 
 /// A size that is more than two segments at any level.
 pub const LARGE_BYTES: usize = 2_300_000;
 
-/// SplitMix64.
+/// A SplitMix64 generator of random numbers.
 pub struct Random(pub u64);
 
 impl Random {
@@ -29,6 +29,7 @@ impl Random {
     }
 }
 
+/// A kind of generated data.
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
     /// Incompressible.

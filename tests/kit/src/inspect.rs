@@ -1,10 +1,11 @@
-//! Keeping what the library shows, and checking that its accounts add up. The fuzzer uses this too.
+//! These functions record what `plica::inspect` reports, and check that its bits add up.
 
 use std::io;
 
 use plica::Format;
 use plica::inspect::{self, Block, Codes, Event, Summary, TokenKind};
 
+/// All that one walk reported, with the data rebuilt from its tokens.
 #[derive(Default)]
 pub struct Seen {
     pub blocks: Vec<Block>,

@@ -1,4 +1,4 @@
-//! A slow and obvious decoder of raw DEFLATE, one bit at a time. Sections are those of RFC 1951.
+//! The oracle is a slow and obvious decoder of raw DEFLATE, one bit at a time. Sections are those of RFC 1951.
 //!
 //! It shares nothing with the library but the names of the defects. Where zlib and the RFC differ it does as zlib
 //! does; spec/deflate.md lists those places.
@@ -25,6 +25,7 @@ pub const DISTANCES: [(usize, usize); 32] = [
     (11, 4097), (11, 6145), (12, 8193), (12, 12289), (13, 16385), (13, 24577), (14, 32769), (14, 49153),
 ];
 
+/// The settings of the oracle.
 #[derive(Clone, Copy)]
 pub struct Oracle<'a> {
     pub is_deflate64: bool,
@@ -33,6 +34,7 @@ pub struct Oracle<'a> {
     pub max_bytes: usize,
 }
 
+/// What the oracle makes of a stream.
 pub struct Outcome {
     /// All that comes before the end, or before the defect.
     pub data: Vec<u8>,
@@ -66,7 +68,7 @@ impl Oracle<'_> {
     }
 }
 
-/// Section 3.2.2: the symbols of each code length, in order.
+/// A canonical code (section 3.2.2), as the symbols of each code length, in order.
 struct Code([Vec<usize>; 16]);
 
 impl Code {
@@ -91,6 +93,7 @@ impl Code {
     }
 }
 
+/// The state of the oracle within one stream.
 struct Decoder<'a> {
     oracle: Oracle<'a>,
     input: &'a [u8],

@@ -1,4 +1,4 @@
-//! Two independent implementations.
+//! These functions call zlib-rs and libdeflate, two implementations that share no code with Plica.
 
 use libdeflater::{CompressionLvl, Compressor, Decompressor};
 use plica::Format;

@@ -1,4 +1,5 @@
-//! Proptest strategies. Data is described by a short recipe, so that a failure prints and shrinks well.
+//! These are strategies for proptest. Data is described by a short recipe, so that a failure prints and shrinks
+//! well.
 
 use plica::Format;
 use proptest::collection::vec;
@@ -19,7 +20,7 @@ pub fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
-/// Stretches of data: kind, bytes and seed.
+/// A list of stretches of data, each with its kind, size in bytes and seed.
 #[derive(Clone, Debug)]
 pub struct Recipe(Vec<(Kind, usize, u64)>);
 

@@ -1,10 +1,11 @@
-//! tar archives put together field by field, so that any field can be wrong.
+//! This builder puts tar archives together field by field, so that any field can be wrong.
 
 use crate::gzip::gzip;
 use crate::zip::{Member, zip};
 
 pub const END: [u8; 1024] = [0; 1024];
 
+/// A header block, whose checksum is filled in last.
 #[derive(Clone)]
 pub struct Header([u8; 512]);
 
@@ -87,6 +88,7 @@ fn tar_of(members: &[Member]) -> Vec<u8> {
     tar(&members.iter().flat_map(entry).collect::<Vec<_>>())
 }
 
+/// A function that makes an archive of some format from stored ZIP members.
 pub type Pack = fn(&[Member]) -> Vec<u8>;
 
 /// The same members as ZIP, tar and tar.gz.

@@ -1,4 +1,4 @@
-//! `plica extract --salvage`, as a user meets it.
+//! These tests run `plica extract --salvage`, as a user meets it.
 
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::{Scratch, has};

@@ -1,4 +1,4 @@
-//! Files made to cost time, or to decode the same bytes many times.
+//! These tests salvage files that are made to cost time, or to decode the same bytes many times.
 
 use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -14,6 +14,7 @@ const COUNT: usize = 20_000;
 /// Each of these files would take thousands of passes if every false record had its way.
 const MAX_PASSES: u64 = 20;
 
+/// A source that counts the bytes read from it.
 struct Counted<'a>(&'a [u8], AtomicU64);
 
 impl ReadAt for Counted<'_> {

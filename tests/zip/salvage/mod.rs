@@ -1,4 +1,5 @@
-//! Salvaging: whatever is intact comes out, and nothing else does.
+//! Does salvaging bring out whatever is intact, and nothing else? `sweeps.rs` damages every place, `nested.rs` and
+//! `hostile.rs` mislead the search, and `command.rs` runs the command.
 
 mod command;
 mod hostile;
@@ -9,7 +10,7 @@ use plica::archive::{EntryKind, ZipArchive, ZipOptions};
 use plica_kit::zip::read::{contents_of, names};
 use plica_kit::zip::{Member, deflated, file, named, streamed, zip};
 
-/// Names and contents.
+/// The names and contents of files.
 type Files = Vec<(String, Vec<u8>)>;
 
 /// In stored blocks, so that the contents show in the data.

@@ -1,4 +1,4 @@
-//! Archives within archives.
+//! These tests salvage archives that hold other archives.
 
 use plica_kit::inputs::noise;
 use plica_kit::zip::{Member, file, streamed, zip};

@@ -1,4 +1,4 @@
-//! Each kind of damage at every place of small archives.
+//! These tests put each kind of damage at every place of small archives.
 
 use std::ops::Range;
 
@@ -11,12 +11,14 @@ use plica_kit::zip::{Layout, Member, deflated, extra, file, named, streamed, zip
 use super::{Files, copied, position, salvaged, without_directory};
 use crate::methods::by_7z;
 
+/// A sound archive, with its files and the place of each.
 struct Sample {
     bytes: Vec<u8>,
     files: Files,
     places: Vec<Places>,
 }
 
+/// Where a member's local record, its data and its central header lie.
 struct Places {
     local: Range<usize>,
     data: Range<usize>,

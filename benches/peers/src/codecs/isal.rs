@@ -1,4 +1,4 @@
-//! ISA-L, through its stateless calls: they work in place, without copying through a window.
+//! This calls ISA-L through its stateless functions, which work in place, without copying through a window.
 
 use anyhow::ensure;
 use isal_sys::igzip_lib as sys;

@@ -1,4 +1,4 @@
-//! libdeflate, through the libdeflater crate.
+//! This calls libdeflate through the libdeflater crate.
 
 use anyhow::{Result, anyhow};
 use libdeflater::{CompressionLvl, Compressor, Decompressor};

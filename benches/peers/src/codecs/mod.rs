@@ -1,4 +1,5 @@
-//! Every implementation behind one interface: raw DEFLATE, from one slice into another, on the calling thread.
+//! How is each implementation called? Each has a file, and all share one interface: raw DEFLATE, from one slice
+//! into another, on the calling thread.
 
 mod isal;
 mod libdeflate;
@@ -11,9 +12,11 @@ use std::fmt;
 
 use anyhow::{Context, Result, bail, ensure};
 
-/// Converts the whole input and returns the bytes written. It owns whatever state can be reused between calls.
+/// A function that converts the whole input and returns the bytes written. It owns whatever state can be reused
+/// between calls.
 pub type Codec = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<usize>>;
 
+/// An implementation, or one of Plica's interfaces.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Library {
     Plica,

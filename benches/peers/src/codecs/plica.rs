@@ -1,4 +1,4 @@
-//! Plica: the one-shot functions, which set up anew for every call, and the streaming adapters.
+//! This calls Plica's one-shot functions, which set up anew for every call, and its streaming adapters.
 
 use std::hint::black_box;
 use std::io::{self, BufReader, Cursor, Read, Write};
@@ -78,7 +78,7 @@ fn feed<W: Write>(mut writer: W, input: &[u8]) -> Result<W> {
     Ok(writer)
 }
 
-/// Copies all that it gets to the same place.
+/// A writer that copies all that it gets to the same place.
 struct Reused {
     buffer: Vec<u8>,
     total_bytes: usize,

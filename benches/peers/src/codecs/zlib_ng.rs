@@ -1,4 +1,4 @@
-//! zlib-ng, through its native interface.
+//! This calls zlib-ng through its native interface.
 
 use std::ffi::c_int;
 use std::mem::MaybeUninit;

@@ -1,4 +1,4 @@
-//! zlib-rs, through its safe interface.
+//! This calls zlib-rs through its safe interface.
 
 use anyhow::ensure;
 use zlib_rs::{Deflate, DeflateFlush, Inflate, InflateFlush, Status};

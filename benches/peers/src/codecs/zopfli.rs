@@ -1,4 +1,4 @@
-//! Zopfli, through its Rust port.
+//! This calls Zopfli through its Rust port.
 
 use std::io::Cursor;
 

@@ -39,6 +39,7 @@ pub fn has(tool: &str) -> bool {
     is_installed
 }
 
+/// The exit status and the output of a command that has ended.
 pub struct Run {
     pub status: Option<i32>,
     pub stdout: Vec<u8>,
@@ -85,6 +86,7 @@ impl Run {
     }
 }
 
+/// A temporary folder in which commands run. It is removed when dropped.
 pub struct Scratch(tempfile::TempDir);
 
 impl Scratch {

@@ -14,7 +14,7 @@ use crate::inputs::{LARGE_BYTES, noise, prose};
 /// The user and group that own nothing.
 pub const NOBODY: u32 = 65534;
 
-/// What must survive a round trip.
+/// What must survive a round trip of one file, folder or link.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Node {
     pub mode: u32,

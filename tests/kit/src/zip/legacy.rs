@@ -1,4 +1,4 @@
-//! Simple encoders for PKZIP 1's methods, which no current tool writes.
+//! These are simple encoders for PKZIP 1's methods, which no current tool writes.
 
 use std::collections::{HashMap, HashSet};
 

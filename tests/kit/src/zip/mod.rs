@@ -1,4 +1,6 @@
-//! Archives put together field by field, and ways to see what the library makes of them.
+//! How does a test get a ZIP archive in which any field can be wrong? It makes a [`Member`] for each entry, and a
+//! [`Layout`] puts them together. `legacy.rs` packs members in PKZIP 1's methods, and `read.rs` reads archives back
+//! with the library.
 
 pub mod legacy;
 #[cfg(feature = "archive")]
@@ -12,6 +14,7 @@ pub const DESCRIPTOR: u16 = 1 << 3;
 pub const UTF8: u16 = 1 << 11;
 const SEE_ZIP64: u64 = 0xffff_ffff;
 
+/// The fields and data of one entry, from which both of its headers are written.
 #[derive(Clone)]
 pub struct Member {
     pub name: Vec<u8>,
