@@ -10,7 +10,7 @@ use plica::index::{Builder, ParallelReader};
 use plica::read::ParallelDecoder;
 use plica::write::ParallelEncoder;
 use plica::{Format, Level};
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::{LARGE_BYTES, noise, prose};
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{pax, regular, tar};
@@ -152,7 +152,7 @@ fn reading_zip() {
 fn reading_tar_and_tar_gz() {
     for data in small_and_large() {
         let plain = tar(&[pax(b'x', &["path=data"]), regular("x", &data), regular("last", "1")]);
-        for bytes in [gzip(&plain), plain] {
+        for bytes in [fast_gzip(&plain), plain] {
             let (scratch, open) = (Scratch::new(), |offset| TarReader::new(faulty(&bytes[..], offset)));
             fails_throughout(bytes.len(), |offset| first_problem(files::verify(open(offset)?, &options())));
             fails_throughout(bytes.len(), |offset| {
@@ -173,7 +173,7 @@ fn reading_tar_and_tar_gz() {
 fn extracting_to_a_writer() {
     for data in small_and_large() {
         let (as_zip, as_tar) =
-            (zip(&[named("data", deflated(&data))]), gzip(&tar(&[regular("data", &data)])));
+            (zip(&[named("data", deflated(&data))]), fast_gzip(&tar(&[regular("data", &data)])));
         fails_throughout(data.len(), |offset| {
             files::extract_to_writer(
                 &ZipArchive::new(&as_zip[..])?,
@@ -237,7 +237,7 @@ fn writing_zip_and_tar() {
 #[test]
 fn the_parallel_encoder_has_written_only_what_is_right() {
     for data in small_and_large() {
-        let expected = gzip(&data);
+        let expected = fast_gzip(&data);
         fails_throughout(expected.len(), |offset| {
             let mut output = faulty(Vec::new(), offset);
             let mut encoder =
@@ -256,7 +256,8 @@ fn the_parallel_decoder_has_given_only_what_is_right() {
         scratch.write("data", &data);
         let bgzf = scratch.plica("compress data --format bgzf -o -").ok().stdout;
         let zlib = plica::compress(&data, Format::Zlib, Level::try_from(1).unwrap());
-        for (bytes, format) in [(gzip(&data), Format::Gzip), (bgzf, Format::Gzip), (zlib, Format::Zlib)] {
+        for (bytes, format) in [(fast_gzip(&data), Format::Gzip), (bgzf, Format::Gzip), (zlib, Format::Zlib)]
+        {
             fails_throughout(bytes.len(), |offset| {
                 let mut output = Vec::new();
                 let result = ParallelDecoder::new(faulty(&bytes[..], offset), format, THREADS)
@@ -272,7 +273,7 @@ fn the_parallel_decoder_has_given_only_what_is_right() {
 fn building_and_using_an_index() {
     for (data, spacing_bytes) in [(prose(3000, 1), 1 << 10), (prose(LARGE_BYTES, 1), 256 << 10)] {
         let (bytes, builder, mut index) =
-            (gzip(&data), Builder::new().with_spacing(spacing_bytes), Vec::new());
+            (fast_gzip(&data), Builder::new().with_spacing(spacing_bytes), Vec::new());
         builder.build(&bytes[..], &mut index).unwrap();
         fails_throughout(bytes.len(), |offset| {
             builder.build(faulty(&bytes[..], offset), io::sink()).map(drop)

@@ -6,7 +6,7 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::process::Stdio;
 
 use plica::{Format, Level};
-use plica_kit::gzip::{bgzf, gzip};
+use plica_kit::gzip::{bgzf, fast_gzip};
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{Header, PACKERS, hard_link, regular, symlink, tar, typed};
@@ -47,8 +47,8 @@ fn in_tar_the_last_entry_of_a_name_wins() {
         ],
     ]
     .concat());
-    let members: Vec<_> = plain.chunks(512).flat_map(gzip).collect();
-    for archive in [gzip(&plain), members, plain] {
+    let members: Vec<_> = plain.chunks(512).flat_map(fast_gzip).collect();
+    for archive in [fast_gzip(&plain), members, plain] {
         for flag in ["", "--skip-existing", "--overwrite", "--salvage"] {
             let scratch = Scratch::new();
             scratch.write("archive", &archive);
@@ -89,7 +89,7 @@ fn extract_while(scratch: &Scratch, archive: &[u8], meddle: impl FnOnce()) -> St
 #[test]
 fn what_another_program_saves_meanwhile_is_neither_removed_nor_replaced() {
     let entries = [regular("notes", "1"), regular("filler", noise(900_000, 1)), regular("notes", "2")];
-    let mut damaged = gzip(&tar(&entries[..2]));
+    let mut damaged = fast_gzip(&tar(&entries[..2]));
     let crc_offset = damaged.len() - 8;
     damaged[crc_offset] ^= 1;
     for (archive, message) in [(damaged, "notes: left in place"), (tar(&entries), "notes: already exists")] {
@@ -147,18 +147,18 @@ fn one_extra_layer_of_gzip_is_taken_off() {
     let text = prose(5000, 1);
     for inner in [PACKERS[0], PACKERS[2]].map(|pack| pack(&[file("a", &text)])) {
         let (scratch, notice) = (Scratch::new(), "an extra layer of gzip");
-        scratch.write("archive", gzip(&inner));
+        scratch.write("archive", fast_gzip(&inner));
         scratch.plica("extract archive -C out").ends(0, notice);
         assert!(scratch.read("out/a") == text);
         assert!(scratch.shell("cat archive | plica extract - --stdout").ends(0, notice).stdout == text);
         assert!(scratch.plica("list archive").ends(0, notice).text().ends_with(" a\n"));
         assert_eq!(scratch.plica("verify archive --json").ok().json()[0]["format"], "gzip");
 
-        scratch.write("archive", gzip(&gzip(&inner)));
+        scratch.write("archive", fast_gzip(&fast_gzip(&inner)));
         scratch.plica("list archive").fails("holds no tar archive");
         let mut damaged = inner;
         damaged[300] ^= 1;
-        scratch.write("archive", gzip(&damaged));
+        scratch.write("archive", fast_gzip(&damaged));
         scratch.shell("cat archive | plica verify -").fails("the archive in it is damaged");
     }
 }
@@ -166,7 +166,7 @@ fn one_extra_layer_of_gzip_is_taken_off() {
 #[test]
 fn max_size_bounds_what_is_taken_out_of_gzip() {
     let scratch = Scratch::new();
-    scratch.write("archive", gzip(&zip(&[file("a", vec![0; 9 << 20])])));
+    scratch.write("archive", fast_gzip(&zip(&[file("a", vec![0; 9 << 20])])));
     scratch.plica("extract archive -C out --max-size 1M").fails("the archive within gzip passes the limit");
     scratch.plica("extract archive -C out --max-size 9M").ends(0, "an extra layer");
 }
@@ -243,11 +243,11 @@ fn salvage_goes_on_after_damaged_members() {
 #[test]
 fn salvage_finds_the_next_ordinary_member() {
     let (scratch, text) = (Scratch::new(), prose(50_000, 1));
-    let mut first = gzip(&regular("first", &text));
+    let mut first = fast_gzip(&regular("first", &text));
     first[10] = 0xff;
     scratch.write(
         "a.tgz",
-        [gzip(&regular("zeroth", &text)), first, gzip(&tar(&[regular("second", &text)]))].concat(),
+        [fast_gzip(&regular("zeroth", &text)), first, fast_gzip(&tar(&[regular("second", &text)]))].concat(),
     );
     scratch.plica("extract a.tgz -C plain").fails("--salvage may recover more");
     scratch.plica("extract a.tgz -C out --salvage").fails("after the entry zeroth");

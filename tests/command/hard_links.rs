@@ -3,13 +3,13 @@
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{hard_link, regular, symlink, tar, typed};
 
 /// Runs a test on the archive `a`, once as tar and once as tar.gz.
 fn with_archive(records: &[Vec<u8>], test: impl Fn(&Scratch)) {
-    for bytes in [tar(records), gzip(&tar(records))] {
+    for bytes in [tar(records), fast_gzip(&tar(records))] {
         let scratch = Scratch::new();
         scratch.write("a", bytes);
         test(&scratch);

@@ -4,7 +4,7 @@ use std::os::unix::fs::MetadataExt;
 
 use plica::archive::{TarReader, ZipArchive};
 use plica::files::{self, Cause, ExtractOptions};
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::scratch::{Run, Scratch};
 use plica_kit::tar::{Header, PACKERS, Pack, regular, tar, typed};
 use plica_kit::zip::{Member, deflated, file, folder, link, named, zip};
@@ -198,7 +198,7 @@ fn tar_devices_are_reported_and_owners_ignored() {
     let scratch = Scratch::new();
     let owned = Header::new("owned", b'0', 0).with(108, "0012345").and("");
     let specials = [typed("char", b'3', ""), typed("block", b'4', ""), typed("fifo", b'6', "")].concat();
-    scratch.write("archive", gzip(&tar(&[specials, owned, regular("plain", "")])));
+    scratch.write("archive", fast_gzip(&tar(&[specials, owned, regular("plain", "")])));
     scratch
         .plica("extract archive -C out")
         .fails("block: left out: a device")

@@ -5,7 +5,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
 use plica::{Compressor, Flush, Format, Level};
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::{LARGE_BYTES, noise};
 use plica_kit::scratch::{Scratch, has};
 use plica_kit::tar::{EXTENSIONS, PACKERS, regular};
@@ -65,7 +65,7 @@ fn a_signal_during_extraction_leaves_no_partial_file() {
 fn a_signal_during_tar_extraction_leaves_whole_files_and_replaces_nothing_unchecked() {
     let archive =
         [regular("d/old", "new"), regular("d/new", "new"), regular("long", noise(200_000, 1))].concat();
-    let compressed = gzip(&archive);
+    let compressed = fast_gzip(&archive);
     for (bytes, old_contents) in [(&archive, "new"), (&compressed, "old")] {
         let scratch = Scratch::new();
         scratch.write("d/old", "old");
@@ -102,7 +102,7 @@ fn a_full_disk_keeps_the_input_and_the_old_output_of_a_single_file() {
     }
     let (scratch, data) = (Scratch::new(), noise(600_000, 1));
     scratch.write("a", &data);
-    scratch.write("a.gz", gzip(&data));
+    scratch.write("a.gz", fast_gzip(&data));
     for (command, input, output) in [
         ("compress -f a", "a", "a.gz"),
         ("decompress -f a.gz", "a.gz", "a"),

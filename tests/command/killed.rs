@@ -7,7 +7,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
 use plica::{Compressor, Flush, Format, Level};
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::noise;
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{regular, tar};
@@ -43,7 +43,7 @@ fn kill_midway(scratch: &Scratch, mut child: Child, signal: i32) -> Vec<String> 
 #[test]
 fn the_input_and_an_older_output_survive_and_no_new_name_appears() {
     let archive = zip(&[Member { method: 8, size: 4000 << 20, data: long_data(), ..file("long", "") }]);
-    let stream = [&gzip(b"")[..10], &long_data()].concat();
+    let stream = [&fast_gzip(b"")[..10], &long_data()].concat();
     for (arguments, input, bytes, output) in [
         ("create -f a.zip endless", "endless", None, "a.zip"),
         ("create -f a.tar endless --verify", "endless", None, "a.tar"),
@@ -79,7 +79,7 @@ fn the_input_and_an_older_output_survive_and_no_new_name_appears() {
 fn a_killed_tar_extraction_leaves_only_whole_files_and_can_be_repeated() {
     let long = noise(200_000, 1);
     let archive = tar(&[regular("new", "new"), regular("long", &long)]);
-    for bytes in [gzip(&archive), archive] {
+    for bytes in [fast_gzip(&archive), archive] {
         let scratch = Scratch::new();
         scratch.write("a", &bytes);
         scratch.write("long", "old");

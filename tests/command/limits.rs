@@ -10,7 +10,7 @@ use std::sync::mpsc;
 
 use plica::archive::TarReader;
 use plica::files::{self, ExtractOptions, ProblemHandler};
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::{LARGE_BYTES, noise, prose};
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{PACKERS, pax, regular, tar};
@@ -51,14 +51,14 @@ fn a_closed_standard_stream_is_an_error_where_it_is_needed() {
 fn non_blocking_streams_are_waited_for() {
     let (scratch, data) = (Scratch::new(), noise(LARGE_BYTES, 1));
     scratch.write("a", &data);
-    let (as_tar, as_zip) = (gzip(&tar(&[regular("a", &data)])), zip(&[file("a", &data)]));
+    let (as_tar, as_zip) = (fast_gzip(&tar(&[regular("a", &data)])), zip(&[file("a", &data)]));
     for (command, input) in [
         ("compress", data.clone()),
-        ("gzip -d", gzip(&data)),
-        ("decompress", gzip(&data)),
+        ("gzip -d", fast_gzip(&data)),
+        ("decompress", fast_gzip(&data)),
         ("extract - --stdout", as_tar),
         ("extract - --stdout", as_zip),
-        ("inspect --tokens", gzip(&data[..60_000])),
+        ("inspect --tokens", fast_gzip(&data[..60_000])),
         ("create - a", Vec::new()),
         ("create - a --format tar", Vec::new()),
     ] {
@@ -179,7 +179,7 @@ fn failing_entries_are_told_and_forgotten() {
     let scratch = Scratch::new();
     let name = format!("path=../{}", "a".repeat(4000));
     let entries = [pax(b'x', &[name]), regular("x", "")].concat().repeat(500);
-    scratch.write("a.tgz", [gzip(&entries).repeat(30), gzip(&tar(&[]))].concat());
+    scratch.write("a.tgz", [fast_gzip(&entries).repeat(30), fast_gzip(&tar(&[]))].concat());
     // The names alone take 60 MB.
     for (command, count) in [("extract a.tgz -C out", 15_001), ("verify a.tgz", 15_001)] {
         let script = format!("ulimit -d 40000; plica {command} -j 1 2>&1 | wc -l");

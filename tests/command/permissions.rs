@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::scratch::{NOBODY, Scratch, has};
 use plica_kit::tar::{Header, PACKERS, tar};
 use plica_kit::zip::{Member, file, folder};
@@ -35,7 +35,7 @@ const DERIVED: [&str; 7] = ["one", "two", "a.gz.pidx", "a.gz.rec", "page", "a", 
 #[test]
 fn an_output_takes_the_group_with_the_mode() {
     let Some(scratch) = as_root() else { return };
-    scratch.write("a.gz", gzip(b"secret"));
+    scratch.write("a.gz", fast_gzip(b"secret"));
     scratch
         .shell(&format!("touch old.zip; chown 77:{TEAM} a.gz old.zip; chmod 640 a.gz old.zip; {DERIVING}"))
         .ok();
@@ -47,7 +47,7 @@ fn an_output_takes_the_group_with_the_mode() {
 fn without_the_group_an_output_keeps_only_what_everyone_had() {
     for (mode, narrowed) in [(0o660, 0o600), (0o664, 0o644), (0o604, 0o600)] {
         let Some(scratch) = as_root() else { return };
-        scratch.write("a.gz", gzip(b"secret"));
+        scratch.write("a.gz", fast_gzip(b"secret"));
         scratch
             .shell(&format!("touch old.zip; chown {NOBODY}:{TEAM} a.gz old.zip; chmod {mode:o} a.gz old.zip"))
             .ok();

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::prose;
 use plica_kit::scratch::{Scratch, has};
 use plica_kit::tar::{Header, hard_link, pax, regular, symlink, tar, typed};
@@ -44,9 +44,9 @@ fn every_decoder_agrees_on_every_format_that_it_reads() {
     ]);
     scratch.write("a", &text);
     scratch.shell("plica compress a --format zlib; plica compress a --format raw").ok();
-    scratch.write("a.gz", [gzip(&text), gzip(b"more")].concat());
+    scratch.write("a.gz", [fast_gzip(&text), fast_gzip(b"more")].concat());
     scratch.write("a.tar", &records);
-    scratch.write("a.tgz", [gzip(&records[..999]), gzip(&records[999..])].concat());
+    scratch.write("a.tgz", [fast_gzip(&records[..999]), fast_gzip(&records[999..])].concat());
     let members =
         [named("z", deflated(&text)), folder("d", 0o755), link("d/l", "../z"), file("e", ""), file("é", "1")];
     scratch.write("a.zip", zip(&members));
@@ -97,7 +97,9 @@ fn names_options_in_the_environment_and_modules_nearby_change_nothing() {
     for module in ["zipfile.py", "gzip.py", "shutil.py"] {
         scratch.write(module, "raise SystemExit(3)");
     }
-    for (bytes, decoders) in [(zip(&[file("a", "text\r\n")]), ZIP_READERS), (gzip(b"text"), GZIP_READERS)] {
+    for (bytes, decoders) in
+        [(zip(&[file("a", "text\r\n")]), ZIP_READERS), (fast_gzip(b"text"), GZIP_READERS)]
+    {
         names.iter().for_each(|name| scratch.write(OsStr::from_bytes(name), &bytes));
         let (before, mut command) = (scratch.snapshot("."), scratch.plica_command());
         command
@@ -120,7 +122,7 @@ fn names_options_in_the_environment_and_modules_nearby_change_nothing() {
 
 #[test]
 fn damage_is_refused() {
-    let (scratch, mut bytes) = (Scratch::new(), gzip(&tar(&[regular("a", "text")])));
+    let (scratch, mut bytes) = (Scratch::new(), fast_gzip(&tar(&[regular("a", "text")])));
     *bytes.iter_mut().nth_back(7).unwrap() ^= 1;
     scratch.write("a.tgz", bytes);
     scratch.write("a.zip", zip(&[Member { crc32: 1, ..file("a", "text") }]));
@@ -176,7 +178,7 @@ fn what_decoders_write_in_different_ways_is_no_difference() {
     let scratch = Scratch::new();
     for (number, archive) in odd_tars().iter().enumerate() {
         scratch.write("a.tar", archive);
-        scratch.write("a.tgz", gzip(archive));
+        scratch.write("a.tgz", fast_gzip(archive));
         for name in ["a.tar", "a.tgz"] {
             let verdict = verdict(&scratch, name);
             assert!(!verdict.to_string().contains("\"differs\""), "{number}: {verdict}");

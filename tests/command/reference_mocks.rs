@@ -2,7 +2,7 @@
 
 use std::os::unix::process::ExitStatusExt;
 
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::scratch::{Run, Scratch, has, plica_path};
 use plica_kit::tar::{pax, regular, tar};
 use plica_kit::zip::{file, zip};
@@ -16,7 +16,7 @@ const RIGHT: &str = "printf 'some text'";
 /// A folder with the gzip file `a`, and these scripts in `bin`. They know the folder as `$HOME`.
 fn with_mocks(mocks: &[(&str, &str)]) -> Scratch {
     let scratch = Scratch::new();
-    scratch.write("a", gzip(b"some text"));
+    scratch.write("a", fast_gzip(b"some text"));
     for (name, script) in mocks {
         scratch.write(format!("scripts/{name}"), format!("#!/bin/sh\nPATH=/usr/bin:/bin\n{script}\n"));
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::io::Write;
 use std::path::PathBuf;
 
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::prose;
 use plica_kit::scratch::{Run, Scratch, has};
 use plica_kit::tar::{Header, hard_link, regular, symlink, tar, typed};
@@ -100,7 +100,7 @@ fn extracting() {
     let as_zip =
         zip(&[folder("d", 0o750), named("old", deflated(&text)), link("d/link", "x"), file("d/e/new", "1")]);
     scratch.write("start/old", "older");
-    for archive in [as_zip, gzip(&as_tar), as_tar] {
+    for archive in [as_zip, fast_gzip(&as_tar), as_tar] {
         scratch.write("start/archive", archive);
         sweep(&scratch, "extract archive --overwrite -j 1");
         sweep(&scratch, "extract archive --skip-existing -j 1");
@@ -117,7 +117,7 @@ fn writing_one_file() {
         return;
     }
     scratch.write("start/a", &text);
-    scratch.write("start/b.gz", gzip(&text));
+    scratch.write("start/b.gz", fast_gzip(&text));
     scratch.write("start/old", "older");
     scratch.write("start/c", prose(90_000, 2));
     scratch.plica("protect start/c").ok();
@@ -147,7 +147,7 @@ fn a_file_that_cannot_be_taken_back_is_named() {
     if !can_inject(&scratch) {
         return;
     }
-    let mut archive = gzip(&tar(&[regular("d/a", "1")]));
+    let mut archive = fast_gzip(&tar(&[regular("d/a", "1")]));
     let crc_offset = archive.len() - 8;
     archive[crc_offset] ^= 1;
     scratch.write("start/archive", archive);

@@ -8,7 +8,7 @@ use plica::archive::{Error, TarReader};
 use plica::files::{Cause, ExtractOptions, extract, extract_to_writer, verify};
 use plica::{Compressor, Flush, Format, Level};
 use plica_kit::drive::ShortReads;
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::prose;
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{Header, hard_link, pax, regular, symlink, tar, typed};
@@ -59,7 +59,7 @@ fn a_bad_record_is_located_and_the_other_entries_come_out() {
     }
     for (bad, message, offset) in cases {
         let archive = tar(&[regular("first", "1"), bad, regular("last", "2")]);
-        for bytes in [gzip(&archive), archive] {
+        for bytes in [fast_gzip(&archive), archive] {
             let scratch = Scratch::new();
             scratch.write("a", bytes);
             let place = format!("(at byte {offset} of the tar data, after the entry first)");
@@ -80,7 +80,7 @@ fn zeros_do_not_hide_the_entries_after_them() {
         tar(&[first.clone(), blank(regular("lost", "x"), 512)]),
         tar(&[first.clone(), blank(regular("lost", [1; 20_000]), 4096)]),
         alone.repeat(2),
-        [gzip(&alone), vec![0; 100], gzip(&alone)].concat(),
+        [fast_gzip(&alone), vec![0; 100], fast_gzip(&alone)].concat(),
     ] {
         let scratch = Scratch::new();
         scratch.write("a", archive);
@@ -111,9 +111,9 @@ fn read_all(bytes: &[u8], step: usize) -> std::io::Result<Vec<u8>> {
 #[test]
 fn no_prefix_is_a_clean_end() {
     let archive = tar(&[varied_records()]);
-    let members = [gzip(&archive[..2560]), gzip(&archive[2560..])].concat();
+    let members = [fast_gzip(&archive[..2560]), fast_gzip(&archive[2560..])].concat();
     let contents = read_all(&archive, usize::MAX).unwrap();
-    for bytes in [&archive, &gzip(&archive), &members] {
+    for bytes in [&archive, &fast_gzip(&archive), &members] {
         assert!([1, 7, 513].iter().all(|&step| read_all(bytes, step).unwrap() == contents));
         for length in (0..bytes.len()).filter(|length| bytes.len() < 5000 || (length + 1) % 64 < 3) {
             assert!(read_all(&bytes[..length], usize::MAX).is_err(), "{length} bytes");
@@ -123,8 +123,8 @@ fn no_prefix_is_a_clean_end() {
             while seeking.next_entry().is_ok_and(|entry| entry.is_some()) {}
             // The error repeats. There is only a notice where a whole archive could end.
             let is_cut = matches!(seeking.next_entry(), Err(Error::TarTruncated { .. } | Error::Gzip(_)));
-            let could_end =
-                length >= archive.len() - 512 || *bytes == members && length == gzip(&archive[..2560]).len();
+            let could_end = length >= archive.len() - 512
+                || *bytes == members && length == fast_gzip(&archive[..2560]).len();
             assert_eq!((is_cut, seeking.notices().is_empty()), (!could_end, !could_end), "{length} bytes");
         }
     }
@@ -132,7 +132,7 @@ fn no_prefix_is_a_clean_end() {
 
 #[test]
 fn no_changed_byte_of_gzip_gives_wrong_contents_without_a_complaint() {
-    let sound = gzip(&tar(&[regular("a", prose(900, 1)), regular("b", "b")]));
+    let sound = fast_gzip(&tar(&[regular("a", prose(900, 1)), regular("b", "b")]));
     let (options, expected) = (ExtractOptions::default(), read_all(&sound, usize::MAX).unwrap());
     let mut complaint_count = 0;
     for position in 0..sound.len() {
@@ -178,7 +178,7 @@ fn any_field_of_any_header_may_hold_anything() {
 #[test]
 fn a_cut_keeps_the_whole_entries_before_it() {
     let archive = tar(&[regular("new", "new"), regular("old", "new"), regular("cut", prose(900_000, 1))]);
-    let compressed = gzip(&archive);
+    let compressed = fast_gzip(&archive);
     for threads in [1, 2] {
         let (scratch, command) = (Scratch::new(), format!("extract a -C out --overwrite -j {threads}"));
         scratch.write("out/old", "old");
@@ -243,7 +243,8 @@ fn damaged_gzip_leaves_the_destination_as_it_was() {
 #[test]
 fn entries_of_sound_members_stay_and_the_others_can_be_had_unchecked() {
     let (scratch, archive) = (Scratch::new(), tar(&["a", "b", "c"].map(|name| regular(name, [b'x'; 512]))));
-    scratch.write("a.tgz", [gzip(&archive[..1800]), flipped(stored_gzip(&archive[1800..]), 20)].concat());
+    scratch
+        .write("a.tgz", [fast_gzip(&archive[..1800]), flipped(stored_gzip(&archive[1800..]), 20)].concat());
     scratch.write("out/a", "old");
     scratch.plica("extract a.tgz -C out --overwrite").fails("none of those 2 was kept");
     assert_eq!((scratch.names("out"), scratch.read("out/a")), (vec!["a".into()], vec![b'x'; 512]));
@@ -255,8 +256,8 @@ fn entries_of_sound_members_stay_and_the_others_can_be_had_unchecked() {
 fn other_contents_and_compressions_are_named() {
     let scratch = Scratch::new();
     for (bytes, message) in [
-        (gzip(&prose(2000, 1)), "holds no tar archive"),
-        (gzip(b""), "holds no tar archive"),
+        (fast_gzip(&prose(2000, 1)), "holds no tar archive"),
+        (fast_gzip(b""), "holds no tar archive"),
         (b"\xfd7zXZ\0\0".to_vec(), "`xz -dc`"),
         ([&[0; 2048][..], &prose(3000, 1)].concat(), "not a tar archive"),
         (flipped(tar(&[regular("first", "")]), 0), "at byte 0 of the tar data, before any good entry"),
@@ -271,7 +272,7 @@ fn no_changed_bit_of_gzip_leaves_a_wrong_file() {
     let (files, mut options) = ([("a", prose(100, 1)), ("b", prose(300, 2))], ExtractOptions::default());
     options.threads = 1.try_into().unwrap();
     let (sound, scratch) =
-        (gzip(&tar(&files.clone().map(|(name, data)| regular(name, data)))), Scratch::new());
+        (fast_gzip(&tar(&files.clone().map(|(name, data)| regular(name, data)))), Scratch::new());
     let mut unconfirmed_count = 0;
     for bit in 0..8 * sound.len() {
         let mut bytes = sound.clone();

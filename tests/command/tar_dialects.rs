@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::prose;
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{END, Header, padded, pax, regular, symlink, tar, typed};
@@ -217,7 +217,7 @@ fn a_first_name_may_look_like_another_format() {
 fn gzip_members_may_end_anywhere_and_be_padded() {
     let (scratch, contents) = (Scratch::new(), prose(700_000, 1));
     let archive = tar(&[regular("a", &contents), regular("b", "b")]);
-    let members = [&archive[..100], &[], &archive[100..400_000], &archive[400_000..]].map(gzip);
+    let members = [&archive[..100], &[], &archive[100..400_000], &archive[400_000..]].map(fast_gzip);
     scratch.write("a", [members.concat(), vec![0; 9000]].concat());
     for threads in [1, 2] {
         assert!(scratch.plica(&format!("extract a a --stdout -j {threads}")).ok().stdout == contents);
@@ -231,7 +231,7 @@ fn gzip_members_may_end_anywhere_and_be_padded() {
 #[test]
 fn an_empty_archive_is_sound() {
     let scratch = Scratch::new();
-    for archive in [END.to_vec(), gzip(&[0; 10_240])] {
+    for archive in [END.to_vec(), fast_gzip(&[0; 10_240])] {
         scratch.write("a", archive);
         assert_eq!(
             scratch
@@ -247,13 +247,17 @@ fn an_empty_archive_is_sound() {
 fn an_irregular_end_is_a_notice_and_fails_verification_unless_it_is_padding() {
     let file = regular("f", "x");
     for (archive, notice, status) in [
-        (gzip(&file), "end marker is missing", 1),
+        (fast_gzip(&file), "end marker is missing", 1),
         ([&file[..], &[0; 512]].concat(), "end marker is missing or short", 1),
         ([&file[..], &[0; 1023], b"\n"].concat(), "other data follows", 0),
         ([&file[..], &[0; 2000], b"stray", &[0; 7211]].concat(), "other data follows", 0),
         ([&file[..], &[0; 2000], b"stray"].concat(), "other data follows", 1),
         ([&file[..], &[0; 9216], &[1; 512]].concat(), "other data follows", 1),
-        ([gzip(&tar(std::slice::from_ref(&file))), b"signature".to_vec()].concat(), "other data follows", 1),
+        (
+            [fast_gzip(&tar(std::slice::from_ref(&file))), b"signature".to_vec()].concat(),
+            "other data follows",
+            1,
+        ),
     ] {
         let scratch = Scratch::new();
         scratch.write("a", archive);

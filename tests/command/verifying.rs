@@ -1,7 +1,7 @@
 //! `plica verify` gives every fault its entry, offset and kind, and no fault hides the next.
 
 use plica::{Format, Level};
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{PACKERS, hard_link, regular, tar, typed};
@@ -41,7 +41,7 @@ fn flipped(mut bytes: Vec<u8>, from_end: usize) -> Vec<u8> {
 
 /// A gzip member whose first block has the reserved type.
 fn undecodable(contents: &[u8]) -> Vec<u8> {
-    let mut member = gzip(contents);
+    let mut member = fast_gzip(contents);
     member[10] |= 6;
     member
 }
@@ -54,14 +54,14 @@ fn starts(parts: &[Vec<u8>]) -> Vec<usize> {
 fn every_gzip_member_is_checked_whatever_came_before() {
     let text = prose(900_000, 1);
     let parts = [
-        flipped(gzip(&text), 8),
-        flipped(gzip(b"two"), 1),
+        flipped(fast_gzip(&text), 8),
+        flipped(fast_gzip(b"two"), 1),
         undecodable(&noise(600_000, 2)),
-        gzip(b"sound"),
-        gzip(b"sound"),
+        fast_gzip(b"sound"),
+        fast_gzip(b"sound"),
         b"junk".to_vec(),
-        flipped(gzip(b"six"), 8),
-        gzip(b"")[..12].to_vec(),
+        flipped(fast_gzip(b"six"), 8),
+        fast_gzip(b"")[..12].to_vec(),
     ];
     let at = starts(&parts);
     let expected = json!([
@@ -78,9 +78,9 @@ fn every_gzip_member_is_checked_whatever_came_before() {
 #[test]
 fn a_member_that_damaged_data_ran_into_is_found() {
     // A stored block that claims the next member as its data, and then a block of the reserved type.
-    let next = flipped(gzip(b"next"), 8);
+    let next = flipped(fast_gzip(b"next"), 8);
     let length = next.len() as u8;
-    let bytes = [&gzip(b"")[..10], &[0, length, 0, !length, 0xff], &next, &[7]].concat();
+    let bytes = [&fast_gzip(b"")[..10], &[0, length, 0, !length, 0xff], &next, &[7]].concat();
     let end = bytes.len() - 1;
     assert_eq!(faults(&bytes), json!([["data", null, "file", end], ["checksum", null, "file", end - 8]]));
 }
@@ -89,7 +89,7 @@ fn a_member_that_damaged_data_ran_into_is_found() {
 fn going_on_after_faults_passes_just_what_the_decoder_does() {
     let archive = tar(&[regular("a", prose(700, 1)), regular("b", noise(90, 2))]);
     for contents in [&archive, &prose(2000, 3)] {
-        let sound: Vec<u8> = contents.chunks(900).flat_map(gzip).collect();
+        let sound: Vec<u8> = contents.chunks(900).flat_map(fast_gzip).collect();
         for position in 0..sound.len() {
             let changed = |value| [&sound[..position], &[value], &sound[position + 1..]].concat();
             for bytes in [changed(0), changed(0xff), changed(sound[position] ^ 4), sound[..position].to_vec()]
@@ -122,7 +122,7 @@ fn tar_goes_on_after_a_damaged_member_and_a_damaged_header() {
         regular("../last", "2"),
         regular("sound", "3"),
     ]);
-    let parts = [gzip(&archive[..1700]), undecodable(&archive[1700..2801]), gzip(&archive[2801..])];
+    let parts = [fast_gzip(&archive[..1700]), undecodable(&archive[1700..2801]), fast_gzip(&archive[2801..])];
     let expected = json!([
         ["data", "hit", "file", parts[0].len() + 10],
         ["header", null, "tar", 4608],
@@ -134,13 +134,13 @@ fn tar_goes_on_after_a_damaged_member_and_a_damaged_header() {
 #[test]
 fn what_follows_the_end_of_tar_is_checked() {
     let archive = [tar(&[regular("a", "1")]), vec![0; 600_000]].concat();
-    let end = gzip(&archive).len();
-    assert_eq!(faults(&gzip(&archive)), json!([]));
-    assert_eq!(faults(&flipped(gzip(&archive), 8)), json!([["checksum", null, "file", end - 8]]));
-    assert_eq!(faults(&flipped(gzip(&archive), 1)), json!([["length", null, "file", end - 4]]));
-    assert_eq!(faults(&gzip(&archive)[..end - 1]), json!([["truncated", null, "file", end - 1]]));
+    let end = fast_gzip(&archive).len();
+    assert_eq!(faults(&fast_gzip(&archive)), json!([]));
+    assert_eq!(faults(&flipped(fast_gzip(&archive), 8)), json!([["checksum", null, "file", end - 8]]));
+    assert_eq!(faults(&flipped(fast_gzip(&archive), 1)), json!([["length", null, "file", end - 4]]));
+    assert_eq!(faults(&fast_gzip(&archive)[..end - 1]), json!([["truncated", null, "file", end - 1]]));
     assert_eq!(
-        faults(&[gzip(&archive), b"junk".into()].concat()),
+        faults(&[fast_gzip(&archive), b"junk".into()].concat()),
         json!([["trailing-data", null, "file", end]])
     );
     assert_eq!(faults(&[&archive[..], b"junk"].concat()), json!([["trailing-data", null, "tar", 1024]]));

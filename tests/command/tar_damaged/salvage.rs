@@ -2,7 +2,7 @@
 
 use plica::archive::TarReader;
 use plica::files::{ExtractOptions, extract_to_writer};
-use plica_kit::gzip::gzip;
+use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::{noise, prose};
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{regular, tar};
@@ -19,7 +19,7 @@ fn three() -> Vec<u8> {
 
 #[test]
 fn a_sound_archive_is_extracted_as_ever() {
-    for (bytes, count) in [(three(), 3), (gzip(&three()), 3), (tar(&[]), 0)] {
+    for (bytes, count) in [(three(), 3), (fast_gzip(&three()), 3), (tar(&[]), 0)] {
         let scratch = Scratch::holding("a.tar", bytes);
         scratch.plica(SALVAGE).ok();
         assert_eq!(scratch.names("out").len(), count);
@@ -45,7 +45,7 @@ fn a_cut_gives_every_complete_file_and_says_that_none_is_confirmed() {
 
 #[test]
 fn any_cut_of_compressed_data_gives_the_files_that_decode() {
-    let compressed = gzip(&three());
+    let compressed = fast_gzip(&three());
     for length in 0..compressed.len() {
         let (bytes, mut contents, mut decoded) = (&compressed[..length], Vec::new(), [0; 9000]);
         let progress = plica::Decompressor::new(plica::Format::Gzip).decompress(bytes, &mut decoded).unwrap();

@@ -16,6 +16,10 @@ pub fn gzip(data: &[u8]) -> Vec<u8> {
     plica::compress(data, Format::Gzip, Level::default())
 }
 
+pub fn fast_gzip(data: &[u8]) -> Vec<u8> {
+    gzip_at(data, 1)
+}
+
 pub fn gzip_at(data: &[u8], level: u8) -> Vec<u8> {
     plica::compress(data, Format::Gzip, crate::level(level))
 }

@@ -1,6 +1,6 @@
 //! This builder puts tar archives together field by field, so that any field can be wrong.
 
-use crate::gzip::gzip;
+use crate::gzip::fast_gzip;
 use crate::zip::{Member, zip};
 
 pub const END: [u8; 1024] = [0; 1024];
@@ -92,5 +92,5 @@ fn tar_of(members: &[Member]) -> Vec<u8> {
 pub type Pack = fn(&[Member]) -> Vec<u8>;
 
 /// The same members as ZIP, tar and tar.gz.
-pub const PACKERS: [Pack; 3] = [zip, tar_of, |members| gzip(&tar_of(members))];
+pub const PACKERS: [Pack; 3] = [zip, tar_of, |members| fast_gzip(&tar_of(members))];
 pub const EXTENSIONS: [&str; 3] = ["zip", "tar", "tar.gz"];
