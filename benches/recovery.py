@@ -88,7 +88,7 @@ def survives(original: bytes, damage: Damage, count: int, seed: int, repair: lis
     damaged = bytearray(original)
     damage(damaged, count, random.Random(seed))
     Path("file").write_bytes(damaged)
-    status = subprocess.run(repair, capture_output=True).returncode
+    status = subprocess.run(repair, capture_output=True, check=False).returncode
     if Path("file").read_bytes() != (damaged if status else original):
         raise SystemExit(f"{repair[0]} left a wrong file, with status {status}, for seed {seed}")
     return status == 0
