@@ -5,17 +5,16 @@ use super::event::{Block, BlockType, Costs, Event, Token, TokenKind};
 use super::fault::Fault;
 use super::walker::{Abort, Walker};
 use crate::huffman::symbols::BLOCK_TYPE_BITS;
-use crate::inflate::Item;
-use crate::inflate::Output;
+use crate::inflate::{Item, Output};
 use crate::wrapper::{Checksum, Format};
 
 /// The most that one token gives: the longest match of Deflate64, which is longer than any stored block.
 const MAX_TOKEN_BYTES: usize = 65_538;
 
 impl Walker<'_> {
-    /// Walks the blocks of a member, and leaves the source at the start of a byte. Returns the checksum that
-    /// `format` takes of the data.
-    pub fn walk_blocks(&mut self, format: Format) -> Result<Checksum, Abort> {
+    /// Walks the blocks of a member, and leaves the source at the start of a byte. `self.checksum` is then the
+    /// one that `format` takes of the data.
+    pub fn walk_blocks(&mut self, format: Format) -> Result<(), Abort> {
         self.inflater.restart(0);
         (self.filled, self.summed, self.checksum) = (0, 0, Checksum::new(format));
         loop {
@@ -29,7 +28,7 @@ impl Walker<'_> {
             result?;
             if block.is_final {
                 self.checksum.update(&self.window[self.summed..self.filled]);
-                return Ok(self.checksum.clone());
+                return Ok(());
             }
         }
     }
@@ -99,14 +98,11 @@ impl Walker<'_> {
     fn walk_codes(&mut self, block: &mut Block) -> Result<(), Abort> {
         let (mut reader, codes) = (self.source.reader(), &mut self.codes);
         codes.runs.clear();
-        let result = self.inflater.decode_item(
-            &mut reader,
-            &mut Output::new(&mut [], 0),
-            |bit, count, length_bits| {
-                let (offset_bits, first_index) = (self.source.base_bits() + bit, codes.listed_count());
-                codes.runs.push(Run { offset_bits, first_index, count, length_bits });
-            },
-        );
+        let note_run = |bit, count, length_bits| {
+            let (offset_bits, first_index) = (self.source.base_bits() + bit, codes.listed_count());
+            codes.runs.push(Run { offset_bits, first_index, count, length_bits });
+        };
+        let result = self.inflater.decode_item(&mut reader, &mut Output::new(&mut [], 0), note_run);
         let size_bits = reader.position_bits() as usize - self.source.used_bits;
         self.source.used_bits += size_bits;
         block.costs.header_bits += size_bits as u64;

@@ -7,6 +7,9 @@ use crate::ErrorKind;
 use crate::wrapper::gzip::GzipHeaderParser;
 use crate::wrapper::{AfterMember, Checksum, Format, Padding, zlib};
 
+/// The checksum that a trailer gives for the data, and the size if it gives one.
+type Stated = (u32, Option<u64>);
+
 impl Walker<'_> {
     pub fn walk_stream(&mut self, format: Format) -> Result<(), Abort> {
         match format {
@@ -29,10 +32,10 @@ impl Walker<'_> {
             let offset_bits = self.source.offset_bits();
             let header = self.read_gzip_header()?;
             self.start_member(offset_bits, &header)?;
-            let checksum = self.walk_blocks(Format::Gzip)?;
+            self.walk_blocks(Format::Gzip)?;
             let offset_bits = self.source.offset_bits();
             let stated = u64::from_le_bytes(self.take_bytes(Container::Gzip, "the trailer")?);
-            self.check(Container::Gzip, offset_bits, (stated as u32, Some(stated >> 32)), &checksum)?;
+            self.check(Container::Gzip, offset_bits, (stated as u32, Some(stated >> 32)))?;
             let end_bits = self.source.offset_bits();
             loop {
                 let is_after_zeros = self.source.offset_bits() > end_bits;
@@ -86,10 +89,10 @@ impl Walker<'_> {
             return Err(Fault::new(Container::Zlib, ErrorKind::NeedsDictionary, 16, detail).into());
         }
         self.start_member(0, &Header::Zlib { window_bytes, level_hint: flags >> 6 })?;
-        let checksum = self.walk_blocks(Format::Zlib)?;
+        self.walk_blocks(Format::Zlib)?;
         let offset_bits = self.source.offset_bits();
         let stated = u32::from_be_bytes(self.take_bytes(Container::Zlib, "the trailer")?);
-        self.check(Container::Zlib, offset_bits, (stated, None), &checksum)
+        self.check(Container::Zlib, offset_bits, (stated, None))
     }
 
     #[cfg(feature = "archive")]
@@ -99,16 +102,12 @@ impl Walker<'_> {
         data_offset_bytes: u64,
     ) -> Result<(), Abort> {
         self.start_member(0, &Header::Zip { data_offset_bytes })?;
-        // No data is no contents, as in extracting.
-        let is_empty = member.compressed_bytes() == 0;
-        let checksum = if is_empty { Checksum::new(Format::Gzip) } else { self.walk_blocks(Format::Gzip)? };
+        // An entry with no data at all counts as empty, as it does when it is extracted.
+        if member.compressed_bytes() > 0 {
+            self.walk_blocks(Format::Gzip)?;
+        }
         let offset_bits = self.source.offset_bits();
-        self.check(
-            Container::Zip,
-            offset_bits,
-            (member.crc32(), Some(member.entry().size_bytes)),
-            &checksum,
-        )?;
+        self.check(Container::Zip, offset_bits, (member.crc32(), Some(member.entry().size_bytes)))?;
         while self.source.take_byte()?.is_some() {}
         self.show_filler(offset_bits)
     }
@@ -135,15 +134,10 @@ impl Walker<'_> {
     }
 
     /// Shows a trailer that has been read from `offset_bits` on, and compares it with the checksum of the data.
-    fn check(
-        &mut self,
-        container: Container,
-        offset_bits: u64,
-        (stated_checksum, stated_bytes): (u32, Option<u64>),
-        checksum: &Checksum,
-    ) -> Result<(), Abort> {
+    fn check(&mut self, container: Container, offset_bits: u64, stated: Stated) -> Result<(), Abort> {
+        let (stated_checksum, stated_bytes) = stated;
         let name = if container == Container::Zlib { "Adler-32" } else { "CRC-32" };
-        let Checksum { value: actual_checksum, length_bytes: actual_bytes, .. } = *checksum;
+        let Checksum { value: actual_checksum, length_bytes: actual_bytes, .. } = self.checksum;
         let size_bits = self.count_wrapper(offset_bits);
         let trailer =
             Trailer { offset_bits, size_bits, stated_checksum, actual_checksum, stated_bytes, actual_bytes };

@@ -11,10 +11,11 @@ use signal_hook::low_level::{emulate_default_handler, exit};
 
 const NO_REASON: i32 = 0;
 const LACK_OF_MEMORY: i32 = -1;
-/// How long a thread that has no memory waits for another to end the process.
+/// How long a thread that is out of memory waits before it ends the process itself. As a rule another thread, which is
+/// busy naming a file, does that sooner.
 const PATIENCE: Duration = Duration::from_secs(10);
 
-/// One of the two above, or the number of a signal.
+/// Why the process is ending: `NO_REASON`, `LACK_OF_MEMORY`, or the number of a signal.
 static REASON: AtomicI32 = AtomicI32::new(NO_REASON);
 
 pub fn on_signal(signal: i32) {
@@ -32,13 +33,14 @@ pub fn on_lack_of_memory() -> ! {
     end()
 }
 
-/// Only the first reason counts.
+/// Removes the unfinished files, and then ends the process. Only the first call has any effect.
 fn begin(reason: i32) {
     if REASON.compare_exchange(NO_REASON, reason, Ordering::SeqCst, Ordering::SeqCst).is_ok() {
         abandon_unfinished_files_then(end);
     }
 }
 
+/// Ends the process in the way that fits `REASON`.
 fn end() -> ! {
     match REASON.load(Ordering::SeqCst) {
         LACK_OF_MEMORY => {
@@ -66,11 +68,12 @@ pub fn die_of_closed_pipe() -> ! {
     exit(1)
 }
 
-/// A shell script starts its background jobs with SIGINT ignored.
+/// Whether a shell script has started this process in the background. The sign of that is an ignored SIGINT.
 pub fn is_background_job() -> bool {
     ignored_signals().is_some_and(|mask| mask >> (SIGINT - 1) & 1 != 0)
 }
 
+/// The signals to install a handler for. Those that the parent set to be ignored stay ignored.
 #[cfg(unix)]
 pub fn signals_to_catch() -> impl Iterator<Item = i32> {
     use signal_hook::consts::{SIGHUP, SIGQUIT, SIGXCPU, SIGXFSZ};
@@ -86,7 +89,7 @@ pub fn signals_to_catch() -> impl Iterator<Item = i32> {
     [SIGINT, SIGTERM].into_iter()
 }
 
-/// The signals that the parent set to be ignored, where the system tells.
+/// The signals that the parent set to be ignored, with signal N in bit N - 1. Only Linux reveals them.
 fn ignored_signals() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     u64::from_str_radix(status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?.trim(), 16).ok()

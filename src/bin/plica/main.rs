@@ -13,7 +13,7 @@ mod startup;
 mod ui;
 
 use std::ffi::OsString;
-use std::io::{Write, stdout};
+use std::io::{ErrorKind, Write, stdout};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -23,7 +23,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use commands::{analyze, completions, compress, create, decompress, extract, index, inspect, list, man};
 use commands::{protect, repair, verify};
 use io::stdio;
-use ui::messages::{self, Completion, UsageError};
+use ui::messages::{self, UsageError};
 use ui::{recovery, tips};
 
 /// Create and extract ZIP, tar and tar.gz archives; compress and decompress gzip, zlib and raw DEFLATE.
@@ -49,6 +49,7 @@ struct Arguments {
     quiet: bool,
 }
 
+// Every command but `gzip`, with its arguments.
 #[derive(Subcommand)]
 enum Command {
     Create(create::Arguments),
@@ -68,12 +69,13 @@ enum Command {
     Man(man::Arguments),
 }
 
-/// `gzip` reads its own arguments, and is here for the help, the completions and the manual.
+/// The description of all commands. `gzip` parses its own arguments, and is added only for the help, the completions and
+/// the manual.
 fn definition() -> clap::Command {
     Arguments::command().subcommand(gzip::command().display_order(100))
 }
 
-/// gzip's arguments in `plica -q gzip …`, where `-q` is one of them.
+/// gzip's arguments, if the command line is `plica -q gzip …`. The `-q` is passed on as one of them.
 fn quiet_gzip_words() -> Option<Vec<OsString>> {
     let mut words: Vec<_> = std::env::args_os().skip(1).collect();
     let command = words.iter().position(|word| word != "-q" && word != "--quiet")?;
@@ -81,6 +83,7 @@ fn quiet_gzip_words() -> Option<Vec<OsString>> {
 }
 
 fn main() -> ExitCode {
+    // `verify --reference` runs the `gzip` on PATH, which may be a link to this program. It must not vouch for itself.
     if let Some(refusal) = plica::files::reference::refusal_to_serve() {
         messages::say(refusal);
         return ExitCode::FAILURE;
@@ -93,16 +96,14 @@ fn main() -> ExitCode {
     let arguments = match arguments {
         Ok(arguments) => arguments,
         Err(error) if error.use_stderr() => tips::with_tip(error).exit(),
-        Err(help) => return status_of(print_help(&help), None),
+        // The help and the version come as errors. The parser prints them itself, since that gives them their colours.
+        Err(help) => {
+            let result = stdio::print(|_| help.print().and_then(|()| stdout().flush()));
+            return status_of(result.context("standard output"), None);
+        }
     };
     messages::set_quiet(arguments.quiet);
-    let read_path = match &arguments.command {
-        Command::Extract(extract::Arguments { archive: path, .. })
-        | Command::List(list::Arguments { archive: path, .. })
-        | Command::Decompress(decompress::Arguments { file: path, .. }) => Some(path.clone()),
-        _ => None,
-    };
-    let result = match arguments.command {
+    let result = match &arguments.command {
         Command::Create(arguments) => create::run(arguments),
         Command::Extract(arguments) => extract::run(arguments),
         Command::List(arguments) => list::run(arguments),
@@ -117,21 +118,25 @@ fn main() -> ExitCode {
         Command::Completions(arguments) => completions::run(arguments, definition()),
         Command::Man(arguments) => man::run(arguments, definition()),
     };
+    let read_path = match &arguments.command {
+        Command::Extract(extract::Arguments { archive, .. }) => Some(archive),
+        Command::List(list::Arguments { archive, .. }) => Some(archive),
+        Command::Decompress(decompress::Arguments { file, .. }) if result.is_err() => Some(file),
+        _ => None,
+    };
     status_of(result, read_path)
 }
 
-/// The help or the version. The parser's own printing has the colours.
-fn print_help(help: &clap::Error) -> Result<Completion> {
-    stdio::print(|_| help.print().and_then(|()| stdout().flush())).context("standard output")?;
-    Ok(Completion::Complete)
-}
-
-/// `read_path` is the file whose damage may be the cause of a failure.
-fn status_of(result: Result<Completion>, read_path: Option<PathBuf>) -> ExitCode {
+/// Prints a command's error, and returns its exit status. `read_path` is the file whose damage may have made it fail.
+fn status_of(result: Result<()>, read_path: Option<&PathBuf>) -> ExitCode {
+    let is_closed_pipe = |error: &std::io::Error| error.kind() == ErrorKind::BrokenPipe;
     match result {
-        Ok(Completion::Complete) => return ExitCode::from(u8::from(messages::has_fallen_short())),
-        Ok(Completion::Incomplete) => {}
-        Err(error) if messages::is_closed_pipe(&error) => return ExitCode::FAILURE,
+        Ok(()) if !messages::has_failed() => return ExitCode::SUCCESS,
+        Ok(()) => {}
+        // A reader such as `head` has had enough, which needs no message.
+        Err(error) if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed_pipe) => {
+            return ExitCode::FAILURE;
+        }
         Err(error) => {
             messages::say(format_args!("{error:#}"));
             if error.is::<UsageError>() {

@@ -1,5 +1,7 @@
-//! What the command needs from the process that safe Rust cannot give: to see closed standard streams before Rust
-//! hides them, to hear of a failed allocation, and to act on a signal without a thread.
+//! The command's only unsafe code, which sets up three things that safe Rust cannot.
+//!
+//! It notes closed standard streams before Rust's runtime hides them, installs signal handlers that need no thread, and
+//! wraps the allocator so that a failure reaches `ending.rs`.
 
 #![expect(unsafe_code, reason = "code that runs before `main`, in the allocator and in signal handlers")]
 
@@ -10,7 +12,7 @@ use anyhow::Context;
 
 use crate::ending;
 
-/// One bit for each of the descriptors 0, 1 and 2.
+/// The standard streams that were closed at the start, with descriptor N in bit N.
 static CLOSED_STREAMS: AtomicU8 = AtomicU8::new(0);
 
 /// Whether the process was started with this descriptor closed.
@@ -30,11 +32,13 @@ static BEFORE_MAIN: extern "C" fn() = before_main;
 extern "C" fn before_main() {
     use std::os::fd::{AsRawFd, IntoRawFd};
 
-    // Rust would put /dev/null on a closed descriptor. A folder takes no data and gives none, also as /dev/stdin.
+    // `open` returns the lowest free descriptor, so this finds each closed one and leaves a folder open on it. Rust would
+    // put /dev/null there, where reads and writes succeed. On a folder they fail, even through /dev/stdin.
     while let Some(folder) = std::fs::File::open("/").ok().filter(|folder| folder.as_raw_fd() <= 2) {
         CLOSED_STREAMS.fetch_or(1 << folder.into_raw_fd(), Ordering::Relaxed);
     }
-    // glibc sets 64 MiB of addresses aside for each thread, which count against `ulimit -v`.
+    // glibc reserves 64 MiB of addresses for each thread's arena. They count against `ulimit -v`, so under such a limit
+    // all threads share one.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
         // SAFETY: it takes two integers, and no other thread exists yet.
@@ -42,7 +46,8 @@ extern "C" fn before_main() {
     }
 }
 
-/// Has signals remove unfinished files. The process still dies of the signal, so that a shell stops its loop or script.
+/// Installs the handlers that remove unfinished files on a signal. The process still dies of the signal, so that a shell
+/// stops its loop or script.
 pub fn clean_up_on_interrupt() -> anyhow::Result<()> {
     static IS_ARRANGED: AtomicBool = AtomicBool::new(false);
     if !IS_ARRANGED.swap(true, Ordering::Relaxed) {
@@ -56,7 +61,7 @@ pub fn clean_up_on_interrupt() -> anyhow::Result<()> {
     Ok(())
 }
 
-/// The system's allocator, but a failure ends the process in good order where Rust would abort.
+/// The system's allocator, except that a failure removes unfinished files and prints advice, where Rust would abort.
 struct Allocator;
 
 #[global_allocator]

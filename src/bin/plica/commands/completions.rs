@@ -1,13 +1,13 @@
-//! `plica completions`
+//! `plica completions`: prints a shell's completion script, which is generated from the arguments.
 
 use anyhow::{Context, Result};
 use clap::{Arg, Args, Command, ValueHint};
 use clap_complete::Shell;
 
 use crate::io::stdio;
-use crate::ui::messages::Completion;
 
-/// The generated function answers an empty word with the options, which keeps bash from offering file names.
+/// A bash function around the generated one. That one offers the options even for an empty word, which keeps bash from
+/// offering file names. This one drops them unless the word begins with `-`.
 const BASH_WORD: &str = r#"
 _plica_word() {
     _plica "$@"
@@ -35,16 +35,16 @@ pub struct Arguments {
     shell: Shell,
 }
 
-pub fn run(arguments: Arguments, plica: Command) -> Result<Completion> {
+pub fn run(arguments: &Arguments, plica: Command) -> Result<()> {
     let mut plica = plica.mut_subcommands(|command| command.mut_args(with_hint));
-    // The generator panics if a write fails.
+    // The script is gathered in memory, since the generator panics if a write fails.
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut plica, "plica", &mut script);
     let script = mended(arguments.shell, String::from_utf8(script)?);
-    stdio::print(|output| output.write_all(script.as_bytes())).context("standard output")?;
-    Ok(Completion::Complete)
+    stdio::print_text(&script).context("standard output")
 }
 
+/// Corrects two flaws in the generated scripts.
 fn mended(shell: Shell, script: String) -> String {
     match shell {
         Shell::Bash => script.replace("complete -F _plica ", "complete -F _plica_word ") + BASH_WORD,
@@ -54,7 +54,7 @@ fn mended(shell: Shell, script: String) -> String {
     }
 }
 
-/// Without a hint, shells offer file names for every value.
+/// Tells the shell what an option's value is. Without a hint it offers file names for every value.
 fn with_hint(argument: Arg) -> Arg {
     let hint = match argument.get_value_names() {
         Some([name]) if name == "DIR" => ValueHint::DirPath,

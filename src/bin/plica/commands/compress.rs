@@ -1,4 +1,4 @@
-//! `plica compress`
+//! `plica compress`: compresses one file into one stream.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,9 +11,9 @@ use plica::{Compressor, FileFormat, adaptive};
 use super::options::{LevelArgument, Threads};
 use crate::io::counting::{CountingWriter, copy};
 use crate::io::input::{self, is_standard_stream};
-use crate::io::output::Output;
+use crate::io::output::LabelledOutput;
 use crate::io::output_name::{Named, StreamFormat, warn_if_misnamed};
-use crate::ui::messages::{Completion, remark};
+use crate::ui::messages::remark;
 use crate::ui::progress;
 
 /// Compress one file to gzip, zlib, raw DEFLATE, BGZF or adaptive Huffman coding
@@ -47,14 +47,14 @@ pub struct Arguments {
     threads: Threads,
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let mut input = input::open(&arguments.file)?;
     let format = match (arguments.format, arguments.output.as_deref().and_then(Named::of)) {
         (Some(format), _) | (None, Some(Named::Stream(format))) => format,
         (None, _) => StreamFormat::Gzip,
     };
-    let path = arguments.output.unwrap_or_else(|| default_output(&arguments.file, format));
-    let mut output = Output::open_for(&input, &arguments.file, &path, arguments.force)?;
+    let path = arguments.output.clone().unwrap_or_else(|| default_output(&arguments.file, format));
+    let mut output = LabelledOutput::open_for(&input, &path, arguments.force)?;
     output.refuse_terminal(arguments.force)?;
 
     let (level, threads, label) = (arguments.effort.level, arguments.threads.count(), output.label.clone());
@@ -81,7 +81,7 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
              under another name, `plica decompress` needs --format raw"
         ));
     }
-    Ok(Completion::Complete)
+    Ok(())
 }
 
 fn default_output(input: &Path, format: StreamFormat) -> PathBuf {

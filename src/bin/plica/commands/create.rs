@@ -1,4 +1,4 @@
-//! `plica create`
+//! `plica create`: makes an archive of files and folders.
 
 use std::ffi::OsString;
 use std::iter;
@@ -12,15 +12,14 @@ use plica::files::{self, ArchiveFormat, CreateOptions, Package, Patterns, Walk, 
 use super::options::{LevelArgument, Threads, exclusions};
 use super::protect;
 use crate::io::input::{is_special, is_standard_stream};
-use crate::io::output::Output;
+use crate::io::output::LabelledOutput;
 use crate::io::output_name::{Named, telling_name, warn_if_misnamed};
-use crate::ui::messages::{Completion, UsageError, counted, remark, say, shown};
+use crate::ui::messages::{UsageError, bail_usage, counted, remark, say, say_failure, shown};
 use crate::ui::password::new_password;
-use crate::ui::problems::Reporter;
-use crate::ui::progress;
 use crate::ui::recovery::open_recovery;
+use crate::ui::{problems, progress};
 
-/// 1980-01-01 00:00 UTC, the first time that ZIP can hold in every field.
+/// The default time for `--reproducible`: 1980-01-01 00:00 UTC, the earliest that all of ZIP's time fields can hold.
 const REPRODUCIBLE_UNIX_SECONDS: u64 = 315_532_800;
 
 /// Make a ZIP, tar or tar.gz archive of files and folders
@@ -74,6 +73,7 @@ pub struct Arguments {
     threads: Threads,
 }
 
+// The values of `--format`.
 #[derive(Clone, Copy, ValueEnum)]
 enum FormatName {
     Zip,
@@ -82,7 +82,7 @@ enum FormatName {
     TarGz,
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let mut excluded = exclusions(&arguments.exclude)?;
     let mut options = CreateOptions::default();
     options.format = match arguments.format {
@@ -93,32 +93,31 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
     };
     options.package = Package::from_name(&arguments.archive).filter(|_| options.format == ArchiveFormat::Zip);
     options.other_outputs.extend(arguments.protect.then(|| recovery::path_for(&arguments.archive)));
-    options.base = arguments.directory.unwrap_or_default();
+    options.base = arguments.directory.clone().unwrap_or_default();
     options.level = arguments.effort.level;
     options.threads = arguments.threads.count();
     options.reproducible_at = arguments.reproducible.then(reproducible_time).transpose()?;
     options.verify = arguments.verify;
     if arguments.verify && is_standard_stream(&arguments.archive) {
-        bail!(UsageError("--verify needs a file to write: standard output cannot be read back".into()));
+        bail_usage!("--verify needs a file to write: standard output cannot be read back");
     }
     if arguments.protect && (is_standard_stream(&arguments.archive) || is_special(&arguments.archive)) {
-        bail!(UsageError("--protect needs a file to write: the recovery file is kept beside it".into()));
+        bail_usage!("--protect needs a file to write: the recovery file is kept beside it");
     }
     if arguments.encrypt {
         if options.format != ArchiveFormat::Zip {
-            bail!(UsageError("--encrypt is for ZIP archives; tar has no encryption".into()));
+            bail_usage!("--encrypt is for ZIP archives; tar has no encryption");
         }
         options.password = Some(new_password(arguments.password_file.as_deref())?);
     }
 
-    let mut output = Output::open(&arguments.archive, arguments.force)?;
+    let mut output = LabelledOutput::open(&arguments.archive, arguments.force)?;
     output.refuse_terminal(arguments.force)?;
     if arguments.protect {
-        Output::check_unnamed(&recovery::path_for(&arguments.archive), arguments.force)?;
+        LabelledOutput::check_sidecar(&recovery::path_for(&arguments.archive), arguments.force)?;
     }
-    let label = output.label.clone();
-    let (reporter, mut has_mimetype) = (Reporter::new(&label), false);
-    options.on_problem = Some(reporter.handler());
+    let (label, mut has_mimetype) = (output.label.clone(), false);
+    options.on_problem = Some(problems::reporter(&label).0);
     let sizes = tree_sizes(&options.base, &arguments.paths, exclusions(&arguments.exclude)?);
     let report = progress::watch_with_sizes(output.file.is_terminal(), &[&options.meter], sizes, || {
         files::create(&mut output.file, &arguments.paths, &options, |name| {
@@ -129,7 +128,7 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
     })
     .with_context(|| format!("cannot write {label}"))?;
 
-    reporter.finish(&report);
+    report.notices.iter().for_each(|notice| remark(format_args!("{label}: {notice}")));
     let problem_count = report.handled_problem_count;
     if report.entry_count == 0 {
         let reason = match (problem_count == 0, excluded.is_empty()) {
@@ -143,11 +142,8 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
     warn_if_misnamed(&arguments.archive, Named::Archive(options.format));
     warn_if_no_package(&arguments.archive, &options, has_mimetype);
     if problem_count > 0 {
-        let problems = counted(problem_count, "problem", "problems");
-        say(format_args!(
-            "{label}: written with {}, despite {problems}",
-            counted(report.entry_count, "entry", "entries")
-        ));
+        let (entries, problems) = (counted(report.entry_count, "entry"), counted(problem_count, "problem"));
+        say_failure(format_args!("{label}: written with {entries}, despite {problems}"));
     }
     if arguments.protect {
         protect::write(&arguments.archive, &arguments.redundancy, arguments.force, &arguments.threads)
@@ -156,10 +152,10 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
         let recovery = shown(recovery::path_for(&arguments.archive));
         say(format_args!("{recovery}: is from before this archive; `plica protect --force` writes it anew"));
     }
-    Ok(Completion::complete_if(problem_count == 0))
+    Ok(())
 }
 
-/// Warns of a ZIP archive that has the name of a package, but that its readers may not take for one.
+/// Warns if a ZIP archive is named as a package, such as `.epub` or `.jar`, but lacks what readers of those expect.
 fn warn_if_no_package(archive: &Path, options: &CreateOptions, has_mimetype: bool) {
     let Some((name, _)) = telling_name(archive).filter(|_| options.format == ArchiveFormat::Zip) else {
         return;
@@ -177,7 +173,8 @@ fn warn_if_no_package(archive: &Path, options: &CreateOptions, has_mimetype: boo
     remark(format_args!("{}: {warning}", shown(name)));
 }
 
-/// For the progress bar: the size of each file below `paths`, and 0 for all else that is found.
+/// The size of each file below `paths`, for the progress bar's total. All else that is found counts as 0, so that each
+/// step of the iterator is short.
 fn tree_sizes(base: &Path, paths: &[PathBuf], mut excluded: Patterns) -> impl Iterator<Item = u64> {
     let (mut walks, mut current) = (paths.iter().map(move |path| Walk::new(base.join(path))), None::<Walk>);
     iter::from_fn(move || {
@@ -193,7 +190,8 @@ fn tree_sizes(base: &Path, paths: &[PathBuf], mut excluded: Patterns) -> impl It
     })
 }
 
-/// Being strict here also catches a forgotten archive name, as in `plica create a.txt b.txt`.
+/// The format that the archive's name stands for. An unknown name is an error, which also catches a forgotten one, as in
+/// `plica create a.txt b.txt`.
 fn format_from_name(archive: &Path) -> Result<ArchiveFormat> {
     let unknown =
         "not the name of an archive, which comes first; end it in .zip, .tar.gz or .tar, or use --format";
@@ -208,17 +206,16 @@ fn format_from_name(archive: &Path) -> Result<ArchiveFormat> {
         Some(Named::Stream(_)) => "end the name in .tar.gz, or use `plica compress` for one file".into(),
         None => unknown.into(),
     };
-    bail!(UsageError(format!("{}: {advice}", shown(archive))))
+    bail_usage!("{}: {advice}", shown(archive))
 }
 
+/// The time that `--reproducible` gives to every entry.
 fn reproducible_time() -> Result<SystemTime> {
-    let seconds = match std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) {
-        Some(text) => text.to_str().and_then(|text| text.parse().ok()),
-        None => Some(REPRODUCIBLE_UNIX_SECONDS),
+    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
+        return Ok(UNIX_EPOCH + Duration::from_secs(REPRODUCIBLE_UNIX_SECONDS));
     };
-    let time = seconds.and_then(|seconds| UNIX_EPOCH.checked_add(Duration::from_secs(seconds)));
-    Ok(time
-        .ok_or_else(|| UsageError("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970".into()))?)
+    let time = text.to_str().and_then(|text| UNIX_EPOCH.checked_add(Duration::from_secs(text.parse().ok()?)));
+    time.context(UsageError("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970".into()))
 }
 
 #[cfg(test)]
@@ -233,9 +230,7 @@ mod tests {
             std::fs::write(base.path().join(name), vec![0; size]).unwrap();
         }
         let paths = ["one", "a", "missing"].map(PathBuf::from);
-        assert_eq!(
-            tree_sizes(base.path(), &paths, Patterns::to_exclude(&["cache"]).unwrap()).sum::<u64>(),
-            321
-        );
+        let excluded = Patterns::to_exclude(&["cache"]).unwrap();
+        assert_eq!(tree_sizes(base.path(), &paths, excluded).sum::<u64>(), 321);
     }
 }

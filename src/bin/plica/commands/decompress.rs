@@ -1,35 +1,22 @@
-//! `plica decompress`
+//! `plica decompress`: writes the contents of one compressed stream, or a range of them.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use plica::FileFormat;
 use plica::files::{self, Cause, DecompressOptions, ProblemHandler};
+use plica::{FileFormat, Format};
 
 use super::options::{Threads, parse_range, parse_size};
 use crate::io::input::{self, is_standard_stream};
-use crate::io::output::Output;
+use crate::io::output::LabelledOutput;
 use crate::io::output_name::StreamFormat;
-use crate::ui::formats::describe;
-use crate::ui::messages::{Completion, UsageError, counted, remark, shown};
-use crate::ui::{problems, progress};
+use crate::ui::messages::{bail_usage, counted, remark, shown};
+use crate::ui::problems::{describe_format, describe_unless_gzip};
+use crate::ui::progress;
 
-/// Each extension, and the one that takes its place.
-const EXTENSIONS: [(&str, &str); 11] = [
-    ("gz", ""),
-    ("bgz", ""),
-    ("bgzf", ""),
-    ("gzip", ""),
-    ("z", ""),
-    ("zz", ""),
-    ("zlib", ""),
-    ("deflate", ""),
-    ("fgk", ""),
-    ("tgz", "tar"),
-    ("svgz", "svg"),
-];
+const UNKNOWN_FORMAT: &str = "not gzip or zlib; raw DEFLATE needs --format raw";
 
 /// Decompress one gzip, zlib, raw DEFLATE or adaptive Huffman file
 #[derive(Args)]
@@ -65,20 +52,18 @@ pub struct Arguments {
     threads: Threads,
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
-    let Arguments { file, range, .. } = &arguments;
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { file, range, .. } = arguments;
     let (mut input, label) = (input::open_compressed(file)?, input::label(file));
-    let mut options = DecompressOptions::default();
-    options.format = match arguments.format {
-        Some(format) => Some(format.into()),
+    let format = match arguments.format {
+        Some(format) => format.into(),
         None => match input.format().context(label.clone())? {
-            found @ Some(format) if format.wrapper().is_some() || format == FileFormat::Adaptive => found,
-            found => {
-                bail!("{label}: {}", describe(found, "not gzip or zlib; raw DEFLATE needs --format raw"))
-            }
+            Some(format) if format.wrapper().is_some() || format == FileFormat::Adaptive => format,
+            found => bail!("{label}: {}", describe_format(found, UNKNOWN_FORMAT)),
         },
     };
-    options.range = range.clone().unwrap_or(options.range);
+    let mut options = DecompressOptions::default();
+    (options.format, options.range) = (Some(format), range.clone().unwrap_or(0..u64::MAX));
     (options.max_bytes, options.threads) = (arguments.max_size, arguments.threads.count());
     let index_label = shown(files::index_path(file));
     options.on_bad_index = Some(ProblemHandler::new(move |problem| {
@@ -86,11 +71,11 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
     }));
     let path = match &arguments.output {
         Some(path) => path.clone(),
-        // A part must not take the name of the whole.
+        // A range must not be saved under the name that the whole contents would get.
         None if range.is_some() => "-".into(),
         None => default_output(file)?,
     };
-    let mut output = Output::open_for(&input, file, &path, arguments.force)?;
+    let mut output = LabelledOutput::open_for(&input, &path, arguments.force)?;
 
     let result = progress::watch(output.file.is_terminal(), &[&input.meter()], || {
         files::decompress(&mut input, &mut output.file, &options)
@@ -102,30 +87,28 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
             bail!("{label}: holds more than the limit of {max_bytes} bytes set by --max-size")
         }
         Err(cause @ Cause::CutBgzf { .. }) => bail!("{label}: {cause}; `-o -` writes what it holds"),
-        Err(cause) => bail!("{label}: {}", problems::words(&cause, "")),
+        Err(cause) if format.wrapper() == Some(Format::Gzip) => bail!("{label}: {cause}"),
+        Err(cause) => bail!("{label}: {}", describe_unless_gzip(&cause, "")),
     };
-    let size = counted(end_offset, "byte", "bytes");
+    let size = counted(end_offset, "byte");
     if end_offset < options.range.start {
         bail!("{label}: the range starts past the end of the contents, which have {size}");
     } else if end_offset < options.range.end && options.range.end != u64::MAX {
         remark(format_args!("{label}: the range stops at the end of the contents, which have {size}"));
     }
-    output.commit()?;
-    Ok(Completion::Complete)
+    output.commit()
 }
 
+/// The output's name when `-o` is not given: the input's, without the extension that marks it as compressed.
 fn default_output(input: &Path) -> Result<PathBuf> {
-    if is_standard_stream(input) {
-        return Ok(input.into());
-    }
-    let extension = input.extension().unwrap_or_default();
-    match EXTENSIONS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)) {
-        // The dot keeps the output of `-.gz` from being standard output.
-        Some((_, "")) if input.with_extension("") == Path::new("-") => Ok("./-".into()),
-        Some((_, replacement)) => Ok(input.with_extension(replacement)),
-        None => bail!(UsageError(format!(
-            "{}: the extension suggests no name for the output; give one with -o",
-            shown(input)
-        ))),
-    }
+    let extension = match input.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        _ if is_standard_stream(input) => return Ok(input.into()),
+        Some("gz" | "bgz" | "bgzf" | "gzip" | "z" | "zz" | "zlib" | "deflate" | "fgk") => "",
+        Some("tgz") => "tar",
+        Some("svgz") => "svg",
+        _ => bail_usage!("{}: the extension suggests no name for the output; give one with -o", shown(input)),
+    };
+    let output = input.with_extension(extension);
+    // The output of a file called `-.gz` must not be taken for standard output.
+    Ok(if output == Path::new("-") { "./-".into() } else { output })
 }

@@ -1,21 +1,22 @@
-//! `plica extract`
+//! `plica extract`: writes the chosen entries of an archive to a folder, or to standard output.
 
 use std::ffi::OsString;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
+use std::sync::PoisonError;
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use plica::archive::Entry;
-use plica::files::{self, AnyArchive, Existing, ExtractOptions, Meter, Patterns, Report};
+use plica::files::{self, Existing, ExtractOptions, Patterns, Report};
 
 use super::options::{Threads, exclusions, parse_size};
 use crate::io::archive::ZipArguments;
 use crate::io::input;
-use crate::io::output::Output;
+use crate::io::output::LabelledOutput;
 use crate::startup;
-use crate::ui::messages::{Completion, counted, say, shown};
-use crate::ui::problems::{ProblemTotals, Reporter};
+use crate::ui::messages::{counted, remark, say_failure, shown};
+use crate::ui::problems::{self, ProblemTotals};
 use crate::ui::progress;
 
 /// Extract a ZIP, tar or tar.gz archive, or some of its entries
@@ -68,7 +69,7 @@ pub struct Arguments {
     threads: Threads,
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     input::refuse_shared_input(arguments.zip.password_file.iter().chain([&arguments.archive]))?;
     let mut wanted = Patterns::to_select(&arguments.patterns)?;
     let mut excluded = exclusions(&arguments.exclude)?;
@@ -95,22 +96,51 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
     }
     let input = input::open_compressed(&arguments.archive)?;
     let read_meter = input.meter();
-    let mut archive =
-        arguments.zip.names.open(input, &arguments.archive, arguments.salvage, arguments.max_size)?;
-    let reporter = Reporter::new(&label);
-    options.on_problem = Some(reporter.handler());
+    let mut archive = arguments.zip.names.open(input, arguments.salvage, arguments.max_size)?;
+    let (handler, totals) = problems::reporter(&label);
+    options.on_problem = Some(handler);
     let mut is_selected =
         |entry: &Entry| (wanted.is_empty() || wanted.matches(&entry.name)) && !excluded.matches(&entry.name);
     if let Some(zip) = archive.as_zip() {
-        arguments.zip.unlock(zip, &label, &mut is_selected).context(label.clone())?;
+        arguments.zip.unlock(zip, &label, &mut is_selected)?;
     }
     let mut selected_count = 0;
-    let mut select = |entry: &Entry| is_selected(entry).then(|| selected_count += 1).is_some();
-    let report = extract(archive, &arguments, &options, &read_meter, &mut select)?;
+    let select = |entry: &Entry| is_selected(entry).then(|| selected_count += 1).is_some();
+    // A tar archive does not tell beforehand how much it holds, so its bar follows the bytes that are read.
+    let meters = &[&options.meter, &read_meter];
+    let (destination, result) = if arguments.stdout {
+        let mut output = LabelledOutput::open(Path::new("-"), false)?;
+        let result = progress::watch(output.file.is_terminal(), meters, || {
+            let writer = BufWriter::with_capacity(64 << 10, &mut output.file);
+            files::extract_to_writer(archive, writer, &options, select)
+        });
+        (output.label, result.and_then(|report| output.file.commit().map(|()| report)))
+    } else {
+        startup::clean_up_on_interrupt()?;
+        let folder = arguments.directory.as_deref().unwrap_or(Path::new("."));
+        (shown(folder), progress::watch(false, meters, || files::extract(archive, folder, &options, select)))
+    };
+    let report = result.with_context(|| format!("cannot extract {label} to {destination}"))?;
 
-    let (summary, is_complete) = (reporter.finish(&report), report.handled_problem_count == 0);
-    // A pattern may be for a part of the archive that was not reached.
-    let scope = if summary.is_archive_faulty { " that was read" } else { "" };
+    report.notices.iter().for_each(|notice| remark(format_args!("{label}: {notice}")));
+    explain(arguments, &wanted, &report, &totals.lock().unwrap_or_else(PoisonError::into_inner));
+    if selected_count > 0 && report.passed_over_count == selected_count {
+        if arguments.stdout {
+            bail!("{label}: nothing extracted: --stdout writes files, and only folders were chosen");
+        }
+        // Without --strip-components, the only entry that is passed over is `.`, and that is no failure.
+        if let Some(count @ 1..) = arguments.strip_components {
+            bail!("{label}: nothing extracted: --strip-components {count} leaves nothing of any chosen name");
+        }
+    }
+    Ok(())
+}
+
+/// Says which patterns have matched nothing, and sums up the problems if there were any.
+fn explain(arguments: &Arguments, wanted: &Patterns, report: &Report, totals: &ProblemTotals) {
+    let label = input::label(&arguments.archive);
+    // In a damaged archive, a pattern may have been meant for an entry that was never reached.
+    let scope = if totals.is_archive_faulty { " that was read" } else { "" };
     for number in wanted.unmatched() {
         let pattern = Path::new(&arguments.patterns[number]);
         let advice = match arguments.directory {
@@ -123,67 +153,30 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
             }
             _ => "`plica list` shows the names",
         };
-        say(format_args!("{label}: no entry{scope} matches {}; {advice}", shown(pattern)));
+        say_failure(format_args!("{label}: no entry{scope} matches {}; {advice}", shown(pattern)));
     }
-    if !is_complete {
-        let extracted = counted(report.entry_count, "entry", "entries");
-        let failed = match summary.failed_count {
-            count @ 1.. if !summary.is_archive_faulty || arguments.salvage => format!(", {count} failed"),
+    if report.handled_problem_count > 0 {
+        let extracted = counted(report.entry_count, "entry");
+        let failed = match totals.failed_count {
+            count @ 1.. if !totals.is_archive_faulty || arguments.salvage => format!(", {count} failed"),
             _ => String::new(),
         };
-        let advice = if arguments.salvage { "" } else { advice(&report, summary) };
-        say(format_args!("{label}: {extracted} extracted{failed}{advice}"));
+        let advice = if arguments.salvage { "" } else { advice(report, totals) };
+        say_failure(format_args!("{label}: {extracted} extracted{failed}{advice}"));
     }
-    if selected_count > 0 && report.passed_over_count == selected_count {
-        if arguments.stdout {
-            bail!("{label}: nothing extracted: --stdout writes files, and only folders were chosen");
-        }
-        // With nothing stripped, only an entry for the destination itself is passed over.
-        if let Some(count @ 1..) = arguments.strip_components {
-            bail!("{label}: nothing extracted: --strip-components {count} leaves nothing of any chosen name");
-        }
-    }
-    Ok(Completion::complete_if(is_complete && wanted.unmatched().next().is_none()))
 }
 
-fn advice(report: &Report, summary: ProblemTotals) -> &'static str {
+/// What the closing message suggests after a failed extraction.
+fn advice(report: &Report, totals: &ProblemTotals) -> &'static str {
     if report.may_salvage_more {
         "; --salvage may recover more"
-    } else if summary.is_cut {
+    } else if totals.is_cut {
         "; --salvage would find no more before the cut"
-    } else if summary.has_wrong_password {
+    } else if totals.has_wrong_password {
         "; the password is that of --password-file, or else of PLICA_PASSWORD, or else is asked for"
-    } else if summary.lacks_permission {
+    } else if totals.lacks_permission {
         "; -C DIR chooses another folder"
     } else {
         ""
     }
-}
-
-/// A tar archive does not tell beforehand how much it holds, so its bar follows `read_meter`.
-fn extract(
-    archive: AnyArchive,
-    arguments: &Arguments,
-    options: &ExtractOptions,
-    read_meter: &Meter,
-    select: &mut dyn FnMut(&Entry) -> bool,
-) -> Result<Report> {
-    let meters = &[&options.meter, read_meter];
-    let (target_label, result) = if arguments.stdout {
-        let mut output = Output::open(Path::new("-"), false)?;
-        let result = progress::watch(output.file.is_terminal(), meters, || {
-            files::extract_to_writer(
-                archive,
-                BufWriter::with_capacity(64 << 10, &mut output.file),
-                options,
-                select,
-            )
-        });
-        (output.label, result.and_then(|report| output.file.commit().map(|()| report)))
-    } else {
-        startup::clean_up_on_interrupt()?;
-        let folder = arguments.directory.as_deref().unwrap_or(Path::new("."));
-        (shown(folder), progress::watch(false, meters, || files::extract(archive, folder, options, select)))
-    };
-    result.with_context(|| format!("cannot extract {} to {target_label}", input::label(&arguments.archive)))
 }

@@ -1,4 +1,4 @@
-//! `plica index`
+//! `plica index`: writes the index with which `decompress` can start in the middle of a gzip file.
 
 use std::path::PathBuf;
 
@@ -11,10 +11,9 @@ use plica::{FileFormat, Format};
 use super::options::parse_size;
 use crate::io::counting::CountingWriter;
 use crate::io::input::{self, is_special, is_standard_stream};
-use crate::io::output::{Original, Output};
-use crate::ui::formats::describe;
-use crate::ui::messages::{Completion, UsageError, say};
-use crate::ui::progress;
+use crate::io::output::LabelledOutput;
+use crate::ui::messages::{bail_usage, say};
+use crate::ui::{problems, progress};
 
 /// Index a gzip file, so that any range of it can be read at once
 #[derive(Args)]
@@ -35,25 +34,25 @@ pub struct Arguments {
 
 fn parse_spacing(text: &str) -> Result<u64, String> {
     let bytes = parse_size(text)?;
-    Builder::SPACING_BYTES
-        .contains(&bytes)
-        .then_some(bytes)
-        .ok_or_else(|| "the spacing is from 1K to 8M".into())
+    if Builder::SPACING_BYTES.contains(&bytes) {
+        Ok(bytes)
+    } else {
+        Err("the spacing is from 1K to 8M".into())
+    }
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let (path, label) = (&arguments.file, input::label(&arguments.file));
     if is_standard_stream(path) || is_special(path) {
-        bail!(UsageError("only a regular file can be indexed, since the index is kept beside it".into()));
+        bail_usage!("only a regular file can be indexed, since the index is kept beside it");
     }
     let mut input = input::open_compressed(path)?;
     let found = input.format().context(label.clone())?;
     if found.and_then(FileFormat::wrapper) != Some(Format::Gzip) {
         let unknown = "not in gzip format; `plica compress` writes a file that can be indexed";
-        bail!("{label}: {}", describe(found, unknown));
+        bail!("{label}: {}", problems::describe_format(found, unknown));
     }
-    let original = Original { path, metadata: input.metadata() };
-    let mut output = Output::open_unnamed(&files::index_path(path), true, Some(original))?;
+    let mut output = LabelledOutput::open_sidecar(&files::index_path(path), true, (path, input.metadata()))?;
 
     let builder = arguments.spacing.map_or_else(Builder::new, |bytes| Builder::new().with_spacing(bytes));
     let mut index = CountingWriter::new(&mut output.file, false);
@@ -65,5 +64,5 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
         Err(cause @ Cause::CutBgzf { .. }) => say(format_args!("{label}: {cause}")),
         result => result.context(label)?,
     }
-    Ok(Completion::Complete)
+    Ok(())
 }

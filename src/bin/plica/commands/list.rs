@@ -1,4 +1,4 @@
-//! `plica list`
+//! `plica list`: prints the entries of an archive, as a table or as JSON.
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
@@ -13,7 +13,7 @@ use serde::Serialize;
 use crate::io::archive::NameArguments;
 use crate::io::{input, stdio};
 use crate::ui::json;
-use crate::ui::messages::{Completion, local_time, remark, say};
+use crate::ui::messages::{local_time, remark, say_failure};
 
 /// Show the entries of a ZIP, tar or tar.gz archive
 #[derive(Args)]
@@ -34,21 +34,14 @@ pub struct Arguments {
     names: NameArguments,
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
-    let (path, mut outcome) = (&arguments.archive, Completion::Complete);
-    let (mut archive, label) =
-        (arguments.names.open(input::open_compressed(path)?, path, false, None)?, input::label(path));
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let label = input::label(&arguments.archive);
+    let mut archive = arguments.names.open(input::open_compressed(&arguments.archive)?, false, None)?;
     stdio::print(|output| {
-        if let Some(tar) = archive.as_tar() {
-            let rows = tar_rows(tar, |error| {
-                say(format_args!("{label}: {error}"));
-                outcome = Completion::Incomplete;
-            });
-            return if arguments.json {
-                json::write_array(output, rows.map(tar_json))
-            } else {
-                write_tar_table(output, rows)
-            };
+        match archive.as_tar().map(|tar| tar_rows(tar, &label)) {
+            Some(rows) if arguments.json => return json::write_array(output, rows.map(tar_json)),
+            Some(rows) => return write_tar_table(output, rows),
+            None => {}
         }
         let members = archive.as_zip().map_or(&[][..], |zip| zip.members());
         match arguments.json {
@@ -58,26 +51,27 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
     })
     .context("standard output")?;
     archive.notices().for_each(|notice| remark(format_args!("{label}: {notice}")));
-    Ok(outcome)
+    Ok(())
 }
 
 /// An entry and, for a link, its target.
 type TarRow = (Entry, Option<Vec<u8>>);
 
-fn tar_rows(tar: &mut TarReader<Input>, mut complain: impl FnMut(&Error)) -> impl Iterator<Item = TarRow> {
+/// The entries of a tar archive. Each error is told, and the listing goes on after a damaged header.
+fn tar_rows(tar: &mut TarReader<Input>, label: &str) -> impl Iterator<Item = TarRow> {
     let mut next_row = || -> Result<Option<TarRow>, Error> {
         let Some(mut entry) = tar.next_entry()? else { return Ok(None) };
         let mut target = matches!(entry.kind, EntryKind::Symlink | EntryKind::HardLink).then(Vec::new);
         target.as_mut().map(|target| tar.read_to_end(target)).transpose()?;
         if entry.kind == EntryKind::HardLink {
-            // The length of the target would pass for that of the file.
+            // A link's size is the length of its target's name, which for a hard link would be taken for the file's size.
             entry.size_bytes = 0;
         }
         Ok(Some((entry, target)))
     };
     std::iter::from_fn(move || {
         loop {
-            match next_row().inspect_err(&mut complain) {
+            match next_row().inspect_err(|error| say_failure(format_args!("{label}: {error}"))) {
                 Err(Error::TarDamaged { .. }) => {}
                 result => return result.ok()?,
             }
@@ -89,16 +83,14 @@ fn write_zip_table(output: &mut dyn Write, members: &[ZipMember]) -> io::Result<
     let largest = members.iter().map(|member| member.entry().size_bytes.max(member.compressed_bytes())).max();
     let width = largest.unwrap_or(0).to_string().len();
     for member in members {
-        let entry = member.entry();
+        let (entry, note) = (member.entry(), if member.is_encrypted() { "  (encrypted)" } else { "" });
+        let sizes = format!("{:width$}  {:width$}", entry.size_bytes, member.compressed_bytes());
         writeln!(
             output,
-            "{}  {:width$}  {:width$}  {:7}  {}{}",
+            "{}  {sizes}  {:7}  {}{note}",
             mode_text(entry),
-            entry.size_bytes,
-            member.compressed_bytes(),
             member.method(),
-            time_and_name(entry),
-            if member.is_encrypted() { "  (encrypted)" } else { "" },
+            time_and_name(entry)
         )?;
     }
     Ok(())
@@ -119,6 +111,7 @@ fn time_and_name(entry: &Entry) -> String {
     format!("{:16}  {}{slash}", time.as_deref().unwrap_or("-"), printable(&entry.name))
 }
 
+/// The JSON object of a ZIP entry.
 #[derive(Serialize)]
 struct ZipObject {
     compressed_size: u64,
@@ -130,6 +123,7 @@ struct ZipObject {
     r#type: &'static str,
 }
 
+/// The JSON object of a tar entry.
 #[derive(Serialize)]
 struct TarObject {
     gid: Option<u32>,
@@ -142,7 +136,7 @@ struct TarObject {
     uid: Option<u32>,
 }
 
-/// The fields that every format has.
+/// The JSON fields that ZIP and tar entries share.
 #[derive(Serialize)]
 struct EntryFields {
     mode: Option<String>,
@@ -176,6 +170,7 @@ fn entry_fields(entry: &Entry) -> EntryFields {
     EntryFields { mode, modified, name, name_hex, size: entry.size_bytes }
 }
 
+/// The letter for a kind of entry in the table, and its word in JSON.
 fn kind_names(kind: EntryKind) -> (char, &'static str) {
     match kind {
         EntryKind::File => ('-', "file"),
@@ -186,7 +181,7 @@ fn kind_names(kind: EntryKind) -> (char, &'static str) {
     }
 }
 
-/// As `ls -l` shows it, with dots when the archive has no mode.
+/// The kind and mode as `ls -l` shows them, with dots if the archive has no mode.
 fn mode_text(entry: &Entry) -> String {
     let permissions = "rwxrwxrwx".chars().enumerate().map(|(index, letter)| {
         let Some(mode) = entry.mode else { return '.' };

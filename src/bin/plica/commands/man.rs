@@ -1,4 +1,4 @@
-//! `plica man`
+//! `plica man`: writes manual pages, which are generated from the help.
 
 use std::fs;
 use std::io::{self, Write};
@@ -10,9 +10,9 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 use plica::files::OutputFile;
 
-use crate::ui::messages::{Completion, remark, shown};
+use crate::ui::messages::{remark, shown};
 
-/// How the paragraphs of the help begin that get a section of their own.
+/// A paragraph of the help that begins with one of these two gets a section of its own.
 const EXAMPLES: &str = "Examples:\n";
 const STATUSES: &str = "Exit status: ";
 
@@ -29,7 +29,7 @@ pub struct Arguments {
     directory: PathBuf,
 }
 
-pub fn run(arguments: Arguments, plica: Command) -> Result<Completion> {
+pub fn run(arguments: &Arguments, plica: Command) -> Result<()> {
     let folder = &arguments.directory;
     fs::create_dir_all(folder).with_context(|| format!("{}: cannot be made a folder", shown(folder)))?;
     let mut plica = plica.disable_help_subcommand(true);
@@ -45,9 +45,10 @@ pub fn run(arguments: Arguments, plica: Command) -> Result<Completion> {
         write().with_context(|| shown(&path))?;
     }
     remark(format_args!("{}: now holds the manual pages, such as plica-extract.1", shown(folder)));
-    Ok(Completion::Complete)
+    Ok(())
 }
 
+/// The manual page of one command, in roff.
 fn page(mut command: Command) -> io::Result<Vec<u8>> {
     let usage = command.render_usage().to_string();
     let name = command.get_display_name().unwrap_or(command.get_name()).to_uppercase();

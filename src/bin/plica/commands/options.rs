@@ -3,6 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::thread::available_parallelism;
 
 use clap::Args;
 use plica::Level;
@@ -11,6 +12,7 @@ use plica::files::{Patterns, recovery};
 use crate::ui::messages::UsageError;
 use crate::ui::password::without_file_marks;
 
+// The `--threads` option.
 #[derive(Args)]
 pub struct Threads {
     /// Number of threads, which changes only the speed [default: one for each core]
@@ -20,11 +22,7 @@ pub struct Threads {
 
 impl Threads {
     pub fn count(&self) -> NonZeroUsize {
-        match self.threads {
-            Some(count) => NonZeroUsize::new(count.into()),
-            None => std::thread::available_parallelism().ok(),
-        }
-        .unwrap_or(NonZeroUsize::MIN)
+        thread_count(self.threads.map(usize::from))
     }
 
     pub fn recovery_options(&self) -> recovery::Options {
@@ -34,6 +32,12 @@ impl Threads {
     }
 }
 
+/// The number of threads that was asked for, or else one for each core.
+pub fn thread_count(asked: Option<usize>) -> NonZeroUsize {
+    asked.map_or_else(|| available_parallelism().ok(), NonZeroUsize::new).unwrap_or(NonZeroUsize::MIN)
+}
+
+// The `--level` option.
 #[derive(Args)]
 pub struct LevelArgument {
     /// Compression level: 0 stores, 1 is fastest, 12 is smallest
@@ -46,7 +50,7 @@ pub fn parse_level(text: &str) -> Result<Level, String> {
     level.ok_or_else(|| format!("the level is a number from 0 to {}", Level::MAX))
 }
 
-/// A whole number of bytes, or of K, M, G or T. These are powers of 1024, with or without `B` or `iB`.
+/// Parses a whole number of bytes, or of K, M, G or T. These are powers of 1024, with or without `B` or `iB`.
 pub fn parse_size(text: &str) -> Result<u64, String> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.to_ascii_uppercase().as_str() {
@@ -61,7 +65,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     bytes.ok_or_else(|| "a size is a whole number of bytes, or of K, M, G or T, such as 500M".into())
 }
 
-/// `OFFSET:LENGTH`, or `OFFSET:` for all from there.
+/// Parses `OFFSET:LENGTH`, or `OFFSET:` for all from there.
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
     let (offset, length) = text.split_once(':').ok_or("a range is OFFSET:LENGTH, such as 2G:64K")?;
     let start = parse_size(offset)?;
@@ -69,7 +73,8 @@ pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
     Ok(start..end.ok_or("OFFSET and LENGTH add up to more than 64 bits can hold")?)
 }
 
-/// The patterns of `--exclude`. One that has come from a Windows file also counts without that file's marks.
+/// The patterns of `--exclude`. One that was read from a Windows text file may have a byte-order mark or a carriage
+/// return, so it is also tried without those.
 pub fn exclusions(globs: &[OsString]) -> Result<Patterns, UsageError> {
     let cleaned = globs.iter().filter_map(|glob| {
         let bytes = without_file_marks(glob.as_encoded_bytes());

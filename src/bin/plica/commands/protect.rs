@@ -1,14 +1,15 @@
-//! `plica protect`
+//! `plica protect`: writes the recovery file from which `repair` can mend later damage.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
+use plica::files::Verdict;
 use plica::files::recovery::{Error, Options, path_for};
 
 use super::options::Threads;
-use crate::io::output::{Original, Output};
-use crate::ui::messages::{Completion, shown};
+use crate::io::output::LabelledOutput;
+use crate::ui::messages::shown;
 use crate::ui::progress;
 use crate::ui::recovery::{self, open_protected, open_recovery};
 
@@ -32,6 +33,7 @@ pub struct Arguments {
     threads: Threads,
 }
 
+// The `--redundancy` option, which `create` has too.
 #[derive(Args)]
 pub struct Redundancy {
     /// The recovery file's parity as a share of the file, from 1 to 100; checksums add about 1
@@ -45,14 +47,13 @@ fn parse_percent(text: &str) -> Result<u8, String> {
     percent.filter(|percent| (1..=100).contains(percent)).ok_or_else(|| "a whole number from 1 to 100".into())
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
-    refuse_to_lose_the_remedy(&arguments)?;
-    write(&arguments.file, &arguments.redundancy, arguments.force, &arguments.threads)?;
-    Ok(Completion::Complete)
+pub fn run(arguments: &Arguments) -> Result<()> {
+    check_old_recovery_file(arguments)?;
+    write(&arguments.file, &arguments.redundancy, arguments.force, &arguments.threads)
 }
 
-/// An older recovery file may be the only way back.
-fn refuse_to_lose_the_remedy(arguments: &Arguments) -> Result<()> {
+/// Refuses to replace a recovery file without `--force`, and even with it if that file could repair present damage.
+fn check_old_recovery_file(arguments: &Arguments) -> Result<()> {
     let (path, options) = (&arguments.file, arguments.threads.recovery_options());
     let (protected, label, recovery_label) = (open_protected(path)?, shown(path), recovery::label(path));
     let Some(Ok(recovery)) = open_recovery(path) else { return Ok(()) };
@@ -63,7 +64,8 @@ fn refuse_to_lose_the_remedy(arguments: &Arguments) -> Result<()> {
         );
     }
     let is_repairable = || -> Result<bool, Error> {
-        let diagnosis = protected.assess(&recovery, None, &options)?.diagnosis;
+        // Only the diagnosis is wanted. An empty verdict keeps `assess` from decoding the file for one of its own.
+        let diagnosis = protected.assess(&recovery, Some(&Verdict::default()), &options)?.diagnosis;
         Ok(!diagnosis.is_intact() && diagnosis.can_be_restored() && protected.verify(&options).is_damaged())
     };
     if progress::watch(false, &[&options.meter], is_repairable).context(label.clone())? {
@@ -72,12 +74,12 @@ fn refuse_to_lose_the_remedy(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
+/// Writes the recovery file of the file at `path`.
 pub fn write(path: &Path, redundancy: &Redundancy, force: bool, threads: &Threads) -> Result<()> {
     let (protected, mut options) = (open_protected(path)?, threads.recovery_options());
     options.redundancy_percent = redundancy.redundancy;
-    // Parity gives contents away.
-    let original = Original { path, metadata: protected.metadata() };
-    let mut output = Output::open_unnamed(&path_for(path), force, Some(original))?;
+    // Parity reveals contents, so the recovery file is made as private as the file.
+    let mut output = LabelledOutput::open_sidecar(&path_for(path), force, (path, protected.metadata()))?;
     match progress::watch(false, &[&options.meter], || protected.protect(&mut output.file, &options)) {
         Err(Error::Write(error)) => Err(error).context(output.label),
         result => result.context(shown(path)).and_then(|()| output.commit()),

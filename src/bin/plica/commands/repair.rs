@@ -1,4 +1,4 @@
-//! `plica repair`
+//! `plica repair`: restores a damaged file from its recovery file.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use plica::files::recovery::{Condition, Error};
 use super::options::Threads;
 use crate::io::output::tell_of_metadata;
 use crate::startup;
-use crate::ui::messages::{Completion, remark, shown};
+use crate::ui::messages::{remark, shown};
 use crate::ui::progress;
 use crate::ui::recovery::{self, OTHER_WAYS, describe, open_protected, open_recovery};
 
@@ -33,7 +33,7 @@ pub struct Arguments {
     threads: Threads,
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let (path, options) = (&arguments.file, arguments.threads.recovery_options());
     let (protected, label, meters) = (open_protected(path)?, shown(path), &[&options.meter]);
     let recovery = open_recovery(path).ok_or_else(|| no_recovery_file(path))?;
@@ -57,28 +57,24 @@ pub fn run(arguments: Arguments) -> Result<Completion> {
             error => anyhow!("{label}: {error}; nothing was changed"),
         })?;
         tell_of_metadata(repair.metadata_error, &label);
-        let kept = repair.damaged_path.map(|path| format!("; the damaged copy is {}", shown(path)));
-        remark(format_args!(
-            "{label}: repaired, after {}{}",
-            recovery::damage(diagnosis),
-            kept.unwrap_or_default()
-        ));
+        let kept = repair
+            .damaged_path
+            .map_or(String::new(), |path| format!("; the damaged copy is {}", shown(path)));
+        remark(format_args!("{label}: repaired, after {}{kept}", recovery::damage(diagnosis)));
     } else {
         bail!("{label}: {}; nothing was changed", describe(&assessment, path));
     }
     recovery::warn_of_own_damage(diagnosis, path);
-    Ok(Completion::Complete)
+    Ok(())
 }
 
+/// The error for a file that has no recovery file.
 fn no_recovery_file(path: &Path) -> anyhow::Error {
-    let (label, recovery_label) = (shown(path), recovery::label(path));
+    let (label, recovery, stem) = (shown(path), recovery::label(path), shown(path.with_extension("")));
     if path.extension().is_some_and(|extension| extension == "rec") {
-        return anyhow!(
-            "{label}: name the damaged file, {}, not its recovery file",
-            shown(path.with_extension(""))
-        );
+        return anyhow!("{label}: name the damaged file, {stem}, not its recovery file");
     }
     anyhow!(
-        "{label}: there is no {recovery_label}, which `plica protect` writes while the file is sound; {OTHER_WAYS}"
+        "{label}: there is no {recovery}, which `plica protect` writes while the file is sound; {OTHER_WAYS}"
     )
 }

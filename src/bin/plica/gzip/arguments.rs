@@ -4,6 +4,7 @@ use std::ffi::OsString;
 
 use clap::{ArgAction, Command, CommandFactory, Parser, ValueHint, value_parser};
 
+/// The description of `plica gzip`, for the parser, the help and the manual.
 pub fn command() -> Command {
     Arguments::command()
 }

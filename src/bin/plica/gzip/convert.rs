@@ -8,181 +8,159 @@ use plica::files::{Cause, Input};
 use plica::write::ParallelEncoder;
 use plica::{Compressor, Format, GzipHeader};
 
-use super::decode::{self, Start};
-use super::listing::{Row, Sizes};
+use super::decode::{self, DecodeOutcome, Start};
+use super::listing::{self, Sizes};
 use super::log::{Stop, Verbosity};
 use super::names;
-use super::outcome::Remainder;
-use super::run::{Operand, Run};
+use super::session::{Operand, Session};
 use super::settings::{Action, Settings};
-use super::target::Target;
 use crate::io::counting::{CountingWriter, copy};
+use crate::io::output::LabelledOutput;
 
-/// On every system, so that the output does not depend on it.
+/// The header's OS field. It says Unix on every system, so that the output is the same everywhere.
 const UNIX: u8 = 3;
-const GZIP_FRAME_BYTES: u64 = 18;
+/// The size of a gzip header without a name, and of the trailer.
+const GZIP_WRAPPER_BYTES: u64 = 18;
 
-impl Run<'_> {
-    pub fn convert(&mut self, input: &Operand, mut source: Input) -> Result<(), Stop> {
+impl Session<'_> {
+    pub fn convert(&mut self, mut input: Input) -> Result<(), Stop> {
         match self.settings.action {
-            Action::Compress => self.compress(input, &mut source),
-            _ => self.decompress(input, &mut source),
+            Action::Compress => self.compress(&Operand::of(&input), &mut input),
+            _ => self.decompress(&Operand::of(&input), &mut input),
         }
     }
 
-    fn compress(&mut self, input: &Operand, source: &mut Input) -> Result<(), Stop> {
+    fn compress(&mut self, operand: &Operand, input: &mut Input) -> Result<(), Stop> {
         let settings = self.settings;
-        let path = input.path.as_deref().filter(|_| settings.writes_files);
+        let path = operand.path.as_deref().filter(|_| settings.writes_files);
         let path = path.map(|path| settings.suffixes.compressed_path(path));
-        let Some(mut target) = self.open_target(input, path.as_deref()) else { return Ok(()) };
-        let header = (!settings.is_zlib).then(|| self.header_for(input));
-        let mut sink = CountingWriter::new(&mut target.file, false);
-        match encode(source, header.as_ref(), &mut sink, settings) {
-            Err(error) if sink.has_failed => return Err(self.log.write_failure(&target.label, &error)),
-            Err(error) => return self.input_failure(input, &error),
+        let Some(mut output) = self.open_output(operand, path.as_deref()) else { return Ok(()) };
+        let header = (!settings.flags.zlib).then(|| self.header_for(operand));
+        let mut sink = CountingWriter::new(&mut output.file, false);
+        match encode(input, header.as_ref(), &mut sink, settings) {
+            Err(error) if sink.has_failed => return Err(self.log.write_failure(&output.label, &error)),
+            Err(error) => return self.input_failure(operand, &error),
             Ok(()) => {}
         }
-        let name_bytes = |header: GzipHeader| header.name.map_or(0, |name| name.len() as u64 + 1);
-        let sizes = Sizes {
-            compressed_bytes: sink.written_bytes,
-            plain_bytes: source.offset(),
-            frame_bytes: header
-                .map_or(decode::ZLIB_FRAME_BYTES, |header| GZIP_FRAME_BYTES + name_bytes(header)),
+        let wrapper_bytes = match header {
+            Some(header) => GZIP_WRAPPER_BYTES + header.name.map_or(0, |name| name.len() as u64 + 1),
+            None => decode::ZLIB_WRAPPER_BYTES,
         };
-        self.conclude(input, target, None, sizes)
+        let sizes =
+            Sizes { compressed_bytes: sink.written_bytes, plain_bytes: input.offset(), wrapper_bytes };
+        self.finish(operand, output, sizes)
     }
 
-    fn header_for(&mut self, input: &Operand) -> GzipHeader {
+    /// The gzip header for a file, with its name and time if those are wanted.
+    fn header_for(&mut self, operand: &Operand) -> GzipHeader {
         let mut header = GzipHeader::default();
         header.os = UNIX;
-        let name = input.path.as_deref().and_then(Path::file_name).filter(|_| self.settings.uses_name);
+        let name = operand.path.as_deref().and_then(Path::file_name).filter(|_| self.settings.uses_name);
         header.name = name.map(|name| name.as_encoded_bytes().to_vec());
-        if let Some(modified) = input.modified().filter(|_| self.settings.uses_time) {
+        if let Some(modified) = operand.modified().filter(|_| self.settings.uses_time) {
             match modified.duration_since(UNIX_EPOCH).map(|age| u32::try_from(age.as_secs())) {
                 Ok(Ok(seconds @ 1..)) => header.modified_unix_seconds = seconds,
-                _ => {
-                    self.log.warning(&input.label, "its time does not fit in a gzip header; -n leaves it out")
-                }
+                _ => self
+                    .log
+                    .warning(&operand.label, "its time does not fit in a gzip header; -n leaves it out"),
             }
         }
         header
     }
 
-    fn decompress(&mut self, input: &Operand, source: &mut Input) -> Result<(), Stop> {
+    fn decompress(&mut self, operand: &Operand, input: &mut Input) -> Result<(), Stop> {
         let settings = self.settings;
-        let writes_file = settings.writes_files && input.path.is_some();
+        let writes_file = settings.writes_files && operand.path.is_some();
         let rules = decode::Rules {
-            accepts_zlib: settings.is_zlib || input.path.as_deref().is_some_and(names::has_zlib_suffix),
-            copies_other_data: settings.is_forced && !writes_file && settings.action != Action::List,
+            accepts_zlib: settings.flags.zlib || operand.path.as_deref().is_some_and(names::has_zlib_suffix),
+            copies_other_data: settings.flags.force && !writes_file && settings.action != Action::List,
             threads: settings.threads,
         };
-        let start = match decode::identify(source, rules) {
+        let start = match decode::identify(input, rules) {
             Ok(start) => start,
-            Err(error) => return self.input_failure(input, &error),
+            Err(error) => return self.input_failure(operand, &error),
         };
-        let (path, time) = self.restored_path_and_time(input, &start);
-        let (mut target, mut nowhere) = (None, io::sink());
-        let output: &mut dyn Write = match settings.action {
-            Action::Decompress => match self.open_target(input, writes_file.then_some(&path)) {
-                Some(opened) => &mut target.insert(opened).file,
+        let (path, time) = self.restored_path_and_time(operand, &start);
+        let (mut output, mut nowhere) = (None, io::sink());
+        let writer: &mut dyn Write = match settings.action {
+            Action::Decompress => match self.open_output(operand, writes_file.then_some(&path)) {
+                Some(opened) => &mut output.insert(opened).file,
                 None => return Ok(()),
             },
             _ => &mut nowhere,
         };
         let lists_crc32 = settings.action == Action::List && settings.verbosity == Verbosity::Verbose;
-        let mut sink = CountingWriter::new(output, lists_crc32);
-        let result = decode::decode(source, &start, &mut sink, rules);
+        let mut sink = CountingWriter::new(writer, lists_crc32);
+        let result = decode::decode(input, &start, &mut sink, rules);
         let (crc32, plain_bytes, has_write_failed) = (sink.crc32(), sink.written_bytes, sink.has_failed);
-        match (result, &target) {
-            (Err(error), Some(target)) if has_write_failed => {
-                return Err(self.log.write_failure(&target.label, &error));
+        match (result, &output) {
+            (Err(error), Some(output)) if has_write_failed => {
+                return Err(self.log.write_failure(&output.label, &error));
             }
-            (Err(error), _) => return self.input_failure(input, &error),
-            (Ok(Remainder::MoreEntries), _) if writes_file => {
-                self.log.error(&input.label, "holds more than one entry; `plica extract` reads it");
+            (Err(error), _) => return self.input_failure(operand, &error),
+            (Ok(DecodeOutcome::MoreEntries), _) if writes_file => {
+                self.log.error(&operand.label, "holds more than one entry; `plica extract` reads it");
                 return Ok(());
             }
-            (Ok(remainder), _) => self.tell_of_remainder(input, remainder),
+            (Ok(outcome), _) => self.tell_of_outcome(operand, outcome),
         }
-        // It is sound gzip, and scripts take a silent `-t` and its status to mean just that.
+        // BGZF without its end marker is still sound gzip, and scripts expect `-t` to be silent about sound files.
         let is_worth_telling =
             settings.action == Action::Decompress || settings.verbosity == Verbosity::Verbose;
-        if is_worth_telling && let Err(cause @ Cause::CutBgzf { .. }) = source.check_bgzf_end() {
-            self.log.notice(&input.label, cause);
+        if is_worth_telling && let Err(cause @ Cause::CutBgzf { .. }) = input.check_bgzf_end() {
+            self.log.notice(&operand.label, cause);
         }
 
-        let sizes = Sizes { compressed_bytes: source.offset(), plain_bytes, frame_bytes: start.frame_bytes };
-        if let Some(target) = target {
-            return self.conclude(input, target, time, sizes);
+        let sizes =
+            Sizes { compressed_bytes: input.offset(), plain_bytes, wrapper_bytes: start.wrapper_bytes };
+        if let Some(output) = output {
+            return self.finish(operand, LabelledOutput { modified: time, ..output }, sizes);
         } else if settings.action == Action::List {
-            let modified = time.or(input.modified()).unwrap_or(UNIX_EPOCH);
-            let text = self.listing.add(&Row { method: start.method, crc32, modified, sizes, path: &path });
-            return self.log.print(&text);
+            let modified = time.or(operand.modified()).unwrap_or(UNIX_EPOCH);
+            let details = crc32.map(|crc32| listing::details(start.method, crc32, modified));
+            return self.log.print(&self.listing.add(&details.unwrap_or_default(), sizes, &path));
         }
-        match input.path {
-            Some(_) => self.log.progress(format_args!("{}:\t OK", input.label)),
+        match operand.path {
+            Some(_) => self.log.progress(format_args!("{}:\t OK", operand.label)),
             None => self.log.progress(" OK"),
         }
         Ok(())
     }
 
-    /// The time is the header's, if that is wanted.
-    fn restored_path_and_time(&self, input: &Operand, start: &Start) -> (PathBuf, Option<SystemTime>) {
+    /// The name of the decompressed file, and the header's time if the file is to get that.
+    fn restored_path_and_time(&self, operand: &Operand, start: &Start) -> (PathBuf, Option<SystemTime>) {
         let (settings, header) = (self.settings, &start.header);
-        let own_path = input.path.as_deref().unwrap_or(Path::new("stdout"));
+        let own_path = operand.path.as_deref().unwrap_or(Path::new("stdout"));
         let name = header.name.as_ref().filter(|_| settings.uses_name);
         let path = name.and_then(|name| names::path_from_header(own_path, name));
-        let seconds =
-            Some(header.modified_unix_seconds).filter(|&seconds| seconds != 0 && settings.uses_time);
-        (
-            path.unwrap_or_else(|| settings.suffixes.restored_path(own_path)),
-            seconds.map(|seconds| UNIX_EPOCH + Duration::from_secs(seconds.into())),
-        )
+        let path = path.unwrap_or_else(|| settings.suffixes.restored_path(own_path));
+        let age = Duration::from_secs(header.modified_unix_seconds.into());
+        (path, (settings.uses_time && !age.is_zero()).then(|| UNIX_EPOCH + age))
     }
 
-    fn tell_of_remainder(&mut self, input: &Operand, remainder: Remainder) {
-        let message = match remainder {
-            Remainder::Zeros | Remainder::OtherData if self.settings.ignores_trailing => return,
-            Remainder::Zeros if self.settings.verbosity == Verbosity::Verbose => "trailing zeros ignored",
-            Remainder::Nothing | Remainder::Zeros => return,
-            Remainder::OtherData => "the data is sound; trailing garbage ignored",
-            Remainder::MoreEntries => "only the first entry was read; `plica extract` reads them all",
-            Remainder::UnknownLzwFlags => "the header sets a reserved flag",
+    fn tell_of_outcome(&mut self, operand: &Operand, outcome: DecodeOutcome) {
+        let message = match outcome {
+            DecodeOutcome::Zeros | DecodeOutcome::OtherData if self.settings.flags.ignore_trailing => return,
+            DecodeOutcome::Zeros if self.settings.verbosity == Verbosity::Verbose => "trailing zeros ignored",
+            DecodeOutcome::Clean | DecodeOutcome::Zeros => return,
+            DecodeOutcome::OtherData => "the data is sound; trailing garbage ignored",
+            DecodeOutcome::MoreEntries => "only the first entry was read; `plica extract` reads them all",
+            DecodeOutcome::UnknownLzwFlags => "the header sets a reserved flag",
         };
-        self.log.warning(&input.label, message);
+        self.log.warning(&operand.label, message);
     }
 
-    /// As in gzip, damaged data ends a run that writes.
-    fn input_failure(&mut self, input: &Operand, error: &io::Error) -> Result<(), Stop> {
-        self.log.error(&input.label, error);
+    /// Reports an error of the input. As in GNU gzip, damage stops all further work, unless gzip only tests or lists.
+    fn input_failure(&mut self, operand: &Operand, error: &io::Error) -> Result<(), Stop> {
+        self.log.error(&operand.label, error);
         let only_reads = matches!(self.settings.action, Action::Test | Action::List);
         if only_reads || error.kind() == ErrorKind::Unsupported { Ok(()) } else { Err(Stop) }
-    }
-
-    fn conclude(
-        &mut self,
-        input: &Operand,
-        target: Target,
-        time: Option<SystemTime>,
-        sizes: Sizes,
-    ) -> Result<(), Stop> {
-        let verb = if self.settings.keeps_input { "created" } else { "replaced with" };
-        let line = match input.path {
-            Some(_) => Some(format!("{}:\t{} -- {verb} {}", input.label, sizes.saving(), target.label)),
-            None => (self.settings.action == Action::Compress).then(|| sizes.saving()),
-        };
-        if self.finish(input, target, time)?
-            && let Some(line) = line
-        {
-            self.log.progress(line);
-        }
-        Ok(())
     }
 }
 
 /// Writes gzip with `header`, or else zlib.
 fn encode(
-    source: &mut Input,
+    input: &mut Input,
     header: Option<&GzipHeader>,
     output: &mut CountingWriter<'_>,
     settings: &Settings,
@@ -191,14 +169,14 @@ fn encode(
         Some(header) => Compressor::with_gzip_header(header, settings.level)?,
         None => Compressor::new(Format::Zlib, settings.level),
     };
-    if settings.is_rsyncable {
+    if settings.flags.rsyncable {
         compressor = compressor.rsyncable();
     }
-    if settings.has_independent_blocks {
+    if settings.flags.independent {
         compressor = compressor.independent();
     }
     // With the buffer a small file takes one write.
     let mut encoder = ParallelEncoder::with_compressor(BufWriter::new(output), compressor, settings.threads);
-    copy(source, &mut encoder)?;
+    copy(input, &mut encoder)?;
     encoder.finish().map(drop)
 }

@@ -1,22 +1,24 @@
-//! gzip's rules for which formats are decoded, and for what may follow the compressed data.
+//! Decoding one input by gzip's rules: which formats it reads, and what may follow the compressed data.
+//!
+//! Besides gzip these are `.Z`, the first entry of a ZIP archive, and on request zlib. All can be read from a pipe.
 
 use std::io::{self, BufRead, Write};
 use std::num::NonZeroUsize;
 
+use plica::archive::{Error, ZipMethod, ZipStreamReader};
 use plica::files::{self, DecompressOptions, Input};
 use plica::{Decompressor, ErrorKind, FileFormat, Format, GzipHeader};
 
-use super::outcome::{Remainder, damaged, truncated, unsupported};
-use super::zip;
 use crate::io::counting::copy;
 
 const GZIP_TRAILER_BYTES: u64 = 8;
-pub const ZLIB_FRAME_BYTES: u64 = 6;
-/// Room for a gzip header with three fields of 64 KiB.
+pub const ZLIB_WRAPPER_BYTES: u64 = 6;
+/// The longest gzip header that is looked at beforehand. It has room for three fields of 64 KiB.
 const MAX_HEADER_BYTES: usize = 256 << 10;
-/// Enough for the signatures that gzip knows. It looks no further, and so never sees tar.
+/// How many bytes tell the format. GNU gzip looks no further, and so never takes its input for tar.
 const SIGNATURE_BYTES: usize = 4;
 
+/// The settings for decoding one input.
 #[derive(Clone, Copy)]
 pub struct Rules {
     pub accepts_zlib: bool,
@@ -25,37 +27,51 @@ pub struct Rules {
     pub threads: NonZeroUsize,
 }
 
-/// What the first bytes tell.
+/// What is known of an input from its first bytes, before any data is decoded.
 #[derive(Default)]
 pub struct Start {
     /// `None` for data that is passed on as it is.
     pub format: Option<FileFormat>,
     /// The word for the method in gzip's listing.
     pub method: &'static str,
+    /// It is empty unless the input is gzip.
     pub header: GzipHeader,
-    /// The header and trailer, which gzip leaves out of its ratios.
-    pub frame_bytes: u64,
+    /// The size of the header and trailer, which gzip leaves out of its ratios.
+    pub wrapper_bytes: u64,
 }
 
+/// How an input ended whose data was sound. All but `Clean` may earn a warning.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DecodeOutcome {
+    Clean,
+    /// Zeros follow the compressed data.
+    Zeros,
+    /// Something else follows the compressed data.
+    OtherData,
+    /// The ZIP archive holds more than the entry that was decoded.
+    MoreEntries,
+    /// The header of a `.Z` file sets a reserved flag.
+    UnknownLzwFlags,
+}
+
+/// The format of what comes next, and at least its first bytes. It consumes nothing.
 fn next_format(input: &mut Input) -> io::Result<(Option<FileFormat>, &[u8])> {
     let head = input.peek(SIGNATURE_BYTES)?;
     Ok((FileFormat::of(&head[..head.len().min(SIGNATURE_BYTES)]), head))
 }
 
-/// Consumes nothing.
+/// Tells the input's format, or fails if gzip does not read it. It consumes nothing.
 pub fn identify(input: &mut Input, rules: Rules) -> io::Result<Start> {
     let (format, head) = next_format(input)?;
     let start = |method| Start { format, method, ..Start::default() };
     match (format, head) {
         (Some(FileFormat::Gzip), _) => peek_gzip_header(input, start("defla")),
         (Some(FileFormat::Lzw), _) => Ok(start("compr")),
-        // Not the other records that an archive may begin with.
-        (Some(FileFormat::Zip), [_, _, 3, 4, ..]) => {
-            Ok(start(if zip::is_stored(input)? { "store" } else { "defla" }))
-        }
+        // The archive must begin with an entry's local header, and not with one of ZIP's other records.
+        (Some(FileFormat::Zip), [_, _, 3, 4, ..]) => peek_zip_method(input).map(start),
         (Some(FileFormat::OldGzip), _) => Err(unsupported("pack, LZH and gzip 0.5 files are not supported")),
         (Some(FileFormat::Zlib), _) if rules.accepts_zlib => {
-            Ok(Start { frame_bytes: ZLIB_FRAME_BYTES, ..start("defla") })
+            Ok(Start { wrapper_bytes: ZLIB_WRAPPER_BYTES, ..start("defla") })
         }
         _ if rules.copies_other_data => Ok(Start { format: None, ..start("store") }),
         (_, [] | [1..=255]) => Err(truncated()),
@@ -64,7 +80,7 @@ pub fn identify(input: &mut Input, rules: Rules) -> io::Result<Start> {
     }
 }
 
-/// A header that is longer than the limit counts as one without a name or time.
+/// Adds the gzip header to `start`, without consuming it. One that is over the limit counts as having no name or time.
 fn peek_gzip_header(input: &mut Input, start: Start) -> io::Result<Start> {
     let mut decompressor = Decompressor::new(Format::Gzip);
     let mut header_bytes = 0;
@@ -77,47 +93,49 @@ fn peek_gzip_header(input: &mut Input, start: Start) -> io::Result<Start> {
         header_bytes += 1;
     }
     let header = decompressor.gzip_header().cloned().unwrap_or_default();
-    Ok(Start { header, frame_bytes: header_bytes as u64 + GZIP_TRAILER_BYTES, ..start })
+    Ok(Start { header, wrapper_bytes: header_bytes as u64 + GZIP_TRAILER_BYTES, ..start })
 }
 
+/// Decodes all of an input that [`identify`] has accepted.
 pub fn decode(
     input: &mut Input,
     start: &Start,
-    output: &mut impl Write,
+    output: &mut dyn Write,
     rules: Rules,
-) -> io::Result<Remainder> {
+) -> io::Result<DecodeOutcome> {
     match start.format {
         Some(FileFormat::Lzw) => return decode_lzw(input, output),
-        Some(FileFormat::Zip) => return zip::decode(input, output),
-        None => return copy(input, output).map(|()| Remainder::Nothing),
+        Some(FileFormat::Zip) => return decode_zip(input, output),
+        None => return copy(input, output).map(|()| DecodeOutcome::Clean),
         Some(_) => {}
     }
     let mut options = DecompressOptions::default();
     (options.format, options.threads, options.stops_at_other_data) = (start.format, rules.threads, true);
     files::decompress(input, &mut *output, &options)?;
     match next_format(input)? {
-        (_, []) => Ok(Remainder::Nothing),
+        (_, []) => Ok(DecodeOutcome::Clean),
         (Some(FileFormat::Lzw), _) => decode_lzw(input, output),
-        _ if rules.copies_other_data => copy(input, output).map(|()| Remainder::Nothing),
-        // gzip takes a lone byte for the start of a member.
+        _ if rules.copies_other_data => copy(input, output).map(|()| DecodeOutcome::Clean),
+        // GNU gzip takes a single byte that is not zero for the start of a cut member.
         (_, [1..=255]) => Err(truncated()),
         _ => skip_zeros(input),
     }
 }
 
-fn skip_zeros(input: &mut Input) -> io::Result<Remainder> {
+/// Consumes zeros, and tells whether the input ends with them.
+fn skip_zeros(input: &mut Input) -> io::Result<DecodeOutcome> {
     loop {
         let bytes = input.fill_buf()?;
         match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 => return Ok(if bytes.is_empty() { Remainder::Zeros } else { Remainder::OtherData }),
+            0 => return Ok(if bytes.is_empty() { DecodeOutcome::Zeros } else { DecodeOutcome::OtherData }),
             count => input.consume(count),
         }
     }
 }
 
-/// Decodes to the end of the input, since nothing else ends the stream.
-fn decode_lzw(input: &mut Input, output: &mut impl Write) -> io::Result<Remainder> {
-    // Offsets are told from the start of the file, where gzip members may come first.
+/// Decodes `.Z` data. The format has no end marker, so this reads to the end of the input.
+fn decode_lzw(input: &mut Input, output: &mut dyn Write) -> io::Result<DecodeOutcome> {
+    // Gzip members may have come first, and messages count bytes from the start of the file.
     let start = input.offset();
     let mut decoder = plica::lzw::Decoder::new(input);
     copy(&mut decoder, output).map_err(|error| match error.downcast::<plica::Error>() {
@@ -127,5 +145,72 @@ fn decode_lzw(input: &mut Input, output: &mut impl Write) -> io::Result<Remainde
         }
         other => other.map_or_else(|error| error, io::Error::from),
     })?;
-    Ok(if decoder.has_reserved_flags() { Remainder::UnknownLzwFlags } else { Remainder::Nothing })
+    Ok(if decoder.has_reserved_flags() { DecodeOutcome::UnknownLzwFlags } else { DecodeOutcome::Clean })
+}
+
+/// The listing's word for the method of a ZIP archive's first entry. It fails unless that is stored or deflated, and
+/// consumes nothing.
+fn peek_zip_method(input: &mut Input) -> io::Result<&'static str> {
+    // The header's length is not known beforehand, so it is parsed again each time that more input has come.
+    let mut head_bytes = 0;
+    while let Some(head) = Some(input.peek(head_bytes + 1)?).filter(|head| head.len() > head_bytes) {
+        let mut zip = ZipStreamReader::new(head);
+        let result = zip.next_entry();
+        let reason = match zip.member().map(|member| (member.is_encrypted(), member.method())) {
+            Some((true, _)) => "is an encrypted ZIP archive; `plica extract` reads it".into(),
+            Some((_, ZipMethod::STORED)) => return Ok("store"),
+            Some((_, ZipMethod::DEFLATE)) => return Ok("defla"),
+            Some((_, method)) => {
+                format!("is a ZIP archive with method {}; try `plica extract`", method.number())
+            }
+            None if matches!(result, Err(Error::Truncated)) => {
+                head_bytes = head.len();
+                continue;
+            }
+            None => return result.map(|_| "defla").map_err(reworded),
+        };
+        return Err(unsupported(reason));
+    }
+    Err(truncated())
+}
+
+/// Decodes a ZIP archive's first entry. The outcome is clean, so that the archive may be removed, only if it holds nothing
+/// but that entry.
+fn decode_zip(input: &mut Input, output: &mut dyn Write) -> io::Result<DecodeOutcome> {
+    let mut zip = ZipStreamReader::new(input);
+    zip.next_entry().map_err(reworded)?;
+    copy(&mut zip, output).map_err(|error| error.downcast().map_or_else(|other| other, reworded))?;
+    if zip.has_next_entry().map_err(reworded)? {
+        return Ok(DecodeOutcome::MoreEntries);
+    }
+    match zip.next_entry() {
+        Ok(_) if zip.notices().is_empty() => Ok(DecodeOutcome::Clean),
+        Ok(_) | Err(Error::Damaged { .. }) => Ok(DecodeOutcome::MoreEntries),
+        Err(error) => Err(reworded(error)),
+    }
+}
+
+/// Rewords a ZIP error, so that it reads like the same error in any other format.
+fn reworded(error: Error) -> io::Error {
+    match error {
+        Error::Truncated => truncated(),
+        Error::Deflate(defect) => defect.into(),
+        Error::Checksum { .. } | Error::Damaged { .. } => {
+            damaged("the data does not match its checksum and sizes")
+        }
+        error => error.into(),
+    }
+}
+
+fn truncated() -> io::Error {
+    io::Error::new(io::ErrorKind::UnexpectedEof, ErrorKind::Truncated.to_string())
+}
+
+fn damaged(defect: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, defect.to_string())
+}
+
+/// An error for an input that gzip does not read. Unlike damage, it does not keep gzip from going on to the next file.
+fn unsupported(reason: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::Unsupported, reason.to_string())
 }

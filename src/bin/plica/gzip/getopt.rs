@@ -1,4 +1,6 @@
-//! Rewriting arguments where getopt and pigz read them otherwise than clap would.
+//! Rewriting gzip's arguments so that clap reads them as getopt and pigz do.
+//!
+//! For example, `-9kS .z` becomes `--level=9 -k --suffix=.z`.
 
 use std::ffi::{OsStr, OsString};
 
@@ -6,7 +8,7 @@ use clap::{Arg, Command};
 
 use super::system::os_string;
 
-/// Gives one option to a word, with its value after `=`, and levels as `--level=N`.
+/// Rewrites `words` so that each option is one word, with any value after `=`, and a level is `--level=N`.
 /// With `stops_at_operand`, as POSIX has it, all words after the first operand are operands too.
 pub fn normalise(command: &Command, words: Vec<OsString>, stops_at_operand: bool) -> Vec<OsString> {
     let valued = || command.get_arguments().filter(|option| option.get_action().takes_values());
@@ -37,7 +39,7 @@ pub fn normalise(command: &Command, words: Vec<OsString>, stops_at_operand: bool
                         normal.push(os_string(&[b'-', *letter]));
                         after
                     } else {
-                        // No option: the parser is to refuse it, and not to take `-k-` for `-k --`.
+                        // This is no option. The word is kept whole for the parser to refuse, or `-k-` would become `-k --`.
                         normal.push(word.clone());
                         &[]
                     };
@@ -70,11 +72,12 @@ fn with_value(option: &OsStr, value: Option<OsString>) -> OsString {
     word
 }
 
-/// In gzip each digit is an option, so the last one counts. pigz's `-11` asks for the smallest output.
+/// The option for a run of digits. In gzip each digit is an option of its own, so the last one counts. pigz's `-11` asks
+/// for the smallest output.
 fn level_option(digits: &[u8]) -> OsString {
     match digits {
         b"11" => "--level=12".into(),
-        // Such as `-10`, which neither takes. The parser refuses this name.
+        // Neither program takes `-10` and the like. It becomes the unknown option `--10`, which the parser refuses.
         [_, _, ..] if digits.contains(&b'0') => os_string(&[b"--", digits].concat()),
         _ => os_string(&[b"--level=", &digits[digits.len() - 1..]].concat()),
     }

@@ -1,4 +1,4 @@
-//! Messages, and the exit status that they add up to.
+//! gzip's messages, and its exit status: 1 after an error, or else 2 after a warning.
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind};
@@ -8,9 +8,10 @@ use crate::ending;
 use crate::io::stdio;
 use crate::ui::messages::say;
 
-/// The remaining files are to be left alone. The reason has been told.
+/// The error that makes gzip leave the remaining files alone. Its reason has been printed already.
 pub struct Stop;
 
+/// How much gzip says, as `-q` and `-v` choose.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Verbosity {
     Quiet,
@@ -19,6 +20,7 @@ pub enum Verbosity {
     Verbose,
 }
 
+/// The printer of messages, which remembers whether there has been an error or a warning.
 #[derive(Default)]
 pub struct Log {
     verbosity: Verbosity,
@@ -36,7 +38,7 @@ impl Log {
         say(format_args!("{label}: {message}"));
     }
 
-    /// `-q` hides the message, but not the status.
+    /// Prints a warning. `-q` hides the message, but the exit status is still 2.
     pub fn warning(&mut self, label: &str, message: impl Display) {
         self.has_warning = true;
         self.notice(label, message);
@@ -48,14 +50,14 @@ impl Log {
         say(format_args!("{label}: {message}"));
     }
 
-    /// Leaves the status as it is.
+    /// Prints a message that does not affect the exit status. `-q` hides it.
     pub fn notice(&self, label: &str, message: impl Display) {
         if self.verbosity != Verbosity::Quiet {
             say(format_args!("{label}: {message}"));
         }
     }
 
-    /// A line for `-v`. Scripts read these, so they are in gzip's form.
+    /// Prints a line under `-v`. Scripts read these lines, so they have GNU gzip's form and no `plica:` before them.
     pub fn progress(&self, line: impl Display) {
         if self.verbosity == Verbosity::Verbose {
             stdio::tell(&format!("{line}\n"));
@@ -64,10 +66,10 @@ impl Log {
 
     /// Writes to standard output.
     pub fn print(&mut self, text: &str) -> Result<(), Stop> {
-        let result = stdio::print(|output| output.write_all(text.as_bytes()));
-        result.map_err(|error| self.write_failure("stdout", &error))
+        stdio::print_text(text).map_err(|error| self.write_failure("stdout", &error))
     }
 
+    /// Reports a failed write. If the reader of a pipe has gone, the process dies silently, as GNU gzip does.
     pub fn write_failure(&mut self, label: &str, error: &io::Error) -> Stop {
         if error.kind() == ErrorKind::BrokenPipe {
             ending::die_of_closed_pipe();

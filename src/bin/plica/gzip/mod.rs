@@ -1,9 +1,14 @@
-//! `plica gzip`: what would GNU gzip do? It has gzip's flags, rules and exit statuses.
+//! `plica gzip`: what would GNU gzip do? This command has gzip's flags, rules and exit statuses.
 //!
-//! `settings.rs` reads the `arguments.rs`, after `getopt.rs` has rewritten them. `operands.rs` finds and opens the files,
-//! by the suffixes in `names.rs`. `convert.rs` compresses each, or has `decode.rs` and `zip.rs` read it to an
-//! `outcome.rs`; `target.rs` puts the result in the input's place. `log.rs` and `listing.rs` print, `run.rs` holds what
-//! lasts from file to file, and `system.rs` hides the platform.
+//! The arguments become settings. Then each file is opened, converted, and replaced by the result.
+//!
+//! - `arguments.rs`, `getopt.rs`, `settings.rs`: the flags, their traditional spellings, and what they add up to.
+//! - `session.rs`: the state that lasts from file to file.
+//! - `operands.rs`, `names.rs`: which files are taken, and the suffixes that decide it. Start here.
+//! - `convert.rs`, `decode.rs`: compressing or decompressing one file, and the formats that gzip reads.
+//! - `replace.rs`: opening the output, and removing the input.
+//! - `log.rs`, `listing.rs`: messages with the exit status, and the table of `-l`.
+//! - `system.rs`: what differs between Unix and other systems.
 
 mod arguments;
 mod convert;
@@ -13,12 +18,10 @@ mod listing;
 mod log;
 mod names;
 mod operands;
-mod outcome;
-mod run;
+mod replace;
+mod session;
 mod settings;
 mod system;
-mod target;
-mod zip;
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
@@ -26,8 +29,9 @@ use std::process::ExitCode;
 
 pub use arguments::command;
 
+use listing::Listing;
 use log::Log;
-use run::Run;
+use session::Session;
 use settings::Request;
 
 /// The names that a link to this program may have, and the options that each stands for.
@@ -47,14 +51,17 @@ pub fn invocation() -> Option<Vec<OsString>> {
 
 pub fn run(words: Vec<OsString>) -> ExitCode {
     match settings::read(words) {
-        Ok(Request::Work(settings, operands)) => Run::new(&settings).all(&operands),
+        Ok(Request::Work(settings)) => {
+            let listing = Listing { verbosity: settings.verbosity, total: None };
+            Session { settings: &settings, log: Log::new(settings.verbosity), listing }.all()
+        }
         Ok(Request::Text(text)) => {
             let mut log = Log::default();
             let _ = log.print(&text);
             log.status()
         }
         Err(error) => {
-            // Not clap's 2, which gzip's callers take for a warning.
+            // The status is 1 and not clap's usual 2, which to gzip's callers means a mere warning.
             let _ = error.print();
             ExitCode::FAILURE
         }

@@ -11,17 +11,15 @@ const ZLIB_SUFFIX: &str = ".zz";
 /// What is tried, after the chosen suffix, when a file to decompress does not exist.
 const IMPLIED_SUFFIXES: [&str; 4] = [".gz", ".z", "-z", ".Z"];
 
-/// Suffixes match in either case.
+/// The suffixes that mark a file as compressed. They match in upper or lower case.
 pub struct Suffixes {
-    chosen: OsString,
-    knows_zlib: bool,
+    /// The one that new files get, from `-S` or by default.
+    pub chosen: OsString,
+    /// Whether `.zz` is one of them.
+    pub knows_zlib: bool,
 }
 
 impl Suffixes {
-    pub fn new(chosen: OsString, knows_zlib: bool) -> Self {
-        Self { chosen, knows_zlib }
-    }
-
     /// The longest suffix of a compressed file that `path` has, and that is not its whole name.
     pub fn of<'a>(&self, path: &'a Path) -> Option<&'a [u8]> {
         let known = KNOWN_SUFFIXES.into_iter().chain(self.knows_zlib.then_some(ZLIB_SUFFIX)).map(OsStr::new);
@@ -32,7 +30,7 @@ impl Suffixes {
         extended(path, &self.chosen)
     }
 
-    /// `path` itself if it has no suffix.
+    /// The name of the decompressed file: `path` without its suffix, or with `.tar` in place of `.tgz`.
     pub fn restored_path(&self, path: &Path) -> PathBuf {
         let (bytes, suffix) = (path.as_os_str().as_encoded_bytes(), self.of(path).unwrap_or_default());
         let is_tar = TAR_SUFFIXES.iter().any(|tar| tar.as_bytes().eq_ignore_ascii_case(suffix));
@@ -58,6 +56,7 @@ pub fn path_from_header(input: &Path, name: &[u8]) -> Option<PathBuf> {
     Some(input.with_file_name(os_string(last_part)))
 }
 
+/// The end of `path` that matches `suffix`, unless that is the file's whole name.
 fn ending<'a>(path: &'a Path, suffix: &OsStr) -> Option<&'a [u8]> {
     let bytes = path.as_os_str().as_encoded_bytes();
     let (stem, end) = bytes.split_at(bytes.len().checked_sub(suffix.len())?);

@@ -1,4 +1,4 @@
-//! From an operand to open inputs: which files are taken, and which are left alone.
+//! Going through the operands, which are the names on the command line: which files gzip takes, and which it skips.
 
 use std::ffi::OsString;
 use std::fs::Metadata;
@@ -9,16 +9,19 @@ use std::process::ExitCode;
 use plica::files::{Input, Walk, is_unfinished};
 
 use super::log::{Stop, Verbosity};
-use super::run::{Operand, Run};
+use super::session::{Operand, Session};
 use super::settings::Action;
 use super::system;
 use crate::io::stdio;
 use crate::ui::messages::shown;
 
+/// A path that a walk has come to, with its metadata.
 type Found = (PathBuf, io::Result<Metadata>);
 
-impl Run<'_> {
-    pub fn all(mut self, operands: &[OsString]) -> ExitCode {
+impl Session<'_> {
+    /// Works through all operands, and returns the exit status.
+    pub fn all(mut self) -> ExitCode {
+        let operands = &self.settings.flags.files;
         let take = |operand: &OsString| {
             if operand == "-" { self.standard_input() } else { self.tree(operand.into()) }
         };
@@ -33,7 +36,7 @@ impl Run<'_> {
 
     fn standard_input(&mut self) -> Result<(), Stop> {
         let terminal = match self.settings.action {
-            _ if self.settings.is_forced => None,
+            _ if self.settings.flags.force => None,
             Action::Compress => io::stdout().is_terminal().then_some("stdout"),
             Action::Decompress | Action::Test => io::stdin().is_terminal().then_some("stdin"),
             Action::List => None,
@@ -43,7 +46,7 @@ impl Run<'_> {
             return Err(Stop);
         }
         match stdio::input().and_then(|file| Input::from_file(file, None)) {
-            Ok(input) => return self.convert(&Operand::of(&input), input),
+            Ok(input) => return self.convert(input),
             Err(error) => self.log.error("stdin", error),
         }
         Ok(())
@@ -53,6 +56,7 @@ impl Run<'_> {
         if self.follows_links() { Walk::new(path).following_links() } else { Walk::new(path) }
     }
 
+    /// Takes one operand and, with `-r`, all that is below it.
     fn tree(&mut self, root: PathBuf) -> Result<(), Stop> {
         let mut walk = self.walk_from(root);
         while let Some(found) = walk.next() {
@@ -63,10 +67,11 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// Converts a file, enters a folder, or says why it does neither.
     fn path(&mut self, (path, found): Found, walk: &mut Walk) -> Result<(), Stop> {
         let label = shown(&path);
         match found {
-            // It is another run's output, and may be gone by now.
+            // This comes before the errors, since another process's temporary file may be gone by now.
             _ if is_unfinished(&path) && self.settings.writes_files => {
                 self.log.warning(&label, "skipped: it is the unfinished output of another run")
             }
@@ -74,19 +79,14 @@ impl Run<'_> {
             Ok(found) if found.is_symlink() => {
                 self.log.error(&label, "is a symbolic link; -f or -c follows it")
             }
-            Ok(found) if found.is_dir() && self.settings.is_recursive => {
+            Ok(found) if found.is_dir() && self.settings.flags.recursive => {
                 walk.enter(&path).unwrap_or_else(|error| self.log.error(&label, error))
             }
             Ok(found) if found.is_dir() => self.log.warning(&label, "skipped: it is a folder; -r enters it"),
             Ok(_) => {
                 let file = system::open(&path, self.follows_links(), !self.settings.writes_files);
-                match file
-                    .and_then(|file| Input::from_file(file, Some(&path)))
-                    .map(|input| (Operand::of(&input), input))
-                {
-                    Ok((operand, input)) if self.accepts(&operand, &path) => {
-                        return self.convert(&operand, input);
-                    }
+                match file.and_then(|file| Input::from_file(file, Some(&path))) {
+                    Ok(input) if self.accepts(&Operand::of(&input), &path) => return self.convert(input),
                     Ok(_) => {}
                     Err(error) => self.log.error(&label, error),
                 }
@@ -96,10 +96,10 @@ impl Run<'_> {
     }
 
     fn follows_links(&self) -> bool {
-        self.settings.is_forced || !self.settings.writes_files
+        self.settings.flags.force || !self.settings.writes_files
     }
 
-    /// When decompressing, the suffix may be left off.
+    /// Looks for `FILE.gz` and the like if a `FILE` that is to be decompressed does not exist.
     fn completed(&self, found: Found) -> Found {
         let is_missing =
             |(_, metadata): &Found| metadata.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
@@ -113,36 +113,34 @@ impl Run<'_> {
         completed.unwrap_or(found)
     }
 
-    /// Says why not, unless it is one of the many files that `-r` is expected to pass over.
-    fn accepts(&mut self, input: &Operand, path: &Path) -> bool {
+    /// Whether gzip takes this file. If not it says why, except for the many files that `-r` is expected to pass over.
+    fn accepts(&mut self, operand: &Operand, path: &Path) -> bool {
         let settings = self.settings;
-        let objection = if input.metadata.is_file() {
-            system::reason_to_keep(&input.metadata, settings.is_forced)
+        let objection = if operand.metadata.is_file() {
+            system::reason_to_keep(&operand.metadata, settings.flags.force)
         } else {
             Some("it is not a regular file")
         };
         if let Some(objection) = objection.filter(|_| settings.writes_files) {
-            self.log.warning(&input.label, format_args!("skipped: {objection}"));
+            self.log.warning(&operand.label, format_args!("skipped: {objection}"));
             return false;
         }
         let has_suffix = settings.suffixes.of(path).is_some();
         let is_accepted = match settings.action {
-            Action::Compress => !has_suffix || !settings.writes_files || settings.is_forced,
+            Action::Compress => !has_suffix || !settings.writes_files || settings.flags.force,
             Action::Decompress => has_suffix || !settings.writes_files,
-            Action::Test | Action::List => has_suffix || !settings.is_recursive,
+            Action::Test | Action::List => has_suffix || !settings.flags.recursive,
         };
         let is_worth_telling = match settings.verbosity {
             Verbosity::Quiet => false,
-            Verbosity::Normal => !settings.is_recursive,
+            Verbosity::Normal => !settings.flags.recursive,
             Verbosity::Verbose => true,
         };
-        if !is_accepted && is_worth_telling {
-            if has_suffix {
-                self.log
-                    .notice(&input.label, "skipped: it is named as a compressed file; -f takes it anyway");
-            } else {
-                self.log.warning(&input.label, "skipped: unknown suffix; -S names one, and -c needs none");
-            }
+        let label = &operand.label;
+        if !is_accepted && is_worth_telling && has_suffix {
+            self.log.notice(label, "skipped: it is named as a compressed file; -f takes it anyway");
+        } else if !is_accepted && is_worth_telling {
+            self.log.warning(label, "skipped: unknown suffix; -S names one, and -c needs none");
         }
         is_accepted
     }

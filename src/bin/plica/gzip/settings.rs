@@ -1,4 +1,4 @@
-//! From the arguments and the `GZIP` variable to what is to be done.
+//! Turning gzip's arguments and the `GZIP` environment variable into settings.
 
 use std::env;
 use std::ffi::OsString;
@@ -14,22 +14,17 @@ use super::getopt::normalise;
 use super::log::Verbosity;
 use super::names::Suffixes;
 use super::system::os_string;
+use crate::commands::options::thread_count;
 use crate::ui::messages::{say, shown};
 
-/// What `GZIP` may hold: nothing that changes which files are read, written or removed.
+/// The options that `GZIP` may hold. None of them changes which files are read, written or removed.
 const VARIABLE_OPTIONS: [&str; 9] =
     ["level", "fast", "best", "name", "no_name", "quiet", "verbose", "rsyncable", "processes"];
 const MAX_SUFFIX_BYTES: usize = 30;
 const MAX_THREADS: u32 = 1024;
 const LICENCE: &str = "Plica may be used under the MIT licence or the Apache License 2.0, as you choose.\n";
 
-pub enum Request {
-    /// There is at least one operand.
-    Work(Settings, Vec<OsString>),
-    /// Help, the version or the licence.
-    Text(String),
-}
-
+/// What gzip does with each file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
     Compress,
@@ -38,25 +33,28 @@ pub enum Action {
     List,
 }
 
+/// The options of one invocation, with the conflicts and defaults among them resolved.
 pub struct Settings {
+    /// The options as they were given, for those that need no resolving. There is at least one operand in `files`.
+    pub flags: Arguments,
     pub action: Action,
     /// Whether a named file gets an output file beside it.
     pub writes_files: bool,
-    pub is_forced: bool,
-    pub keeps_input: bool,
-    pub is_recursive: bool,
     /// Whether the name goes into the header, or is taken from it.
     pub uses_name: bool,
+    /// Whether the modification time goes into the header, or is taken from it.
     pub uses_time: bool,
     pub suffixes: Suffixes,
     pub verbosity: Verbosity,
     pub level: Level,
-    pub is_rsyncable: bool,
-    pub has_independent_blocks: bool,
-    pub is_synchronous: bool,
-    pub is_zlib: bool,
-    pub ignores_trailing: bool,
     pub threads: NonZeroUsize,
+}
+
+/// What the arguments ask for.
+pub enum Request {
+    Work(Box<Settings>),
+    /// Printing the help, the version or the licence.
+    Text(String),
 }
 
 pub fn read(words: Vec<OsString>) -> Result<Request, Error> {
@@ -79,10 +77,13 @@ pub fn read(words: Vec<OsString>) -> Result<Request, Error> {
     if arguments.ascii && !arguments.quiet {
         say("--ascii has no effect: line ends are never converted");
     }
-    let settings = Settings::new(&arguments, &matches, suffix);
-    Ok(Request::Work(settings, if arguments.files.is_empty() { vec!["-".into()] } else { arguments.files }))
+    if arguments.files.is_empty() {
+        arguments.files.push("-".into());
+    }
+    Ok(Request::Work(Box::new(Settings::new(arguments, &matches, suffix))))
 }
 
+/// The options in the `GZIP` variable, which count as if they came first on the command line.
 fn variable_words(command: &mut Command) -> Result<Vec<OsString>, Error> {
     let text = env::var_os("GZIP").unwrap_or_default();
     let words = text.as_encoded_bytes().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
@@ -105,13 +106,13 @@ fn variable_words(command: &mut Command) -> Result<Vec<OsString>, Error> {
     Ok(words)
 }
 
-/// Where the option was last given. `None` is less than any position.
+/// The position at which an option was last given. It is `None` if it was not, which compares as earlier than any.
 fn position(matches: &ArgMatches, id: &str) -> Option<usize> {
     matches.index_of(id).filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine))
 }
 
 impl Settings {
-    fn new(arguments: &Arguments, matches: &ArgMatches, suffix: OsString) -> Self {
+    fn new(arguments: Arguments, matches: &ArgMatches, suffix: OsString) -> Self {
         let action = match arguments {
             Arguments { list: true, .. } => Action::List,
             Arguments { test: true, .. } => Action::Test,
@@ -120,33 +121,23 @@ impl Settings {
         };
         let uses_name = arguments.name || action == Action::Compress && !arguments.no_name;
         let last = |ids: [&str; 2]| ids.map(|id| position(matches, id)).into_iter().max();
+        // `-n` and `-N` cover the time too, unless `-m` or `-M` comes after them.
         let has_own_time_flag = last(["time", "no_time"]) > last(["name", "no_name"]);
         let level = arguments.level.or(arguments.fast.then_some(1)).or(arguments.best.then_some(9));
-        let threads = match arguments.processes {
-            Some(count) => NonZeroUsize::new(count.min(MAX_THREADS) as usize),
-            None => std::thread::available_parallelism().ok(),
-        };
         Self {
             action,
             writes_files: matches!(action, Action::Compress | Action::Decompress) && !arguments.stdout,
-            is_forced: arguments.force,
-            keeps_input: arguments.keep,
-            is_recursive: arguments.recursive,
             uses_name,
             uses_time: if has_own_time_flag { arguments.time } else { uses_name },
-            suffixes: Suffixes::new(suffix, action != Action::Compress),
+            suffixes: Suffixes { chosen: suffix, knows_zlib: action != Action::Compress },
             verbosity: match arguments {
                 Arguments { quiet: true, .. } => Verbosity::Quiet,
                 Arguments { verbose: true, .. } => Verbosity::Verbose,
                 _ => Verbosity::Normal,
             },
             level: level.and_then(|number| Level::try_from(number).ok()).unwrap_or_default(),
-            is_rsyncable: arguments.rsyncable,
-            has_independent_blocks: arguments.independent,
-            is_synchronous: arguments.synchronous,
-            is_zlib: arguments.zlib,
-            ignores_trailing: arguments.ignore_trailing,
-            threads: threads.unwrap_or(NonZeroUsize::MIN),
+            threads: thread_count(arguments.processes.map(|count| count.min(MAX_THREADS) as usize)),
+            flags: arguments,
         }
     }
 }

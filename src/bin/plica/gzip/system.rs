@@ -27,7 +27,7 @@ mod unix {
         Ok(fs::open(path, flags, Mode::empty())?.into())
     }
 
-    /// What would be lost if the file were replaced by a copy.
+    /// Why the file must not be replaced by a copy, which would lose a special mode bit or its other hard links.
     pub fn reason_to_keep(metadata: &Metadata, is_forced: bool) -> Option<&'static str> {
         match metadata.mode() {
             mode if mode & 0o6000 != 0 => Some("it is set-user-ID or set-group-ID"),

@@ -1,4 +1,4 @@
-//! Copying from an input to an output, so that the one's errors can be told from the other's.
+//! Copying data, and a writer that counts it. After a failed copy the writer tells which side is to blame.
 
 use std::io::{self, BufRead, ErrorKind, Write};
 
@@ -19,7 +19,7 @@ pub struct CountingWriter<'a> {
     output: &'a mut dyn Write,
     hasher: Option<Hasher>,
     pub written_bytes: u64,
-    /// Tells the output's errors from the input's.
+    /// Whether a write has failed. If not, an error came from the input.
     pub has_failed: bool,
 }
 
@@ -28,7 +28,7 @@ impl<'a> CountingWriter<'a> {
         Self { output, hasher: computes_crc32.then(Hasher::new), written_bytes: 0, has_failed: false }
     }
 
-    /// Of all that was written, if it was asked for.
+    /// The CRC-32 of all that was written, if `computes_crc32` was set.
     pub fn crc32(&self) -> Option<u32> {
         self.hasher.clone().map(Hasher::finalize)
     }

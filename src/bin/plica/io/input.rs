@@ -1,4 +1,4 @@
-//! Opening what is to be read.
+//! Opening the file that a command reads, where `-` is standard input.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use plica::files::Input;
 
 use super::stdio;
-use crate::ui::messages::{UsageError, shown};
+use crate::ui::messages::{bail_usage, shown};
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -17,36 +17,43 @@ pub fn label(path: &Path) -> String {
     if is_standard_stream(path) { "standard input".into() } else { shown(path) }
 }
 
+/// The path that `input` was named by on the command line.
+pub fn path_of(input: &Input) -> &Path {
+    input.path().unwrap_or(Path::new("-"))
+}
+
 pub fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
-/// Whether `path` leads to a device or FIFO. It is not opened, which for a FIFO would wait.
+/// Whether `path` leads to a device or FIFO. It does not open the file, since opening a FIFO would wait.
 pub fn is_special(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
-/// Standard input can serve only one reader.
+/// Fails if more than one of `paths` is standard input, which can be read only once.
 pub fn refuse_shared_input<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
     if paths.filter(|path| is_standard_stream(path)).count() > 1 {
-        bail!(UsageError("standard input (-) is named more than once, and can be read only once".into()));
+        bail_usage!("standard input (-) is named more than once, and can be read only once");
     }
     Ok(())
 }
 
-/// A file of any contents, or standard input for `-`.
+/// Opens a file of any contents.
 pub fn open(path: &Path) -> Result<Input> {
     open_unless_folder(path, "name a file in it, or make an archive of it with `plica create`")
 }
 
+/// Opens an archive or a compressed file. A terminal is refused, since nobody types such data.
 pub fn open_compressed(path: &Path) -> Result<Input> {
     let input = open_unless_folder(path, "the archive or compressed file to read comes first")?;
     if input.is_terminal() {
-        bail!(UsageError("compressed data is not read from a terminal; name a file, or use a pipe".into()));
+        bail_usage!("compressed data is not read from a terminal; name a file, or use a pipe");
     }
     Ok(input)
 }
 
+/// `advice` is added to the message if `path` is a folder.
 fn open_unless_folder(path: &Path, advice: &str) -> Result<Input> {
     let label = label(path);
     let input = match is_standard_stream(path) {

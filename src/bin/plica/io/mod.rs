@@ -3,7 +3,7 @@
 //! - `input.rs`, `archive.rs`: what is read, and an archive's encoding and password.
 //! - `output.rs`, `output_name.rs`: what is written, and what its name says about its format.
 //! - `stdio.rs`: the standard streams.
-//! - `counting.rs`: copying, so that the output's errors can be told from the input's.
+//! - `counting.rs`: copying, and a writer that counts bytes and notes its own errors.
 
 pub mod archive;
 pub mod counting;

@@ -1,104 +1,92 @@
 //! Opening and finishing the one file that a command writes.
 
 use std::fs::Metadata;
-use std::io;
+use std::io::{self, ErrorKind::*};
 use std::path::Path;
 use std::time::SystemTime;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use plica::files::{Input, OutputFile};
 
 use super::input::{self, is_standard_stream};
 use super::stdio;
 use crate::startup;
-use crate::ui::messages::{UsageError, fall_short, shown};
+use crate::ui::messages::{bail_usage, say_failure, shown};
 
-/// An open output, and its name in messages.
-pub struct Output {
+/// An open output file or standard output, with its name for messages.
+///
+/// A new file has a temporary name until it is committed, and is removed if it is dropped before that.
+pub struct LabelledOutput {
     pub file: OutputFile,
     pub label: String,
-    /// The time that the file is to get.
+    /// The modification time that the file is to get.
     pub modified: Option<SystemTime>,
 }
 
-/// The input that an output is made from. If that is a named file, the output takes its mode, group and time.
-#[derive(Clone, Copy)]
-pub struct Original<'a> {
-    pub path: &'a Path,
-    pub metadata: &'a Metadata,
-}
+/// The path and metadata of the input that an output is made from. If that is a named regular file, the output takes
+/// its mode, group and time.
+type Original<'a> = (&'a Path, &'a Metadata);
 
-impl Output {
-    /// A file, or standard output for `-`.
+impl LabelledOutput {
+    /// Opens a file, or standard output for `-`. With `force` an existing file is replaced.
     pub fn open(path: &Path, force: bool) -> Result<Self> {
         Self::open_or_advise(path, force, None, "name an output in a folder that you can write to")
     }
 
-    /// A file that the user did not name, and which therefore must not lead to another.
-    pub fn open_unnamed(path: &Path, force: bool, original: Option<Original>) -> Result<Self> {
-        Self::check_unnamed(path, force)?;
-        let advice = "it is kept beside its file, so copy that to a folder of your own";
-        Self::open_or_advise(path, force, original, advice)
-    }
-
-    /// Fails if such a file's name is taken.
-    pub fn check_unnamed(path: &Path, force: bool) -> Result<()> {
-        match path.symlink_metadata() {
-            Ok(found) if !found.is_file() => {
-                bail!("{}: is in the way, and is not a regular file", shown(path))
-            }
-            Ok(_) if !force => Err(explain(io::ErrorKind::AlreadyExists.into(), &shown(path))),
-            _ => Ok(()),
-        }
-    }
-
-    /// The output for a transformed copy of `input`.
-    pub fn open_for(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Self> {
-        let original = Original { path: input_path, metadata: input.metadata() };
+    /// Opens the output for a compressed, decompressed or otherwise transformed copy of `input`.
+    pub fn open_for(input: &Input, path: &Path, force: bool) -> Result<Self> {
+        let original = (input::path_of(input), input.metadata());
         Self::open_or_advise(path, force, Some(original), "-o names an output in another folder")
     }
 
-    /// `advice` is for a place that may not be written to.
+    /// Opens a sidecar: an index or recovery file, which is named after its `original` and kept beside it.
+    pub fn open_sidecar(path: &Path, force: bool, original: Original) -> Result<Self> {
+        Self::check_sidecar(path, force)?;
+        let advice = "it is kept beside its file, so copy that to a folder of your own";
+        Self::open_or_advise(path, force, Some(original), advice)
+    }
+
+    /// Fails if a sidecar's name is taken. The user did not choose that name, so a link there is never followed.
+    pub fn check_sidecar(path: &Path, force: bool) -> Result<()> {
+        let Ok(found) = path.symlink_metadata() else { return Ok(()) };
+        ensure!(found.is_file(), "{}: is in the way, and is not a regular file", shown(path));
+        if force { Ok(()) } else { Err(explain(AlreadyExists.into(), &shown(path))) }
+    }
+
+    /// `advice` is added to the message if the folder may not be written to.
     fn open_or_advise(path: &Path, force: bool, original: Option<Original>, advice: &str) -> Result<Self> {
-        let model =
-            original.filter(|original| !is_standard_stream(original.path) && original.metadata.is_file());
-        let (label, file) = if is_standard_stream(path) {
-            ("standard output".into(), stdio::output())
+        let model = original.filter(|(path, metadata)| !is_standard_stream(path) && metadata.is_file());
+        let label = if is_standard_stream(path) { "standard output".into() } else { shown(path) };
+        let file = if is_standard_stream(path) {
+            stdio::output().map_err(|error| explain(error, &label))?
         } else {
             startup::clean_up_on_interrupt()?;
             let file = match model {
-                Some(model) => OutputFile::derived_from(model.path, model.metadata, path, force),
+                Some((model_path, metadata)) => OutputFile::derived_from(model_path, metadata, path, force),
                 None if force => OutputFile::replace(path),
                 None => OutputFile::create_new(path),
             };
-            (shown(path), file)
+            file.map_err(|error| match error.kind() {
+                _ if path.is_dir() => anyhow!("{label}: is a folder; name the file to write in it"),
+                NotFound => anyhow!("{label}: its folder does not exist; make that first"),
+                PermissionDenied | ReadOnlyFilesystem => anyhow!("{label}: {error}; {advice}"),
+                _ => explain(error, &label),
+            })?
         };
-        let file = file.map_err(|error| match error.kind() {
-            _ if is_standard_stream(path) => explain(error, &label),
-            _ if path.is_dir() => anyhow!("{label}: is a folder; name the file to write in it"),
-            io::ErrorKind::NotFound => anyhow!("{label}: its folder does not exist; make that first"),
-            io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
-                anyhow!("{label}: {error}; {advice}")
-            }
-            _ => explain(error, &label),
-        })?;
-        if let Some(original) =
-            original.filter(|original| file.would_overwrite(original.path, original.metadata))
-        {
-            bail!("{}: is both the input and the output", input::label(original.path));
+        if let Some((path, _)) = original.filter(|(path, metadata)| file.would_overwrite(path, metadata)) {
+            bail!("{}: is both the input and the output", input::label(path));
         }
-        Ok(Self { file, label, modified: model.and_then(|model| model.metadata.modified().ok()) })
+        Ok(Self { file, label, modified: model.and_then(|(_, metadata)| metadata.modified().ok()) })
     }
 
     pub fn refuse_terminal(&self, force: bool) -> Result<()> {
         if self.file.is_terminal() && !force {
-            bail!(UsageError(
-                "compressed data is not written to a terminal; name a file, or use --force".into()
-            ));
+            bail_usage!("compressed data is not written to a terminal; name a file, or use --force");
         }
         Ok(())
     }
 
+    /// Finishes the file, and gives it its mode, time and name.
     pub fn commit(mut self) -> Result<()> {
         let metadata_error = self.file.set_metadata(self.modified).err();
         self.file.commit().map_err(|error| explain(error, &self.label))?;
@@ -107,16 +95,16 @@ impl Output {
     }
 }
 
-/// A mode or time that cannot be set does not cost the file, but the command has not done all that it should.
+/// Reports that a file's mode or time could not be set. The file is kept, but the exit status becomes 1.
 pub fn tell_of_metadata(error: Option<io::Error>, label: &str) {
     if let Some(error) = error {
-        fall_short(format_args!("{label}: written, but its mode or time cannot be set: {error}"));
+        say_failure(format_args!("{label}: written, but its mode or time cannot be set: {error}"));
     }
 }
 
 fn explain(error: io::Error, label: &str) -> anyhow::Error {
     match error.kind() {
-        io::ErrorKind::AlreadyExists => anyhow!("{label}: already exists; --force replaces it"),
+        AlreadyExists => anyhow!("{label}: already exists; --force replaces it"),
         _ => anyhow::Error::new(error).context(label.to_owned()),
     }
 }

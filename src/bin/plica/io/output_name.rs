@@ -10,7 +10,7 @@ use plica::files::{ArchiveFormat, Package};
 use crate::io::input::is_standard_stream;
 use crate::ui::messages::{remark, shown};
 
-// The values of `--format` for one stream. A doc comment would show in the help.
+// The values of `--format` for `compress` and `decompress`. A doc comment would show in the help.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum StreamFormat {
     Gzip,
@@ -31,17 +31,19 @@ impl From<StreamFormat> for FileFormat {
     }
 }
 
-/// A format that an extension stands for.
+/// The format that a file name's extension stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Named {
     Archive(ArchiveFormat),
     Stream(StreamFormat),
-    /// One that Plica does not write, and the program that does.
+    /// A compressed stream that Plica does not write, with the program that does.
     OtherStream(&'static str),
+    /// An archive that Plica does not write, with the program that does.
     OtherArchive(&'static str),
 }
 
-/// The first match counts. The names of packages are ZIP names too. `.z` is missing since gzip and zlib share it.
+/// Extensions, separated by spaces, and their formats. The first match counts. [`Package`] knows more names for ZIP, such
+/// as `.epub`. `.z` is left out because gzip and zlib both use it.
 const EXTENSIONS: [(&str, Named); 19] = [
     ("zip aar apk ipa whl egg pyz nupkg vsix xpi cbz docx xlsx pptx", Named::Archive(ArchiveFormat::Zip)),
     ("tar", Named::Archive(ArchiveFormat::Tar)),
@@ -79,7 +81,7 @@ impl Named {
         EXTENSIONS.into_iter().find_map(|(list, named)| list.split(' ').any(ends_in).then_some(named))
     }
 
-    /// The word for it after `--format`, or its program.
+    /// The value of `--format` that gives this format, or the program that writes it.
     fn word(self) -> &'static str {
         match self {
             Self::Archive(ArchiveFormat::Tar) => "tar",
@@ -108,7 +110,7 @@ impl Named {
             || matches!((self, written), (GZIP | TAR_GZ, GZIP | TAR_GZ | Self::Stream(StreamFormat::Bgzf)))
     }
 
-    /// How to get this format in place of `written`.
+    /// Advice on how to get this format, for a user who got `written`.
     fn advice(self, written: Self) -> String {
         let word = self.word();
         match (self, written) {
@@ -127,8 +129,8 @@ impl Named {
     }
 }
 
-/// The name that the output `path` will be found under, if that tells a format. For `-`, or a link such as
-/// /dev/stdout, it is that of the regular file behind it, where the system tells.
+/// The name of an output and the format that it stands for, if any. For `-`, or a link such as /dev/stdout, that is the
+/// name of the regular file behind it, on systems that reveal it.
 pub fn telling_name(path: &Path) -> Option<(PathBuf, Named)> {
     if let Some(named) = Named::of(path) {
         return Some((path.into(), named));
@@ -141,12 +143,8 @@ pub fn telling_name(path: &Path) -> Option<(PathBuf, Named)> {
 /// Warns if the output `path`, which has been written in the format `written`, is named for another.
 pub fn warn_if_misnamed(path: &Path, written: Named) {
     if let Some((name, named)) = telling_name(path).filter(|(_, named)| !named.admits(written)) {
-        remark(format_args!(
-            "{}: holds {}, so despite its name it is not {}; {}",
-            shown(name),
-            written.description(),
-            named.description(),
-            named.advice(written)
-        ));
+        let (name, advice) = (shown(name), named.advice(written));
+        let (written, named) = (written.description(), named.description());
+        remark(format_args!("{name}: holds {written}, so despite its name it is not {named}; {advice}"));
     }
 }

@@ -1,5 +1,7 @@
-//! The standard streams. Rust's own handles take a closed one for an empty input or a willing output, so all data
-//! goes through these.
+//! The standard streams.
+//!
+//! If one was closed when the process started, Rust's own handles read nothing from it and discard what is written to it,
+//! without an error. So all data goes through these functions, which fail instead.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -25,7 +27,8 @@ pub fn output() -> io::Result<OutputFile> {
     check_open(1).and_then(|()| OutputFile::stdout())
 }
 
-/// Lends standard output for text, and then closes its handle, where a failed write may show.
+/// Lets `write` print text to a buffered standard output. The handle is then closed, since some file systems report a
+/// failed write only at that point.
 pub fn print<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
     let mut output = output()?;
     // A console takes UTF-8 only through Rust's own handle.
@@ -36,6 +39,10 @@ pub fn print<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Resu
     buffered.flush()?;
     drop(buffered);
     output.commit().map(|()| result)
+}
+
+pub fn print_text(text: &str) -> io::Result<()> {
+    print(|output| output.write_all(text.as_bytes()))
 }
 
 /// Writes to standard error. There is nowhere to report that this fails.

@@ -1,8 +1,10 @@
-//! What goes to standard error, and what decides the exit status.
+//! Messages on standard error, and the pieces that they are made of.
+//!
+//! A command that cannot go on returns an error. One that goes on after a failure calls [`say_failure`]. Either way the
+//! exit status is 1, unless the error is a [`UsageError`].
 
 use std::ffi::OsStr;
 use std::fmt::Display;
-use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::SystemTime;
 
@@ -13,26 +15,18 @@ use super::screen;
 use crate::io::stdio;
 
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
-static HAS_FALLEN_SHORT: AtomicBool = AtomicBool::new(false);
+static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
-/// How a command has ended, unless with an error.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Completion {
-    Complete,
-    /// The reasons have been printed.
-    Incomplete,
-}
-
-impl Completion {
-    pub fn complete_if(is_complete: bool) -> Self {
-        if is_complete { Self::Complete } else { Self::Incomplete }
-    }
-}
-
-/// Arguments that cannot be acted on, beyond what the parser sees.
+/// A mistake in the arguments that the parser cannot see. It makes the exit status 2.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct UsageError(pub String);
+
+/// Returns a [`UsageError`] with a formatted message, as `bail!` returns any other error.
+macro_rules! bail_usage {
+    ($($format:tt)*) => { anyhow::bail!($crate::ui::messages::UsageError(format!($($format)*))) };
+}
+pub(crate) use bail_usage;
 
 pub fn set_quiet(is_quiet: bool) {
     IS_QUIET.store(is_quiet, Ordering::Relaxed);
@@ -42,48 +36,56 @@ pub fn is_quiet() -> bool {
     IS_QUIET.load(Ordering::Relaxed)
 }
 
-/// Tells of something that is no failure, unless `--quiet` is given.
+/// Prints a notice, which is no failure, unless `--quiet` is given.
 pub fn remark(message: impl Display) {
     if !is_quiet() {
         say(message);
     }
 }
 
-/// Tells of a failure, or of what puts data at risk.
+/// Prints a line even under `--quiet`: a failure, or something that puts data at risk. The exit status is not affected.
 pub fn say(message: impl Display) {
     let line = format!("plica: {message}\n");
     screen::without_bar(|| stdio::tell(&line));
 }
 
-/// Tells of a failure that does not stop the command. Its status will be 1.
-pub fn fall_short(message: impl Display) {
-    HAS_FALLEN_SHORT.store(true, Ordering::Relaxed);
+/// Tells of a failure that does not stop the command, and makes its exit status 1.
+pub fn say_failure(message: impl Display) {
+    set_failed();
     say(message);
 }
 
-pub fn has_fallen_short() -> bool {
-    HAS_FALLEN_SHORT.load(Ordering::Relaxed)
+/// Makes the exit status 1, for a failure that is told in some other way.
+pub fn set_failed() {
+    HAS_FAILED.store(true, Ordering::Relaxed);
 }
 
-/// A path or argument as harmless text.
+pub fn has_failed() -> bool {
+    HAS_FAILED.load(Ordering::Relaxed)
+}
+
+/// A path or argument as text that is safe to print: control characters and invalid bytes are escaped.
 pub fn shown(text: impl AsRef<OsStr>) -> String {
     printable(text.as_ref().as_encoded_bytes())
 }
 
-/// The time in the zone that ZIP's times are read in, laid out by a `strftime` pattern.
+/// Formats a time by a `strftime` pattern. The zone is the local one, in which ZIP's times are read too.
 pub fn local_time(time: SystemTime, pattern: &str) -> Option<String> {
     let offset = Offset::from_seconds(utc_offset_seconds(time)).ok()?;
     Some(offset.to_datetime(time.try_into().ok()?).strftime(pattern).to_string())
 }
 
-pub fn counted(count: u64, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
+/// A number with its noun, such as `1 byte` or `2 entries`.
+pub fn counted(count: u64, noun: &str) -> String {
+    match noun {
+        _ if count == 1 => format!("1 {noun}"),
+        "entry" => format!("{count} entries"),
+        "match" => format!("{count} matches"),
+        _ => format!("{count} {noun}s"),
+    }
 }
 
-/// A reader such as `head` has had enough, which needs no comment.
-pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error
-        .chain()
-        .filter_map(|cause| cause.downcast_ref::<io::Error>())
-        .any(|error| error.kind() == io::ErrorKind::BrokenPipe)
+/// The phrases that are present, with commas between them.
+pub fn joined(phrases: impl IntoIterator<Item = Option<String>>) -> String {
+    phrases.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

@@ -4,22 +4,22 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use plica::files::Blocking;
 
-use super::messages::{UsageError, remark, shown};
+use super::messages::{bail_usage, remark, shown};
 use super::screen;
 use crate::io::stdio;
 
 const VARIABLE: &str = "PLICA_PASSWORD";
 pub const HOW_TO_GIVE: &str =
     "give one with --password-file FILE or in the environment variable PLICA_PASSWORD";
-/// A longer first line shows that the wrong file was named.
+/// The longest first line of a password file. A longer one shows that the wrong file was named.
 const MAX_LINE_BYTES: usize = 4096;
-/// WinZip's limit. 7-Zip cannot open what has a longer password.
+/// The longest password for a new archive. It is WinZip's limit, and 7-Zip cannot open an archive with a longer one.
 const MAX_NEW_BYTES: usize = 99;
 
-/// The password that was given without being asked for. The file comes before the environment.
+/// The password from `--password-file` or, without that option, from the environment.
 pub fn given(file: Option<&Path>) -> Result<Option<Vec<u8>>> {
     match file {
         Some(path) => read_file(path).map(Some).with_context(|| format!("password file {}", shown(path))),
@@ -29,13 +29,13 @@ pub fn given(file: Option<&Path>) -> Result<Option<Vec<u8>>> {
     }
 }
 
-/// `$(cat FILE)` keeps the byte-order mark and the carriage return of a file from Windows.
+/// Removes a byte-order mark and a final carriage return. `$(cat FILE)` leaves them in if the file came from Windows.
 pub fn without_file_marks(value: &[u8]) -> &[u8] {
     let value = value.strip_prefix("\u{feff}".as_bytes()).unwrap_or(value);
     value.strip_suffix(b"\r").unwrap_or(value)
 }
 
-/// Standard input may be the archive, so the answer is read from the terminal itself.
+/// Whether there is a person to ask. The answer is read from the terminal itself, since standard input may be the archive.
 pub fn can_ask() -> bool {
     let has_terminal = !cfg!(unix) || File::open("/dev/tty").is_ok();
     (io::stdin().is_terminal() || io::stderr().is_terminal()) && has_terminal
@@ -56,29 +56,29 @@ pub fn new_password(file: Option<&Path>) -> Result<String> {
         })?),
         None if can_ask() => {
             let password = checked(ask("Password: ")?)?;
-            if ask("The same again: ")? != password {
-                bail!("the two passwords differ");
-            }
+            ensure!(ask("The same again: ")? == password, "the two passwords differ");
             Ok(password)
         }
-        None => bail!(UsageError(format!("--encrypt needs a password; {HOW_TO_GIVE}"))),
+        None => bail_usage!("--encrypt needs a password; {HOW_TO_GIVE}"),
     }
 }
 
+/// Refuses a new password that is empty or too long.
 fn checked(password: String) -> Result<String> {
     match password.len() {
         0 => bail!("the password is empty"),
-        1..=MAX_NEW_BYTES => {
-            if password.trim() != password {
-                remark("the password begins or ends with a space, which is part of it");
-            }
-            Ok(password)
+        length if length > MAX_NEW_BYTES => {
+            bail!("the password is longer than the {MAX_NEW_BYTES} bytes that other archivers accept")
         }
-        _ => bail!("the password is longer than the {MAX_NEW_BYTES} bytes that other archivers accept"),
+        _ if password.trim() != password => {
+            remark("the password begins or ends with a space, which is part of it")
+        }
+        _ => {}
     }
+    Ok(password)
 }
 
-/// Reads no further than the first line, so that a pipe need not be closed.
+/// Reads the password in a file's first line. It reads no further, so the writer of a pipe need not close it.
 fn read_file(path: &Path) -> Result<Vec<u8>> {
     let mut file = Blocking(if path.as_os_str() == "-" { stdio::input()? } else { open(path)? });
     let (mut bytes, mut piece) = (Vec::new(), [0; 512]);
@@ -97,11 +97,10 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn open(path: &Path) -> Result<File> {
-    if path.is_dir() {
-        bail!("is a folder; name a file that holds the password, or set {VARIABLE}");
-    }
+    let advice = format!("name a file that holds the password, or set {VARIABLE}");
+    ensure!(!path.is_dir(), "is a folder; {advice}");
     File::open(path).map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => anyhow!("{error}; name a file that holds the password, or set {VARIABLE}"),
+        io::ErrorKind::NotFound => anyhow!("{error}; {advice}"),
         _ => error.into(),
     })
 }
@@ -110,11 +109,11 @@ fn is_line_end(unit: u16) -> bool {
     matches!(u8::try_from(unit), Ok(b'\n' | b'\r'))
 }
 
-/// The bytes of a text file after any byte-order mark.
+/// The start of a password file, without its byte-order mark, by encoding.
 enum Text<'a> {
     /// UTF-8 or a code page.
     Narrow(&'a [u8]),
-    /// As Notepad's "Unicode" and Windows PowerShell's `>` save it.
+    /// UTF-16, and the function for its byte order. Notepad's "Unicode" and Windows PowerShell's `>` write this.
     Utf16(&'a [u8], fn([u8; 2]) -> u16),
 }
 
@@ -137,7 +136,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// Spaces are part of the password.
+    /// The first line, converted to UTF-8 if it is UTF-16. Spaces are kept, since they are part of the password.
     fn first_line(&self) -> Result<Vec<u8>> {
         let units: Vec<u16> = self.units().take_while(|&unit| !is_line_end(unit)).collect();
         let line = match self {

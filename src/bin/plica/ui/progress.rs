@@ -1,4 +1,4 @@
-//! The progress bar.
+//! The progress bar. A thread of its own draws it, from meters that the library advances as it works.
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -11,18 +11,20 @@ use plica::files::Meter;
 use super::messages::is_quiet;
 use super::screen;
 
+/// Work that ends sooner gets no bar.
 const DELAY: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 const WITH_TOTAL: &str = "{wide_bar} {percent:>3}% {bytes_per_sec:>12} {eta:>3} left";
 const WITHOUT_TOTAL: &str = "{spinner} {bytes}, {bytes_per_sec}";
 
 /// Runs `work`. If that takes long and standard error is a terminal, a bar follows the first of `meters` that knows its
-/// total, or else the first that has moved. There is none when `data_on_terminal`, for it would mix with the data.
+/// total, or else the first that has moved. There is no bar if `data_on_terminal`, since the two would mix.
 pub fn watch<T>(data_on_terminal: bool, meters: &[&Meter], work: impl FnOnce() -> T) -> T {
     watch_with_sizes(data_on_terminal, meters, iter::empty(), work)
 }
 
-/// The sum of `sizes` is the total for a meter that has none. They are asked for only once there is a bar.
+/// Like [`watch`], for meters that do not know their total. The sum of `sizes` stands in for it. They are taken only once
+/// the bar is shown, so quick work does not pay for finding them.
 pub fn watch_with_sizes<T>(
     data_on_terminal: bool,
     meters: &[&Meter],
@@ -40,22 +42,28 @@ pub fn watch_with_sizes<T>(
     })
 }
 
+/// Draws the bar until the sender of `finished` is dropped.
 fn draw(meters: &[&Meter], sizes: impl Iterator<Item = u64>, finished: &Receiver<()>) {
     let still_working_after = |pause| finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout);
-    let mut sum = Sum { sizes: Some(sizes), bytes: 0 };
+    let (mut sizes, mut summed_bytes) = (sizes.fuse(), 0u64);
     // Made now, so that its rate counts from the start of the work.
     let bar = ProgressBar::hidden();
     let mut pause = DELAY;
     while still_working_after(pause) {
         let next_frame = Instant::now() + REFRESH;
-        let summed_bytes = sum.advance_until(next_frame);
+        // The sizes are added up between the frames, a few at a time.
+        let is_sum_complete = sizes.all(|size_bytes| {
+            summed_bytes = summed_bytes.saturating_add(size_bytes);
+            Instant::now() < next_frame
+        });
+        let sum = Some(summed_bytes).filter(|&bytes| is_sum_complete && bytes > 0);
         pause = next_frame.saturating_duration_since(Instant::now());
 
         let mut on_screen = screen::bar();
         let meter =
             meters.iter().min_by_key(|meter| (meter.total_bytes().is_none(), meter.done_bytes() == 0));
         let done_bytes = meter.map_or(0, |meter| meter.done_bytes());
-        let total_bytes = meter.and_then(|meter| meter.total_bytes()).or(summed_bytes);
+        let total_bytes = meter.and_then(|meter| meter.total_bytes()).or(sum);
         let template = if total_bytes.is_some() { WITH_TOTAL } else { WITHOUT_TOTAL };
         bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
         if on_screen.replace(bar.clone()).is_none() {
@@ -68,25 +76,5 @@ fn draw(meters: &[&Meter], sizes: impl Iterator<Item = u64>, finished: &Receiver
     }
     if let Some(bar) = screen::bar().take() {
         bar.finish_and_clear();
-    }
-}
-
-/// A sum that is added up a little at a time, between the frames.
-struct Sum<I> {
-    sizes: Option<I>,
-    bytes: u64,
-}
-
-impl<I: Iterator<Item = u64>> Sum<I> {
-    /// The sum, if it is complete and not zero.
-    fn advance_until(&mut self, deadline: Instant) -> Option<u64> {
-        while let Some(size) = self.sizes.as_mut().and_then(Iterator::next) {
-            self.bytes = self.bytes.saturating_add(size);
-            if Instant::now() >= deadline {
-                return None;
-            }
-        }
-        self.sizes = None;
-        Some(self.bytes).filter(|&bytes| bytes > 0)
     }
 }

@@ -1,4 +1,4 @@
-//! Sharing the terminal between the progress bar and what is said or asked meanwhile.
+//! The lock that lets messages and prompts share the terminal with the progress bar.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -11,7 +11,7 @@ pub fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
     BAR.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// No bar is on the screen while `act` runs.
+/// Takes the bar off the screen, runs `act`, and puts the bar back.
 pub fn without_bar<T>(act: impl FnOnce() -> T) -> T {
     match &*bar() {
         Some(bar) => bar.suspend(act),

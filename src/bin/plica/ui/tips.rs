@@ -13,7 +13,8 @@ const LIST: &str = "to see what an archive holds, use 'plica list ARCHIVE'";
 const VERIFY: &str = "to check a file, use 'plica verify FILE'";
 const GZIP: &str = "gzip's options follow 'plica gzip', as in 'plica gzip -d FILE.gz'";
 
-/// Replaces the parser's own tips, which are to pass the unknown option as a file name, or a word spelled alike.
+/// Adds a tip to a usage error, if there is one for it. It replaces the parser's own suggestions, which would mislead:
+/// to pass the unknown option as a file name, or to use a word that is only spelled alike.
 pub fn with_tip(mut error: Error) -> Error {
     let words = std::env::args_os().skip(1).map(shown);
     let words: Vec<_> = words.filter(|word| word != "-q" && word != "--quiet").collect();
@@ -24,11 +25,10 @@ pub fn with_tip(mut error: Error) -> Error {
         (ErrorKind::UnknownArgument, Some(ContextValue::String(word))) if word.starts_with('-') => {
             for_option(first, word, rest)
         }
-        (ErrorKind::UnknownArgument, _) => for_extra_operand(first).map(Into::into),
-        (ErrorKind::InvalidValue, _) => match error.get(ContextKind::InvalidValue) {
-            Some(ContextValue::String(value)) => for_format(first, value).map(Into::into),
-            _ => None,
-        },
+        (ErrorKind::UnknownArgument, _) => for_extra_operand(first),
+        (ErrorKind::InvalidValue, _) => {
+            error.get(ContextKind::InvalidValue).and_then(|value| for_format(first, value))
+        }
         _ => None,
     };
     if let Some(tip) = tip {
@@ -41,6 +41,7 @@ pub fn with_tip(mut error: Error) -> Error {
     error
 }
 
+/// The tip for a first word that is no command, such as `unzip`, `-xzf` or the name of a file.
 fn for_command(word: &str) -> Option<String> {
     let letters = word.trim_start_matches('-');
     let is_bundle_of = |allowed: &str| letters.chars().all(|letter| allowed.contains(letter));
@@ -69,6 +70,7 @@ fn for_command(word: &str) -> Option<String> {
     Some(tip.into())
 }
 
+/// The tip for an option that `command` does not have. `words` are all that follow the command.
 fn for_option(command: &str, option: &str, words: &[String]) -> Option<String> {
     let tip = match (command, option) {
         ("compress" | "create", _) if matches!(option.as_bytes(), [b'-', b'0'..=b'9']) => {
@@ -119,24 +121,23 @@ fn for_option(command: &str, option: &str, words: &[String]) -> Option<String> {
     Some(tip.into())
 }
 
-fn for_extra_operand(command: &str) -> Option<&'static str> {
-    match command {
-        "compress" => Some("it takes one file; '-o OUT' names the output, and 'plica create' joins several"),
-        "decompress" => {
-            Some("it takes one file; '-o OUT' names the output, and 'plica gzip -dk' takes several")
-        }
-        "inspect" => Some("it takes one file; '--entry NAME' chooses an entry of a ZIP archive"),
-        "list" | "index" | "analyze" | "protect" | "repair" => {
-            Some("it takes one file; run it once for each")
-        }
-        _ => None,
-    }
+/// The tip for a second file given to a command that takes one.
+fn for_extra_operand(command: &str) -> Option<String> {
+    let advice = match command {
+        "compress" => "'-o OUT' names the output, and 'plica create' joins several",
+        "decompress" => "'-o OUT' names the output, and 'plica gzip -dk' takes several",
+        "inspect" => "'--entry NAME' chooses an entry of a ZIP archive",
+        "list" | "index" | "analyze" | "protect" | "repair" => "run it once for each",
+        _ => return None,
+    };
+    Some(format!("it takes one file; {advice}"))
 }
 
-fn for_format(command: &str, format: &str) -> Option<&'static str> {
-    match (command, format) {
-        ("compress", "zip" | "tar" | "tar.gz") => Some(CREATE),
-        ("decompress", "zip" | "tar" | "tar.gz") => Some(EXTRACT),
+/// The tip for an archive format given to a command for single streams.
+fn for_format(command: &str, format: &ContextValue) -> Option<String> {
+    match (command, &*format.to_string()) {
+        ("compress", "zip" | "tar" | "tar.gz") => Some(CREATE.into()),
+        ("decompress", "zip" | "tar" | "tar.gz") => Some(EXTRACT.into()),
         _ => None,
     }
 }

@@ -1,26 +1,36 @@
-//! `plica inspect`
+//! `plica inspect`: what was each bit of a stream spent on?
+//!
+//! The library reads the stream and reports each of its parts as an event. The events go to a printer, to a web page,
+//! or to both.
+//!
+//! - `stream.rs`: finds the stream, which is a whole file or a ZIP entry, and has the library read it.
+//! - `printer.rs`: what the two printers share.
+//! - `table.rs`: the printer for people.
+//! - `json.rs`, `objects.rs`: the printer for scripts, and the objects that it writes.
+//! - `page/`: the web page.
 
 mod json;
+mod objects;
 mod page;
-mod subject;
-mod text;
-mod words;
+mod printer;
+mod stream;
+mod table;
 
 use std::io::{self, Write};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use clap::Args;
-use plica::files::Input;
 use plica::inspect::{Event, Summary};
 
 use self::page::Page;
-use self::subject::{Subject, SubjectArguments};
+use self::printer::{Extras, Printer, place};
+use self::stream::{InspectedStream, StreamArguments};
 use crate::io::input::{self, is_standard_stream};
-use crate::io::output::Output;
+use crate::io::output::LabelledOutput;
 use crate::io::stdio;
-use crate::ui::messages::{Completion, UsageError, say};
+use crate::ui::messages::{bail_usage, say_failure};
 
 /// Show where the bits of gzip, zlib, raw DEFLATE or a ZIP entry go, or where it is damaged
 #[derive(Args)]
@@ -38,7 +48,7 @@ pub struct Arguments {
     #[arg(default_value = "-")]
     file: PathBuf,
     #[command(flatten)]
-    subject: SubjectArguments,
+    stream: StreamArguments,
     /// Show each block's code tables, and the runs in which their lengths are sent
     #[arg(long)]
     codes: bool,
@@ -60,71 +70,54 @@ pub struct Arguments {
     force: bool,
 }
 
-/// What is shown beyond the blocks.
-#[derive(Clone, Copy)]
-struct Depth {
-    codes: bool,
-    tokens: bool,
-}
-
-/// Prints events as they come.
-trait Printer {
-    fn show(&mut self, output: &mut dyn Write, event: Event<'_>) -> io::Result<()>;
-
-    /// There is no summary if the input could not be read.
-    fn finish(&mut self, output: &mut dyn Write, summary: Option<&Summary>) -> io::Result<()>;
-}
-
-pub fn run(arguments: Arguments) -> Result<Completion> {
-    let Arguments { file, codes, tokens, .. } = &arguments;
-    let prints = arguments.json || *codes || *tokens || arguments.html.is_none();
-    if prints && arguments.html.as_deref().is_some_and(is_standard_stream) {
-        bail!(UsageError(
-            "--html - leaves no room on standard output for --json, --codes or --tokens".into()
-        ));
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { html, codes, tokens, .. } = arguments;
+    let prints = arguments.json || *codes || *tokens || html.is_none();
+    if prints && html.as_deref().is_some_and(is_standard_stream) {
+        bail_usage!("--html - leaves no room on standard output for --json, --codes or --tokens");
     }
-    let input = input::open_compressed(file)?;
-    let page_file =
-        arguments.html.as_ref().map(|path| open_page(&input, file, path, arguments.force)).transpose()?;
-    let mut subject = Subject::open(input, file, &arguments.subject)?;
+    let input = input::open_compressed(&arguments.file)?;
+    // The page holds some of the contents, so it is made as private as the input.
+    let page_file = html.as_ref().map(|path| LabelledOutput::open_for(&input, path, arguments.force));
+    let mut page = page_file.transpose()?.map(|output| (output, Page::new(arguments.window.clone())));
+    let mut stream = InspectedStream::open(input, &arguments.file, &arguments.stream)?;
 
-    let depth = Depth { codes: *codes, tokens: *tokens };
-    let mut printer = prints.then(|| -> Box<dyn Printer> {
-        match arguments.json {
-            true => Box::new(json::Document::new(&subject, depth)),
-            false => Box::new(text::Table::new(&subject, depth)),
-        }
-    });
-    let mut page = page_file.map(|output| (output, Page::new(arguments.window.clone())));
-    let mut walk = |stdout: &mut dyn Write| {
-        let mut write_error = None;
-        let result = subject.walk(printer.is_some(), |event| {
-            if let Some((_, page)) = &mut page {
-                page.see(event);
-            }
-            let Some(printer) = &mut printer else { return Ok(()) };
-            printer.show(stdout, event).map_err(|error| write_error.insert(error).kind().into())
-        });
-        if let Some(printer) = &mut printer {
-            write_error.map_or_else(|| printer.finish(stdout, result.as_ref().ok()), Err)?;
-        }
-        Ok(result)
-    };
-    let result =
-        if prints { stdio::print(walk) } else { walk(&mut io::sink()) }.context("standard output")?;
-    let summary = result?;
+    let mut show_page = |event: Event<'_>| page.iter_mut().for_each(|(_, page)| page.see(event));
+    let summary = if prints {
+        stdio::print(|output| print(output, &mut stream, arguments, show_page)).context("standard output")?
+    } else {
+        stream.walk(false, |event| {
+            show_page(event);
+            Ok(())
+        })
+    }?;
     if let Some((mut output, page)) = page {
-        let html = page.finish(&subject, &summary);
-        output.file.write_all(html.as_bytes()).context(output.label.clone())?;
-        output.commit()?;
+        output.file.write_all(page.finish(&stream, &summary).as_bytes()).context(output.label.clone())?;
+        // Unlike a decompressed copy, the page does not take the input's time.
+        LabelledOutput { modified: None, ..output }.commit()?;
     }
     if let Some(fault) = &summary.fault {
-        say(format_args!("{}: {}: {}", subject.label, words::place(fault.offset_bits), fault.detail));
+        say_failure(format_args!("{}: {}: {}", stream.label, place(fault.offset_bits), fault.detail));
     }
-    Ok(Completion::complete_if(summary.fault.is_none()))
+    Ok(())
 }
 
-/// The page holds contents, so it is as private as the input. Its time is its own.
-fn open_page(input: &Input, input_path: &Path, path: &Path, force: bool) -> Result<Output> {
-    Ok(Output { modified: None, ..Output::open_for(input, input_path, path, force)? })
+/// Prints the stream as a table or as JSON. The outer error is the output's, and the inner one the input's.
+fn print(
+    output: &mut dyn Write,
+    stream: &mut InspectedStream,
+    arguments: &Arguments,
+    mut show_page: impl FnMut(Event<'_>),
+) -> io::Result<Result<Summary>> {
+    let (extras, mut write_error) = (Extras { codes: arguments.codes, tokens: arguments.tokens }, None);
+    let mut printer: Box<dyn Printer> = match arguments.json {
+        true => Box::new(json::Document::begin(output, stream, extras)?),
+        false => Box::new(table::Table::new(output, stream, extras)),
+    };
+    let result = stream.walk(true, |event| {
+        show_page(event);
+        printer.show(event).map_err(|error| write_error.insert(error).kind().into())
+    });
+    write_error.map_or_else(|| printer.finish(result.as_ref().ok()), Err)?;
+    Ok(result)
 }

@@ -9,14 +9,15 @@ use plica::files::recovery::Assessment;
 use plica::files::reference::{Answer, NotCompared, Opinion};
 use serde::Serialize;
 
-use super::faults::{Fault, Faults};
+use super::faults::{ErrorObject, Faults};
 use crate::ui::json;
 
+/// The verdict on one file. It lacks `errors` if those have been printed already.
 #[derive(Serialize)]
 struct FileObject<'a> {
     entries: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    errors: Option<&'a [Fault]>,
+    errors: Option<&'a [ErrorObject]>,
     file: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     file_hex: Option<String>,
@@ -28,6 +29,7 @@ struct FileObject<'a> {
     size: u64,
 }
 
+/// How the file compares with its recovery file.
 #[derive(Serialize)]
 struct RecoveryObject {
     damaged_bytes: u64,
@@ -36,6 +38,7 @@ struct RecoveryObject {
     state: &'static str,
 }
 
+/// What one reference decoder makes of the file.
 #[derive(Serialize)]
 struct OpinionObject<'a> {
     decoder: &'static str,
@@ -51,6 +54,7 @@ struct OpinionObject<'a> {
     result: &'static str,
 }
 
+/// The entries that a reference decoder was not compared on, because they use a feature that it lacks.
 #[derive(Serialize)]
 struct NotComparedObject {
     entries: u64,
@@ -60,7 +64,7 @@ struct NotComparedObject {
     first_entry_hex: Option<String>,
 }
 
-/// Writes the object, or the rest of it if its faults have begun it.
+/// Writes a file's object. If its faults have opened the object already, this writes the rest of it.
 pub fn write(
     output: &mut dyn Write,
     path: &Path,
@@ -68,7 +72,7 @@ pub fn write(
     has_reference: bool,
 ) -> io::Result<()> {
     let (file, file_hex) = json::name(path.as_os_str().as_encoded_bytes());
-    let object = json::text(&FileObject {
+    let object = FileObject {
         entries: verdict.entry_count,
         errors: (!faults.has_overflowed).then_some(&faults.held),
         file,
@@ -83,12 +87,14 @@ pub fn write(
         }),
         reference: has_reference.then(|| verdict.opinions.iter().map(opinion_object).collect()),
         size: verdict.content_bytes,
-    });
+    };
     if !faults.has_overflowed {
-        return output.write_all(object.as_bytes());
+        return json::write(output, &object);
     }
     faults.write_held(output)?;
-    write!(output, "],{}", &object[1..])
+    let mut text = Vec::new();
+    json::write(&mut text, &object)?;
+    output.write_all(&[b"],", &text[1..]].concat())
 }
 
 fn opinion_object(opinion: &Opinion) -> OpinionObject<'_> {
@@ -104,12 +110,8 @@ fn opinion_object(opinion: &Opinion) -> OpinionObject<'_> {
         json::optional_name(opinion.program.as_ref().map(|path| path.as_os_str().as_encoded_bytes()));
     let group = |group: &NotCompared| {
         let (first_entry, first_entry_hex) = json::name(&group.first_entry);
-        NotComparedObject {
-            entries: group.entry_count,
-            feature: group.feature_name(),
-            first_entry,
-            first_entry_hex,
-        }
+        let (entries, feature) = (group.entry_count, group.feature_name());
+        NotComparedObject { entries, feature, first_entry, first_entry_hex }
     };
     let not_compared = opinion.not_compared().iter().map(group).collect();
     let (decoder, result) = (opinion.decoder, opinion.answer.name());

@@ -1,10 +1,15 @@
-//! `plica verify`
+//! `plica verify`: is each of these files sound?
+//!
+//! The library checks a file, and hands over each fault that it finds. The file is then compared with its recovery file,
+//! if it has one, and the verdict is printed.
+//!
+//! - `faults.rs`: puts faults into words, and holds them until the verdict.
+//! - `json.rs`: the object that `--json` prints for a file.
 
 mod faults;
 mod json;
 
 use std::io::{self, IsTerminal};
-use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -12,14 +17,14 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::Args;
 use plica::files::recovery::{Assessment, Condition};
-use plica::files::{self, FaultKind, ProblemHandler, Verdict, VerifyOptions};
+use plica::files::{self, ProblemHandler, Verdict, VerifyOptions};
 
-use self::faults::{Fault, Faults};
+use self::faults::{ErrorObject, Faults};
 use super::options::Threads;
 use crate::io::archive::ZipArguments;
 use crate::io::{input, stdio};
 use crate::startup;
-use crate::ui::messages::{Completion, counted, is_quiet, remark, say};
+use crate::ui::messages::{counted, is_quiet, joined, remark, say, set_failed};
 use crate::ui::{progress, recovery};
 
 /// Check ZIP, tar, tar.gz, gzip, zlib and .deflate files without writing anything
@@ -52,123 +57,116 @@ pub struct Arguments {
     threads: Threads,
 }
 
-pub fn run(arguments: Arguments) -> Result<Completion> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     input::refuse_shared_input(arguments.zip.password_file.iter().chain(&arguments.files))?;
     if arguments.reference {
         startup::clean_up_on_interrupt()?;
     }
-    let mut are_all_sound = true;
-    let print_text = |text: &str| stdio::print(|output| output.write_all(text.as_bytes()));
-    let mut verify_all = || -> io::Result<()> {
-        for (index, path) in arguments.files.iter().enumerate() {
-            if arguments.json {
-                print_text(if index == 0 { "[\n" } else { ",\n" })?;
+    let print_if_json = |text| if arguments.json { stdio::print_text(text) } else { Ok(()) };
+    for (index, path) in arguments.files.iter().enumerate() {
+        print_if_json(if index == 0 { "[\n" } else { ",\n" }).context("standard output")?;
+        arguments.verify_and_tell(path).context("standard output")?;
+    }
+    print_if_json("\n]\n").context("standard output")
+}
+
+impl Arguments {
+    /// Checks one file and prints the verdict. It fails only if standard output does.
+    fn verify_and_tell(&self, path: &Path) -> io::Result<()> {
+        let (label, mut faults) = (input::label(path), Faults { is_json: self.json, ..Faults::default() });
+        let mut verdict = self.check(path, &mut faults);
+        let assessment = self
+            .compare_with_recovery(path, &mut verdict, &mut faults)
+            .inspect_err(|error| say(format_args!("{error:#}; the recovery file was not used")))
+            .unwrap_or(None);
+        verdict.notices.iter().for_each(|notice| remark(format_args!("{label}: {notice}")));
+        let is_sound = faults.held.is_empty();
+        if !is_sound {
+            set_failed();
+        }
+        if self.json {
+            faults.error.take().map_or(Ok(()), Err)?;
+            let findings = (&verdict, assessment.as_ref(), &faults);
+            return stdio::print(|output| json::write(output, path, findings, self.reference));
+        }
+        faults.tell();
+        if is_quiet() && is_sound && verdict.opinions.is_empty() {
+            return Ok(());
+        }
+        let facts = joined([
+            verdict.format.map(|format| format.name().into()),
+            verdict.entry_count.map(|count| counted(count, "entry")),
+            Some(counted(verdict.content_bytes, "byte")),
+            assessment.map(|_| "matches its recovery file".into()),
+        ]);
+        let result = if is_sound { format!("OK ({facts})") } else { "FAILED".into() };
+        let opinions: String = verdict.opinions.iter().map(|opinion| format!("  {opinion}\n")).collect();
+        stdio::print_text(&format!("{label}: {result}\n{opinions}"))
+    }
+
+    /// Whether the progress bar must stay off, because it would be drawn over a half-written line of JSON.
+    fn hides_bar(&self) -> bool {
+        self.json && io::stdout().is_terminal()
+    }
+
+    /// Checks a file by the rules of its own format, and adds what is wrong to `faults`.
+    fn check(&self, path: &Path, faults: &mut Faults) -> Verdict {
+        let opened =
+            input::open_compressed(path).map_err(|error| faults.push(ErrorObject::unreadable(&error)));
+        let Ok(input) = opened else { return Verdict::default() };
+        let (shared, label) = (Arc::new(Mutex::new(std::mem::take(faults))), input::label(path));
+        let mut options = VerifyOptions::default();
+        (options.name_encoding, options.threads) = (self.zip.names.encoding, self.threads.count());
+        options.reference_timeout = self.reference.then(|| Duration::from_secs(self.timeout.into()));
+        let (found, own_label, mut password_error) = (Arc::clone(&shared), label.clone(), None);
+        options.on_problem = Some(ProblemHandler::new(move |problem| {
+            found
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .push(ErrorObject::of_problem(&problem, &own_label));
+        }));
+        let verdict = progress::watch(self.hides_bar(), &[&options.meter, &input.meter()], || {
+            files::verify_file(input, &options, |zip| {
+                self.zip.names.remark_on(zip, path);
+                password_error = self.zip.unlock(zip, &label, |_| true).err();
+                if password_error.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
+            })
+        });
+        *faults = std::mem::take(&mut shared.lock().unwrap_or_else(PoisonError::into_inner));
+        // That error has ended the check, so it is the only fault. It keeps its own words, which may be about another file.
+        if let Some(error) = password_error {
+            faults.held = vec![ErrorObject::unreadable(&error)];
+        }
+        verdict
+    }
+
+    /// Compares a checked file with its recovery file. Returns `None` if it has none.
+    fn compare_with_recovery(
+        &self,
+        path: &Path,
+        verdict: &mut Verdict,
+        faults: &mut Faults,
+    ) -> Result<Option<Assessment>> {
+        let Some(parity) = recovery::open_recovery(path).transpose()? else { return Ok(None) };
+        let (protected, options) = (recovery::open_protected(path)?, self.threads.recovery_options());
+        let (label, assess) = (input::label(path), || protected.assess(&parity, Some(verdict), &options));
+        let assessment =
+            progress::watch(self.hides_bar(), &[&options.meter], assess).context(label.clone())?;
+        // For a file in none of the formats, the recovery file is the only check.
+        if verdict.format.is_none() && !verdict.is_damaged() {
+            faults.held.clear();
+            verdict.content_bytes = assessment.diagnosis.found_bytes;
+        }
+        if assessment.condition == Condition::Intact {
+            if verdict.is_damaged() {
+                say(format_args!(
+                    "{label}: had its faults when it was protected, so they cannot be repaired"
+                ));
             }
-            are_all_sound &= verify_and_tell(path, &arguments)?;
+            recovery::warn_of_own_damage(&assessment.diagnosis, path);
+        } else {
+            faults.push(ErrorObject::of_recovery(recovery::describe(&assessment, path), &label));
         }
-        if arguments.json { print_text("\n]\n") } else { Ok(()) }
-    };
-    verify_all().context("standard output")?;
-    Ok(Completion::complete_if(are_all_sound))
-}
-
-/// Returns whether the file is sound. An error is that of standard output.
-fn verify_and_tell(path: &Path, arguments: &Arguments) -> io::Result<bool> {
-    // A bar would be drawn over a half-written line.
-    let (hides_bar, label) = (arguments.json && io::stdout().is_terminal(), input::label(path));
-    let (mut verdict, mut faults) = check(path, arguments, hides_bar);
-    let assessment = compare_with_recovery(path, arguments, hides_bar, &mut verdict, &mut faults)
-        .inspect_err(|error| say(format_args!("{error:#}; the recovery file was not used")))
-        .unwrap_or(None);
-    verdict.notices.iter().for_each(|notice| remark(format_args!("{label}: {notice}")));
-    let is_sound = faults.held.is_empty();
-    if arguments.json {
-        faults.error.take().map_or(Ok(()), Err)?;
-        let findings = (&verdict, assessment.as_ref(), &faults);
-        return stdio::print(|output| json::write(output, path, findings, arguments.reference))
-            .map(|()| is_sound);
+        Ok(Some(assessment))
     }
-    faults.tell();
-    let facts = [
-        verdict.format.map(|format| format.name().into()),
-        verdict.entry_count.map(|count| counted(count, "entry", "entries")),
-        Some(counted(verdict.content_bytes, "byte", "bytes")),
-        assessment.map(|_| "matches its recovery file".into()),
-    ];
-    let facts = facts.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    if !is_quiet() || !is_sound || !verdict.opinions.is_empty() {
-        stdio::print(|output| {
-            writeln!(
-                output,
-                "{label}: {}",
-                if is_sound { format!("OK ({facts})") } else { "FAILED".into() }
-            )?;
-            verdict.opinions.iter().try_for_each(|opinion| writeln!(output, "  {opinion}"))
-        })?;
-    }
-    Ok(is_sound)
-}
-
-fn check(path: &Path, arguments: &Arguments, hides_bar: bool) -> (Verdict, Faults) {
-    let mut faults = Faults { is_json: arguments.json, ..Faults::default() };
-    let input = match input::open_compressed(path) {
-        Ok(input) => input,
-        Err(error) => {
-            faults.push(Fault::of_file(
-                FaultKind::Unreadable.name(),
-                format!("{error:#}"),
-                format!("{error:#}"),
-            ));
-            return (Verdict::default(), faults);
-        }
-    };
-    let (faults, label) = (Arc::new(Mutex::new(faults)), input::label(path));
-    let mut options = VerifyOptions::default();
-    (options.name_encoding, options.threads) = (arguments.zip.names.encoding, arguments.threads.count());
-    options.reference_timeout = arguments.reference.then(|| Duration::from_secs(arguments.timeout.into()));
-    let (shared, own_label) = (Arc::clone(&faults), label.clone());
-    options.on_problem = Some(ProblemHandler::new(move |problem| {
-        shared.lock().unwrap_or_else(PoisonError::into_inner).push(Fault::of_problem(&problem, &own_label));
-    }));
-    let verdict = progress::watch(hides_bar, &[&options.meter, &input.meter()], || {
-        files::verify_file(input, &options, |zip| {
-            arguments.zip.names.remark_on(zip, path);
-            arguments
-                .zip
-                .unlock(zip, &label, |_| true)
-                .map_err(|error| io::Error::other(format!("{error:#}")))
-        })
-    });
-    (verdict, mem::take(&mut faults.lock().unwrap_or_else(PoisonError::into_inner)))
-}
-
-/// `None` if the file has no recovery file.
-fn compare_with_recovery(
-    path: &Path,
-    arguments: &Arguments,
-    hides_bar: bool,
-    verdict: &mut Verdict,
-    faults: &mut Faults,
-) -> Result<Option<Assessment>> {
-    let Some(parity) = recovery::open_recovery(path).transpose()? else { return Ok(None) };
-    let (protected, options, label) =
-        (recovery::open_protected(path)?, arguments.threads.recovery_options(), input::label(path));
-    let assessment =
-        progress::watch(hides_bar, &[&options.meter], || protected.assess(&parity, Some(verdict), &options));
-    let assessment = assessment.context(label.clone())?;
-    // For a file in none of the formats, the recovery file is the only check.
-    if verdict.format.is_none() && !verdict.is_damaged() {
-        faults.held.clear();
-        verdict.content_bytes = assessment.diagnosis.found_bytes;
-    }
-    if assessment.condition == Condition::Intact {
-        if verdict.is_damaged() {
-            say(format_args!("{label}: had its faults when it was protected, so they cannot be repaired"));
-        }
-        recovery::warn_of_own_damage(&assessment.diagnosis, path);
-    } else {
-        let message = recovery::describe(&assessment, path);
-        faults.push(Fault::of_file("recovery", message.clone(), format!("{label}: {message}")));
-    }
-    Ok(Some(assessment))
 }

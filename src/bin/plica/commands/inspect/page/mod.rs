@@ -1,5 +1,11 @@
-//! The web page. Its markup, style and script are constants; all that comes from the input is in one JSON value,
-//! which the script shows through text nodes alone.
+//! What goes into the web page of `--html`?
+//!
+//! The page is one file. Its markup, style and script are constants. All that comes from the input is in one JSON
+//! value, which the script shows only through text nodes, so no input can add markup.
+//!
+//! - `overview.rs`: gathers figures for the charts of the whole stream.
+//! - `detail.rs`: keeps one window of the data, token by token.
+//! - `body.html`, `page.css`, `*.js`: the constant parts.
 
 mod detail;
 mod overview;
@@ -7,14 +13,15 @@ mod overview;
 use std::ops::Range;
 
 use plica::inspect::{Event, Summary};
-use serde_json::json;
+use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use self::detail::Detail;
+use self::detail::{Detail, WindowObject};
 use self::overview::Overview;
-use super::json::{fault_json, totals_json};
-use super::subject::Subject;
+use super::objects::{self, Counts, FaultObject};
+use super::stream::InspectedStream;
 use crate::commands::options::parse_range;
+use crate::ui::json::base64;
 
 const STYLE: &str = include_str!("page.css");
 const BODY: &str = include_str!("body.html");
@@ -25,7 +32,7 @@ const SCRIPT: &str = concat!(
     include_str!("pointing.js")
 );
 
-/// `OFFSET:LENGTH`, or `OFFSET:` for the default length.
+/// Parses `--window`: `OFFSET:LENGTH`, or `OFFSET:` for the default length.
 pub fn parse_window(text: &str) -> Result<Range<u64>, String> {
     let mut range = parse_range(text)?;
     if text.ends_with(':') {
@@ -37,6 +44,19 @@ pub fn parse_window(text: &str) -> Result<Range<u64>, String> {
     }
 }
 
+/// The JSON value in the page, from which its script draws everything.
+#[derive(Serialize)]
+struct PageObject<'a> {
+    deflate64: bool,
+    fault: Option<FaultObject<'a>>,
+    format: &'a str,
+    overview: Overview,
+    title: &'a str,
+    totals: Counts,
+    window: WindowObject,
+}
+
+/// A page that is being gathered from the events of a stream.
 pub struct Page {
     overview: Overview,
     detail: Detail,
@@ -60,19 +80,21 @@ impl Page {
         }
     }
 
-    pub fn finish(self, subject: &Subject, summary: &Summary) -> String {
-        let data = json!({
-            "title": subject.title,
-            "format": subject.format_name(),
-            "deflate64": subject.is_deflate64(),
-            "totals": totals_json(summary),
-            "fault": summary.fault.as_ref().map(fault_json),
-            "overview": self.overview.to_json(),
-            "window": self.detail.into_json(summary.fault.as_ref()),
-        });
+    /// Returns the page's HTML.
+    pub fn finish(self, stream: &InspectedStream, summary: &Summary) -> String {
+        let data = PageObject {
+            deflate64: stream.is_deflate64(),
+            fault: summary.fault.as_ref().map(objects::fault),
+            format: stream.format_name(),
+            overview: self.overview,
+            title: &stream.title,
+            totals: objects::totals(summary),
+            window: self.detail.finish(summary.fault.as_ref()),
+        };
         // Only `<` can end a script element, and in JSON it occurs only within strings.
-        let data = data.to_string().replace('<', "\\u003c");
-        // Browsers read a CRLF as LF before they take the hash, and a checkout may have made some.
+        let data = serde_json::to_string(&data).expect("all keys are strings").replace('<', "\\u003c");
+        // The page names its style and script by their hashes. Browsers turn CRLF into LF before they hash, and a
+        // checkout on Windows may have given these files CRLF.
         let [style, script] = [STYLE, SCRIPT].map(|text| text.replace('\r', ""));
         let [style_hash, script_hash] = [&style, &script].map(|text| base64(&Sha256::digest(text)));
         format!(
@@ -83,29 +105,5 @@ impl Page {
              <title>plica inspect</title>\n<style>{style}</style>\n</head>\n<body>\n{BODY}\
              <script type=\"application/json\" id=\"report\">{data}</script>\n<script>{script}</script>\n</body>\n</html>\n"
         )
-    }
-}
-
-/// RFC 4648 §4.
-fn base64(bytes: &[u8]) -> String {
-    const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let mut text = String::with_capacity(bytes.len().div_ceil(3) * 4);
-    for group in bytes.chunks(3) {
-        let bits =
-            group.iter().zip([16, 8, 0]).map(|(&byte, shift)| usize::from(byte) << shift).sum::<usize>();
-        let digit = |index: usize| {
-            if index <= group.len() { char::from(DIGITS[bits >> (18 - 6 * index) & 63]) } else { '=' }
-        };
-        text.extend((0..4).map(digit));
-    }
-    text
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn base64_gives_the_values_of_its_rfc() {
-        let encoded = ["", "f", "fo", "foo", "foobar"].map(|text| super::base64(text.as_bytes()));
-        assert_eq!(encoded, ["", "Zg==", "Zm8=", "Zm9v", "Zm9vYmFy"]);
     }
 }

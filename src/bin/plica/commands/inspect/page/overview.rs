@@ -1,56 +1,59 @@
-//! The whole stream in a bounded number of figures. When a list is full, neighbours are merged in pairs.
+//! The figures for the page's charts of the whole stream.
+//!
+//! They take bounded memory for any stream: when a list is full, its neighbours are merged in pairs.
 
-use plica::inspect::{Block, BlockType, Costs, Field, Token, TokenKind};
-use serde_json::{Value, json};
+use plica::inspect::{Block, BlockType, Costs, Token, TokenKind};
+use serde::{Serialize, Serializer};
 
-use crate::commands::inspect::json::cost_fields;
+use crate::commands::inspect::objects::{Counts, cost_fields};
 
 const MAX_BINS: usize = 512;
 const MAX_GROUPS: usize = 1024;
 const FIRST_LENGTH_SYMBOL: u16 = 257;
 
-/// The bits spent on a stretch of the data: on block headers, ends and padding, literals, lengths and distances.
+/// The bits spent on one stretch of the data, in four parts: the overhead of blocks (headers, ends and padding),
+/// literals, lengths and distances.
 type Bin = [f64; 4];
 
-/// Consecutive blocks.
-#[derive(Clone)]
+/// For each length or distance symbol: how many matches use it, the bytes that they give, and the bits that they take.
+type Histogram = [[u64; 3]; 32];
+
+/// A group of consecutive blocks, which is one bar in the chart of blocks.
+#[derive(Clone, Copy, Serialize)]
 struct Group {
-    offset_bits: u64,
-    /// Stored, fixed and dynamic.
+    /// The bit at which the first block starts, and the costs of all.
+    #[serde(flatten, serialize_with = "as_counts")]
+    extent: (u64, Costs),
+    /// How many blocks are stored, fixed and dynamic.
     type_counts: [u64; 3],
-    costs: Costs,
 }
 
 impl Group {
-    fn absorb(&mut self, next: &Self) {
+    fn joined(mut self, next: Self) -> Self {
         self.type_counts.iter_mut().zip(next.type_counts).for_each(|(count, more)| *count += more);
-        self.costs += next.costs;
+        self.extent.1 += next.extent.1;
+        self
     }
 }
 
-/// For each symbol: the matches that use it, their bytes and their bits.
-type Histogram = [[u64; 3]; 32];
-
+/// The collector of the figures, which is also their JSON object.
+#[derive(Default, Serialize)]
 pub struct Overview {
-    bins: Vec<Bin>,
     /// A bin covers `1 << bin_shift` bytes.
+    #[serde(rename = "bin_bytes", serialize_with = "as_power_of_two")]
     bin_shift: u32,
-    groups: Vec<Group>,
-    group_blocks: u64,
-    lengths: Histogram,
+    #[serde(serialize_with = "as_used_bins")]
+    bins: Vec<Bin>,
     distances: Histogram,
+    /// How many blocks make a group.
+    group_blocks: u64,
+    groups: Vec<Group>,
+    lengths: Histogram,
 }
 
 impl Overview {
     pub fn new() -> Self {
-        Self {
-            bins: vec![Bin::default(); MAX_BINS],
-            bin_shift: 0,
-            groups: Vec::new(),
-            group_blocks: 1,
-            lengths: Histogram::default(),
-            distances: Histogram::default(),
-        }
+        Self { bins: vec![Bin::default(); MAX_BINS], group_blocks: 1, ..Self::default() }
     }
 
     #[inline]
@@ -59,14 +62,12 @@ impl Overview {
         let bits = match token.kind {
             TokenKind::End => return,
             TokenKind::Match { length, distance, .. } => {
-                let count = |[matches, bytes, bits]: &mut [u64; 3]| {
-                    (*matches, *bytes, *bits) =
-                        (*matches + 1, *bytes + length_bytes, *bits + u64::from(token.size_bits));
-                };
+                let more = [1, length_bytes, token.size_bits.into()];
+                let count =
+                    |sums: &mut [u64; 3]| sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
                 count(&mut self.lengths[usize::from(length.symbol - FIRST_LENGTH_SYMBOL)]);
                 count(&mut self.distances[usize::from(distance.symbol)]);
-                let size = |field: Field| f64::from(field.size_bits());
-                [0.0, 0.0, size(length), size(distance)]
+                [0.0, 0.0, length.size_bits().into(), distance.size_bits().into()]
             }
             _ => [0.0, token.size_bits.into(), 0.0, 0.0],
         };
@@ -83,23 +84,19 @@ impl Overview {
         }
 
         if block.index == self.group_blocks * MAX_GROUPS as u64 {
-            let merged = self.groups.chunks(2).map(|pair| {
-                let mut first = pair[0].clone();
-                first.absorb(&pair[1]);
-                first
-            });
-            (self.groups, self.group_blocks) = (merged.collect(), self.group_blocks * 2);
+            self.groups = self.groups.chunks(2).map(|pair| pair[0].joined(pair[1])).collect();
+            self.group_blocks *= 2;
         }
         let type_counts = [BlockType::Stored, BlockType::Fixed, BlockType::Dynamic]
             .map(|kind| u64::from(kind == block.block_type));
-        let group = Group { offset_bits: block.offset_bits, type_counts, costs };
+        let group = Group { extent: (block.offset_bits, costs), type_counts };
         match self.groups.last_mut() {
-            Some(last) if !block.index.is_multiple_of(self.group_blocks) => last.absorb(&group),
+            Some(last) if !block.index.is_multiple_of(self.group_blocks) => *last = last.joined(group),
             _ => self.groups.push(group),
         }
     }
 
-    /// Shares `bits` evenly among some bytes, of which there is at least one.
+    /// Charges `bits` evenly to the `length_bytes` bytes from `start` on. There must be at least one.
     #[inline]
     fn spread(&mut self, start: u64, length_bytes: u64, bits: Bin) {
         let end = start + length_bytes;
@@ -116,31 +113,24 @@ impl Overview {
 
     #[cold]
     fn widen_bins(&mut self) {
-        self.bins = self
-            .bins
-            .chunks(2)
-            .map(|pair| std::array::from_fn(|kind| pair[0][kind] + pair[1][kind]))
-            .collect();
+        let sum = |pair: &[Bin]| std::array::from_fn(|part| pair[0][part] + pair[1][part]);
+        self.bins = self.bins.chunks(2).map(sum).collect();
         self.bins.resize(MAX_BINS, Bin::default());
         self.bin_shift += 1;
     }
+}
 
-    pub fn to_json(&self) -> Value {
-        let used = self.bins.iter().take_while(|bin| **bin != Bin::default());
-        let groups = self.groups.iter().map(|group| {
-            let mut object: Value = cost_fields(&group.costs).into_iter().collect();
-            object["offset_bits"] = group.offset_bits.into();
-            object["size_bits"] = group.costs.size_bits().into();
-            object["type_counts"] = json!(group.type_counts);
-            object
-        });
-        json!({
-            "bin_bytes": 1u64 << self.bin_shift,
-            "bins": used.map(|bin| json!(bin.map(|bits| (bits * 1e3).round() / 1e3))).collect::<Value>(),
-            "group_blocks": self.group_blocks,
-            "groups": groups.collect::<Value>(),
-            "lengths": self.lengths,
-            "distances": self.distances,
-        })
-    }
+fn as_counts<S: Serializer>((offset_bits, costs): &(u64, Costs), serializer: S) -> Result<S::Ok, S::Error> {
+    Counts::from_iter(cost_fields(costs).into_iter().chain([("offset_bits", *offset_bits)]))
+        .serialize(serializer)
+}
+
+fn as_power_of_two<S: Serializer>(shift: &u32, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_u64(1 << shift)
+}
+
+/// Leaves out the bins past the end of the data, and rounds to three decimals.
+fn as_used_bins<S: Serializer>(bins: &[Bin], serializer: S) -> Result<S::Ok, S::Error> {
+    let used = bins.iter().take_while(|bin| **bin != Bin::default());
+    serializer.collect_seq(used.map(|bin| bin.map(|bits| (bits * 1e3).round() / 1e3)))
 }

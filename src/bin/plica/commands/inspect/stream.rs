@@ -7,20 +7,21 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 use clap::{Args, ValueEnum};
 use plica::archive::{EntryKind, Error, ZipMember, ZipMethod, printable};
-use plica::files::{AnyArchive, Input, OpenOptions};
+use plica::files::{AnyArchive, Input};
 use plica::inspect::{self, Event, Summary};
 use plica::{FileFormat, Format};
 
 use crate::io::archive::{NameArguments, Zip};
 use crate::io::input::{self, is_standard_stream};
-use crate::ui::messages::{UsageError, shown};
+use crate::ui::messages::{bail_usage, shown};
 use crate::ui::{problems, progress};
 
 const DEFLATE64_METHOD: u16 = 9;
 const MAX_LISTED_ENTRIES: usize = 20;
 
+// The arguments that choose the stream.
 #[derive(Args)]
-pub struct SubjectArguments {
+pub struct StreamArguments {
     /// The format to read [default: as the first bytes tell; else raw if FILE ends in .deflate]
     #[arg(long, conflicts_with = "entry")]
     format: Option<WrapperName>,
@@ -31,6 +32,7 @@ pub struct SubjectArguments {
     names: NameArguments,
 }
 
+// The values of `--format`.
 #[derive(Clone, Copy, ValueEnum)]
 enum WrapperName {
     Gzip,
@@ -38,21 +40,23 @@ enum WrapperName {
     Raw,
 }
 
-enum Source {
-    Stream(Box<Input>, Format),
+/// The open file that holds the stream.
+enum StreamSource {
+    Whole(Box<Input>, Format),
     Entry(Box<AnyArchive>, ZipMember),
 }
 
-pub struct Subject {
-    source: Source,
-    /// For messages: the path, and the entry.
+/// The DEFLATE stream that is to be inspected, and its names.
+pub struct InspectedStream {
+    source: StreamSource,
+    /// Its name in messages: the path, and the entry if there is one.
     pub label: String,
-    /// The same without folders, for a page that may be passed on.
+    /// The label without folders, since a page may be passed on to other people.
     pub title: String,
 }
 
-impl Subject {
-    pub fn open(mut input: Input, path: &Path, arguments: &SubjectArguments) -> Result<Self> {
+impl InspectedStream {
+    pub fn open(mut input: Input, path: &Path, arguments: &StreamArguments) -> Result<Self> {
         let label = input::label(path);
         let title = path.file_name().filter(|_| !is_standard_stream(path)).map_or(label.clone(), shown);
         let format = match arguments.format {
@@ -62,9 +66,7 @@ impl Subject {
             None => match (input.format().context(label.clone())?, &arguments.entry) {
                 (Some(FileFormat::Tar), _) => bail!("{label}: is a tar archive, and not compressed"),
                 (Some(FileFormat::Gzip | FileFormat::TarGz), Some(_)) => {
-                    bail!(UsageError(format!(
-                        "{label}: is gzip, which is one stream; --entry is for ZIP archives"
-                    )))
+                    bail_usage!("{label}: is gzip, which is one stream; --entry is for ZIP archives")
                 }
                 (Some(FileFormat::Adaptive), None) => {
                     bail!("{label}: is in adaptive Huffman coding, which has no blocks or matches to show")
@@ -73,70 +75,58 @@ impl Subject {
             },
         };
         if let Some(format) = format {
-            return Ok(Self { source: Source::Stream(Box::new(input), format), label, title });
+            return Ok(Self { source: StreamSource::Whole(Box::new(input), format), label, title });
         }
-        let mut options = OpenOptions::default();
-        options.name_encoding = arguments.names.encoding;
         let unknown = match arguments.entry {
             Some(_) => "not a ZIP archive",
             None => "not gzip, zlib or ZIP; raw DEFLATE, or a stream with a damaged start, needs --format",
         };
-        let archive = AnyArchive::new(input, &options);
-        let mut archive =
-            archive.map_err(|cause| anyhow!("{label}: {}", problems::words(&cause, unknown)))?;
+        let mut archive = AnyArchive::new(input, &arguments.names.options())
+            .map_err(|cause| anyhow!("{label}: {}", problems::describe(&cause, unknown)))?;
         let zip = archive.as_zip().with_context(|| format!("{label}: {unknown}"))?;
         arguments.names.remark_on(zip, path);
         let member = choose(zip, arguments.entry.as_deref(), &label)?.clone();
         let name = printable(&member.entry().name);
         let (label, title) = (format!("{label}: {name}"), format!("{title}: {name}"));
-        match member.method() {
-            _ if member.entry().kind == EntryKind::Folder => bail!("{label}: is a folder, which has no data"),
-            _ if member.is_encrypted() => {
-                bail!("{label}: is encrypted; only entries without a password can be inspected")
+        let obstacle = match member.method() {
+            _ if member.entry().kind == EntryKind::Folder => "is a folder, which has no data",
+            _ if member.is_encrypted() => "is encrypted; only entries without a password can be inspected",
+            ZipMethod::STORED => "is stored as it is, so there is no DEFLATE data to inspect",
+            method if !is_deflate(method) => {
+                &format!("is compressed with method {method}; only DEFLATE and Deflate64 can be inspected")
             }
-            method if is_deflate(method) => {
-                Ok(Self { source: Source::Entry(Box::new(archive), member), label, title })
-            }
-            ZipMethod::STORED => bail!("{label}: is stored as it is, so there is no DEFLATE data to inspect"),
-            method => bail!(
-                "{label}: is compressed with method {method}; only DEFLATE and Deflate64 can be inspected"
-            ),
-        }
+            _ => return Ok(Self { source: StreamSource::Entry(Box::new(archive), member), label, title }),
+        };
+        bail!("{label}: {obstacle}")
     }
 
     pub fn format_name(&self) -> &'static str {
         match self.source {
-            Source::Stream(_, Format::Gzip) => "gzip",
-            Source::Stream(_, Format::Zlib) => "zlib",
-            Source::Stream(..) => "raw",
-            Source::Entry(..) => "zip",
+            StreamSource::Whole(_, Format::Gzip) => "gzip",
+            StreamSource::Whole(_, Format::Zlib) => "zlib",
+            StreamSource::Whole(..) => "raw",
+            StreamSource::Entry(..) => "zip",
         }
     }
 
     pub fn member(&self) -> Option<&ZipMember> {
-        match &self.source {
-            Source::Stream(..) => None,
-            Source::Entry(_, member) => Some(member),
-        }
+        if let StreamSource::Entry(_, member) = &self.source { Some(member) } else { None }
     }
 
     pub fn is_deflate64(&self) -> bool {
         self.member().is_some_and(|member| member.method().number() == DEFLATE64_METHOD)
     }
 
-    /// No progress bar is drawn across what is being printed.
-    pub fn walk(
-        &mut self,
-        is_printing: bool,
-        watch: impl FnMut(Event<'_>) -> io::Result<()>,
-    ) -> Result<Summary> {
+    /// Reads the stream, and shows `watch` each of its parts. With `hides_bar` there is no progress bar.
+    pub fn walk(&mut self, hides_bar: bool, watch: impl FnMut(Event) -> io::Result<()>) -> Result<Summary> {
+        let label = self.label.clone();
         match &mut self.source {
-            Source::Stream(input, format) => progress::watch(is_printing, &[&input.meter()], || {
-                inspect::stream(input, *format, watch).context(self.label.clone())
-            }),
-            Source::Entry(archive, member) => {
-                inspect::zip_member(archive.as_zip().ok_or(Error::NotZip)?, member, watch)
-                    .context(self.label.clone())
+            StreamSource::Whole(input, format) => {
+                progress::watch(hides_bar, &[&input.meter()], || inspect::stream(input, *format, watch))
+                    .context(label)
+            }
+            StreamSource::Entry(archive, member) => {
+                inspect::zip_member(archive.as_zip().ok_or(Error::NotZip)?, member, watch).context(label)
             }
         }
     }
@@ -146,6 +136,7 @@ fn is_deflate(method: ZipMethod) -> bool {
     method == ZipMethod::DEFLATE || method.number() == DEFLATE64_METHOD
 }
 
+/// Finds the entry called `name`, or without a name the only file. An error lists the files to choose from.
 fn choose<'a>(zip: &'a Zip, name: Option<&OsStr>, label: &str) -> Result<&'a ZipMember> {
     let files: Vec<_> =
         zip.members().iter().filter(|member| member.entry().kind != EntryKind::Folder).collect();
@@ -161,10 +152,7 @@ fn choose<'a>(zip: &'a Zip, name: Option<&OsStr>, label: &str) -> Result<&'a Zip
     match (name, &files[..]) {
         (_, []) => bail!("{label}: holds no files"),
         (None, [only]) => Ok(only),
-        (None, _) => bail!(UsageError(format!(
-            "{label}: holds {} files; choose one with --entry:{listing}",
-            files.len()
-        ))),
+        (None, _) => bail_usage!("{label}: holds {} files; choose one with --entry:{listing}", files.len()),
         (Some(name), _) => {
             let bytes = name.as_encoded_bytes();
             // A name can also be given as it is listed, with escapes.

@@ -1,4 +1,4 @@
-//! The state of one run of gzip, and the file that it is working on.
+//! The state of one invocation of gzip, and the facts about the file that it is working on.
 
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
@@ -11,20 +11,15 @@ use super::log::Log;
 use super::settings::Settings;
 use crate::ui::messages::shown;
 
-/// What lasts from one file to the next.
-pub struct Run<'a> {
+/// One invocation of gzip: all that lasts from one file to the next. `operands.rs`, `convert.rs` and `replace.rs` give it
+/// its methods.
+pub struct Session<'a> {
     pub settings: &'a Settings,
     pub log: Log,
     pub listing: Listing,
 }
 
-impl<'a> Run<'a> {
-    pub fn new(settings: &'a Settings) -> Self {
-        Self { settings, log: Log::new(settings.verbosity), listing: Listing::new(settings.verbosity) }
-    }
-}
-
-/// What is known of an open input, apart from its bytes.
+/// A file that gzip has opened, apart from its bytes. Those are read from an [`Input`].
 pub struct Operand {
     pub metadata: Metadata,
     /// `None` for standard input.
@@ -38,7 +33,7 @@ impl Operand {
         Self { metadata: input.metadata().clone(), path: input.path().map(Path::to_owned), label }
     }
 
-    /// The time of a pipe or device says nothing about the data.
+    /// The modification time, if it is a regular file. The time of a pipe or device says nothing about the data.
     pub fn modified(&self) -> Option<SystemTime> {
         self.metadata.modified().ok().filter(|_| self.metadata.is_file())
     }
