@@ -32,8 +32,8 @@ static BEFORE_MAIN: extern "C" fn() = before_main;
 extern "C" fn before_main() {
     use std::os::fd::{AsRawFd, IntoRawFd};
 
-    // `open` returns the lowest free descriptor, so this finds each closed one and leaves a folder open on it. Rust would
-    // put /dev/null there, where reads and writes succeed. On a folder they fail, even through /dev/stdin.
+    // `open` returns the lowest free descriptor, so this finds each closed one and leaves a folder open on it. Rust
+    // would put /dev/null there, where reads and writes succeed. On a folder they fail, even through /dev/stdin.
     while let Some(folder) = std::fs::File::open("/").ok().filter(|folder| folder.as_raw_fd() <= 2) {
         CLOSED_STREAMS.fetch_or(1 << folder.into_raw_fd(), Ordering::Relaxed);
     }

@@ -64,7 +64,8 @@ fn tar_rows(tar: &mut TarReader<Input>, label: &str) -> impl Iterator<Item = Tar
         let mut target = matches!(entry.kind, EntryKind::Symlink | EntryKind::HardLink).then(Vec::new);
         target.as_mut().map(|target| tar.read_to_end(target)).transpose()?;
         if entry.kind == EntryKind::HardLink {
-            // A link's size is the length of its target's name, which for a hard link would be taken for the file's size.
+            // A link's size is the length of its target's name, which for a hard link would be taken for the file's
+            // size.
             entry.size_bytes = 0;
         }
         Ok(Some((entry, target)))
@@ -85,13 +86,8 @@ fn write_zip_table(output: &mut dyn Write, members: &[ZipMember]) -> io::Result<
     for member in members {
         let (entry, note) = (member.entry(), if member.is_encrypted() { "  (encrypted)" } else { "" });
         let sizes = format!("{:width$}  {:width$}", entry.size_bytes, member.compressed_bytes());
-        writeln!(
-            output,
-            "{}  {sizes}  {:7}  {}{note}",
-            mode_text(entry),
-            member.method(),
-            time_and_name(entry)
-        )?;
+        let (mode, method) = (mode_text(entry), member.method());
+        writeln!(output, "{mode}  {sizes}  {method:7}  {}{note}", time_and_name(entry))?;
     }
     Ok(())
 }

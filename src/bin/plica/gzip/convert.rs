@@ -21,6 +21,7 @@ use crate::io::output::LabelledOutput;
 const UNIX: u8 = 3;
 /// The size of a gzip header without a name, and of the trailer.
 const GZIP_WRAPPER_BYTES: u64 = 18;
+const TIME_DOES_NOT_FIT: &str = "its time does not fit in a gzip header; -n leaves it out";
 
 impl Session<'_> {
     pub fn convert(&mut self, mut input: Input) -> Result<(), Stop> {
@@ -60,9 +61,7 @@ impl Session<'_> {
         if let Some(modified) = operand.modified().filter(|_| self.settings.uses_time) {
             match modified.duration_since(UNIX_EPOCH).map(|age| u32::try_from(age.as_secs())) {
                 Ok(Ok(seconds @ 1..)) => header.modified_unix_seconds = seconds,
-                _ => self
-                    .log
-                    .warning(&operand.label, "its time does not fit in a gzip header; -n leaves it out"),
+                _ => self.log.warning(&operand.label, TIME_DOES_NOT_FIT),
             }
         }
         header
@@ -91,7 +90,7 @@ impl Session<'_> {
         };
         let lists_crc32 = settings.action == Action::List && settings.verbosity == Verbosity::Verbose;
         let mut sink = CountingWriter::new(writer, lists_crc32);
-        let result = decode::decode(input, &start, &mut sink, rules);
+        let result = decode::decode(input, &start, &mut sink);
         let (crc32, plain_bytes, has_write_failed) = (sink.crc32(), sink.written_bytes, sink.has_failed);
         match (result, &output) {
             (Err(error), Some(output)) if has_write_failed => {
@@ -175,7 +174,7 @@ fn encode(
     if settings.flags.independent {
         compressor = compressor.independent();
     }
-    // With the buffer a small file takes one write.
+    // The buffer lets a small file's header, data and trailer go out in one write.
     let mut encoder = ParallelEncoder::with_compressor(BufWriter::new(output), compressor, settings.threads);
     copy(input, &mut encoder)?;
     encoder.finish().map(drop)

@@ -27,9 +27,9 @@ pub struct Rules {
     pub threads: NonZeroUsize,
 }
 
-/// What is known of an input from its first bytes, before any data is decoded.
-#[derive(Default)]
+/// What is known of an input before any data is decoded: the rules for it, and what its first bytes tell.
 pub struct Start {
+    pub rules: Rules,
     /// `None` for data that is passed on as it is.
     pub format: Option<FileFormat>,
     /// The word for the method in gzip's listing.
@@ -63,7 +63,7 @@ fn next_format(input: &mut Input) -> io::Result<(Option<FileFormat>, &[u8])> {
 /// Tells the input's format, or fails if gzip does not read it. It consumes nothing.
 pub fn identify(input: &mut Input, rules: Rules) -> io::Result<Start> {
     let (format, head) = next_format(input)?;
-    let start = |method| Start { format, method, ..Start::default() };
+    let start = |method| Start { rules, format, method, header: GzipHeader::default(), wrapper_bytes: 0 };
     match (format, head) {
         (Some(FileFormat::Gzip), _) => peek_gzip_header(input, start("defla")),
         (Some(FileFormat::Lzw), _) => Ok(start("compr")),
@@ -97,20 +97,16 @@ fn peek_gzip_header(input: &mut Input, start: Start) -> io::Result<Start> {
 }
 
 /// Decodes all of an input that [`identify`] has accepted.
-pub fn decode(
-    input: &mut Input,
-    start: &Start,
-    output: &mut dyn Write,
-    rules: Rules,
-) -> io::Result<DecodeOutcome> {
-    match start.format {
+pub fn decode(input: &mut Input, start: &Start, output: &mut dyn Write) -> io::Result<DecodeOutcome> {
+    let Start { format, rules, .. } = *start;
+    match format {
         Some(FileFormat::Lzw) => return decode_lzw(input, output),
         Some(FileFormat::Zip) => return decode_zip(input, output),
         None => return copy(input, output).map(|()| DecodeOutcome::Clean),
         Some(_) => {}
     }
     let mut options = DecompressOptions::default();
-    (options.format, options.threads, options.stops_at_other_data) = (start.format, rules.threads, true);
+    (options.format, options.threads, options.stops_at_other_data) = (format, rules.threads, true);
     files::decompress(input, &mut *output, &options)?;
     match next_format(input)? {
         (_, []) => Ok(DecodeOutcome::Clean),
@@ -174,8 +170,8 @@ fn peek_zip_method(input: &mut Input) -> io::Result<&'static str> {
     Err(truncated())
 }
 
-/// Decodes a ZIP archive's first entry. The outcome is clean, so that the archive may be removed, only if it holds nothing
-/// but that entry.
+/// Decodes a ZIP archive's first entry. The outcome is clean, so that the archive may be removed, only if it holds
+/// nothing but that entry.
 fn decode_zip(input: &mut Input, output: &mut dyn Write) -> io::Result<DecodeOutcome> {
     let mut zip = ZipStreamReader::new(input);
     zip.next_entry().map_err(reworded)?;

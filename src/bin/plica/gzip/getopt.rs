@@ -39,7 +39,8 @@ pub fn normalise(command: &Command, words: Vec<OsString>, stops_at_operand: bool
                         normal.push(os_string(&[b'-', *letter]));
                         after
                     } else {
-                        // This is no option. The word is kept whole for the parser to refuse, or `-k-` would become `-k --`.
+                        // This is no option. The word is kept whole for the parser to refuse, or `-k-` would become `-k
+                        // --`.
                         normal.push(word.clone());
                         &[]
                     };

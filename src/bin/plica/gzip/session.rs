@@ -11,8 +11,8 @@ use super::log::Log;
 use super::settings::Settings;
 use crate::ui::messages::shown;
 
-/// One invocation of gzip: all that lasts from one file to the next. `operands.rs`, `convert.rs` and `replace.rs` give it
-/// its methods.
+/// One invocation of gzip: all that lasts from one file to the next. `operands.rs`, `convert.rs` and `replace.rs` give
+/// it its methods.
 pub struct Session<'a> {
     pub settings: &'a Settings,
     pub log: Log,

@@ -42,8 +42,8 @@ pub enum Named {
     OtherArchive(&'static str),
 }
 
-/// Extensions, separated by spaces, and their formats. The first match counts. [`Package`] knows more names for ZIP, such
-/// as `.epub`. `.z` is left out because gzip and zlib both use it.
+/// Extensions, separated by spaces, and their formats. The first match counts. [`Package`] knows more names for ZIP,
+/// such as `.epub`. `.z` is left out because gzip and zlib both use it.
 const EXTENSIONS: [(&str, Named); 19] = [
     ("zip aar apk ipa whl egg pyz nupkg vsix xpi cbz docx xlsx pptx", Named::Archive(ArchiveFormat::Zip)),
     ("tar", Named::Archive(ArchiveFormat::Tar)),

@@ -1,7 +1,7 @@
 //! The standard streams.
 //!
-//! If one was closed when the process started, Rust's own handles read nothing from it and discard what is written to it,
-//! without an error. So all data goes through these functions, which fail instead.
+//! If one was closed when the process started, Rust's own handles read nothing from it and discard what is written to
+//! it, without an error. So all data goes through these functions, which fail instead.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};

@@ -35,7 +35,8 @@ pub fn without_file_marks(value: &[u8]) -> &[u8] {
     value.strip_suffix(b"\r").unwrap_or(value)
 }
 
-/// Whether there is a person to ask. The answer is read from the terminal itself, since standard input may be the archive.
+/// Whether there is a person to ask. The answer is read from the terminal itself, since standard input may be the
+/// archive.
 pub fn can_ask() -> bool {
     let has_terminal = !cfg!(unix) || File::open("/dev/tty").is_ok();
     (io::stdin().is_terminal() || io::stderr().is_terminal()) && has_terminal

@@ -23,8 +23,8 @@ pub fn watch<T>(data_on_terminal: bool, meters: &[&Meter], work: impl FnOnce() -
     watch_with_sizes(data_on_terminal, meters, iter::empty(), work)
 }
 
-/// Like [`watch`], for meters that do not know their total. The sum of `sizes` stands in for it. They are taken only once
-/// the bar is shown, so quick work does not pay for finding them.
+/// Like [`watch`], for meters that do not know their total. The sum of `sizes` stands in for it. They are taken only
+/// once the bar is shown, so quick work does not pay for finding them.
 pub fn watch_with_sizes<T>(
     data_on_terminal: bool,
     meters: &[&Meter],

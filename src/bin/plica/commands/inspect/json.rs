@@ -95,6 +95,7 @@ impl Printer for Document<'_> {
             Event::BlockStart(block) => {
                 self.start_element(IN_BLOCKS)?;
                 self.closers.push("}");
+                // The object is left open, since its codes, tokens and costs come in later events.
                 let object = serde_json::to_string(&objects::block(block))?;
                 self.output.write_all(object.trim_end_matches('}').as_bytes())?;
             }

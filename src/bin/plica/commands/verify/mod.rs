@@ -73,8 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 impl Arguments {
     /// Checks one file and prints the verdict. It fails only if standard output does.
     fn verify_and_tell(&self, path: &Path) -> io::Result<()> {
-        let (label, mut faults) = (input::label(path), Faults { is_json: self.json, ..Faults::default() });
-        let mut verdict = self.check(path, &mut faults);
+        let (label, (mut verdict, mut faults)) = (input::label(path), self.check(path));
         let assessment = self
             .compare_with_recovery(path, &mut verdict, &mut faults)
             .inspect_err(|error| say(format_args!("{error:#}; the recovery file was not used")))
@@ -109,21 +108,21 @@ impl Arguments {
         self.json && io::stdout().is_terminal()
     }
 
-    /// Checks a file by the rules of its own format, and adds what is wrong to `faults`.
-    fn check(&self, path: &Path, faults: &mut Faults) -> Verdict {
-        let opened =
-            input::open_compressed(path).map_err(|error| faults.push(ErrorObject::unreadable(&error)));
-        let Ok(input) = opened else { return Verdict::default() };
-        let (shared, label) = (Arc::new(Mutex::new(std::mem::take(faults))), input::label(path));
+    /// Checks a file by the rules of its own format.
+    fn check(&self, path: &Path) -> (Verdict, Faults) {
+        let faults_of = |held| Faults { is_json: self.json, held, ..Faults::default() };
+        let input = match input::open_compressed(path) {
+            Ok(input) => input,
+            Err(error) => return (Verdict::default(), faults_of(vec![ErrorObject::unreadable(&error)])),
+        };
+        let (shared, label) = (Arc::new(Mutex::new(faults_of(Vec::new()))), input::label(path));
         let mut options = VerifyOptions::default();
         (options.name_encoding, options.threads) = (self.zip.names.encoding, self.threads.count());
         options.reference_timeout = self.reference.then(|| Duration::from_secs(self.timeout.into()));
         let (found, own_label, mut password_error) = (Arc::clone(&shared), label.clone(), None);
         options.on_problem = Some(ProblemHandler::new(move |problem| {
-            found
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .push(ErrorObject::of_problem(&problem, &own_label));
+            let fault = ErrorObject::of_problem(&problem, &own_label);
+            found.lock().unwrap_or_else(PoisonError::into_inner).push(fault);
         }));
         let verdict = progress::watch(self.hides_bar(), &[&options.meter, &input.meter()], || {
             files::verify_file(input, &options, |zip| {
@@ -132,12 +131,11 @@ impl Arguments {
                 if password_error.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
             })
         });
-        *faults = std::mem::take(&mut shared.lock().unwrap_or_else(PoisonError::into_inner));
-        // That error has ended the check, so it is the only fault. It keeps its own words, which may be about another file.
-        if let Some(error) = password_error {
-            faults.held = vec![ErrorObject::unreadable(&error)];
+        match password_error {
+            // It has ended the check, so it is the only fault. It keeps its own words, which may name another file.
+            Some(error) => (verdict, faults_of(vec![ErrorObject::unreadable(&error)])),
+            None => (verdict, std::mem::take(&mut shared.lock().unwrap_or_else(PoisonError::into_inner))),
         }
-        verdict
     }
 
     /// Compares a checked file with its recovery file. Returns `None` if it has none.
