@@ -37,12 +37,20 @@ impl<'a> BitSource<'a> {
     }
 
     /// Reads enough for the next item. Returns the input from the byte that holds the next bit.
-    #[inline]
+    #[inline(always)]
     pub fn look_ahead(&mut self) -> io::Result<&[u8]> {
+        if self.input.bytes.len() < self.used_bits / 8 + AHEAD_BYTES {
+            self.refill()?;
+        }
+        Ok(&self.input.bytes[self.used_bits / 8..])
+    }
+
+    #[cold]
+    fn refill(&mut self) -> io::Result<()> {
         let offset_bits = self.offset_bits();
         self.input.at(offset_bits / 8, AHEAD_BYTES)?;
         self.used_bits = (offset_bits - self.base_bits()) as usize;
-        Ok(&self.input.bytes[self.used_bits / 8..])
+        Ok(())
     }
 
     #[inline]

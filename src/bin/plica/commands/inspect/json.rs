@@ -18,7 +18,6 @@ const IN_MEMBERS: usize = 1;
 const IN_MEMBER: usize = 2;
 const IN_BLOCKS: usize = 3;
 const IN_BLOCK: usize = 4;
-const IN_TOKENS: usize = 5;
 
 /// The printer for `--json`.
 pub struct Document<'a> {
@@ -44,7 +43,7 @@ impl<'a> Document<'a> {
     }
 
     fn write_field(&mut self, before: &str, key: &str, value: impl Serialize) -> io::Result<()> {
-        write!(self.output, "{before}\"{key}\":")?;
+        [before, "\"", key, "\":"].iter().try_for_each(|text| self.output.write_all(text.as_bytes()))?;
         json::write(self.output, &value)
     }
 
@@ -72,17 +71,22 @@ impl<'a> Document<'a> {
     /// Starts a line for the next element of the array at `depth`.
     fn start_element(&mut self, depth: usize) -> io::Result<()> {
         self.close_to(depth)?;
-        self.output.write_all(if std::mem::take(&mut self.is_empty) { b"\n" } else { b",\n" })
+        self.output.write_all(separator(&mut self.is_empty))
     }
+}
+
+/// The text before the next element of an array, which is then no longer empty.
+fn separator(is_empty: &mut bool) -> &'static [u8] {
+    if std::mem::take(is_empty) { b"\n" } else { b",\n" }
 }
 
 impl Printer for Document<'_> {
     fn show(&mut self, event: Event<'_>) -> io::Result<()> {
         match event {
-            Event::Token(token) if self.extras.tokens => {
+            Event::Token(token) => {
                 self.open_tokens()?;
-                self.start_element(IN_TOKENS)?;
                 self.line.clear();
+                self.line.extend_from_slice(separator(&mut self.is_empty));
                 serde_json::to_writer(&mut self.line, &objects::token(token))?;
                 self.output.write_all(&self.line)?;
             }

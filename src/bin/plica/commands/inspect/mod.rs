@@ -82,7 +82,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut page = page_file.transpose()?.map(|output| (output, Page::new(arguments.window.clone())));
     let mut stream = InspectedStream::open(input, &arguments.file, &arguments.stream)?;
 
-    let mut show_page = |event: Event<'_>| page.iter_mut().for_each(|(_, page)| page.see(event));
+    let mut show_page = |event: Event<'_>| {
+        if let Some((_, page)) = &mut page {
+            page.see(event);
+        }
+    };
     let summary = if prints {
         stdio::print(|output| print(output, &mut stream, arguments, show_page)).context("standard output")?
     } else {
@@ -116,6 +120,9 @@ fn print(
     };
     let result = stream.walk(true, |event| {
         show_page(event);
+        if !extras.tokens && matches!(event, Event::Token(_)) {
+            return Ok(());
+        }
         printer.show(event).map_err(|error| write_error.insert(error).kind().into())
     });
     write_error.map_or_else(|| printer.finish(result.as_ref().ok()), Err)?;

@@ -155,18 +155,15 @@ struct TokenObject {
     offset_bits: u64,
     size_bits: u32,
     position_bytes: u64,
-    #[serde(flatten)]
-    kind: TokenFields,
-}
-
-/// The `type` of a token, and the fields that depend on it.
-#[derive(Serialize)]
-#[serde(tag = "type", rename_all = "lowercase")]
-enum TokenFields {
-    Literal { byte: u8 },
-    Match { length: FieldObject, distance: FieldObject },
-    Stored { data_hex: String },
-    End,
+    r#type: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    byte: Option<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    length: Option<FieldObject>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    distance: Option<FieldObject>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    data_hex: Option<String>,
 }
 
 /// The length or the distance of a match, and how it is coded.
@@ -187,15 +184,15 @@ pub fn token(Token { kind, offset_bits, size_bits, position_bytes, bytes, .. }: 
         extra,
         extra_bits,
     };
-    let kind = match kind {
-        TokenKind::Literal => TokenFields::Literal { byte: bytes[0] },
-        TokenKind::Match { length, distance, .. } => {
-            TokenFields::Match { length: field(length), distance: field(distance) }
-        }
-        TokenKind::Stored => TokenFields::Stored { data_hex: hex(bytes) },
-        _ => TokenFields::End,
+    let (r#type, length, distance) = match kind {
+        TokenKind::Literal => ("literal", None, None),
+        TokenKind::Match { length, distance, .. } => ("match", Some(field(length)), Some(field(distance))),
+        TokenKind::Stored => ("stored", None, None),
+        _ => ("end", None, None),
     };
-    TokenObject { offset_bits, size_bits, position_bytes, kind }
+    let byte = (kind == TokenKind::Literal).then(|| bytes[0]);
+    let data_hex = (kind == TokenKind::Stored).then(|| hex(bytes));
+    TokenObject { offset_bits, size_bits, position_bytes, r#type, byte, length, distance, data_hex }
 }
 
 /// The checksum and size that a member's data should have, and those that it has.

@@ -13,6 +13,7 @@ pub struct Extras {
 
 /// An output format. It prints each event as it comes, so its memory does not grow with the stream.
 pub trait Printer {
+    /// Prints one event. It is given tokens only if they are wanted.
     fn show(&mut self, event: Event<'_>) -> io::Result<()>;
 
     /// Ends the output. There is no summary if the input could not be read.

@@ -79,7 +79,7 @@ impl<'a> Table<'a> {
 impl Printer for Table<'_> {
     fn show(&mut self, event: Event<'_>) -> io::Result<()> {
         match event {
-            Event::Token(token) if self.extras.tokens => write_token(self.output, &token),
+            Event::Token(token) => write_token(self.output, &token),
             Event::Member { offset_bits, size_bits, header, .. } => {
                 self.output.write_all(mem::take(&mut self.title).as_bytes())?;
                 describe_header(header)
