@@ -23,7 +23,7 @@
 //! ```
 //!
 //! Bit `n` of the input is bit `n % 8` of byte `n / 8`, where bit 0 is the least significant. A *position* counts
-//! bytes of the decompressed data, across all members. The verdict is that of the decompressor, whose careful loop
+//! bytes of the decompressed data, across all members. The verdict is that of the decompressor, whose plain decoder
 //! does the decoding. Memory use is under 2 MiB for any input.
 
 // | File | Job |
