@@ -5,7 +5,8 @@
 //! code without lookup tables for tokens. It can decode any stream by itself, and it alone reports errors. Where
 //! there is room at both ends, it lets the kernels in `fast/` run ahead, and goes on from where they stop.
 //!
-//! To learn the decoder, read the first five files in order. None of them needs `fast/`.
+//! To learn the decoder, read the first five files in order, and `huffman/decoder.rs` for how one code is read. Skip
+//! the lines that mention `kernels`. Take `FastSink` to mean any output, and `dispatch!(|cpu| x)` to mean `x`.
 //!
 //! | File | Job |
 //! |---|---|

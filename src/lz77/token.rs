@@ -49,7 +49,8 @@ impl Token {
         (self.0 as u16 >> 5) as usize % Self::VALUES
     }
 
-    /// The distance symbol plus a multiple of 32: an index that needs no masking.
+    /// The distance symbol, below three bits of the value. Tables that it indexes repeat their 32 items eight times, so
+    /// that those bits need not be masked off.
     #[inline(always)]
     pub fn low_byte(self) -> usize {
         usize::from(self.0 as u8)
@@ -69,7 +70,7 @@ impl Token {
 }
 
 /// A candidate match: a length and a distance. A longer match compares as greater, and so does a nearer one of the
-/// same length.
+/// same length. For that it is held as `(length << 16) - distance`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Match(i32);
 

@@ -20,8 +20,8 @@ const STEP_BYTES: usize = 2;
 
 /// A part of a stream, decoded into steps whose matches are not yet copied. It cannot hold Deflate64.
 ///
-/// A whole window of output must come before it. No distance can then be too far, so every defect is found while
-/// recording.
+/// A whole window of output must come before it, which `can_record` in `wrapper/reader.rs` sees to. No distance can
+/// then be too far, so every defect is found while recording.
 #[derive(Default)]
 pub struct Recording {
     steps: Vec<Step>,

@@ -8,9 +8,11 @@
 //!
 //! 1. Write a file here with a function `start`. `bzip2.rs` is the shortest model. Any `io::Error` that the
 //!    decoder gives is reported as damage. One that needs much memory claims it first, as in `lzma.rs`.
-//! 2. Declare the file below, and add its row to `row`.
+//! 2. Declare the file below, and add its row to `row`. If it uses another crate or claims memory, it belongs to the
+//!    feature `zip-methods`: add the crate there in `Cargo.toml`, and copy bzip2's `cfg` and `optional!`.
+//! 3. If the method gives flag bits a meaning, add them to `telling_flags` in `member.rs`.
 //!
-//! No other code needs a change. `spec/zip.md` lists the methods, and `samples` in `tests/zip/mutation.rs`
+//! `spec/zip.md` and the README list the methods. `tests/zip/methods.rs` and `samples` in `tests/zip/mutation.rs`
 //! should get one of each. Only stored and DEFLATE are ever written.
 //!
 //! | Here | Job |
@@ -56,19 +58,20 @@ macro_rules! optional {
     }};
 }
 
-/// The table of methods, by their numbers (4.4.5).
+/// The table of methods, by their numbers (APPNOTE 4.4.5).
 fn row(method: ZipMethod) -> Option<MethodRow> {
-    let little = |_| 0;
-    let (name, shape, start, history_bytes): (_, _, Option<Start>, fn(u64) -> u64) = match method.0 {
+    // Most decoders need so little memory that they do not claim it.
+    let no_claim = |_| 0;
+    let (name, shape, start, claim_bytes): (_, _, Option<Start>, fn(u64) -> u64) = match method.0 {
         // These three have no `start`, since `read/unpack.rs` decodes them without a copy.
-        0 => ("stored", Transparent, None, little),
-        8 => ("deflate", Transparent, None, little),
-        9 => ("deflate64", Transparent, None, little),
+        0 => ("stored", Transparent, None, no_claim),
+        8 => ("deflate", Transparent, None, no_claim),
+        9 => ("deflate64", Transparent, None, no_claim),
 
-        1 => ("shrink", Undelimited, Some(shrink::start), little),
-        2..=5 => ("reduce", Undelimited, Some(reduce::start), little),
-        6 => ("implode", Undelimited, Some(implode::start), little),
-        12 => ("bzip2", Delimited, optional!(bzip2::start), little),
+        1 => ("shrink", Undelimited, Some(shrink::start), no_claim),
+        2..=5 => ("reduce", Undelimited, Some(reduce::start), no_claim),
+        6 => ("implode", Undelimited, Some(implode::start), no_claim),
+        12 => ("bzip2", Delimited, optional!(bzip2::start), no_claim),
         14 => ("lzma", Undelimited, optional!(lzma::start_lzma), |size_bytes| size_bytes),
         20 | 93 => ("zstd", Transparent, optional!(zstd::start), useful_window_bytes),
         // The dictionary of xz doubles as it fills.
@@ -76,13 +79,13 @@ fn row(method: ZipMethod) -> Option<MethodRow> {
         98 => ("ppmd", Undelimited, optional!(ppmd::start), useful_model_bytes),
 
         // These are known only by name.
-        94 => ("mp3", Undelimited, None, little),
-        96 => ("jpeg", Undelimited, None, little),
-        97 => ("wavpack", Undelimited, None, little),
-        99 => ("aes", Undelimited, None, little),
+        94 => ("mp3", Undelimited, None, no_claim),
+        96 => ("jpeg", Undelimited, None, no_claim),
+        97 => ("wavpack", Undelimited, None, no_claim),
+        99 => ("aes", Undelimited, None, no_claim),
         _ => return None,
     };
-    Some(MethodRow { name, shape, start, history_bytes })
+    Some(MethodRow { name, shape, start, claim_bytes })
 }
 
 /// All that Plica knows of one method.
@@ -94,7 +97,7 @@ struct MethodRow {
     start: Option<Start>,
     /// The most that the decoder claims from the memory budget, for contents of a given size. One that never
     /// needs more than a few megabytes claims nothing.
-    history_bytes: fn(u64) -> u64,
+    claim_bytes: fn(u64) -> u64,
 }
 
 /// What a method's data shows by itself. Salvaging and measuring depend on this where headers are wrong.
@@ -138,7 +141,7 @@ impl fmt::Display for ZipMethod {
 impl ZipMember {
     /// The most that its decoder can claim for a dictionary, window or model, whatever its data asks for.
     pub(crate) fn max_history_bytes(&self) -> u64 {
-        let useful_bytes = row(self.method).map_or(0, |row| (row.history_bytes)(self.entry.size_bytes));
+        let useful_bytes = row(self.method).map_or(0, |row| (row.claim_bytes)(self.entry.size_bytes));
         useful_bytes.min(MAX_HISTORY_BYTES.into())
     }
 }
