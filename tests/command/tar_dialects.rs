@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use plica_kit::gzip::fast_gzip;
+use plica_kit::gzip::{bgzf, fast_gzip};
 use plica_kit::inputs::prose;
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{END, Header, padded, pax, regular, symlink, tar, typed};
@@ -265,5 +265,21 @@ fn an_irregular_end_is_a_notice_and_fails_verification_unless_it_is_padding() {
         assert_eq!(scratch.read("out/f"), b"x");
         scratch.plica("list a").ends(0, notice);
         scratch.plica("verify a").ends(status, if status == 1 { notice } else { "" });
+    }
+}
+
+#[test]
+fn bgzf_that_is_cut_between_entries_is_cut_short() {
+    let (scratch, block) = (Scratch::new(), bgzf(&regular("f", "x")));
+    let block = block.strip_suffix(&bgzf(b"")[..]).unwrap();
+    for block_count in [1, 2] {
+        scratch.write("a", block.repeat(block_count));
+        for command in ["extract a", "extract a --salvage", "extract - < a"] {
+            scratch.shell(&format!("rm -f f; plica {command}")).fails("cut short");
+            assert_eq!(scratch.read("f"), b"x");
+        }
+        for command in ["extract a --stdout", "list a", "list - < a", "verify a"] {
+            scratch.shell(&format!("plica {command}")).fails("cut short");
+        }
     }
 }

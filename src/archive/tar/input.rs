@@ -12,6 +12,7 @@ use crate::parallel::decoder::ParallelDecoder;
 use crate::parallel::decoder::buffers::ByteBuffer;
 use crate::stream::retry::{read_fully, read_some};
 use crate::wrapper::Padding;
+use crate::wrapper::bgzf::stated_member_bytes;
 use crate::wrapper::gzip::MAGIC;
 use crate::{ErrorKind, Format};
 
@@ -55,6 +56,7 @@ pub struct TarInput<R> {
     supply: Supply<R>,
     offset: u64,
     ending: Option<InputEnd>,
+    begins_as_bgzf: bool,
 }
 
 impl<R: Read> TarInput<R> {
@@ -65,6 +67,7 @@ impl<R: Read> TarInput<R> {
         // A name may begin as gzip does.
         let is_header = bytes.first_chunk().is_some_and(|block| TarHeader(block).is_sound());
         let is_gzip = bytes.starts_with(&MAGIC) && !is_header;
+        let begins_as_bgzf = stated_member_bytes(&bytes).is_some();
         let supply = if is_gzip && is_salvaging {
             Supply::DamagedGzip(Box::new(Salvager::new(Cursor::new(bytes).chain(reader))))
         } else if is_gzip {
@@ -77,7 +80,7 @@ impl<R: Read> TarInput<R> {
             let buffer = ByteBuffer { bytes, start: 0, end };
             Supply::Plain(PlainInput { reader, buffer, skip, has_just_skipped: false })
         };
-        Ok(Self { supply, offset: 0, ending: None })
+        Ok(Self { supply, offset: 0, ending: None, begins_as_bgzf })
     }
 
     /// The next bytes, which stay unconsumed; none at the end. After an error, each call gives that error again.
@@ -188,14 +191,14 @@ impl<R> TarInput<R> {
     }
 
     /// Whether gzip shows, at the end, that this is all there was. Only a single member does: a series can be cut
-    /// between two.
+    /// between two. BGZF is always a series, unless it is empty.
     pub fn is_known_whole(&self) -> bool {
         let member_count = match &self.supply {
             Supply::Plain(_) => 0,
             Supply::Gzip(stream) => stream.checked_members,
             Supply::DamagedGzip(salvager) => salvager.member_count,
         };
-        member_count == 1 && !self.has_trailing_data()
+        member_count == 1 && !(self.begins_as_bgzf && self.offset > 0) && !self.has_trailing_data()
     }
 
     pub fn is_at_gap(&self) -> bool {
