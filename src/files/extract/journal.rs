@@ -127,8 +127,10 @@ impl Journal {
         self.withdraw_from(kept_count, cursor, report);
         let mut entry_count = 0;
         for number in self.settled_count..kept_count {
-            if self.footprints[number].replacement.take().is_some() {
-                self.fail(number, Cause::NotReplaced, report);
+            if let Some(replacement) = self.footprints[number].replacement.take() {
+                let cause =
+                    replacement.temporary.discard().err().map_or(Cause::NotReplaced, Cause::NotRemoved);
+                self.fail(number, cause, report);
             } else if let Footprint { is_done: true, size_bytes, .. } = self.footprints[number] {
                 report.count(size_bytes);
                 entry_count += 1;
