@@ -8,13 +8,13 @@ use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::sync::mpsc;
 
-use plica::archive::TarReader;
+use plica::archive::{TarReader, ZipArchive};
 use plica::files::{self, ExtractOptions, ProblemHandler};
 use plica_kit::gzip::fast_gzip;
 use plica_kit::inputs::{LARGE_BYTES, noise, prose};
 use plica_kit::scratch::Scratch;
 use plica_kit::tar::{PACKERS, pax, regular, tar};
-use plica_kit::zip::{deflated, file, folder, link, named, zip};
+use plica_kit::zip::{Layout, Member, deflated, file, folder, link, named, zip};
 
 #[test]
 fn a_closed_standard_stream_is_an_error_where_it_is_needed() {
@@ -201,6 +201,42 @@ fn a_handler_gets_the_problems_that_a_report_would_hold() {
     let report = verify(&options);
     assert_eq!((report.problems.len(), report.handled_problem_count, held.len()), (0, 2, 2));
     assert_eq!(Vec::from_iter(handled.try_iter()), held);
+}
+
+#[test]
+fn zip_failures_are_handed_over_before_the_end_and_in_one_order() {
+    const COUNT: usize = 70_000;
+    let failing: [fn(usize) -> Member; 3] = [
+        |number| file(format!("../{number}"), ""),
+        |number| Member { central_name: Some(format!("name {number}").into()), ..file("quite another", "") },
+        |number| Member { crc32: 1, ..file(number.to_string(), "") },
+    ];
+    let mut members: Vec<_> = (0..COUNT).map(|number| failing[(number % 50).min(2)](number)).collect();
+    members.push(file("last", "x"));
+    let bytes = Layout { is_zip64: true, ..Layout::default() }.zip(&members);
+    let (scratch, archive) = (Scratch::new(), ZipArchive::new(bytes).unwrap());
+    let told = |job: &str, threads: usize| {
+        let (mut options, (sender, told)) = (ExtractOptions::default(), mpsc::channel());
+        let meter = options.meter.clone();
+        options.threads = threads.try_into().unwrap();
+        options.on_problem = Some(ProblemHandler::new(move |problem| {
+            sender.send((problem.name, meter.done_bytes())).unwrap()
+        }));
+        let report = match job {
+            "extract" => {
+                files::extract(&archive, scratch.path(threads.to_string()), &options, |_| true).unwrap()
+            }
+            "write" => files::extract_to_writer(&archive, Vec::new(), &options, |_| true).unwrap(),
+            _ => files::verify(&archive, &options),
+        };
+        let (names, done_bytes): (Vec<_>, Vec<_>) = told.try_iter().unzip();
+        assert_eq!(report.handled_problem_count, names.len() as u64);
+        assert!(names.len() > COUNT * 9 / 10 && done_bytes[COUNT * 9 / 10] == 0, "{job}");
+        names
+    };
+    for job in ["extract", "write", "verify"] {
+        assert!(told(job, 1) == told(job, 3), "{job}");
+    }
 }
 
 #[test]

@@ -14,14 +14,13 @@ use super::used_names::{NameUse, UsedNames};
 use crate::archive::source::Contents;
 use crate::archive::{Entry, EntryKind, Notice};
 use crate::files::extract::destination::{SafePath, has_drive_letter};
+use crate::files::report::PROBLEM_BATCH;
 use crate::files::system::{mode_of, owner_of};
 use crate::files::{Cause, OutputFile, Problem, Report, Walk};
 
 const DESCRIPTOR_LINK: &str = "a link to a pipe or other open file, which would be stored without its data; \
     save the data to a file and name that";
 const ODD_MIMETYPE: &str = "in this kind of package it must be a regular file of at most 64 MiB";
-/// Problems go to a handler so many at a time, in the order of their names.
-const PROBLEM_BATCH: usize = 1000;
 
 /// The source of a new archive's entries: the trees, and the rules for what is taken from them.
 pub(super) struct Gatherer<'a> {

@@ -10,7 +10,7 @@ use super::entry::Originals;
 use crate::archive::{Entry, EntryKind};
 use crate::files::output::Temporary;
 use crate::files::system::Stamp;
-use crate::files::{Cause, Report};
+use crate::files::{Cause, Problem, ProblemHandler, Report};
 
 /// What each entry so far has left on disk, in archive order. An entry that left nothing is not in it.
 #[derive(Default)]
@@ -168,18 +168,17 @@ impl Journal {
         entry_count
     }
 
-    pub fn finish_folders(&self, cursor: &mut Cursor, report: &mut Report) {
+    pub fn finish_folders(&self, cursor: &mut Cursor, report: &mut Report, handler: Option<&ProblemHandler>) {
         let mut finished = HashSet::new();
         let last_entries = self.folders.iter().rev().filter(|folder| {
             let footprint = &self.footprints[folder.footprint];
             footprint.is_done && !footprint.is_removed && finished.insert(folder.path.as_bytes())
         });
-        report
-            .problems
-            .extend(cursor.finish_folders(last_entries.map(|folder| (&folder.path, &folder.entry))));
+        let folders = last_entries.map(|folder| (&folder.path, &folder.entry));
+        cursor.finish_folders(folders, |problem| report.pass_on(problem, handler));
         for folder in self.folders.iter().rev().filter(|folder| !finished.contains(folder.path.as_bytes())) {
             if let Some(Err(cause)) = folder.old_mode.map(|mode| cursor.close_folder(&folder.path, mode)) {
-                report.add_problem(Some(folder.entry.name.clone()), cause);
+                report.pass_on(Problem::new(Some(folder.entry.name.clone()), cause), handler);
             }
         }
     }

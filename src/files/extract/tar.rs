@@ -138,7 +138,7 @@ impl<'a, R: Read> Pass<'a, R> {
         }
         journal.settle(self.reader.checked_bytes(), &cursor, &mut self.report);
         self.judge_unchecked(&mut journal, &mut cursor);
-        journal.finish_folders(&mut cursor, &mut self.report);
+        journal.finish_folders(&mut cursor, &mut self.report, self.options.on_problem.as_ref());
         self.report
     }
 

@@ -21,6 +21,9 @@ pub use self::meter::Meter;
 use crate::archive::{Notice, printable};
 use crate::parallel::panics::lock;
 
+/// How many problems are worth holding back from a handler, so that they can be put in order.
+pub(super) const PROBLEM_BATCH: usize = 1000;
+
 /// The outcome of creating, extracting or verifying an archive.
 #[derive(Debug, Default)]
 #[non_exhaustive]
@@ -58,6 +61,14 @@ impl Report {
         self.problems.push(Problem::new(name, cause));
     }
 
+    /// Adds a problem, and hands all over once they make a batch.
+    pub(crate) fn pass_on(&mut self, problem: Problem, handler: Option<&ProblemHandler>) {
+        self.problems.push(problem);
+        if self.problems.len() >= PROBLEM_BATCH {
+            self.hand_over(handler);
+        }
+    }
+
     /// Passes the problems so far on, if there is a handler.
     pub(crate) fn hand_over(&mut self, handler: Option<&ProblemHandler>) {
         if let Some(handler) = handler {
@@ -82,7 +93,8 @@ impl Report {
 
 /// A function that takes problems as they come, so that millions of them need no memory. [`Report::problems`] then stays empty.
 ///
-/// It is called on the thread that started the work. Clones share the function.
+/// It is called on the thread that started the work, in an order that does not depend on threads. With a thousand
+/// problems or more, that may be another order than a report has. Clones share the function.
 ///
 /// ```
 /// use plica::files::{ExtractOptions, ProblemHandler};

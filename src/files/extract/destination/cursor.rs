@@ -183,7 +183,8 @@ impl<'a> Cursor<'a> {
     pub fn finish_folders<'e>(
         &mut self,
         folders: impl Iterator<Item = (&'e SafePath, &'e Entry)>,
-    ) -> Vec<Problem> {
+        on_problem: impl FnMut(Problem),
+    ) {
         let destination = self.destination;
         let is_overwriting = destination.existing == Existing::Overwrite;
         let mut folders: Vec<_> = folders
@@ -204,7 +205,7 @@ impl<'a> Cursor<'a> {
         let problem = |(path, entry): (_, &'e Entry)| {
             finish(path, entry).err().map(|cause| Problem::new(Some(entry.name.clone()), cause))
         };
-        folders.into_iter().filter_map(problem).collect()
+        folders.into_iter().filter_map(problem).for_each(on_problem);
     }
 
     /// Gives an older folder back the mode that `put_folder` found.

@@ -33,7 +33,7 @@ pub fn check_local_header(
 ) -> Result<Option<SystemTime>, Cause> {
     let facts = decoder.local_facts(member)?;
     if let Some(error) = facts.name_doubt {
-        tally.doubts.insert(index, error);
+        tally.doubts.push((index, error.into()));
     }
     Ok(facts.modified)
 }

@@ -1,9 +1,12 @@
 //! What became of each ZIP entry, gathered on any thread in any order.
 
 use std::collections::HashMap;
+use std::mem::take;
 
-use crate::archive::{Error, Notice, ReadAt, ZipArchive};
+use super::pass::ZipPass;
+use crate::archive::{Error, Notice, ReadAt};
 use crate::files::extract::destination::Outcome;
+use crate::files::report::PROBLEM_BATCH;
 use crate::files::{Cause, Problem, Report};
 
 /// The results of one thread, or of all. Entries are known by their index in the archive.
@@ -12,16 +15,27 @@ pub(super) struct Tally {
     done: Vec<usize>,
     failed: Vec<(usize, Cause)>,
     /// Why an entry's name is in doubt. It is a problem, but does not keep the entry from being done.
-    pub doubts: HashMap<usize, Error>,
+    pub doubts: Vec<(usize, Cause)>,
     /// Why an entry did not get its mode or time. That entry is done too.
     flaws: Vec<(usize, Cause)>,
     /// The measured sizes of the entries that declare wrong ones.
     pub true_sizes: HashMap<usize, u64>,
-    pub passed_over_count: u64,
-    notices: Vec<Notice>,
+    /// Only the tally that the others are merged into has anything here.
+    pub report: Report,
 }
 
 impl Tally {
+    /// Starts the tally that the others are merged into, with what is wrong with the archive as a whole.
+    pub fn new(pass: &ZipPass<impl ReadAt>) -> Self {
+        let damage =
+            pass.archive.damage().iter().map(|damage| Problem::new(None, Cause::Damage(damage.clone())));
+        let notices = pass.archive.notices().to_vec();
+        Self {
+            report: Report { problems: damage.collect(), notices, ..Report::default() },
+            ..Self::default()
+        }
+    }
+
     pub fn add(&mut self, index: usize, result: Result<Outcome, Cause>) {
         match result {
             Ok(Outcome::Done) => self.done.push(index),
@@ -34,48 +48,49 @@ impl Tally {
         }
     }
 
-    /// Adds a notice once. `merge` drops notices, so this is only for the tally that the others are merged into.
-    pub fn note(&mut self, notice: Option<Notice>) {
-        self.notices.extend(notice.filter(|notice| !self.notices.contains(notice)));
-    }
-
     pub fn merge(&mut self, other: Self) {
         self.done.extend(other.done);
         self.failed.extend(other.failed);
         self.doubts.extend(other.doubts);
         self.true_sizes.extend(other.true_sizes);
-        self.passed_over_count += other.passed_over_count;
         self.flaws.extend(other.flaws);
     }
 
-    pub fn into_report(mut self, archive: &ZipArchive<impl ReadAt>) -> Report {
-        let members = archive.members();
-        self.failed.sort_by_key(|&(index, _)| index);
-        // An entry with sound contents may have a name that is refused.
-        self.done.retain(|index| self.failed.binary_search_by_key(index, |&(index, _)| index).is_err());
-        let problem = |(index, cause): (usize, Cause)| Problem {
-            header_offset: Some(members[index].header_offset()),
-            ..Problem::new(Some(members[index].entry().name.clone()), cause)
-        };
-        let may_salvage_more = self.failed.iter().any(|(index, cause)| {
-            matches!(cause, Cause::Archive(error) if !matches!(error, Error::Io(_)))
-                && archive.may_salvage(&members[*index])
-        });
-        self.failed
-            .extend(self.doubts.into_iter().map(|(index, error)| (index, error.into())).chain(self.flaws));
-        self.failed.sort_by_key(|&(index, _)| index);
-        let size_bytes =
-            |index: &usize| *self.true_sizes.get(index).unwrap_or(&members[*index].entry().size_bytes);
-        self.notices.extend((!self.true_sizes.is_empty()).then_some(Notice::WrongSizes));
-        let damage = archive.damage().iter().map(|damage| Problem::new(None, Cause::Damage(damage.clone())));
-        Report {
-            may_salvage_more,
-            handled_problem_count: 0,
-            entry_count: self.done.len() as u64,
-            content_bytes: self.done.iter().map(size_bytes).sum(),
-            passed_over_count: self.passed_over_count,
-            problems: damage.chain(self.failed.into_iter().map(problem)).collect(),
-            notices: archive.notices().iter().copied().chain(self.notices).collect(),
+    /// Gives the problems to the handler, if there is one and they are many. The order depends on when this is called,
+    /// so that must not depend on threads.
+    pub fn relieve(&mut self, pass: &ZipPass<impl ReadAt>) {
+        let held_count = self.failed.len() + self.doubts.len() + self.flaws.len();
+        if held_count >= PROBLEM_BATCH && pass.options.on_problem.is_some() {
+            self.report_problems(pass);
         }
+    }
+
+    /// Moves the problems to the report, in archive order.
+    fn report_problems(&mut self, pass: &ZipPass<impl ReadAt>) {
+        let (members, mut held) = (pass.archive.members(), take(&mut self.failed));
+        self.report.may_salvage_more = self.report.may_salvage_more
+            || held.iter().any(|(index, cause)| {
+                matches!(cause, Cause::Archive(error) if !matches!(error, Error::Io(_)))
+                    && pass.archive.may_salvage(&members[*index])
+            });
+        held.extend(self.doubts.drain(..).chain(self.flaws.drain(..)));
+        held.sort_by_key(|&(index, _)| index);
+        for (index, cause) in held {
+            let problem = Problem {
+                header_offset: Some(members[index].header_offset()),
+                ..Problem::new(Some(members[index].entry().name.clone()), cause)
+            };
+            self.report.pass_on(problem, pass.options.on_problem.as_ref());
+        }
+    }
+
+    pub fn into_report(mut self, pass: &ZipPass<impl ReadAt>) -> Report {
+        self.report_problems(pass);
+        for index in self.done {
+            let declared_bytes = pass.archive.members()[index].entry().size_bytes;
+            self.report.count(*self.true_sizes.get(&index).unwrap_or(&declared_bytes));
+        }
+        self.report.notices.extend((!self.true_sizes.is_empty()).then_some(Notice::WrongSizes));
+        self.report
     }
 }

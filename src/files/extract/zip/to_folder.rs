@@ -25,14 +25,17 @@ use crate::files::{Cause, Report};
 impl<R: ReadAt> ZipPass<'_, R> {
     pub fn extract(&self, destination: &Path, select: Select) -> io::Result<Report> {
         let (members, options) = (self.archive.members(), self.options);
-        let mut tally = Tally::default();
+        let mut tally = Tally::new(self);
         let items = self.choose(select, &mut tally);
         let mut quota = Quota::default();
         let started = self.start(items.iter().map(|item| corrected(members[item.index].entry(), None)));
         let mut make_all = || items.iter().try_for_each(|item| quota.make(&item.path, item.kind, options));
         let total_bytes = match started.and_then(|total_bytes| make_all().map(|()| total_bytes)) {
             Ok(total_bytes) => total_bytes,
-            Err(cause) => return Ok(Report::refusal(cause)),
+            Err(cause) => {
+                let handled_problem_count = tally.report.handled_problem_count;
+                return Ok(Report { handled_problem_count, ..Report::refusal(cause) });
+            }
         };
         let plan = Order::new(items);
         let destination = Destination::open(destination, options.existing, false)?;
@@ -47,25 +50,33 @@ impl<R: ReadAt> ZipPass<'_, R> {
             postponed: Vec::new(),
             folders: Vec::new(),
         };
-        let mut own = new_worker();
-        plan.folders.iter().for_each(|item| own.put_or_postpone(item));
-        let independent: Vec<_> = plan.independent.iter().collect();
-        let size_bytes = |item: &&PlannedEntry| members[item.index].entry().size_bytes;
-        for other in share_out(&independent, self.threads, size_bytes, new_worker, |worker, item| {
-            worker.put_or_postpone(item);
-        }) {
-            tally.merge(other.tally);
-            own.postponed.extend(other.postponed);
+        let mut own = Worker { tally, ..new_worker() };
+        for item in &plan.folders {
+            own.put_or_postpone(item);
+            own.tally.relieve(self);
         }
         let mut allowance = Allowance::new(total_bytes, options.max_bytes);
-        own.put_postponed(&mut allowance);
+        let size_bytes = |item: &PlannedEntry| members[item.index].entry().size_bytes;
+        share_out(
+            &plan.independent,
+            self.threads,
+            size_bytes,
+            new_worker,
+            Worker::put_or_postpone,
+            |others| {
+                for other in others {
+                    own.tally.merge(other.tally);
+                    own.postponed.extend(other.postponed);
+                }
+                own.put_postponed(&mut allowance);
+                own.tally.relieve(self);
+            },
+        );
         own.put_in_order(&plan.contested, &mut allowance);
 
-        let late_problems =
-            own.cursor.finish_folders(own.folders.iter().map(|(path, entry)| (*path, &**entry)));
-        tally.merge(own.tally);
-        let mut report = tally.into_report(self.archive);
-        report.problems.extend(late_problems);
+        let mut report = own.tally.into_report(self);
+        let folders = own.folders.iter().map(|(path, entry)| (*path, &**entry));
+        own.cursor.finish_folders(folders, |problem| report.pass_on(problem, options.on_problem.as_ref()));
         if has_stopped.load(Ordering::Relaxed) {
             report.add_problem(None, Cause::Stopped);
         }
@@ -79,12 +90,15 @@ impl<R: ReadAt> ZipPass<'_, R> {
         {
             match self.place(&mut decoder, index, tally) {
                 Ok(Some(path)) => {
-                    tally.note(name_notice(member.entry(), self.options.strip_components));
+                    if let Some(notice) = name_notice(member.entry(), self.options.strip_components) {
+                        tally.report.add_notice(notice);
+                    }
                     items.push(PlannedEntry { index, kind: member.entry().kind, path });
                 }
-                Ok(None) => tally.passed_over_count += 1,
+                Ok(None) => tally.report.passed_over_count += 1,
                 Err(cause) => tally.add(index, Err(cause)),
             }
+            tally.relieve(self);
         }
         items
     }
@@ -167,6 +181,7 @@ impl<'a, R: ReadAt> Worker<'a, R> {
                 originals.insert(path, FirstOfName::new(member));
             }
             self.record(item, result);
+            self.tally.relieve(self.pass);
         }
     }
 

@@ -25,12 +25,12 @@ impl<R: ReadAt> ZipPass<'_, R> {
             Ok(total_bytes) => Allowance::new(total_bytes, self.options.max_bytes),
             Err(cause) => return Ok(Report::refusal(cause)),
         };
-        let (mut decoder, mut tally) = (self.decoder(Checks::Contents, 0), Tally::default());
+        let (mut decoder, mut tally) = (self.decoder(Checks::Contents, 0), Tally::new(self));
         for (index, member) in chosen {
             if let Err(cause) = check_local_header(&mut decoder, member, index, &mut tally) {
                 tally.add(index, Err(cause));
             } else if member.entry().kind == EntryKind::Folder {
-                tally.passed_over_count += 1;
+                tally.report.passed_over_count += 1;
             } else {
                 match self.write_member(&mut decoder, member, &mut allowance, output) {
                     Err(Cause::Io(error)) => return Err(error),
@@ -40,8 +40,9 @@ impl<R: ReadAt> ZipPass<'_, R> {
                     }
                 }
             }
+            tally.relieve(self);
         }
-        Ok(tally.into_report(self.archive))
+        Ok(tally.into_report(self))
     }
 
     /// Returns the member's true size, if that had to be measured.

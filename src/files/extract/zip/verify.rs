@@ -18,32 +18,51 @@ impl<R: ReadAt> ZipPass<'_, R> {
             Ok(total_bytes) => total_bytes,
             Err(cause) => return Report::refusal(cause),
         };
-        let indexed: Vec<_> = members.iter().enumerate().collect();
-        let workers = share_out(
-            &indexed,
+        let mut tally = Tally::new(self);
+        tally.report.notices.retain(|notice| *notice == Notice::TimesOutOfRange);
+        tally
+            .report
+            .problems
+            .splice(..0, self.archive.faults().map(|error| Problem::new(None, error.into())));
+        let is_refused = self.check_names(&mut tally);
+        share_out(
+            &Vec::from_iter(members.iter().enumerate()),
             self.threads,
             |(_, member)| member.entry().size_bytes,
             || (self.decoder(Checks::Everything, total_bytes), Tally::default()),
             |(decoder, tally), &(index, member)| {
                 let opened = OpenEntry { entry: member.entry(), contents: (decoder, member), options };
-                tally.add(index, opened.check(&mut ()).map(|_| Outcome::Done));
+                let outcome = if is_refused[index] { Outcome::Skipped } else { Outcome::Done };
+                tally.add(index, opened.check(&mut ()).map(|_| outcome));
+            },
+            |workers| {
+                workers.into_iter().for_each(|(_, other)| tally.merge(other));
+                tally.relieve(self);
             },
         );
-        let (mut tally, mut names, mut duplicates) = (Tally::default(), Names::default(), Vec::new());
-        for (index, member) in indexed {
+        tally.into_report(self)
+    }
+
+    /// Returns, for each member, whether extraction would refuse its name.
+    fn check_names(&self, tally: &mut Tally) -> Vec<bool> {
+        let members = self.archive.members();
+        let (mut is_refused, mut names, mut duplicates) =
+            (vec![false; members.len()], Names::default(), Vec::new());
+        let mut refuse = |index: usize, cause| {
+            is_refused[index] = true;
+            tally.add(index, Err(cause));
+            tally.relieve(self);
+        };
+        for (index, member) in members.iter().enumerate() {
             match names.claim(member.entry(), None) {
                 Ok(()) => {}
                 Err(Cause::Duplicate) => duplicates.push(index),
-                Err(cause) => tally.add(index, Err(cause)),
+                Err(cause) => refuse(index, cause),
             }
         }
         for index in duplicates::differing(&mut self.decoder(Checks::Contents, 0), members, &duplicates) {
-            tally.add(index, Err(Cause::Duplicate));
+            refuse(index, Cause::Duplicate);
         }
-        workers.into_iter().for_each(|(_, other)| tally.merge(other));
-        let mut report = tally.into_report(self.archive);
-        report.notices.retain(|notice| *notice == Notice::TimesOutOfRange);
-        report.problems.splice(..0, self.archive.faults().map(|error| Problem::new(None, error.into())));
-        report
+        is_refused
     }
 }
