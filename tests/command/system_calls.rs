@@ -12,7 +12,7 @@ use plica_kit::tar::{Header, hard_link, regular, symlink, tar, typed};
 use plica_kit::zip::{deflated, file, folder, link, named, zip};
 
 const CALLS: &str = "openat,write,pwrite64,close,ftruncate,fsync,fdatasync,?mkdir,mkdirat,mknodat,symlinkat,linkat,\
-                     ?renameat,renameat2,?unlink,unlinkat,fchmod,utimensat";
+                     ?renameat,renameat2,?unlink,unlinkat,fchown,fchmod,utimensat";
 
 /// The length and CRC-32 of each file, by its path.
 type Tree = BTreeMap<PathBuf, (usize, u32)>;
@@ -50,12 +50,17 @@ fn changing_calls(trace: &str) -> Vec<(&str, usize, &str)> {
     calls.collect()
 }
 
-/// `command` runs on one thread, so that its calls come in one order.
 #[track_caller]
 fn sweep(scratch: &Scratch, command: &str) {
+    sweep_with_status(scratch, command, 0);
+}
+
+/// `command` runs on one thread, so that its calls come in one order. It ends with `status` if no call fails.
+#[track_caller]
+fn sweep_with_status(scratch: &Scratch, command: &str, status: i32) {
     let before: Tree = scratch.contents("start").into_iter().collect();
     let (run, after) = run_traced(scratch, command, &format!("-e trace={CALLS}"));
-    assert_eq!(run.status, Some(0), "{command}: {}", run.stderr);
+    assert_eq!(run.status, Some(status), "{command}: {}", run.stderr);
     let trace = String::from_utf8(scratch.read("trace")).unwrap();
     let calls = changing_calls(&trace);
     assert!(calls.len() >= 2, "{command}: {trace}");
@@ -74,7 +79,7 @@ fn sweep(scratch: &Scratch, command: &str) {
         }
         // An input that is removed lives on in its output.
         assert!(before.keys().all(|path| tree.contains_key(path)) || tree == after, "{context}");
-        if ["fchmod", "utimensat"].contains(&name) {
+        if ["fchown", "fchmod", "utimensat"].contains(&name) {
             assert!(after.iter().all(|(path, contents)| tree.get(path) == Some(contents)), "{context}");
         }
     }
@@ -101,6 +106,8 @@ fn extracting() {
         zip(&[folder("d", 0o750), named("old", deflated(&text)), link("d/link", "x"), file("d/e/new", "1")]);
     scratch.write("start/old", "older");
     for archive in [as_zip, fast_gzip(&as_tar), as_tar] {
+        scratch.write("start/cut", &archive[..archive.iter().rposition(|&byte| byte != 0).unwrap() - 3]);
+        sweep_with_status(&scratch, "extract cut --salvage --overwrite -j 1", 1);
         scratch.write("start/archive", archive);
         sweep(&scratch, "extract archive --overwrite -j 1");
         sweep(&scratch, "extract archive --skip-existing -j 1");
@@ -119,6 +126,7 @@ fn writing_one_file() {
     scratch.write("start/a", &text);
     scratch.write("start/b.gz", fast_gzip(&text));
     scratch.write("start/old", "older");
+    scratch.write("start/pages/plica-create.1", "older");
     scratch.write("start/c", prose(90_000, 2));
     scratch.plica("protect start/c").ok();
     scratch.shell("printf damage | dd of=start/c bs=1 seek=500 conv=notrunc status=none").ok();
@@ -133,11 +141,29 @@ fn writing_one_file() {
         "inspect b.gz --html old --force",
         "inspect b.gz > printed",
         "repair c -j 1",
+        "man pages",
         "gzip a -p 1",
         "gzip -d b.gz --synchronous -p 1",
         "gzip -c a -p 1 > printed",
     ] {
         sweep(&scratch, command);
+    }
+}
+
+#[test]
+fn a_file_system_may_refuse_owners_modes_and_times() {
+    let scratch = Scratch::new();
+    if !can_inject(&scratch) {
+        return;
+    }
+    scratch.write("start/a", "text");
+    scratch.write("start/archive", zip(&[folder("d", 0o770), link("d/link", "x"), file("d/a", "1")]));
+    for error in ["EPERM", "EACCES", "EOPNOTSUPP", "ENOSYS", "EINVAL"] {
+        let calls = if error == "EINVAL" { "fchown" } else { "fchown,fchmod,utimensat" };
+        for command in ["gzip a -p 1", "compress a -j 1", "extract archive -j 1"] {
+            let (run, _) = run_traced(&scratch, command, &format!("-e inject={calls}:error={error}"));
+            assert_eq!((run.status, &*run.stderr), (Some(0), ""), "{command}: {error}");
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use std::os::unix::fs::fchown;
 use std::path::Path;
 
 use crate::archive::Owner;
-use crate::files::system::{mode_of, owner_of, set_mode};
+use crate::files::system::{ignoring, mode_of, owner_of, set_mode, unless_unsupported};
 
 /// Who may use a file: its mode and its owner.
 #[derive(Debug)]
@@ -33,19 +33,26 @@ impl Permissions {
         Self { gives_user: true, ..self }
     }
 
-    /// Sets the group, the mode and perhaps the user of `file`, which must be private so far. It stays so after an
-    /// error.
+    /// Sets the group, the mode and perhaps the user of `file`, which must be private so far. An error in one does not
+    /// keep the others from being set, and lets nobody new in.
     pub fn give_to(&self, file: &File) -> io::Result<()> {
         // The group comes before the mode that lets it in, and the user last, since that gives the file away.
-        let has_group = self.owner.is_none_or(|owner| change_owner(file, None, Some(owner.group_id)));
-        let is_exact = has_group && !self.has_access_list;
-        let result = set_mode(file, if is_exact { self.mode } else { narrowed(self.mode) });
-        if let Some(owner) = self.owner.filter(|_| self.gives_user) {
-            // Only root may. Otherwise the file stays with the user who could read or replace the original.
-            change_owner(file, Some(owner.user_id), None);
-        }
-        result
+        let grouped = self.owner.map_or(Ok(()), |owner| fchown(file, None, Some(owner.group_id)));
+        let is_in = |owner: Owner| {
+            file.metadata().ok().as_ref().and_then(owner_of).is_some_and(|own| own.group_id == owner.group_id)
+        };
+        let is_exact = (grouped.is_ok() || self.owner.is_some_and(is_in)) && !self.has_access_list;
+        let moded = set_mode(file, if is_exact { self.mode } else { narrowed(self.mode) });
+        let user = self.owner.filter(|_| self.gives_user);
+        let given = user.map_or(Ok(()), |owner| fchown(file, Some(owner.user_id), None));
+        unless_refused(grouped).and(moded).and(unless_refused(given))
     }
+}
+
+/// For changing an owner. Only root may give a file away, and a user namespace answers `EINVAL` to an ID that it does
+/// not map. The file then stays with the user who could read or replace the original.
+fn unless_refused(result: io::Result<()>) -> io::Result<()> {
+    unless_unsupported(ignoring(&[io::ErrorKind::InvalidInput], result))
 }
 
 /// A mode in which the group and all others keep only what both may do. That is safe whichever group the file has.
@@ -54,17 +61,9 @@ fn narrowed(mode: u32) -> u32 {
     mode & 0o700 | common << 3 | common
 }
 
-/// Sets the file's user or group, and returns whether it now has it.
-#[cfg(unix)]
-fn change_owner(file: &File, user_id: Option<u32>, group_id: Option<u32>) -> bool {
-    let has_group_already =
-        || file.metadata().is_ok_and(|metadata| owner_of(&metadata).map(|owner| owner.group_id) == group_id);
-    fchown(file, user_id, group_id).is_ok() || has_group_already()
-}
-
 #[cfg(not(unix))]
-fn change_owner(_: &File, _: Option<u32>, _: Option<u32>) -> bool {
-    true
+fn fchown(_: &File, _: Option<u32>, _: Option<u32>) -> io::Result<()> {
+    Ok(())
 }
 
 #[cfg(target_os = "linux")]

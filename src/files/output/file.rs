@@ -198,7 +198,7 @@ impl OutputFile {
     /// keeps its own. `commit` sets the permissions too, but does not tell if that fails.
     ///
     /// # Errors
-    /// The file system fails, other than by having no modes or times. The contents are right all the same, and
+    /// The file system fails, other than by refusing owners, modes or times. The contents are right all the same, and
     /// the file can be committed; at worst it stays private.
     pub fn set_metadata(&mut self, modified: Option<SystemTime>) -> io::Result<()> {
         self.set_access_and_times(modified.map(|time| FileTimes::new().set_modified(time)))

@@ -17,8 +17,8 @@ pub fn ignoring(kinds: &[ErrorKind], result: io::Result<()>) -> io::Result<()> {
     result.or_else(|error| if kinds.contains(&error.kind()) { Ok(()) } else { Err(error) })
 }
 
-/// For setting a mode or a time. File systems such as FAT have no modes, and some mounts allow no times. The contents
-/// are still right.
+/// For setting a mode or a time. File systems such as FAT have no modes, and some mounts allow no times. CIFS and
+/// FUSE pass a server's refusal on as `EACCES`, so that is excused like `EPERM`. The contents are still right.
 pub fn unless_unsupported(result: io::Result<()>) -> io::Result<()> {
     ignoring(&[ErrorKind::PermissionDenied, ErrorKind::Unsupported], result)
 }

@@ -10,6 +10,7 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 use plica::files::OutputFile;
 
+use crate::io::output::LabelledOutput;
 use crate::ui::messages::{remark, shown};
 
 /// A paragraph of the help that begins with one of these two gets a section of its own.
@@ -39,10 +40,10 @@ pub fn run(arguments: &Arguments, plica: Command) -> Result<()> {
         let write = || {
             let (page, mut file) = (page(command.clone())?, OutputFile::replace(&path)?);
             file.write_all(&page)?;
-            let metadata = file.set_metadata(None);
-            file.commit().and(metadata)
+            io::Result::Ok(file)
         };
-        write().with_context(|| shown(&path))?;
+        let file = write().with_context(|| shown(&path))?;
+        LabelledOutput { file, label: shown(&path), modified: None }.commit()?;
     }
     remark(format_args!("{}: now holds the manual pages, such as plica-extract.1", shown(folder)));
     Ok(())

@@ -68,7 +68,7 @@ impl Session<'_> {
         if let Some(path) = &operand.path
             && let Err(error) = file.take_place_of(path, &operand.metadata, modified)
         {
-            self.log.warning(&label, format_args!("cannot set the mode and times: {error}"));
+            self.log.warning(&label, format_args!("cannot set the owner, mode or times: {error}"));
         }
         match if settings.flags.synchronous { file.commit_durably() } else { file.commit() } {
             Ok(()) => {}

@@ -95,10 +95,10 @@ impl LabelledOutput {
     }
 }
 
-/// Reports that a file's mode or time could not be set. The file is kept, but the exit status becomes 1.
+/// Reports that a file's owner, mode or time could not be set. The file is kept, but the exit status becomes 1.
 pub fn tell_of_metadata(error: Option<io::Error>, label: &str) {
     if let Some(error) = error {
-        say_failure(format_args!("{label}: written, but its mode or time cannot be set: {error}"));
+        say_failure(format_args!("{label}: written, but its owner, mode or time cannot be set: {error}"));
     }
 }
 
