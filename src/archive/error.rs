@@ -155,8 +155,8 @@ impl Error {
         Self::Damaged { defect, offset }
     }
 
-    /// A stand-in for `clone`, which `io::Error` lacks, for a reader that must fail in the same way again. Damage to
-    /// contents stays damage. Any other error is copied as its message.
+    /// A stand-in for `clone`, which `io::Error` lacks, for a reader that must fail in the same way again. The variant
+    /// stays, and an `io::Error` is copied as its number or message.
     pub(super) fn repeated(&self) -> Self {
         match *self {
             Self::Io(ref error) => Self::Io(match error.raw_os_error() {
@@ -175,7 +175,25 @@ impl Error {
             Self::Authentication => Self::Authentication,
             Self::WrongPasswordOrDamaged => Self::WrongPasswordOrDamaged,
             Self::Truncated => Self::Truncated,
-            _ => Self::Io(io::Error::new(io::ErrorKind::InvalidData, self.to_string())),
+            Self::NotZip => Self::NotZip,
+            Self::Damaged { defect, offset } => Self::Damaged { defect, offset },
+            Self::TwoNames { ref local_name, offset } => {
+                Self::TwoNames { local_name: local_name.clone(), offset }
+            }
+            Self::Split { part_count } => Self::Split { part_count },
+            Self::UnsupportedMethod(method) => Self::UnsupportedMethod(method),
+            Self::UnsupportedEncryption(scheme) => Self::UnsupportedEncryption(scheme),
+            Self::NeedsPassword => Self::NeedsPassword,
+            Self::WrongPassword => Self::WrongPassword,
+            Self::Overlap => Self::Overlap,
+            Self::NotTar => Self::NotTar,
+            Self::TarDamaged { defect, offset, ref last_name } => {
+                Self::TarDamaged { defect, offset, last_name: last_name.clone() }
+            }
+            Self::TarTruncated { offset, ref last_name } => {
+                Self::TarTruncated { offset, last_name: last_name.clone() }
+            }
+            Self::Gzip(ref defect) => Self::Gzip(defect.clone()),
         }
     }
 }
@@ -204,6 +222,24 @@ impl From<Error> for io::Error {
             Error::Io(error) => error,
             Error::Stream(error) => error.into(),
             error => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Error;
+
+    #[test]
+    fn repeated_damage_is_the_same_damage() {
+        for error in [
+            Error::damaged("a defect", 1),
+            Error::TarDamaged { defect: "a defect", offset: 2, last_name: Some(b"a".into()) },
+            Error::TarTruncated { offset: 3, last_name: None },
+            Error::Gzip(crate::Error::new(crate::ErrorKind::Checksum, 4)),
+            Error::Overlap,
+        ] {
+            assert_eq!(format!("{:?}", error.repeated()), format!("{error:?}"));
         }
     }
 }
