@@ -26,6 +26,17 @@ fn a_missing_end_marker_is_a_fault() {
 }
 
 #[test]
+fn decompressing_keeps_what_may_be_cut_and_never_passes_it_in_silence() {
+    let scratch = Scratch::holding("a.gz", without_end(b"text"));
+    scratch.plica("gzip -d a.gz").ends(2, "may be cut short; not removed");
+    assert_eq!(scratch.shell("rm a; plica gzip -dq a.gz").ends(2, "").stderr, "");
+    assert_eq!((scratch.read("a"), scratch.read("a.gz")), (b"text".into(), without_end(b"text")));
+    for script in ["plica gzip -dcq a.gz", "cat a.gz | plica gzip -dq"] {
+        assert_eq!(scratch.shell(script).ends(0, "may be cut short").text(), "text");
+    }
+}
+
+#[test]
 fn what_ends_otherwise_is_sound() {
     let scratch = Scratch::new();
     let inner = without_end(&noise(1000, 1));

@@ -4,11 +4,11 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use plica::files::{Cause, Input};
+use plica::files::Input;
 use plica::write::ParallelEncoder;
 use plica::{Compressor, Format, GzipHeader};
 
-use super::decode::{self, DecodeOutcome, Start};
+use super::decode::{self, DecodeOutcome, Preview};
 use super::listing::{self, Sizes};
 use super::log::{Stop, Verbosity};
 use super::names;
@@ -16,6 +16,7 @@ use super::session::{Operand, Session};
 use super::settings::{Action, Settings};
 use crate::io::counting::{CountingWriter, copy};
 use crate::io::output::LabelledOutput;
+use crate::ui::messages::say;
 
 /// The header's OS field. It says Unix on every system, so that the output is the same everywhere.
 const UNIX: u8 = 3;
@@ -49,7 +50,7 @@ impl Session<'_> {
         };
         let sizes =
             Sizes { compressed_bytes: sink.written_bytes, plain_bytes: input.offset(), wrapper_bytes };
-        self.finish(operand, output, sizes)
+        self.finish(operand, output, sizes, false)
     }
 
     /// The gzip header for a file, with its name and time if those are wanted.
@@ -75,11 +76,11 @@ impl Session<'_> {
             copies_other_data: settings.flags.force && !writes_file && settings.action != Action::List,
             threads: settings.threads,
         };
-        let start = match decode::identify(input, rules) {
-            Ok(start) => start,
+        let preview = match decode::identify(input, rules) {
+            Ok(preview) => preview,
             Err(error) => return self.input_failure(operand, &error),
         };
-        let (path, time) = self.restored_path_and_time(operand, &start);
+        let (path, time) = self.restored_path_and_time(operand, &preview);
         let (mut output, mut nowhere) = (None, io::sink());
         let writer: &mut dyn Write = match settings.action {
             Action::Decompress => match self.open_output(operand, writes_file.then_some(&path)) {
@@ -90,7 +91,7 @@ impl Session<'_> {
         };
         let lists_crc32 = settings.action == Action::List && settings.verbosity == Verbosity::Verbose;
         let mut sink = CountingWriter::new(writer, lists_crc32);
-        let result = decode::decode(input, &start, &mut sink);
+        let result = decode::decode(input, &preview, &mut sink);
         let (crc32, plain_bytes, has_write_failed) = (sink.crc32(), sink.written_bytes, sink.has_failed);
         match (result, &output) {
             (Err(error), Some(output)) if has_write_failed => {
@@ -106,17 +107,24 @@ impl Session<'_> {
         // BGZF without its end marker is still sound gzip, and scripts expect `-t` to be silent about sound files.
         let is_worth_telling =
             settings.action == Action::Decompress || settings.verbosity == Verbosity::Verbose;
-        if is_worth_telling && let Err(cause @ Cause::CutBgzf { .. }) = input.check_bgzf_end() {
-            self.log.notice(&operand.label, cause);
+        let doubt = if is_worth_telling { input.check_bgzf_end().err() } else { None };
+        match &doubt {
+            // Only the input shows that the output may be a part.
+            Some(cause) if writes_file => {
+                self.log.warning(&operand.label, format_args!("{cause}; not removed"))
+            }
+            // Status 2 would stop `tar -I`. Since the status tells nothing, `-q` does not hide this.
+            Some(cause) => say(format_args!("{}: {cause}", operand.label)),
+            None => {}
         }
 
         let sizes =
-            Sizes { compressed_bytes: input.offset(), plain_bytes, wrapper_bytes: start.wrapper_bytes };
+            Sizes { compressed_bytes: input.offset(), plain_bytes, wrapper_bytes: preview.wrapper_bytes };
         if let Some(output) = output {
-            return self.finish(operand, LabelledOutput { modified: time, ..output }, sizes);
+            return self.finish(operand, LabelledOutput { modified: time, ..output }, sizes, doubt.is_some());
         } else if settings.action == Action::List {
             let modified = time.or(operand.modified()).unwrap_or(UNIX_EPOCH);
-            let details = crc32.map(|crc32| listing::details(start.method, crc32, modified));
+            let details = crc32.map(|crc32| listing::details(preview.method, crc32, modified));
             return self.log.print(&self.listing.add(&details.unwrap_or_default(), sizes, &path));
         }
         match operand.path {
@@ -127,8 +135,8 @@ impl Session<'_> {
     }
 
     /// The name of the decompressed file, and the header's time if the file is to get that.
-    fn restored_path_and_time(&self, operand: &Operand, start: &Start) -> (PathBuf, Option<SystemTime>) {
-        let (settings, header) = (self.settings, &start.header);
+    fn restored_path_and_time(&self, operand: &Operand, preview: &Preview) -> (PathBuf, Option<SystemTime>) {
+        let (settings, header) = (self.settings, &preview.header);
         let own_path = operand.path.as_deref().unwrap_or(Path::new("stdout"));
         let name = header.name.as_ref().filter(|_| settings.uses_name);
         let path = name.and_then(|name| names::path_from_header(own_path, name));

@@ -28,7 +28,7 @@ pub struct Rules {
 }
 
 /// What is known of an input before any data is decoded: the rules for it, and what its first bytes tell.
-pub struct Start {
+pub struct Preview {
     pub rules: Rules,
     /// `None` for data that is passed on as it is.
     pub format: Option<FileFormat>,
@@ -61,27 +61,27 @@ fn next_format(input: &mut Input) -> io::Result<(Option<FileFormat>, &[u8])> {
 }
 
 /// Tells the input's format, or fails if gzip does not read it. It consumes nothing.
-pub fn identify(input: &mut Input, rules: Rules) -> io::Result<Start> {
+pub fn identify(input: &mut Input, rules: Rules) -> io::Result<Preview> {
     let (format, head) = next_format(input)?;
-    let start = |method| Start { rules, format, method, header: GzipHeader::default(), wrapper_bytes: 0 };
+    let preview = |method| Preview { rules, format, method, header: GzipHeader::default(), wrapper_bytes: 0 };
     match (format, head) {
-        (Some(FileFormat::Gzip), _) => peek_gzip_header(input, start("defla")),
-        (Some(FileFormat::Lzw), _) => Ok(start("compr")),
+        (Some(FileFormat::Gzip), _) => peek_gzip_header(input, preview("defla")),
+        (Some(FileFormat::Lzw), _) => Ok(preview("compr")),
         // The archive must begin with an entry's local header, and not with one of ZIP's other records.
-        (Some(FileFormat::Zip), [_, _, 3, 4, ..]) => peek_zip_method(input).map(start),
+        (Some(FileFormat::Zip), [_, _, 3, 4, ..]) => peek_zip_method(input).map(preview),
         (Some(FileFormat::OldGzip), _) => Err(unsupported("pack, LZH and gzip 0.5 files are not supported")),
         (Some(FileFormat::Zlib), _) if rules.accepts_zlib => {
-            Ok(Start { wrapper_bytes: ZLIB_WRAPPER_BYTES, ..start("defla") })
+            Ok(Preview { wrapper_bytes: ZLIB_WRAPPER_BYTES, ..preview("defla") })
         }
-        _ if rules.copies_other_data => Ok(Start { format: None, ..start("store") }),
+        _ if rules.copies_other_data => Ok(Preview { format: None, ..preview("store") }),
         (_, [] | [1..=255]) => Err(truncated()),
         _ if rules.accepts_zlib => Err(unsupported("not in gzip or zlib format")),
         _ => Err(unsupported(ErrorKind::NotGzip)),
     }
 }
 
-/// Adds the gzip header to `start`, without consuming it. One that is over the limit counts as having no name or time.
-fn peek_gzip_header(input: &mut Input, start: Start) -> io::Result<Start> {
+/// Adds the gzip header to `preview`, without consuming it. One over the limit counts as having no name or time.
+fn peek_gzip_header(input: &mut Input, preview: Preview) -> io::Result<Preview> {
     let mut decompressor = Decompressor::new(Format::Gzip);
     let mut header_bytes = 0;
     // A byte at a time, so that no data is decoded.
@@ -93,12 +93,12 @@ fn peek_gzip_header(input: &mut Input, start: Start) -> io::Result<Start> {
         header_bytes += 1;
     }
     let header = decompressor.gzip_header().cloned().unwrap_or_default();
-    Ok(Start { header, wrapper_bytes: header_bytes as u64 + GZIP_TRAILER_BYTES, ..start })
+    Ok(Preview { header, wrapper_bytes: header_bytes as u64 + GZIP_TRAILER_BYTES, ..preview })
 }
 
 /// Decodes all of an input that [`identify`] has accepted.
-pub fn decode(input: &mut Input, start: &Start, output: &mut dyn Write) -> io::Result<DecodeOutcome> {
-    let Start { format, rules, .. } = *start;
+pub fn decode(input: &mut Input, preview: &Preview, output: &mut dyn Write) -> io::Result<DecodeOutcome> {
+    let Preview { format, rules, .. } = *preview;
     match format {
         Some(FileFormat::Lzw) => return decode_lzw(input, output),
         Some(FileFormat::Zip) => return decode_zip(input, output),

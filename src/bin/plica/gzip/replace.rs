@@ -62,8 +62,14 @@ impl Session<'_> {
         }
     }
 
-    /// Closes the complete output, and only then removes the input.
-    pub fn finish(&mut self, operand: &Operand, output: LabelledOutput, sizes: Sizes) -> Result<(), Stop> {
+    /// Closes the complete output, and only then removes the input, unless that `is_in_doubt`.
+    pub fn finish(
+        &mut self,
+        operand: &Operand,
+        output: LabelledOutput,
+        sizes: Sizes,
+        is_in_doubt: bool,
+    ) -> Result<(), Stop> {
         let (LabelledOutput { mut file, label, modified }, settings) = (output, self.settings);
         if let Some(path) = &operand.path
             && let Err(error) = file.take_place_of(path, &operand.metadata, modified)
@@ -78,12 +84,13 @@ impl Session<'_> {
             }
             Err(error) => return Err(self.log.write_failure(&label, &error)),
         }
-        if let Some(path) = operand.path.as_ref().filter(|_| settings.writes_files && !settings.flags.keep)
+        let keeps_input = settings.flags.keep || is_in_doubt;
+        if let Some(path) = operand.path.as_ref().filter(|_| settings.writes_files && !keeps_input)
             && let Err(error) = remove_if_unchanged(path, &operand.metadata)
         {
             self.log.warning(&operand.label, format_args!("not removed: {error}"));
         }
-        let verb = if settings.flags.keep { "created" } else { "replaced with" };
+        let verb = if keeps_input { "created" } else { "replaced with" };
         if operand.path.is_some() {
             self.log.progress(format_args!("{}:\t{} -- {verb} {label}", operand.label, sizes.saving()));
         } else if settings.action == Action::Compress {
