@@ -22,9 +22,14 @@
 //! Parity cannot tell an edit from damage: restoring undoes either. [`ProtectedFile`] works on paths, and tells the two
 //! apart as far as that can be done. `spec/recovery.md` has the format.
 
-// `layout.rs` cuts a file into sectors, and `code.rs` says which parity rows each takes part in. `protect.rs` adds them
-// up with `sums.rs`. `examine.rs` has `scan.rs` find the wrong sectors and `mend.rs` correct them, which gives a
-// `diagnosis.rs`. `protected_file.rs` does the work on disk, and `assessment.rs` tells damage from an edit.
+// - `layout.rs`: the header, and how a file is cut into sectors. Start here.
+// - `code.rs`: which parity rows each sector takes part in. `sums.rs` adds them up.
+// - `protect.rs`: writing a recovery file.
+// - `examine.rs`: using one. `scan.rs` finds the wrong sectors, and `mend.rs` corrects them.
+// - `diagnosis.rs`: what that has found.
+// - `padded.rs`: reading a file that is cut short or has unreadable places.
+// - `protected_file.rs`: the work on disk. `assessment.rs` tells damage from an edit.
+// - `options.rs`, `error.rs`: the settings, and what can go wrong.
 
 mod assessment;
 mod code;

@@ -4,9 +4,14 @@
 //! igzip, unzip, 7z, bsdtar and Python, as far as they are on `PATH`. Each gives an [`Opinion`]. They are run with a
 //! bare environment, and never see the file's name or a password.
 
-// `ask.rs` starts each of the `decoders.rs` as a `process.rs`, unless `obstacles.rs` knows that it cannot read the file.
-// `ours.rs` and `tar_parts.rs` lay out Plica's bytes as that decoder would, and `guesses.rs` compares them with
-// `theirs.rs`. Sound decoders differ in a few ways, which `feature.rs` lists.
+// - `ask.rs`: running each decoder on a file. Start here.
+// - `decoders.rs`: the decoders, and how each is called. Python runs `decode.py`.
+// - `obstacles.rs`: what keeps a decoder from reading a file at all.
+// - `process.rs`, `pipes.rs`: a running decoder, and reading from it.
+// - `ours.rs`, `tar_parts.rs`: Plica's bytes, laid out as that decoder would, in the stretches of `stretch.rs`.
+// - `theirs.rs`: the decoder's bytes. `guesses.rs` compares the two.
+// - `feature.rs`: the ways in which sound decoders differ.
+// - `opinion.rs`: what came of one decoder, and of all.
 
 mod ask;
 mod decoders;

@@ -1,7 +1,7 @@
 //! Which compression methods are there, and how is each decoded?
 //!
 //! `row` below is the one table of methods. For a member in a method other than stored, DEFLATE or Deflate64,
-//! `read/unpack.rs` takes the row's `start` function, which makes a `Read` of the contents from a `BufRead`
+//! `zip/read/unpack.rs` takes the row's `start` function, which makes a `Read` of the contents from a `BufRead`
 //! of the data. A [`GuardedDecoder`] runs that, and the caller checks the size and the CRC-32.
 //!
 //! # To add a method
@@ -10,10 +10,12 @@
 //!    decoder gives is reported as damage. One that needs much memory claims it first, as in `lzma.rs`.
 //! 2. Declare the file below, and add its row to `row`. If it uses another crate or claims memory, it belongs to the
 //!    feature `zip-methods`: add the crate there in `Cargo.toml`, and copy bzip2's `cfg` and `optional!`.
-//! 3. If the method gives flag bits a meaning, add them to `telling_flags` in `member.rs`.
+//! 3. If the method gives flag bits a meaning, add them to `telling_flags` in `zip/member.rs`.
 //!
-//! `spec/zip.md` and the README list the methods. `tests/zip/methods.rs` and `samples` in `tests/zip/mutation.rs`
-//! should get one of each. Only stored and DEFLATE are ever written.
+//! `spec/zip.md` and the README list the methods. `tests/zip/methods.rs`, `samples` in `tests/zip/mutation.rs` and the
+//! fuzzer's `seeds` in `fuzz/fuzz_targets/zip.rs` should get one of each.
+//!
+//! Only stored and DEFLATE are ever written.
 //!
 //! | Here | Job |
 //! |---|---|
@@ -63,7 +65,7 @@ fn row(method: ZipMethod) -> Option<MethodRow> {
     // Most decoders need so little memory that they do not claim it.
     let no_claim = |_| 0;
     let (name, shape, start, claim_bytes): (_, _, Option<Start>, fn(u64) -> u64) = match method.0 {
-        // These three have no `start`, since `read/unpack.rs` decodes them without a copy.
+        // These three have no `start`, since `zip/read/unpack.rs` decodes them without a copy.
         0 => ("stored", Transparent, None, no_claim),
         8 => ("deflate", Transparent, None, no_claim),
         9 => ("deflate64", Transparent, None, no_claim),

@@ -1,4 +1,8 @@
 //! An open folder. Every operation takes a single name, and none follows a symbolic link.
+//!
+//! - `mod.rs`: going down a path of several names.
+//! - `unix.rs`: a folder held by its descriptor.
+//! - `portable.rs`: for other systems, a folder held by its path.
 
 #[cfg(not(unix))]
 mod portable;
