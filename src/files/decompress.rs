@@ -72,7 +72,7 @@ pub fn decompress(
     let mut excerpt = Excerpt { output: &mut output, options, written_bytes: 0, position: 0 };
     if format.wrapper() != Some(Format::Gzip) || !write_by_index(input, &mut excerpt)? {
         excerpt.position = 0;
-        decode(input, format, options.threads, options.stops_at_other_data, |piece| excerpt.show(piece))?;
+        decode(input, format, options.threads, options.stops_at_other_data, |portion| excerpt.show(portion))?;
     }
     excerpt.output.flush()?;
     if excerpt.wants_more() && !options.stops_at_other_data {
@@ -125,17 +125,17 @@ pub(super) fn decode(
     Ok(())
 }
 
-/// Hands each piece to `deliver` straight from the reader's buffer. Returns whether the reader came to its end.
+/// Hands each portion to `deliver` straight from the reader's buffer. Returns whether the reader came to its end.
 fn drain(
     reader: &mut impl BufRead,
     mut deliver: impl FnMut(&[u8]) -> Result<bool, Cause>,
 ) -> Result<bool, Cause> {
-    while let piece @ [_, ..] = reader.fill_buf().map_err(Cause::of_reading)? {
-        let piece_bytes = piece.len();
-        if !deliver(piece)? {
+    while let portion @ [_, ..] = reader.fill_buf().map_err(Cause::of_reading)? {
+        let portion_bytes = portion.len();
+        if !deliver(portion)? {
             return Ok(false);
         }
-        reader.consume(piece_bytes);
+        reader.consume(portion_bytes);
     }
     Ok(true)
 }
@@ -167,7 +167,7 @@ fn read_indexed(input: &mut Input, index: File, excerpt: &mut Excerpt) -> Result
     input.rewind().map_err(Cause::of_reading)?;
     if *range == EVERYTHING {
         let mut reader = ParallelReader::new(input, index, *threads).map_err(Cause::of_reading)?;
-        return drain(&mut reader, |piece| excerpt.show(piece)).map(drop);
+        return drain(&mut reader, |portion| excerpt.show(portion)).map(drop);
     }
     let mut reader = Reader::new(input, index).map_err(Cause::of_reading)?;
     if let Some(stamp) = stamp {
@@ -176,7 +176,7 @@ fn read_indexed(input: &mut Input, index: File, excerpt: &mut Excerpt) -> Result
     // The byte before an empty range proves that its offset exists.
     let start = SeekFrom::Start(range.start.min(range.end.saturating_sub(1)));
     excerpt.position = reader.seek(start).map_err(Cause::of_reading)?;
-    if excerpt.wants_more() && drain(&mut reader, |piece| excerpt.show(piece))? {
+    if excerpt.wants_more() && drain(&mut reader, |portion| excerpt.show(portion))? {
         excerpt.position = reader.seek(SeekFrom::End(0)).map_err(Cause::of_reading)?;
     }
     Ok(())
@@ -187,7 +187,7 @@ struct Excerpt<'a> {
     output: &'a mut dyn Write,
     options: &'a DecompressOptions,
     written_bytes: u64,
-    /// The offset of the next piece in the contents.
+    /// The offset of the next portion in the contents.
     position: u64,
 }
 
@@ -196,18 +196,18 @@ impl Excerpt<'_> {
         self.position < self.options.range.end
     }
 
-    /// Writes the part of `piece` that is in the range, and returns whether the range goes on.
-    fn show(&mut self, piece: &[u8]) -> Result<bool, Cause> {
+    /// Writes the part of `portion` that is in the range, and returns whether the range goes on.
+    fn show(&mut self, portion: &[u8]) -> Result<bool, Cause> {
         let (range, max_bytes) = (&self.options.range, self.options.max_bytes.unwrap_or(u64::MAX));
-        let within = |offset: u64| offset.saturating_sub(self.position).min(piece.len() as u64) as usize;
+        let within = |offset: u64| offset.saturating_sub(self.position).min(portion.len() as u64) as usize;
         let wanted =
-            piece.get(within(range.start + self.written_bytes)..within(range.end)).unwrap_or_default();
+            portion.get(within(range.start + self.written_bytes)..within(range.end)).unwrap_or_default();
         let total_bytes = self.written_bytes + wanted.len() as u64;
         self.output.write_all(&wanted[..(total_bytes.min(max_bytes) - self.written_bytes) as usize])?;
         if total_bytes > max_bytes {
             return Err(Cause::TooLarge { total_bytes, max_bytes });
         }
-        (self.written_bytes, self.position) = (total_bytes, self.position + piece.len() as u64);
+        (self.written_bytes, self.position) = (total_bytes, self.position + portion.len() as u64);
         Ok(self.wants_more())
     }
 }

@@ -207,8 +207,8 @@ impl<'a> Check<'a> {
 
     fn stream(&self, input: &mut Input, format: FileFormat) -> Result<(), Cause> {
         let content_bytes = &mut lock(&self.verdict).content_bytes;
-        decode(input, format, self.options.threads, false, |piece| {
-            *content_bytes += piece.len() as u64;
+        decode(input, format, self.options.threads, false, |portion| {
+            *content_bytes += portion.len() as u64;
             Ok(true)
         })
     }

@@ -113,7 +113,7 @@ impl<R: Read> TarInput<R> {
         self.offset += count as u64;
     }
 
-    /// Hands over `length` bytes in pieces, and returns whether there were so many.
+    /// Hands over `length` bytes in portions, and returns whether there were so many.
     pub fn take(&mut self, length: u64, mut accept: impl FnMut(&[u8])) -> Result<bool, Error> {
         let end = self.offset.saturating_add(length);
         while self.offset < end {

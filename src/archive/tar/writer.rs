@@ -11,7 +11,7 @@ use crate::archive::{Entry, EntryKind, invalid_input};
 use crate::stream::retry::read_fully;
 
 /// A file up to this size is read before its header is written.
-const PIECE_BYTES: usize = 256 << 10;
+const PORTION_BYTES: usize = 256 << 10;
 /// Headers and small files are gathered up to this size.
 const GATHER_BYTES: usize = 64 << 10;
 
@@ -38,7 +38,7 @@ pub struct TarWriter<W> {
     output: W,
     /// What is yet to be written.
     gathered: Vec<u8>,
-    piece: Vec<u8>,
+    portion: Vec<u8>,
     written_bytes: u64,
     /// Set while an entry is under way, and so for good if that fails.
     is_broken: bool,
@@ -47,7 +47,7 @@ pub struct TarWriter<W> {
 impl<W: Write> TarWriter<W> {
     /// Starts an archive. `output` needs no buffer.
     pub fn new(output: W) -> Self {
-        Self { output, gathered: Vec::new(), piece: Vec::new(), written_bytes: 0, is_broken: false }
+        Self { output, gathered: Vec::new(), portion: Vec::new(), written_bytes: 0, is_broken: false }
     }
 
     /// Adds an entry. For a file, `contents` must hold exactly `entry.size_bytes`; for a link it holds the
@@ -99,11 +99,11 @@ impl<W: Write> TarWriter<W> {
         source: &impl EntrySource,
         advance: impl Fn(u64),
     ) -> io::Result<Option<Incident>> {
-        let wanted_bytes = entry.size_bytes.min(PIECE_BYTES as u64) as usize;
-        self.piece.resize(PIECE_BYTES, 0);
+        let wanted_bytes = entry.size_bytes.min(PORTION_BYTES as u64) as usize;
+        self.portion.resize(PORTION_BYTES, 0);
         let start = source
             .open()
-            .and_then(|mut reader| Ok((read_fully(&mut reader, &mut self.piece[..wanted_bytes])?, reader)));
+            .and_then(|mut reader| Ok((read_fully(&mut reader, &mut self.portion[..wanted_bytes])?, reader)));
         let (read_bytes, mut reader) = match start {
             Ok(start) => start,
             Err(error) => return Ok(Some(Incident::Unreadable(error))),
@@ -112,7 +112,7 @@ impl<W: Write> TarWriter<W> {
             entry.size_bytes = read_bytes as u64;
         }
         self.begin(entry, &[])?;
-        self.put_piece(read_bytes)?;
+        self.put_portion(read_bytes)?;
         advance(read_bytes as u64);
         let incident = match self.copy(&mut reader, entry.size_bytes - read_bytes as u64, advance)? {
             // The header has promised these bytes.
@@ -159,29 +159,29 @@ impl<W: Write> TarWriter<W> {
         mut left_bytes: u64,
         advance: impl Fn(u64),
     ) -> io::Result<Option<(u64, io::Error)>> {
-        self.piece.resize(PIECE_BYTES, 0);
+        self.portion.resize(PORTION_BYTES, 0);
         while left_bytes > 0 {
             let ended = || io::Error::new(ErrorKind::UnexpectedEof, "the contents end early");
-            let room = &mut self.piece[..left_bytes.min(PIECE_BYTES as u64) as usize];
+            let room = &mut self.portion[..left_bytes.min(PORTION_BYTES as u64) as usize];
             let read_bytes = match read_fully(contents, room) {
                 Ok(count @ 1..) => count,
                 result => return Ok(Some((left_bytes, result.err().unwrap_or_else(ended)))),
             };
-            self.put_piece(read_bytes)?;
+            self.put_portion(read_bytes)?;
             advance(read_bytes as u64);
             left_bytes -= read_bytes as u64;
         }
         Ok(None)
     }
 
-    fn put_piece(&mut self, length: usize) -> io::Result<()> {
+    fn put_portion(&mut self, length: usize) -> io::Result<()> {
         if length < GATHER_BYTES {
-            self.gathered.extend_from_slice(&self.piece[..length]);
+            self.gathered.extend_from_slice(&self.portion[..length]);
             return Ok(());
         }
         self.write_gathered()?;
         self.written_bytes += length as u64;
-        self.output.write_all(&self.piece[..length])
+        self.output.write_all(&self.portion[..length])
     }
 
     fn put_zeros(&mut self, mut count: u64) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! A member's compressed data, fetched from the source piece by piece and decrypted.
+//! A member's compressed data, fetched from the source portion by portion and decrypted.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -9,14 +9,14 @@ use crate::archive::Error;
 
 /// Members up to this size are read and decoded in one step.
 pub const WHOLE_BYTES: u64 = 1 << 20;
-/// Larger ones go in pieces that are still in the cache when they are summed and written.
-pub const PIECE_BYTES: usize = 256 << 10;
+/// Larger ones go in portions that are still in the cache when they are summed and written.
+pub const PORTION_BYTES: usize = 256 << 10;
 
 /// A cursor over one member's compressed data, without what a cipher puts before and after it.
 pub struct MemberData<'a> {
     pub cache: ReadCache<'a>,
     /// Offsets in the source: what is fetched and not consumed, and the end of all the data.
-    piece: Range<u64>,
+    portion: Range<u64>,
     end_offset: u64,
     decryptor: Option<Decryptor>,
     /// If there is a decryptor: all that was fetched last.
@@ -26,33 +26,33 @@ pub struct MemberData<'a> {
 }
 
 impl<'a> MemberData<'a> {
-    /// Fetches the first piece. Under AES an authentication code follows `span`.
+    /// Fetches the first portion. Under AES an authentication code follows `span`.
     pub fn new(cache: ReadCache<'a>, span: Range<u64>, decryptor: Option<Decryptor>) -> Result<Self, Error> {
-        let (piece, end_offset) = (span.start..span.start, span.end);
-        let mut data = Self { cache, piece, end_offset, decryptor, decrypted: Vec::new(), unused_bytes: 0 };
-        data.fetch(if data.left_bytes() <= WHOLE_BYTES { WHOLE_BYTES } else { PIECE_BYTES as u64 })?;
+        let (portion, end_offset) = (span.start..span.start, span.end);
+        let mut data = Self { cache, portion, end_offset, decryptor, decrypted: Vec::new(), unused_bytes: 0 };
+        data.fetch(if data.left_bytes() <= WHOLE_BYTES { WHOLE_BYTES } else { PORTION_BYTES as u64 })?;
         Ok(data)
     }
 
     pub fn left_bytes(&self) -> u64 {
-        self.end_offset - self.piece.start
+        self.end_offset - self.portion.start
     }
 
     /// The next bytes, or none at the end.
     pub fn peek(&mut self) -> Result<&[u8], Error> {
-        if self.piece.is_empty() && self.left_bytes() > 0 {
-            self.fetch(PIECE_BYTES as u64)?;
+        if self.portion.is_empty() && self.left_bytes() > 0 {
+            self.fetch(PORTION_BYTES as u64)?;
         }
-        let length = (self.piece.end - self.piece.start) as usize;
+        let length = (self.portion.end - self.portion.start) as usize;
         Ok(match self.decryptor {
             Some(_) => &self.decrypted[self.decrypted.len() - length..],
             None if length == 0 => &[],
-            None => self.cache.get(self.piece.start, length)?,
+            None => self.cache.get(self.portion.start, length)?,
         })
     }
 
     pub fn consume(&mut self, count: usize) {
-        self.piece.start = self.piece.end.min(self.piece.start + count as u64);
+        self.portion.start = self.portion.end.min(self.portion.start + count as u64);
     }
 
     pub fn copy_into(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
@@ -64,17 +64,17 @@ impl<'a> MemberData<'a> {
     /// Authenticates the data, even if decoding did not need all of it.
     pub fn finish(&mut self) -> Result<(), Error> {
         self.unused_bytes = self.left_bytes();
-        while matches!(self.decryptor, Some(Decryptor::Aes(_))) && self.piece.end < self.end_offset {
-            self.fetch(PIECE_BYTES as u64)?;
+        while matches!(self.decryptor, Some(Decryptor::Aes(_))) && self.portion.end < self.end_offset {
+            self.fetch(PORTION_BYTES as u64)?;
         }
         Ok(())
     }
 
-    /// Replaces the piece by the next. The last one is given out only if all the data is authentic.
+    /// Replaces the portion by the next. The last one is given out only if all the data is authentic.
     fn fetch(&mut self, max_bytes: u64) -> Result<(), Error> {
-        let start = self.piece.end;
+        let start = self.portion.end;
         let end = self.end_offset.min(start + max_bytes);
-        self.piece.start = start;
+        self.portion.start = start;
         let bytes = self.cache.get(start, (end - start) as usize)?;
         if let Some(decryptor) = &mut self.decryptor {
             bytes.clone_into(&mut self.decrypted);
@@ -85,7 +85,7 @@ impl<'a> MemberData<'a> {
                 return Err(Error::Authentication);
             }
         }
-        self.piece.end = end;
+        self.portion.end = end;
         Ok(())
     }
 }

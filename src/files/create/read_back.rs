@@ -52,7 +52,7 @@ impl Stored for TarReader<&File> {
     }
 
     fn deliver_contents(&mut self, deliver: Deliver) -> io::Result<()> {
-        self.for_each_piece(|piece| match piece {
+        self.for_each_portion(|portion| match portion {
             DataOrHole::Data(bytes) => deliver(bytes),
             DataOrHole::Hole(_) => Err(difference("the archive has it as a sparse file")),
         })
@@ -140,17 +140,17 @@ fn compare_entry(
 fn compare_contents(stored: &mut impl Stored, mut source: impl BufRead, meter: &Meter) -> io::Result<()> {
     let differs_at = |offset| difference(format_args!("the archive's copy differs at byte {offset}"));
     let mut offset = 0;
-    stored.deliver_contents(&mut |mut piece| {
-        meter.advance(piece.len() as u64);
-        while !piece.is_empty() {
+    stored.deliver_contents(&mut |mut portion| {
+        meter.advance(portion.len() as u64);
+        while !portion.is_empty() {
             let due = source.fill_buf()?;
-            let count = due.len().min(piece.len());
-            if count == 0 || due[..count] != piece[..count] {
-                let equal_bytes = due.iter().zip(piece).take_while(|(due, found)| due == found).count();
+            let count = due.len().min(portion.len());
+            if count == 0 || due[..count] != portion[..count] {
+                let equal_bytes = due.iter().zip(portion).take_while(|(due, found)| due == found).count();
                 return Err(differs_at(offset + equal_bytes as u64));
             }
             source.consume(count);
-            (piece, offset) = (&piece[count..], offset + count as u64);
+            (portion, offset) = (&portion[count..], offset + count as u64);
         }
         Ok(())
     })?;

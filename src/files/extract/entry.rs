@@ -16,7 +16,8 @@ const SUBSTITUTE_NAME: &[u8] = b"unnamed";
 /// An entry's contents, or a link's target.
 pub(super) trait EntryData {
     /// Delivers no more than the entry's size. Trouble with the archive is `Cause::Archive`.
-    fn for_each_piece(&mut self, deliver: impl FnMut(DataOrHole) -> Result<(), Cause>) -> Result<(), Cause>;
+    fn for_each_portion(&mut self, deliver: impl FnMut(DataOrHole) -> Result<(), Cause>)
+    -> Result<(), Cause>;
 }
 
 /// The entries that a hard link may lead to.
@@ -110,7 +111,7 @@ impl<C: EntryData> OpenEntry<'_, C> {
                 let original = hard_link_path(&target, 0)?.and_then(|path| originals.locate(&target, &path));
                 original.map(Some).ok_or(Cause::NoLinkTarget(target))
             }
-            _ => self.for_each_piece(|_| Ok(())).map(|()| None),
+            _ => self.for_each_portion(|_| Ok(())).map(|()| None),
         }
     }
 
@@ -123,15 +124,18 @@ impl<C: EntryData> OpenEntry<'_, C> {
         self.copy(output).map(|()| Outcome::Done)
     }
 
-    fn for_each_piece(&mut self, mut deliver: impl FnMut(DataOrHole) -> io::Result<()>) -> Result<(), Cause> {
-        self.contents.for_each_piece(|piece| {
-            self.options.meter.advance(piece.size_bytes());
-            Ok(deliver(piece)?)
+    fn for_each_portion(
+        &mut self,
+        mut deliver: impl FnMut(DataOrHole) -> io::Result<()>,
+    ) -> Result<(), Cause> {
+        self.contents.for_each_portion(|portion| {
+            self.options.meter.advance(portion.size_bytes());
+            Ok(deliver(portion)?)
         })
     }
 
     fn copy(&mut self, output: &mut (impl Write + ?Sized)) -> Result<(), Cause> {
-        self.for_each_piece(|piece| match piece {
+        self.for_each_portion(|portion| match portion {
             DataOrHole::Data(bytes) => output.write_all(bytes),
             DataOrHole::Hole(size_bytes) => io::copy(&mut io::repeat(0).take(size_bytes), output).map(drop),
         })
@@ -140,9 +144,9 @@ impl<C: EntryData> OpenEntry<'_, C> {
     /// Writes the contents to a new file. The holes of a sparse file stay holes.
     fn fill(&mut self, file: &mut File) -> Result<(), Cause> {
         let (size_bytes, mut position) = (self.entry.size_bytes, 0);
-        self.for_each_piece(|piece| {
-            position += piece.size_bytes();
-            match piece {
+        self.for_each_portion(|portion| {
+            position += portion.size_bytes();
+            match portion {
                 DataOrHole::Data(bytes) => file.write_all(bytes),
                 DataOrHole::Hole(_) if position == size_bytes => file.set_len(size_bytes),
                 DataOrHole::Hole(_) => file.seek(SeekFrom::Start(position)).map(drop),

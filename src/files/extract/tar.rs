@@ -16,8 +16,11 @@ use crate::archive::{self, Entry, EntryKind, Error, TarReader};
 use crate::files::{Cause, Problem, Report};
 
 impl<R: Read> EntryData for &mut TarReader<R> {
-    fn for_each_piece(&mut self, deliver: impl FnMut(DataOrHole) -> Result<(), Cause>) -> Result<(), Cause> {
-        TarReader::for_each_piece(self, deliver)
+    fn for_each_portion(
+        &mut self,
+        deliver: impl FnMut(DataOrHole) -> Result<(), Cause>,
+    ) -> Result<(), Cause> {
+        TarReader::for_each_portion(self, deliver)
     }
 }
 

@@ -101,13 +101,13 @@ impl AnyArchive {
 fn take_off_gzip(mut input: Input, options: &OpenOptions, report: &mut Report) -> Result<Input, Cause> {
     let (mut spool, mut spooled_bytes, meter) = (Spool::new()?, 0, input.meter());
     report.add_notice(Notice::ExtraGzipLayer);
-    let result = decode(&mut input, FileFormat::Gzip, NonZeroUsize::MIN, false, |piece| {
-        spooled_bytes += piece.len() as u64;
+    let result = decode(&mut input, FileFormat::Gzip, NonZeroUsize::MIN, false, |portion| {
+        spooled_bytes += portion.len() as u64;
         // An archive may be far larger than the entries that are chosen from it, but hardly compresses.
         let excess_bytes = spooled_bytes.saturating_sub(2 * meter.done_bytes() + SLACK_BYTES);
         match options.max_bytes {
             Some(max_bytes) if excess_bytes > max_bytes => Err(Cause::TooLargeWithinGzip { max_bytes }),
-            _ => Ok(spool.append(piece).map(|()| true)?),
+            _ => Ok(spool.append(portion).map(|()| true)?),
         }
     });
     match result {

@@ -11,13 +11,13 @@ pub const HAMMING_BITS: RangeInclusive<usize> = 3..=11;
 const POLYNOMIALS: [u16; 9] = [0xb, 0x13, 0x25, 0x43, 0x83, 0x11d, 0x211, 0x409, 0x805];
 
 /// A set of parity rows, one bit for each.
-pub type Checks = u16;
+pub type CheckSet = u16;
 
 /// An extended Hamming code of one size, perhaps shortened.
 #[derive(Debug)]
 pub struct ParityCode {
     /// The checks that each row takes part in: first the data rows, then the parity rows.
-    checks: Vec<Checks>,
+    checks: Vec<CheckSet>,
     data_rows: usize,
 }
 
@@ -55,25 +55,25 @@ impl ParityCode {
         self.rows() - self.data_rows
     }
 
-    pub fn checks(&self, row: usize) -> Checks {
+    pub fn checks(&self, row: usize) -> CheckSet {
         self.checks[row]
     }
 }
 
-pub fn members(set: Checks) -> impl Iterator<Item = usize> {
-    (0..Checks::BITS as usize).filter(move |member| set >> member & 1 == 1)
+pub fn members(set: CheckSet) -> impl Iterator<Item = usize> {
+    (0..CheckSet::BITS as usize).filter(move |member| set >> member & 1 == 1)
 }
 
 /// Gaussian elimination over GF(2). For each unknown that the equations determine, it gives the checks whose sums
 /// add up to that unknown.
-pub fn solve(unknowns: &[Checks]) -> Vec<(usize, Checks)> {
+pub fn solve(unknowns: &[CheckSet]) -> Vec<(usize, CheckSet)> {
     struct Pivot {
         unknown: usize,
-        reduced: Checks,
+        reduced: CheckSet,
         /// The pivots whose unknowns' checks add up to `reduced`.
         made_of: u16,
     }
-    let reduce = |pivots: &[Pivot], checks: Checks| {
+    let reduce = |pivots: &[Pivot], checks: CheckSet| {
         pivots.iter().fold((checks, 0), |(rest, made_of), pivot| {
             match rest >> pivot.reduced.trailing_zeros() & 1 {
                 0 => (rest, made_of),
@@ -91,7 +91,7 @@ pub fn solve(unknowns: &[Checks]) -> Vec<(usize, Checks)> {
         }
     }
     let recipe = |index: usize| {
-        let checks = (0..Checks::BITS).map(|check| 1 << check);
+        let checks = (0..CheckSet::BITS).map(|check| 1 << check);
         checks.filter(|&check| reduce(&pivots, check).1 >> index & 1 == 1).sum()
     };
     let determined = pivots.iter().enumerate().filter(|(index, _)| undetermined >> index & 1 == 0);
@@ -140,7 +140,7 @@ mod tests {
         let code = full(4);
         for lost in 0..=u16::MAX {
             let unknowns: Vec<_> = members(lost).map(|row| code.checks(row)).collect();
-            let isolated = |recipe: Checks| {
+            let isolated = |recipe: CheckSet| {
                 let mut counted =
                     (0..unknowns.len()).filter(|&i| (unknowns[i] & recipe).count_ones() % 2 == 1);
                 counted.next().filter(|_| counted.next().is_none())

@@ -6,7 +6,7 @@ use super::diagnosis::Diagnosis;
 use super::error::Error;
 use super::layout::{Grid, HEADER_BYTES, Hash};
 use super::options::{Options, both};
-use super::padded::{ForgivingReader, for_each_piece, hash};
+use super::padded::{ForgivingReader, for_each_portion, hash};
 use super::protect::write_at;
 use super::scan::{OnMended, scan};
 use crate::archive::ReadAt;
@@ -87,7 +87,7 @@ impl<R: ReadAt> Recovery<R> {
         let (file, meter) = (ForgivingReader::new(&file, found_bytes.min(original_bytes)), &options.meter);
         meter.start(Some(3 * original_bytes));
         let mut write = || {
-            for_each_piece(original_bytes, meter, |buffer, offset| {
+            for_each_portion(original_bytes, meter, |buffer, offset| {
                 file.read(buffer, offset);
                 output.write_all(buffer)
             })?;

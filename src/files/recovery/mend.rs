@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::iter::successors;
 use std::sync::LazyLock;
 
-use super::code::{Checks, solve};
+use super::code::{CheckSet, solve};
 use super::layout::MAX_SECTOR_BYTES;
 use super::sums::{ParitySums, checksum, xor};
 
@@ -20,7 +20,7 @@ static BITS_AFTER_FLIP: LazyLock<HashMap<u32, u16>> = LazyLock::new(|| {
 /// A sector that had neither of its two recorded checksums.
 pub struct Suspect {
     pub row: usize,
-    pub checks: Checks,
+    pub checks: CheckSet,
     pub recorded: [[u8; 4]; 2],
     pub found: Vec<u8>,
     pub mended: Option<Vec<u8>>,
@@ -73,10 +73,10 @@ fn fill_in(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
 /// Corrects each bit position as Hamming did. The bits at one place in all sectors are a Hamming word. If one of them
 /// is wrong, the failing checks are its row's.
 fn correct_bitwise(suspects: &mut [&mut Suspect], sums: &mut ParitySums) {
-    let mut failing: Vec<[Checks; 8]> = vec![[0; 8]; sums.row_bytes()];
+    let mut failing: Vec<[CheckSet; 8]> = vec![[0; 8]; sums.row_bytes()];
     for (check, row) in sums.rows().enumerate() {
         for (failing, byte) in failing.iter_mut().zip(row) {
-            (0..8).for_each(|bit| failing[bit] |= Checks::from(byte >> bit & 1) << check);
+            (0..8).for_each(|bit| failing[bit] |= CheckSet::from(byte >> bit & 1) << check);
         }
     }
     let mut blamed = vec![None; 1 << sums.rows().count()];

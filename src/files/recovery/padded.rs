@@ -11,7 +11,7 @@ use crate::files::Meter;
 
 /// What a disk loses as a whole.
 const PAGE_BYTES: u64 = 4096;
-const PIECE_BYTES: usize = 256 << 10;
+const PORTION_BYTES: usize = 256 << 10;
 
 /// The first `size_bytes` of a source, followed by zeros. What cannot be read is zeros too, and the error is kept.
 pub struct ForgivingReader<'a> {
@@ -62,17 +62,17 @@ impl<'a> ForgivingReader<'a> {
     }
 }
 
-/// Calls `work` with a buffer and an offset for each piece of `total_bytes`, in order.
-pub fn for_each_piece<E>(
+/// Calls `work` with a buffer and an offset for each portion of `total_bytes`, in order.
+pub fn for_each_portion<E>(
     total_bytes: u64,
     meter: &Meter,
     mut work: impl FnMut(&mut [u8], u64) -> Result<(), E>,
 ) -> Result<(), E> {
-    let piece_bytes = |offset: u64| (total_bytes - offset).min(PIECE_BYTES as u64);
-    let mut buffer = vec![0; piece_bytes(0) as usize];
-    (0..total_bytes).step_by(PIECE_BYTES).try_for_each(|offset| {
-        meter.advance(piece_bytes(offset));
-        work(&mut buffer[..piece_bytes(offset) as usize], offset)
+    let portion_bytes = |offset: u64| (total_bytes - offset).min(PORTION_BYTES as u64);
+    let mut buffer = vec![0; portion_bytes(0) as usize];
+    (0..total_bytes).step_by(PORTION_BYTES).try_for_each(|offset| {
+        meter.advance(portion_bytes(offset));
+        work(&mut buffer[..portion_bytes(offset) as usize], offset)
     })
 }
 
@@ -82,7 +82,7 @@ pub fn hash<E>(
     mut read: impl FnMut(&mut [u8], u64) -> Result<(), E>,
 ) -> Result<Hash, E> {
     let mut hasher = Sha256::new();
-    for_each_piece(total_bytes, meter, |buffer, offset| {
+    for_each_portion(total_bytes, meter, |buffer, offset| {
         read(buffer, offset).map(|()| hasher.update(buffer))
     })?;
     Ok(hasher.finalize().into())

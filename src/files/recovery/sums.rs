@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::code::{Checks, members};
+use super::code::{CheckSet, members};
 use super::layout::Grid;
 
 /// For each parity row, the XOR of the rows that were added and take part in it. After the data rows these sums are
@@ -22,12 +22,12 @@ impl ParitySums {
         self.row_bytes
     }
 
-    pub fn add(&mut self, checks: Checks, row: &[u8]) {
-        // In pieces that stay in the first-level cache from one check to the next.
-        const PIECE_BYTES: usize = 8 << 10;
-        for (index, piece) in row.chunks(PIECE_BYTES).enumerate() {
+    pub fn add(&mut self, checks: CheckSet, row: &[u8]) {
+        // In portions that stay in the first-level cache from one check to the next.
+        const PORTION_BYTES: usize = 8 << 10;
+        for (index, portion) in row.chunks(PORTION_BYTES).enumerate() {
             for check in members(checks) {
-                xor(&mut self.bytes[check * self.row_bytes + index * PIECE_BYTES..], piece);
+                xor(&mut self.bytes[check * self.row_bytes + index * PORTION_BYTES..], portion);
             }
         }
     }
@@ -43,7 +43,7 @@ impl ParitySums {
     }
 
     /// The XOR of those rows.
-    pub fn total(&self, checks: Checks) -> Vec<u8> {
+    pub fn total(&self, checks: CheckSet) -> Vec<u8> {
         let mut total = vec![0; self.row_bytes];
         members(checks).for_each(|check| xor(&mut total, &self.bytes[check * self.row_bytes..]));
         total

@@ -3,11 +3,11 @@
 import shutil
 import sys
 
-PIECE_BYTES = 1 << 18
+PORTION_BYTES = 1 << 18
 
 
 def copy(source):
-    shutil.copyfileobj(source, sys.stdout.buffer, PIECE_BYTES)
+    shutil.copyfileobj(source, sys.stdout.buffer, PORTION_BYTES)
 
 
 def inflate(source, window_bits):
@@ -15,11 +15,11 @@ def inflate(source, window_bits):
 
     stream = zlib.decompressobj(window_bits)
     while not stream.eof:
-        data = stream.unconsumed_tail or source.read(PIECE_BYTES)
-        piece = stream.decompress(data, PIECE_BYTES)
-        if not (data or piece or stream.eof):
+        data = stream.unconsumed_tail or source.read(PORTION_BYTES)
+        portion = stream.decompress(data, PORTION_BYTES)
+        if not (data or portion or stream.eof):
             raise EOFError("the stream is cut short")
-        sys.stdout.buffer.write(piece)
+        sys.stdout.buffer.write(portion)
     if stream.unused_data or source.read(1):
         raise ValueError("other data follows the stream")
 
@@ -44,7 +44,7 @@ def untar(source):
             copy(archive.extractfile(member))
         archive.members.clear()
     # tarfile stops at the end marker, before gzip's trailer.
-    while source.read(PIECE_BYTES):
+    while source.read(PORTION_BYTES):
         pass
 
 

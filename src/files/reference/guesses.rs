@@ -14,7 +14,7 @@ use super::stretch::Stretch;
 use super::theirs::TheirOutput;
 use crate::files::Meter;
 
-const PIECE_BYTES: usize = 256 << 10;
+const PORTION_BYTES: usize = 256 << 10;
 /// Output is kept for a guess that is this far behind the foremost.
 const MAX_LAG_BYTES: u64 = 2 << 20;
 /// How many guesses are followed at once. More can stay alive only on data that repeats, such as zeros.
@@ -78,7 +78,7 @@ impl<'a> Guesses<'a> {
         let guess = |habits| Guess { habits, offset: 0, has_met_contents: false };
         let guesses = habits.into_iter().map(guess).collect();
         let (set_aside, tallies, difference) = Default::default();
-        Self { decoder, theirs, meter, ours: vec![0; PIECE_BYTES], guesses, set_aside, tallies, difference }
+        Self { decoder, theirs, meter, ours: vec![0; PORTION_BYTES], guesses, set_aside, tallies, difference }
     }
 
     /// Compares the next stretch, under each guess that expects it. An error is that of `bytes`, or says that the
@@ -101,7 +101,7 @@ impl<'a> Guesses<'a> {
             if self.guesses.is_empty() {
                 self.theirs.skip(length)?;
             } else {
-                self.compare_piece(stretch, stretch_offset, length)?;
+                self.compare_portion(stretch, stretch_offset, length)?;
             }
             stretch_offset += length as u64;
             self.meter.advance(length as u64);
@@ -158,7 +158,7 @@ impl<'a> Guesses<'a> {
         }
     }
 
-    fn compare_piece(&mut self, stretch: Stretch, stretch_offset: u64, length: usize) -> io::Result<()> {
+    fn compare_portion(&mut self, stretch: Stretch, stretch_offset: u64, length: usize) -> io::Result<()> {
         let (ours, mut index) = (&self.ours[..length], 0);
         while let Some(guess) = self.guesses.get_mut(index) {
             if guess.expects(stretch) {

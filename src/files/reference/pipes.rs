@@ -6,7 +6,7 @@ use std::time::Duration;
 
 pub const OUTPUT: usize = 0;
 pub const MESSAGES: usize = 1;
-const PIECE_BYTES: usize = 64 << 10;
+const PORTION_BYTES: usize = 64 << 10;
 
 /// Makes one read, which gives zero at the end. An error is the end too, and shows as missing output.
 fn read_some(pipe: &mut impl Read, buffer: &mut [u8]) -> usize {
@@ -24,10 +24,10 @@ pub struct Pipes {
 impl Pipes {
     pub fn new(output: ChildStdout, messages: ChildStderr) -> io::Result<Self> {
         let pipes: [std::os::fd::OwnedFd; 2] = [output.into(), messages.into()];
-        Ok(Self { pipes: pipes.map(|pipe| Some(pipe.into())), buffer: vec![0; PIECE_BYTES] })
+        Ok(Self { pipes: pipes.map(|pipe| Some(pipe.into())), buffer: vec![0; PORTION_BYTES] })
     }
 
-    /// Hands over what comes within `wait`, with the number of its pipe. An empty piece is that pipe's end.
+    /// Hands over what comes within `wait`, with the number of its pipe. An empty portion is that pipe's end.
     pub fn receive(&mut self, wait: Duration, mut accept: impl FnMut(usize, &[u8])) {
         use rustix::event::{PollFd, PollFlags, poll};
 
@@ -55,12 +55,12 @@ pub struct Pipes(std::sync::mpsc::Receiver<(usize, Vec<u8>)>);
 #[cfg(not(unix))]
 impl Pipes {
     pub fn new(output: ChildStdout, messages: ChildStderr) -> io::Result<Self> {
-        const WAITING_PIECES: usize = 8;
+        const WAITING_PORTIONS: usize = 8;
 
-        let (sender, receiver) = std::sync::mpsc::sync_channel(WAITING_PIECES);
+        let (sender, receiver) = std::sync::mpsc::sync_channel(WAITING_PORTIONS);
         let pipes: [Box<dyn Read + Send>; 2] = [Box::new(output), Box::new(messages)];
         for (number, mut pipe) in pipes.into_iter().enumerate() {
-            let (sender, mut buffer) = (sender.clone(), vec![0; PIECE_BYTES]);
+            let (sender, mut buffer) = (sender.clone(), vec![0; PORTION_BYTES]);
             std::thread::Builder::new().spawn(move || {
                 loop {
                     let count = read_some(&mut pipe, &mut buffer);
@@ -75,7 +75,7 @@ impl Pipes {
 
     pub fn receive(&mut self, wait: Duration, mut accept: impl FnMut(usize, &[u8])) {
         match self.0.recv_timeout(wait) {
-            Ok((number, piece)) => accept(number, &piece),
+            Ok((number, portion)) => accept(number, &portion),
             Err(std::sync::mpsc::RecvTimeoutError::Disconnected) => std::thread::sleep(wait),
             Err(std::sync::mpsc::RecvTimeoutError::Timeout) => {}
         }

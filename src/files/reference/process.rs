@@ -87,7 +87,7 @@ impl Process {
         Ok(Self { child, status: None, pipes, has_ended: [false; 2], message: Vec::new() })
     }
 
-    /// Appends the next piece of the output, and returns whether there was one.
+    /// Appends the next portion of the output, and returns whether there was one.
     pub fn read(&mut self, output: &mut Vec<u8>, deadline: Instant) -> Result<bool, TimedOut> {
         let old_bytes = output.len();
         while output.len() == old_bytes && !self.has_ended[OUTPUT] {
@@ -121,11 +121,11 @@ impl Process {
             return Err(TimedOut);
         }
         let old_bytes = output.len();
-        self.pipes.receive(POLL, |pipe, piece| {
-            self.has_ended[pipe] = piece.is_empty();
+        self.pipes.receive(POLL, |pipe, portion| {
+            self.has_ended[pipe] = portion.is_empty();
             match pipe {
-                OUTPUT => output.extend_from_slice(piece),
-                _ => self.message.extend(piece.iter().take(MAX_MESSAGE_BYTES - self.message.len())),
+                OUTPUT => output.extend_from_slice(portion),
+                _ => self.message.extend(portion.iter().take(MAX_MESSAGE_BYTES - self.message.len())),
             }
         });
         if output.len() == old_bytes

@@ -45,7 +45,7 @@ struct PipelineState {
     is_closed: bool,
 }
 
-type Guard<'a> = MutexGuard<'a, PipelineState>;
+type LockedState<'a> = MutexGuard<'a, PipelineState>;
 
 impl Pipeline {
     pub fn new(stages: Stages) -> Self {
@@ -164,7 +164,7 @@ impl SharedPipeline {
         self.close();
     }
 
-    fn work_or_wait<'a>(&'a self, mut state: Guard<'a>, role: Role) -> Guard<'a> {
+    fn work_or_wait<'a>(&'a self, mut state: LockedState<'a>, role: Role) -> LockedState<'a> {
         let Some(mut task) = state.stages.start_task(role) else {
             state.waiting_threads += 1;
             state = unpoisoned(self.has_changed.wait(state));

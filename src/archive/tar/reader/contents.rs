@@ -16,7 +16,7 @@ impl<R: Read> TarReader<R> {
         }
         match self.contents.next() {
             NextBytes::End => Ok(None),
-            NextBytes::Known(piece) => Ok(Some(piece)),
+            NextBytes::Known(portion) => Ok(Some(portion)),
             NextBytes::Stored(_) if self.input.peek()?.is_empty() => Err(self.cut()),
             NextBytes::Stored(size_bytes) => {
                 let bytes = self.input.peek()?;
@@ -32,13 +32,13 @@ impl<R: Read> TarReader<R> {
     }
 
     /// Hands over the rest of the current entry, without copying it or filling its holes.
-    pub(crate) fn for_each_piece<E: From<Error>>(
+    pub(crate) fn for_each_portion<E: From<Error>>(
         &mut self,
         mut deliver: impl FnMut(DataOrHole) -> Result<(), E>,
     ) -> Result<(), E> {
-        while let Some(piece) = self.peek()? {
-            let size_bytes = piece.size_bytes();
-            deliver(piece)?;
+        while let Some(portion) = self.peek()? {
+            let size_bytes = portion.size_bytes();
+            deliver(portion)?;
             self.consume(size_bytes);
         }
         Ok(())

@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::guard::{Decoded, MethodInput};
+use super::guard::{MethodInput, MethodStream};
 use crate::archive::ZipMember;
 
-pub fn start<'a>(input: MethodInput<'a>, _: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start<'a>(input: MethodInput<'a>, _: &ZipMember) -> io::Result<MethodStream<'a>> {
     Ok(Box::new(::bzip2::bufread::MultiBzDecoder::new(input)))
 }

@@ -15,13 +15,13 @@ use crate::parallel::panics::lock;
 /// What a method's decoder reads: the member's data, decrypted, up to its end.
 pub type MethodInput<'a> = BufReader<Feed<'a>>;
 /// A method's decoder, which gives the contents.
-pub type Decoded<'a> = Box<dyn Read + Send + 'a>;
+pub type MethodStream<'a> = Box<dyn Read + Send + 'a>;
 /// The function that makes a method's decoder. It may read headers and tables from the input.
-pub type Start = for<'a> fn(MethodInput<'a>, &ZipMember) -> io::Result<Decoded<'a>>;
+pub type Start = for<'a> fn(MethodInput<'a>, &ZipMember) -> io::Result<MethodStream<'a>>;
 
 /// A method's decoder that gives an error in place of a panic, and cannot hide a failure of its input.
 pub struct GuardedDecoder<'a> {
-    stream: Decoded<'a>,
+    stream: MethodStream<'a>,
     feed: Feed<'a>,
     method: ZipMethod,
 }

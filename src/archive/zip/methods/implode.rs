@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::guard::{Decoded, MethodInput, invalid};
+use super::guard::{MethodInput, MethodStream, invalid};
 use super::legacy::{self, LegacyBits, LegacyMethod, copy_match};
 use crate::archive::ZipMember;
 use crate::archive::zip::records::flag;
@@ -11,7 +11,7 @@ const MAX_CODE_BITS: usize = 16;
 /// Of lengths, and of the high bits of distances. The last length has a further byte.
 const MATCH_SYMBOLS: usize = 64;
 
-pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<MethodStream<'a>> {
     let mut bits = LegacyBits::new(input);
     let has_literal_tree = member.flags & flag::IMPLODE_LITERAL_TREE != 0;
     let method = Implode {

@@ -3,7 +3,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::guard::{Decoded, MethodInput};
+use super::guard::{MethodInput, MethodStream};
 
 /// The farthest that any of them reaches back.
 const HISTORY_BYTES: usize = 8 << 10;
@@ -54,7 +54,7 @@ pub fn copy_match(output: &mut Vec<u8>, distance: usize, length: usize) {
 }
 
 /// Decodes until there are `size_bytes`. A last string that passes them is given out whole.
-pub fn stream<'a>(method: impl LegacyMethod, bits: LegacyBits<'a>, size_bytes: u64) -> Decoded<'a> {
+pub fn stream<'a>(method: impl LegacyMethod, bits: LegacyBits<'a>, size_bytes: u64) -> MethodStream<'a> {
     // Before the start there are zeros (5.2.5, 5.3.9).
     let output = vec![0; HISTORY_BYTES];
     Box::new(Expander { method, bits, output, delivered: HISTORY_BYTES, left_bytes: size_bytes })

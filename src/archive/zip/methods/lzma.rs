@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use lzma_rust2::{LzmaReader, XzReader};
 
 use super::budget::{MAX_HISTORY_BYTES, useful_window_bytes};
-use super::guard::{Decoded, MethodInput, invalid, read_array, too_much_history};
+use super::guard::{MethodInput, MethodStream, invalid, read_array, too_much_history};
 use crate::archive::ZipMember;
 
 /// What the xz decoder counts besides its dictionary, rounded up.
@@ -13,7 +13,7 @@ const XZ_STATE_KIB: u32 = 1 << 10;
 const LZMA_PROPERTIES_BYTES: u16 = 5;
 
 /// Reads ZIP's own LZMA header (5.8.8), and starts the decoder with a dictionary no larger than the contents.
-pub fn start_lzma<'a>(mut input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start_lzma<'a>(mut input: MethodInput<'a>, member: &ZipMember) -> io::Result<MethodStream<'a>> {
     let [_major_version, _minor_version, low, high, properties, dictionary @ ..] =
         read_array::<9>(&mut input)?;
     if u16::from_le_bytes([low, high]) != LZMA_PROPERTIES_BYTES {
@@ -34,7 +34,7 @@ pub fn start_lzma<'a>(mut input: MethodInput<'a>, member: &ZipMember) -> io::Res
     Ok(Box::new(reader))
 }
 
-pub fn start_xz<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start_xz<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<MethodStream<'a>> {
     // The dictionary grows with the output, which is not read beyond the declared size.
     let is_small = member.entry.size_bytes <= MAX_HISTORY_BYTES.into();
     let limit_kib = if is_small { u32::MAX } else { (MAX_HISTORY_BYTES >> 10) + XZ_STATE_KIB };

@@ -7,13 +7,13 @@ use std::io::{self, Cursor, Read};
 use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
 
 use super::budget::{MAX_MODEL_BYTES_PER_BYTE, useful_model_bytes};
-use super::guard::{Decoded, Feed, MethodInput, invalid, read_array};
+use super::guard::{Feed, MethodInput, MethodStream, invalid, read_array};
 use crate::archive::{Error, ZipMember};
 
 const FIRST_TRIAL_BYTES: u64 = 256;
 const TRIAL_GROWTH: u64 = 8;
 
-pub fn start<'a>(mut input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start<'a>(mut input: MethodInput<'a>, member: &ZipMember) -> io::Result<MethodStream<'a>> {
     let parameters = PpmdParameters::read(&mut input, member)?;
     let feed = input.get_ref().clone();
     // Data of this length is worth the whole model. Shorter data must show that it decodes to as much.

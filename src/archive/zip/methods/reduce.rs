@@ -3,7 +3,7 @@
 
 use std::io;
 
-use super::guard::{Decoded, MethodInput, invalid};
+use super::guard::{MethodInput, MethodStream, invalid};
 use super::legacy::{self, LegacyBits, LegacyMethod, copy_match};
 use crate::archive::ZipMember;
 
@@ -11,7 +11,7 @@ const ESCAPE: u8 = 144;
 const MAX_FOLLOWERS: usize = 32;
 const MIN_LENGTH: usize = 3;
 
-pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<MethodStream<'a>> {
     let mut bits = LegacyBits::new(input);
     let mut followers = vec![Vec::new(); 256];
     for set in followers.iter_mut().rev() {

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::guard::{Decoded, MethodInput, invalid};
+use super::guard::{MethodInput, MethodStream, invalid};
 use super::legacy::{self, LegacyBits, LegacyMethod};
 use crate::archive::ZipMember;
 
@@ -14,7 +14,7 @@ const CONTROL: usize = 256;
 const WIDEN: usize = 1;
 const FREE_LEAVES: usize = 2;
 
-pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<MethodStream<'a>> {
     let method = Shrink { table: ShrinkTable::new(), code_bits: MIN_CODE_BITS, previous: None };
     Ok(legacy::stream(method, LegacyBits::new(input), member.entry.size_bytes))
 }

@@ -6,7 +6,7 @@ use ruzstd::decoding::errors::FrameDecoderError;
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use super::budget::{MAX_HISTORY_BYTES, useful_window_bytes};
-use super::guard::{Decoded, MethodInput, invalid, read_array, too_much_history};
+use super::guard::{MethodInput, MethodStream, invalid, read_array, too_much_history};
 use crate::archive::{Error, ZipMember};
 
 const FRAME_MAGIC: u32 = 0xfd2f_b528;
@@ -15,7 +15,7 @@ const SKIPPABLE_MAGIC: u32 = 0x184d_2a50;
 /// In the frame header descriptor: there is no window descriptor, and the window is the frame's size.
 const SINGLE_SEGMENT: u8 = 1 << 5;
 
-pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<Decoded<'a>> {
+pub fn start<'a>(input: MethodInput<'a>, member: &ZipMember) -> io::Result<MethodStream<'a>> {
     Ok(Box::new(Frames { input, frame: None, size_bytes: member.entry.size_bytes }))
 }
 

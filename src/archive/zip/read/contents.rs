@@ -44,7 +44,7 @@ impl<'a> CheckedContents<'a> {
 
     /// Hands `deliver` the next bytes, `max_bytes` at most, and returns their count. Once the declared
     /// size is reached it returns `Ok` only if all the contents are sound.
-    pub fn deliver_piece<E: From<Error>>(
+    pub fn deliver_portion<E: From<Error>>(
         &mut self,
         max_bytes: usize,
         deliver: impl FnOnce(&[u8]) -> Result<(), E>,
@@ -53,16 +53,16 @@ impl<'a> CheckedContents<'a> {
         let fail = |error| E::from(explain(error, encryption));
         let mut count = 0;
         if !self.is_complete() {
-            let piece = self.unpacker.peek().map_err(fail)?;
-            if piece.is_empty() && self.is_size_a_bound {
+            let portion = self.unpacker.peek().map_err(fail)?;
+            if portion.is_empty() && self.is_size_a_bound {
                 self.declared_bytes = self.actual_bytes;
-            } else if piece.is_empty() {
+            } else if portion.is_empty() {
                 return Err(fail(Error::TooShort { declared_bytes, actual_bytes: self.actual_bytes }));
             }
-            // Any excess is found at the end, so that what is delivered does not depend on the sizes of the pieces.
-            count = (declared_bytes - self.actual_bytes).min(piece.len().min(max_bytes) as u64) as usize;
-            self.hasher.update(&piece[..count]);
-            deliver(&piece[..count])?;
+            // Any excess is found at the end, so that what is delivered does not depend on the sizes of the portions.
+            count = (declared_bytes - self.actual_bytes).min(portion.len().min(max_bytes) as u64) as usize;
+            self.hasher.update(&portion[..count]);
+            deliver(&portion[..count])?;
             self.unpacker.consume(count);
             self.actual_bytes += count as u64;
         }
@@ -77,7 +77,7 @@ impl<'a> CheckedContents<'a> {
         mut deliver: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         loop {
-            self.deliver_piece(usize::MAX, &mut deliver)?;
+            self.deliver_portion(usize::MAX, &mut deliver)?;
             if self.is_complete() {
                 return Ok(());
             }
@@ -151,8 +151,8 @@ impl io::Read for ZipMemberReader<'_> {
             ReaderState::Finished => return Ok(0),
             ReaderState::Failed(error) => return Err(error.repeated().into()),
         };
-        let result = contents.deliver_piece::<Error>(buffer.len(), |piece| {
-            buffer[..piece.len()].copy_from_slice(piece);
+        let result = contents.deliver_portion::<Error>(buffer.len(), |portion| {
+            buffer[..portion.len()].copy_from_slice(portion);
             Ok(())
         });
         let result = result.map_err(|error| match error {

@@ -65,7 +65,7 @@ impl<'a, R: ReadAt> MemberDecoder<'a, R> {
         self.delivered
     }
 
-    /// Hands the contents to `deliver` in pieces, never more than the declared size.
+    /// Hands the contents to `deliver` in portions, never more than the declared size.
     /// They are sound only if this returns `Ok`.
     pub(crate) fn decode<E: From<Error>>(
         &mut self,

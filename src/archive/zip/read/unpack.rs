@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use crate::archive::zip::buffers::front;
-use crate::archive::zip::data::{MemberData, PIECE_BYTES, WHOLE_BYTES};
+use crate::archive::zip::data::{MemberData, PORTION_BYTES, WHOLE_BYTES};
 use crate::archive::zip::methods::{GuardedDecoder, MemoryClaim};
 use crate::archive::{Error, ZipMember, ZipMethod};
 use crate::read::ParallelDecoder;
@@ -30,7 +30,7 @@ enum Unpacking<'a> {
     Stored(MemberData<'a>),
     /// All the contents are in the output buffer, and this range is left.
     Inflated(MemberData<'a>, Range<usize>),
-    /// DEFLATE or Deflate64, as the method says, piece by piece.
+    /// DEFLATE or Deflate64, as the method says, portion by portion.
     Inflating(MemberData<'a>, Box<Decompressor>, ZipMethod),
     /// DEFLATE on several threads.
     InflatingAhead(Box<ParallelDecoder<MemberData<'a>>>),
@@ -85,11 +85,11 @@ impl<'a> Unpacker<'a> {
         match &mut self.state {
             Unpacking::Stored(data) => data.peek(),
             Unpacking::Inflated(_, left) => Ok(&self.buffers.output[left.clone()]),
-            Unpacking::Inflating(data, inflater, _) => inflate_piece(data, inflater),
+            Unpacking::Inflating(data, inflater, _) => inflate_portion(data, inflater),
             Unpacking::InflatingAhead(decoder) => decoder.fill_buf().map_err(inflating_error),
             Unpacking::Decoding(decoder, left) => {
                 if left.start == left.end {
-                    *left = 0..decoder.read(front(&mut self.buffers.output, PIECE_BYTES))?;
+                    *left = 0..decoder.read(front(&mut self.buffers.output, PORTION_BYTES))?;
                 }
                 Ok(&self.buffers.output[left.clone()])
             }
@@ -144,7 +144,7 @@ pub fn inflating_error(error: io::Error) -> Error {
 }
 
 /// Inflates a small member in one call, and returns its size. `None` if the member is large or in any way
-/// irregular: it is then inflated piece by piece, which names any defect.
+/// irregular: it is then inflated portion by portion, which names any defect.
 fn inflate_whole(
     data: &mut MemberData,
     size_bytes: u64,
@@ -156,7 +156,7 @@ fn inflate_whole(
     Ok(decompress_into(data.peek()?, Format::Raw, front(output, size_bytes as usize)).ok())
 }
 
-fn inflate_piece<'a>(data: &mut MemberData, inflater: &'a mut Decompressor) -> Result<&'a [u8], Error> {
+fn inflate_portion<'a>(data: &mut MemberData, inflater: &'a mut Decompressor) -> Result<&'a [u8], Error> {
     while inflater.pending().is_empty() {
         let status = inflater.outcome().map_err(Error::Deflate)?;
         if status == Status::Finished || status == Status::NeedsInput && data.left_bytes() == 0 {

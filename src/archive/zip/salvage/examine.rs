@@ -15,7 +15,7 @@ use crate::archive::zip::records::{CrcAndSizes, LOCAL_SIGNATURE};
 use crate::archive::{EntryKind, Error, ReadAt, ZipMethod};
 use crate::{Decompressor, Format, Status};
 
-const PIECE_BYTES: u64 = 32 << 10;
+const PORTION_BYTES: u64 = 32 << 10;
 const READ_AHEAD_BYTES: u64 = 256 << 10;
 /// Sound entries share no bytes, but searches, and checks that fail, can cover the same ones. Those end at this many times the file.
 const MAX_FAILED_PASSES: u64 = 4;
@@ -58,7 +58,7 @@ pub fn examine(source: &dyn ReadAt, scan: &mut RecordScan) -> Result<(), Error> 
     Ok(())
 }
 
-/// The whole file, read forwards in pieces.
+/// The whole file, read forwards in portions.
 struct FileBytes<'a> {
     cache: ReadCache<'a>,
     size_bytes: u64,
@@ -66,8 +66,8 @@ struct FileBytes<'a> {
 
 impl FileBytes<'_> {
     /// Some of the bytes from `offset` to `end_offset`; none if the file ends first.
-    fn piece(&mut self, offset: u64, end_offset: u64) -> Result<&[u8], Error> {
-        let length = (end_offset.min(self.size_bytes) - offset).min(PIECE_BYTES) as usize;
+    fn portion(&mut self, offset: u64, end_offset: u64) -> Result<&[u8], Error> {
+        let length = (end_offset.min(self.size_bytes) - offset).min(PORTION_BYTES) as usize;
         self.cache.get_ahead(offset, length, self.size_bytes.min(offset + READ_AHEAD_BYTES))
     }
 }
@@ -156,9 +156,9 @@ impl Examiner<'_> {
         let (mut hasher, mut offset, mut sound) = (Hasher::new(), data_offset, None);
         for variant in variants {
             while offset < data_offset + variant.sums.size_bytes {
-                let piece = self.input.piece(offset, data_offset + variant.sums.size_bytes)?;
-                hasher.update(piece);
-                offset += piece.len() as u64;
+                let portion = self.input.portion(offset, data_offset + variant.sums.size_bytes)?;
+                hasher.update(portion);
+                offset += portion.len() as u64;
             }
             if hasher.clone().finalize() == variant.sums.crc32 {
                 sound = Some(variant);
@@ -173,7 +173,7 @@ impl Examiner<'_> {
         inflater.reset();
         let (mut hasher, mut offset, mut shows_a_header) = (Hasher::new(), data_offset, false);
         let status = loop {
-            offset += inflater.decode(self.input.piece(offset, u64::MAX)?) as u64;
+            offset += inflater.decode(self.input.portion(offset, u64::MAX)?) as u64;
             let output = inflater.pending();
             hasher.update(output);
             shows_a_header = shows_a_header || memmem::find(output, LOCAL_SIGNATURE).is_some();
@@ -205,7 +205,7 @@ impl Examiner<'_> {
         } else if let Some(claim) = claims.iter().rfind(|claim| claim.sums == sums) {
             return Ok(Some(*claim));
         }
-        let after = self.input.piece(stop_offset, stop_offset + 8)?;
+        let after = self.input.portion(stop_offset, stop_offset + 8)?;
         let place = after.chunks(4).position(|field| field == sums.crc32.to_le_bytes());
         let descriptor_bytes = match place.filter(|_| local.may_have_descriptor()) {
             // Damage can make a stream empty, and zeros pass for the checksum of that.

@@ -111,7 +111,7 @@ impl Trial {
         Self { compress_seconds: 0.0, decompress_seconds: 0.0, gzip_bytes: 0, level: level.get(), coders }
     }
 
-    /// Compresses the next piece of the file, and decompresses what comes out. The two buffers are scratch space.
+    /// Compresses the next portion of the file, and decompresses what comes out. The two buffers are scratch space.
     fn feed(&mut self, mut input: &[u8], flush: Flush, [packed, plain]: &mut [Vec<u8>; 2]) -> Result<()> {
         let (compressor, decompressor) = &mut self.coders;
         loop {
@@ -130,19 +130,19 @@ impl Trial {
 }
 
 impl Analysis {
-    /// Reads the input once, and gives each piece of it to every coder.
+    /// Reads the input once, and gives each portion of it to every coder.
     fn of(mut input: Input, arguments: &Arguments) -> Result<Self> {
         let (mut counts, mut adaptive, mut adaptive_huffman_bits) = ([0; 256], AdaptiveCode::new(256)?, 0);
         let mut trials =
             Vec::from_iter(BTreeSet::from_iter(&arguments.levels).into_iter().copied().map(Trial::new));
         let buffers = &mut [vec![0; BUFFER_BYTES], vec![0; BUFFER_BYTES]];
         progress::watch(input.is_terminal(), &[&input.meter()], || {
-            while let piece @ [_, ..] = input.fill_buf()? {
-                piece.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-                adaptive_huffman_bits += adaptive.encode(piece)?.bit_count();
-                trials.iter_mut().try_for_each(|trial| trial.feed(piece, Flush::None, buffers))?;
-                let piece_bytes = piece.len();
-                input.consume(piece_bytes);
+            while let portion @ [_, ..] = input.fill_buf()? {
+                portion.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+                adaptive_huffman_bits += adaptive.encode(portion)?.bit_count();
+                trials.iter_mut().try_for_each(|trial| trial.feed(portion, Flush::None, buffers))?;
+                let portion_bytes = portion.len();
+                input.consume(portion_bytes);
             }
             trials.iter_mut().try_for_each(|trial| trial.feed(&[], Flush::Finish, buffers))
         })?;

@@ -6,10 +6,10 @@ use crc32fast::Hasher;
 
 /// Writes all of `input` straight from its buffer.
 pub fn copy(input: &mut impl BufRead, output: &mut (impl Write + ?Sized)) -> io::Result<()> {
-    while let piece @ [_, ..] = input.fill_buf()? {
-        let piece_bytes = piece.len();
-        output.write_all(piece)?;
-        input.consume(piece_bytes);
+    while let portion @ [_, ..] = input.fill_buf()? {
+        let portion_bytes = portion.len();
+        output.write_all(portion)?;
+        input.consume(portion_bytes);
     }
     Ok(())
 }

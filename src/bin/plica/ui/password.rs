@@ -82,13 +82,13 @@ fn checked(password: String) -> Result<String> {
 /// Reads the password in a file's first line. It reads no further, so the writer of a pipe need not close it.
 fn read_file(path: &Path) -> Result<Vec<u8>> {
     let mut file = Blocking(if path.as_os_str() == "-" { stdio::input()? } else { open(path)? });
-    let (mut bytes, mut piece) = (Vec::new(), [0; 512]);
+    let (mut bytes, mut portion) = (Vec::new(), [0; 512]);
     while bytes.len() <= MAX_LINE_BYTES {
-        let count = match file.read(&mut piece) {
+        let count = match file.read(&mut portion) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             result => result?,
         };
-        bytes.extend_from_slice(&piece[..count]);
+        bytes.extend_from_slice(&portion[..count]);
         let text = Text::of(&bytes);
         if count == 0 || text.units().any(is_line_end) {
             return text.first_line();

@@ -14,7 +14,7 @@ use crate::files::extract::entry::EntryData;
 const OWNER_ONLY_MODE: u32 = 0o600;
 
 impl<R: ReadAt> EntryData for (&mut MemberDecoder<'_, R>, &ZipMember) {
-    fn for_each_piece(
+    fn for_each_portion(
         &mut self,
         mut deliver: impl FnMut(DataOrHole) -> Result<(), Cause>,
     ) -> Result<(), Cause> {

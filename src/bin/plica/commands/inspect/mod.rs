@@ -116,7 +116,7 @@ fn print(
     let (extras, mut write_error) = (Extras { codes: arguments.codes, tokens: arguments.tokens }, None);
     let mut printer: Box<dyn Printer> = match arguments.json {
         true => Box::new(json::Document::begin(output, stream, extras)?),
-        false => Box::new(table::Table::new(output, stream, extras)),
+        false => Box::new(table::TablePrinter::new(output, stream, extras)),
     };
     let result = stream.walk(true, |event| {
         show_page(event);

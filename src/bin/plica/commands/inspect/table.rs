@@ -20,7 +20,7 @@ const HEADING: &str = concat!(
 );
 
 /// The printer for people.
-pub struct Table<'a> {
+pub struct TablePrinter<'a> {
     output: &'a mut dyn Write,
     extras: Extras,
     /// The first line. It is empty once it has been printed.
@@ -31,7 +31,7 @@ pub struct Table<'a> {
     has_shown_fixed_codes: bool,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TablePrinter<'a> {
     pub fn new(output: &'a mut dyn Write, stream: &InspectedStream, extras: Extras) -> Self {
         let format_name = stream.format_name();
         let kind = match format_name {
@@ -76,7 +76,7 @@ impl<'a> Table<'a> {
     }
 }
 
-impl Printer for Table<'_> {
+impl Printer for TablePrinter<'_> {
     fn show(&mut self, event: Event<'_>) -> io::Result<()> {
         match event {
             Event::Token(token) => write_token(self.output, &token),

@@ -16,7 +16,7 @@ const FIRST_LENGTH_SYMBOL: u16 = 257;
 type Bin = [f64; 4];
 
 /// For each length or distance symbol: how many matches use it, the bytes that they give, and the bits that they take.
-type Histogram = [[u64; 3]; 32];
+type SymbolUses = [[u64; 3]; 32];
 
 /// A group of consecutive blocks, which is one bar in the chart of blocks.
 #[derive(Clone, Copy, Serialize)]
@@ -44,11 +44,11 @@ pub struct Overview {
     bin_shift: u32,
     #[serde(serialize_with = "as_used_bins")]
     bins: Vec<Bin>,
-    distances: Histogram,
+    distances: SymbolUses,
     /// How many blocks make a group.
     group_blocks: u64,
     groups: Vec<Group>,
-    lengths: Histogram,
+    lengths: SymbolUses,
 }
 
 impl Overview {
