@@ -74,9 +74,12 @@ impl Burst<'_> {
 
     #[inline(always)]
     fn store<const N: usize>(&mut self, codes: [PackedCode; N], total_bits: u32) {
+        // The codes are joined apart from `recent`, so that one store need not wait for the one before.
+        let mut joined = 0u64;
         for code in codes {
-            self.recent = self.recent.wrapping_shr(code.0 as u32) | code.0;
+            joined = joined.wrapping_shr(code.0 as u32) | code.0;
         }
+        self.recent = self.recent.wrapping_shr(total_bits) | joined;
         let (start, start_bits) = (self.end_bits as usize / 8, self.end_bits & !7);
         self.end_bits += total_bits;
         let word = self.recent.wrapping_shr(start_bits.wrapping_sub(self.end_bits));

@@ -36,11 +36,13 @@ pub fn write_stored(mut bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>)
     }
 }
 
-/// The tokens of one or more blocks: single ones, or from levels 1 and 2 pieces of token pairs.
+/// The tokens of one or more blocks: single ones, pieces of token pairs from levels 1 and 2, or bytes that are all
+/// literals.
 #[derive(Clone, Copy)]
 pub enum BlockBody<'a> {
     Tokens(&'a [Token]),
     Pairs(&'a [PairPiece]),
+    Literals(&'a [u8]),
 }
 
 impl BlockBody<'_> {
@@ -48,6 +50,9 @@ impl BlockBody<'_> {
     pub fn take(&mut self, count: usize) -> Self {
         match self {
             Self::Tokens(tokens) => Self::Tokens(tokens.split_off(..count).expect("blocks count the tokens")),
+            Self::Literals(bytes) => {
+                Self::Literals(bytes.split_off(..count).expect("blocks count the bytes"))
+            }
             Self::Pairs(pieces) => {
                 let mut total = 0;
                 let ends = pieces.iter().take_while(|piece| {
@@ -101,6 +106,13 @@ pub fn write(
                 body_bits,
                 #[inline(always)]
                 |burst| codes.write_tokens(tokens, burst)
+            ));
+        }
+        BlockBody::Literals(bytes) => {
+            dispatch!(|_cpu| writer.burst(
+                body_bits,
+                #[inline(always)]
+                |burst| codes.write_literals(bytes, burst)
             ));
         }
         BlockBody::Pairs(pieces) => {
@@ -168,6 +180,19 @@ impl TokenCodes {
         }
         for token in rest {
             burst.put_all(self.of(token));
+        }
+        burst.put_all([self.end_of_block]);
+    }
+
+    /// The same for literals. Six of them nearly always fit in a store.
+    #[inline(always)]
+    fn write_literals(&self, bytes: &[u8], burst: &mut Burst<'_>) {
+        let (groups, rest) = bytes.as_chunks::<6>();
+        for group in groups {
+            burst.put_all::<6>(core::array::from_fn(|index| self.fields[usize::from(group[index])]));
+        }
+        for &byte in rest {
+            burst.put_all([self.fields[usize::from(byte)]]);
         }
         burst.put_all([self.end_of_block]);
     }

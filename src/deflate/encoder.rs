@@ -7,9 +7,9 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::block::{self, BlockBody, FixedCodes};
-use super::incompressible::is_incompressible;
 use super::level::{Level, LevelParser};
 use super::plan::{BlockPlan, Care};
+use super::sampler::{MatchSampler, Part};
 use super::split::{self, BlockSplitter};
 use crate::bits::BitWriter;
 use crate::huffman::symbols::WINDOW_BYTES;
@@ -56,6 +56,8 @@ pub struct Deflater {
     lazy_parser: Option<Box<LazyParser>>,
     /// If the latest segment is a message, the offset in its data at which the lazy parser's chains begin.
     message_origin: Option<usize>,
+    sampler: MatchSampler,
+    parts: Vec<Part>,
     tokens: Tokens,
     blocks: Vec<TokenStats>,
     splitter: BlockSplitter,
@@ -77,6 +79,8 @@ impl Deflater {
             parser: level.parser(max_distance),
             lazy_parser: None,
             message_origin: None,
+            sampler: MatchSampler::new(level.strictness()),
+            parts: Vec::new(),
             tokens: Tokens::default(),
             blocks: Vec::new(),
             splitter: BlockSplitter::default(),
@@ -124,14 +128,23 @@ impl Deflater {
         let start_bytes = output.len();
         let is_last = end == SegmentEnd::Last;
         let mut writer = BitWriter::new(output);
-        if matches!(self.parser, LevelParser::Store)
-            || (segment.is_empty() && !is_last)
-            || is_incompressible(data, history_bytes)
-        {
+        if matches!(self.parser, LevelParser::Store) || (segment.is_empty() && !is_last) {
             return store(segment, end, writer);
         }
         self.message_origin = is_message.then_some(origin);
-        self.write_blocks(data, history_bytes, kept_origin.is_some(), is_last, &mut writer);
+        self.sampler.cut(data, history_bytes, &mut self.parts);
+        for index in 0..self.parts.len() {
+            let Part { range, is_literal_only } = self.parts[index].clone();
+            let is_last = is_last && range.end == data.len();
+            if is_literal_only {
+                self.write_literal_blocks(&data[range], is_last, &mut writer);
+            } else {
+                // A message keeps the origin of its chains, and is always the only part.
+                let origin = if index == 0 { 0 } else { range.start.saturating_sub(WINDOW_BYTES) };
+                let (data, start) = (&data[origin..range.end], range.start - origin);
+                self.write_parsed_blocks(data, start, kept_origin.is_some(), is_last, &mut writer);
+            }
+        }
         if end == SegmentEnd::Marked || (end == SegmentEnd::Aligned && writer.partial_bits() != 0) {
             block::write_stored(&[], false, &mut writer);
         }
@@ -144,9 +157,18 @@ impl Deflater {
         }
     }
 
+    /// Splits `bytes` into blocks of literals, and writes those.
+    fn write_literal_blocks(&mut self, bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>) {
+        self.blocks.clear();
+        self.blocks.extend(bytes.chunks(self.level.literal_piece_bytes()).map(TokenStats::of_literals));
+        self.splitter.merge(&mut self.blocks, split::estimate_bits);
+        let body = BlockBody::Literals(bytes);
+        write_blocks(&self.blocks, bytes, body, Care::Quick, is_last, &mut self.fixed_codes, writer);
+    }
+
     /// Parses `data[start..]`, splits the tokens into blocks, and writes those. If `is_appended`, it is a message that
     /// goes on from the last one.
-    fn write_blocks(
+    fn write_parsed_blocks(
         &mut self,
         data: &[u8],
         start: usize,
@@ -191,14 +213,8 @@ impl Deflater {
             self.splitter.merge(blocks, split::estimate_bits);
         }
 
-        let mut body = pairs.map_or(BlockBody::Tokens(tokens.as_slice()), BlockBody::Pairs);
-        let mut bytes = &data[start..];
-        for (index, block) in blocks.iter().enumerate() {
-            let block_bytes = bytes.split_off(..block.byte_count).expect("blocks count the bytes");
-            let (plan, block_body) = (BlockPlan::new(&block.histogram, care), body.take(block.token_count));
-            let is_last_block = is_last && index + 1 == blocks.len();
-            block::write(&plan, block_bytes, block_body, is_last_block, &mut self.fixed_codes, writer);
-        }
+        let body = pairs.map_or(BlockBody::Tokens(tokens.as_slice()), BlockBody::Pairs);
+        write_blocks(blocks, &data[start..], body, care, is_last, &mut self.fixed_codes, writer);
     }
 
     fn max_message_bytes(&self) -> usize {
@@ -208,6 +224,24 @@ impl Deflater {
             LevelParser::Fast(_) | LevelParser::NearOptimal(_) => MAX_STAND_IN_BYTES,
             LevelParser::Lazy(_) => MAX_MESSAGE_BYTES,
         }
+    }
+}
+
+/// Plans and writes each of `blocks`. Together they have the tokens of `body`, which stand for `bytes`.
+fn write_blocks(
+    blocks: &[TokenStats],
+    mut bytes: &[u8],
+    mut body: BlockBody<'_>,
+    care: Care,
+    is_last: bool,
+    fixed_codes: &mut FixedCodes,
+    writer: &mut BitWriter<'_>,
+) {
+    for (index, block) in blocks.iter().enumerate() {
+        let block_bytes = bytes.split_off(..block.byte_count).expect("blocks count the bytes");
+        let (plan, block_body) = (BlockPlan::new(&block.histogram, care), body.take(block.token_count));
+        let is_last_block = is_last && index + 1 == blocks.len();
+        block::write(&plan, block_bytes, block_body, is_last_block, fixed_codes, writer);
     }
 }
 

@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use core::fmt;
 
 use super::iterative::{IterationEffort, IterativeParser};
+use super::sampler::Strictness;
 use crate::error::{Error, ErrorKind};
 use crate::huffman::symbols::WINDOW_BYTES;
 use crate::lz77::fast::{FastParser, LaneParser};
@@ -54,6 +55,27 @@ impl Level {
     #[cfg(feature = "std")]
     pub(crate) fn thread_bytes(self) -> u64 {
         if self.0 >= 10 { 108 << 20 } else { 14 << 20 }
+    }
+
+    /// How sure the level must be that matches do not pay, before it codes input as literals without parsing it.
+    pub(super) fn strictness(self) -> Strictness {
+        let (spacing, match_bits, max_saving, min_literal_bits) = match self.0 {
+            ..=2 => (8, 11.0, 0.01, 3.0),
+            3..=8 => (2, 8.5, 0.004, 3.0),
+            9 | 10 => (1, 8.5, 0.004, 3.0),
+            // Little but noise has literals this long.
+            _ => (1, 8.0, 0.001, 7.6),
+        };
+        Strictness { spacing, match_bits, max_saving, min_literal_bits, seeks_short_matches: self.0 > 2 }
+    }
+
+    /// Where there are only literals, a block may end after each piece of this size.
+    pub(super) fn literal_piece_bytes(self) -> usize {
+        match self.0 {
+            ..=1 => 16 * 1024,
+            2..=8 => 8 * 1024,
+            _ => 2 * 1024,
+        }
     }
 
     /// The table of levels. No match of the parser reaches further back than `max_distance`.

@@ -84,6 +84,13 @@ impl TokenStats {
         Self::new(tokens, tokens.iter().map(|token| token.length()).sum())
     }
 
+    /// The totals of `bytes`, each taken as a literal.
+    pub fn of_literals(bytes: &[u8]) -> Self {
+        let mut histogram = Histogram::EMPTY;
+        histogram.litlen[..256].copy_from_slice(&count_bytes(bytes));
+        Self { byte_count: bytes.len(), token_count: bytes.len(), histogram }
+    }
+
     /// Adds the totals of neighbouring tokens.
     pub fn absorb(&mut self, next: &Self) {
         self.byte_count += next.byte_count;
@@ -103,9 +110,9 @@ impl TokenStats {
 pub fn count_bytes(bytes: &[u8]) -> [u32; 256] {
     // Neighbours count in separate tables: increments of one counter would wait for each other.
     let mut tables = [[0u32; 256]; 4];
-    let (groups, rest) = bytes.as_chunks::<4>();
+    let (groups, rest) = bytes.as_chunks::<16>();
     for group in groups {
-        tables.iter_mut().zip(group).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+        group.iter().enumerate().for_each(|(index, &byte)| tables[index % 4][usize::from(byte)] += 1);
     }
     rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
     core::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())

@@ -13,6 +13,7 @@ mod gzip;
 mod index;
 mod interop;
 mod limits;
+mod literal_only;
 mod long_blocks;
 mod messages;
 mod mutation;

@@ -7,7 +7,7 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `parser.rs` | Gives each lane its stretch, and skips input in which nothing matches. Start here |
+//! | `parser.rs` | Gives each lane its stretch. Start here |
 //! | `pieces.rs` | Gathers and counts each lane's token pairs |
 //! | `kernel/` | The probing loop, and the packing of its results into token pairs |
 

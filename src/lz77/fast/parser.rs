@@ -15,9 +15,6 @@ use crate::lz77::histogram::TokenStats;
 const LANES: usize = 3;
 /// A shorter stretch does not repay entering the window before it into a table.
 const MIN_STRETCH_BYTES: usize = 16 * 1024;
-/// After a full set of probes without a match, this many more bytes are passed over each time, up to a limit.
-const SKIP_BYTES: usize = 256;
-const MAX_SKIP_BYTES: usize = 1024;
 
 /// A [`LaneParser`] with any number of candidates.
 pub trait FastParser {
@@ -31,7 +28,6 @@ pub trait FastParser {
 pub struct LaneParser<const WAYS: usize> {
     /// What is left of each stretch.
     lanes: [Range<usize>; LANES],
-    skip_bytes: [usize; LANES],
     open_pieces: Box<[OpenPiece; LANES]>,
     /// The hash table of each lane. They are one allocation, so that one register reaches all.
     tables: Box<[[u16; WAYS]]>,
@@ -73,7 +69,6 @@ impl<const WAYS: usize> LaneParser<WAYS> {
     pub fn new() -> Self {
         Self {
             lanes: Default::default(),
-            skip_bytes: [0; LANES],
             open_pieces: Box::new([OpenPiece::EMPTY; LANES]),
             tables: vec![[0; WAYS]; LANES << MAX_HASH_BITS].into(),
             results: Box::new([ProbeResults::EMPTY; LANES]),
@@ -88,14 +83,13 @@ impl<const WAYS: usize> LaneParser<WAYS> {
         let history = stretch.start.saturating_sub(Self::PRIMED_BYTES)..stretch.start;
         probe::clear(data, history.start, self.hashing, &mut tables(&mut self.tables)[lane]);
         probe::enter(data, history, self.hashing, &mut tables(&mut self.tables)[lane]);
-        (self.lanes[lane], self.skip_bytes[lane], self.lane_count) = (stretch, 0, lane + 1);
+        (self.lanes[lane], self.lane_count) = (stretch, lane + 1);
         self.open_piece(lane);
         self.pass_over(data, lane, probe::lead_bytes(WAYS).saturating_sub(self.lanes[lane].start));
     }
 
     fn open_piece(&mut self, lane: usize) {
-        let max_pairs =
-            (Self::PIECE_PAIRS + MAX_PROBES + MAX_SKIP_BYTES / 2).min(self.lanes[lane].len() / 2 + GROUP);
+        let max_pairs = (Self::PIECE_PAIRS + MAX_PROBES + GROUP).min(self.lanes[lane].len() / 2 + GROUP);
         self.pieces.open(&mut self.open_pieces[lane], self.lanes[lane].start, max_pairs);
     }
 
@@ -114,7 +108,6 @@ impl<const WAYS: usize> LaneParser<WAYS> {
         let last = self.lane_count;
         if lane < last {
             self.lanes.swap(lane, last);
-            self.skip_bytes.swap(lane, last);
             self.open_pieces.swap(lane, last);
             let from = last << MAX_HASH_BITS;
             self.tables.copy_within(from..from + (1 << self.hashing.bits), lane << MAX_HASH_BITS);
@@ -129,23 +122,13 @@ impl<const WAYS: usize> LaneParser<WAYS> {
 
     /// Takes one set of probes in every lane, and adds the results to the lanes' pieces.
     fn advance(&mut self, data: &[u8]) {
-        let starts = self.lanes.clone().map(|lane| lane.start);
         let probe_count = match self.lane_count {
             1 => self.take_probes::<1>(data),
             2 => self.take_probes::<2>(data),
             _ => self.take_probes::<LANES>(data),
         };
-        for (lane, start) in starts.into_iter().enumerate().take(self.lane_count) {
+        for lane in 0..self.lane_count {
             self.open_pieces[lane].add_probes(&self.results[lane], probe_count);
-            if self.lanes[lane].start - start > 2 * probe_count {
-                self.skip_bytes[lane] = 0;
-            } else if probe_count == MAX_PROBES {
-                self.skip_bytes[lane] = MAX_SKIP_BYTES.min(self.skip_bytes[lane] + SKIP_BYTES);
-                let skipped_from = self.lanes[lane].start;
-                self.pass_over(data, lane, self.skip_bytes[lane]);
-                let table = &mut tables(&mut self.tables)[lane];
-                probe::enter(data, skipped_from..self.lanes[lane].start, self.hashing, table);
-            }
             if self.open_pieces[lane].pair_count() >= Self::PIECE_PAIRS {
                 self.pieces.close(&mut self.open_pieces[lane], self.lanes[lane].start);
                 self.open_piece(lane);
