@@ -1,6 +1,6 @@
 //! The bit writer.
 //!
-//! The encoder knows the exact size of a block before it writes it. So [`BitWriter::burst`] makes room once, and the
+//! The encoder knows the most that some tokens can take before it writes them. So [`BitWriter::burst`] makes room once, and the
 //! [`Burst`] then stores a whole word after every few codewords, without asking whether a byte is complete.
 
 use alloc::vec::Vec;
@@ -93,10 +93,10 @@ impl<'a> BitWriter<'a> {
         Self { next_byte: output.len(), output, recent: 0, count: 0 }
     }
 
-    /// Lets `write` append exactly `total_bits` bits.
+    /// Lets `write` append up to `max_bits` bits.
     #[inline(always)]
-    pub fn burst(&mut self, total_bits: usize, write: impl FnOnce(&mut Burst<'_>)) {
-        let room_bytes = (self.count as usize + total_bits) / 8 + 8;
+    pub fn burst(&mut self, max_bits: usize, write: impl FnOnce(&mut Burst<'_>)) {
+        let room_bytes = (self.count as usize + max_bits) / 8 + 8;
         if self.output.len() < self.next_byte + room_bytes {
             self.output.resize(self.next_byte + room_bytes, 0);
         }
@@ -105,7 +105,7 @@ impl<'a> BitWriter<'a> {
         assert!(output.len() >= 8);
         let mut burst = Burst { output, recent: self.recent, end_bits: self.count };
         write(&mut burst);
-        debug_assert_eq!(burst.end_bits as usize, self.count as usize + total_bits);
+        debug_assert!(burst.end_bits as usize <= self.count as usize + max_bits);
         (self.recent, self.count) = (burst.recent, burst.end_bits % 8);
         self.next_byte += burst.end_bits as usize / 8;
     }

@@ -47,6 +47,12 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
+    fn prefetch<T>(self, address: *const T) {
+        // SAFETY: `self` proves the features, and a prefetch never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+    }
+
+    #[inline(always)]
     fn common_prefix(self, a: &Vector, b: &Vector) -> usize {
         // SAFETY: `self` proves the features.
         unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))).trailing_ones() as usize }

@@ -20,6 +20,10 @@ pub trait Cpu: Copy + InCpuFolder {
         None
     }
 
+    /// Hints that the memory at `address` will soon be used. Any address may be given.
+    #[inline(always)]
+    fn prefetch<T>(self, _address: *const T) {}
+
     /// The number of leading bytes in which `a` and `b` agree.
     fn common_prefix(self, a: &Vector, b: &Vector) -> usize;
 

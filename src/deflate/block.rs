@@ -9,10 +9,13 @@ use crate::cpu::{Cpu, dispatch};
 use crate::huffman::assign_codes;
 use crate::huffman::symbols::{
     BLOCK_TYPE_BITS, DISTANCE_RANGES, DYNAMIC_BLOCK, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_BLOCK,
-    LENGTH_RANGES, MAX_STORED_BYTES, MIN_MATCH_BYTES, STORED_BLOCK,
+    LENGTH_RANGES, MAX_CODE_BITS, MAX_STORED_BYTES, MIN_MATCH_BYTES, STORED_BLOCK,
 };
 use crate::lz77::fast::{PairPiece, TokenPair};
 use crate::lz77::token::Token;
+
+/// Room is made for this many literals at a time, which stays in the first-level cache.
+const BURST_LITERALS: usize = 6 * 1024;
 
 /// The size of `byte_count` bytes as stored blocks that start `partial_bits` into a byte.
 pub fn stored_bits(byte_count: usize, partial_bits: u32) -> usize {
@@ -99,30 +102,33 @@ pub fn write(
         }
     ));
     // Each loop gets a function, and so the registers, to itself.
-    let body_bits = plan.bits - header_bits;
     match body {
-        BlockBody::Tokens(tokens) => {
-            dispatch!(|_cpu| writer.burst(
-                body_bits,
-                #[inline(always)]
-                |burst| codes.write_tokens(tokens, burst)
-            ));
-        }
+        BlockBody::Tokens(tokens) => dispatch!(|_cpu| writer.burst(
+            plan.bits,
+            #[inline(always)]
+            |burst| codes.write_tokens(tokens, burst)
+        )),
+        // The plan for these two may come from a sample, so there must be room for the longest codes.
         BlockBody::Literals(bytes) => {
-            dispatch!(|_cpu| writer.burst(
-                body_bits,
-                #[inline(always)]
-                |burst| codes.write_literals(bytes, burst)
-            ));
+            for bytes in bytes.chunks(BURST_LITERALS) {
+                dispatch!(|_cpu| writer.burst(
+                    bytes.len() * MAX_CODE_BITS,
+                    #[inline(always)]
+                    |burst| codes.write_literals(bytes, burst)
+                ));
+            }
         }
         BlockBody::Pairs(pieces) => {
-            dispatch!(|cpu| writer.burst(
-                body_bits,
-                #[inline(always)]
-                |burst| codes.write_pairs(cpu, pieces, burst)
-            ));
+            for PairPiece { pairs, .. } in pieces {
+                dispatch!(|cpu| writer.burst(
+                    pairs.len() * TokenPair::MAX_BITS,
+                    #[inline(always)]
+                    |burst| codes.write_pairs(cpu, pairs, burst)
+                ));
+            }
         }
     }
+    writer.burst(MAX_CODE_BITS, |burst| burst.put_all([codes.end_of_block]));
 }
 
 /// The codes of a block, ready to be written. They are indexed by a token's value, and from `FIRST_LOW_BYTE` on by
@@ -170,7 +176,7 @@ impl TokenCodes {
         [self.fields[token.value()], distance.ending_in(token.distance_extra())]
     }
 
-    /// Writes the tokens, two to a store, and the end of the block.
+    /// Writes the tokens, two to a store.
     #[inline(always)]
     fn write_tokens(&self, tokens: &[Token], burst: &mut Burst<'_>) {
         let (pairs, rest) = tokens.as_chunks();
@@ -181,7 +187,6 @@ impl TokenCodes {
         for token in rest {
             burst.put_all(self.of(token));
         }
-        burst.put_all([self.end_of_block]);
     }
 
     /// The same for literals. Six of them nearly always fit in a store.
@@ -194,32 +199,24 @@ impl TokenCodes {
         for &byte in rest {
             burst.put_all([self.fields[usize::from(byte)]]);
         }
-        burst.put_all([self.end_of_block]);
     }
 
     /// The same for the token pairs of levels 1 and 2.
     #[inline(always)]
-    fn write_pairs(&self, cpu: impl Cpu, pieces: &[PairPiece], burst: &mut Burst<'_>) {
-        for piece in pieces {
-            let (pairs, rest) = piece.pairs.as_chunks();
-            for [first, second] in pairs {
-                self.write_pair(cpu, first, burst);
-                self.write_pair(cpu, second, burst);
-            }
-            if let [last] = rest {
-                self.write_pair(cpu, last, burst);
-            }
+    fn write_pairs(&self, cpu: impl Cpu, pairs: &[TokenPair], burst: &mut Burst<'_>) {
+        let (twos, rest) = pairs.as_chunks();
+        for [first, second] in twos {
+            let ([a, b, c], [d, e, f]) = (self.of_pair(cpu, first), self.of_pair(cpu, second));
+            burst.put_all([a, b, c, d, e, f]);
         }
-        burst.put_all([self.end_of_block]);
+        for pair in rest {
+            burst.put_all(self.of_pair(cpu, pair));
+        }
     }
 
     #[inline(always)]
-    fn write_pair(&self, cpu: impl Cpu, pair: &TokenPair, burst: &mut Burst<'_>) {
+    fn of_pair(&self, cpu: impl Cpu, pair: &TokenPair) -> [PackedCode; 3] {
         let [lead, value, distance] = [pair.field(cpu, 0), pair.field(cpu, 1), pair.field(cpu, 2)];
-        burst.put_all([
-            self.fields[lead],
-            self.fields[value],
-            self.fields[distance].ending_in(pair.distance_extra()),
-        ]);
+        [self.fields[lead], self.fields[value], self.fields[distance].ending_in(pair.distance_extra())]
     }
 }

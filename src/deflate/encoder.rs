@@ -149,9 +149,9 @@ impl Deflater {
             block::write_stored(&[], false, &mut writer);
         }
         writer.finish();
-        // Each block is the cheapest of its kind, but many blocks and a marker can still add up to more.
-        if end != SegmentEnd::Marked && output.len() - start_bytes > block::stored_bits(segment.len(), 0) / 8
-        {
+        // Each block seemed the cheapest of its kind. But its counts may be a sample, and many blocks can add up to more.
+        let marker_bits = if end == SegmentEnd::Marked { block::stored_bits(0, 0) } else { 0 };
+        if output.len() - start_bytes > (block::stored_bits(segment.len(), 0) + marker_bits) / 8 {
             output.truncate(start_bytes);
             store(segment, end, BitWriter::new(output));
         }
@@ -160,7 +160,9 @@ impl Deflater {
     /// Splits `bytes` into blocks of literals, and writes those.
     fn write_literal_blocks(&mut self, bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>) {
         self.blocks.clear();
-        self.blocks.extend(bytes.chunks(self.level.literal_piece_bytes()).map(TokenStats::of_literals));
+        let counting = self.level.literal_counting();
+        let pieces = bytes.chunks(self.level.literal_piece_bytes());
+        self.blocks.extend(pieces.map(|piece| TokenStats::of_literals(piece, counting)));
         self.splitter.merge(&mut self.blocks, split::estimate_bits);
         let body = BlockBody::Literals(bytes);
         write_blocks(&self.blocks, bytes, body, Care::Quick, is_last, &mut self.fixed_codes, writer);

@@ -9,6 +9,7 @@ use crate::error::{Error, ErrorKind};
 use crate::huffman::symbols::WINDOW_BYTES;
 use crate::lz77::fast::{FastParser, LaneParser};
 use crate::lz77::find::all_matches::{SearchEffort, ShorterMatches};
+use crate::lz77::histogram::Counting;
 use crate::lz77::parse::lazy::LazyEffort;
 use crate::lz77::parse::near_optimal::{DeepParser, QuickParser};
 
@@ -66,16 +67,21 @@ impl Level {
             // Little but noise has literals this long.
             _ => (1, 8.0, 0.001, 7.6),
         };
-        Strictness { spacing, match_bits, max_saving, min_literal_bits, seeks_short_matches: self.0 > 2 }
+        Strictness { spacing, match_bits, max_saving, min_literal_bits, is_fast_parser: self.0 <= 2 }
     }
 
     /// Where there are only literals, a block may end after each piece of this size.
     pub(super) fn literal_piece_bytes(self) -> usize {
         match self.0 {
-            ..=1 => 16 * 1024,
+            ..=1 => 32 * 1024,
             2..=8 => 8 * 1024,
             _ => 2 * 1024,
         }
+    }
+
+    /// How the bytes of such a piece are counted.
+    pub(super) fn literal_counting(self) -> Counting {
+        if self.0 == 1 { Counting::Sampled } else { Counting::Exact }
     }
 
     /// The table of levels. No match of the parser reaches further back than `max_distance`.

@@ -2,7 +2,7 @@
 //!
 //! The caller cuts the input into *segments*, and gives each to a [`Deflater`]. The level's parser, from `lz77`,
 //! turns a segment into tokens, in pieces of a few KiB. Block splitting merges neighbouring pieces into blocks. Each
-//! block gets a plan with its Huffman codes and its exact size, and is written in its cheapest form. Parts in which
+//! block gets a plan with its Huffman codes and its size, and is written in its cheapest form. Parts in which
 //! matches cannot pay are not parsed: their bytes are the literals.
 //!
 //! A segment's output is whole bytes, and depends only on the segment and the window before it. So one call, a stream

@@ -41,8 +41,8 @@ pub struct Strictness {
     pub max_saving: f32,
     /// Input whose literals take fewer bits than this is always parsed.
     pub min_literal_bits: f32,
-    /// Whether the level's parser finds matches of three bytes.
-    pub seeks_short_matches: bool,
+    /// Whether the level has the fast parser, which finds no matches of three bytes, and takes any longer one.
+    pub is_fast_parser: bool,
 }
 
 /// Some consecutive stretches with the same verdict.
@@ -112,13 +112,16 @@ impl MatchSampler {
     }
 
     fn may_matches_pay(&mut self, data: &[u8], stretch: Range<usize>) -> bool {
-        let Strictness { spacing, match_bits, max_saving, min_literal_bits, .. } = self.strictness;
+        let Strictness { spacing, match_bits, max_saving, min_literal_bits, is_fast_parser } =
+            self.strictness;
         let costs = &LiteralCosts::estimate(&data[stretch.clone()]);
         if costs.mean_bits < min_literal_bits {
             return true;
         }
         let string_bytes = (((match_bits + FAR_DISTANCE_BITS) / costs.mean_bits) as u32 + 1).min(8);
-        let limit_bits = max_saving * costs.mean_bits * stretch.len() as f32 / spacing.pow(2) as f32;
+        // Where literals are short, strings repeat by chance, and the fast parser loses by taking those matches.
+        let loss = if is_fast_parser { 0.03 * (6.0 - costs.mean_bits).max(0.0) } else { 0.0 };
+        let limit_bits = (max_saving + loss) * costs.mean_bits * stretch.len() as f32 / spacing.pow(2) as f32;
         let search = Search { costs, spacing, string_bytes, match_bits, limit_bits };
         let (table, start) = (&mut self.table[..], stretch.start);
         if self.entered.take() != Some((start, string_bytes)) {
@@ -132,7 +135,7 @@ impl MatchSampler {
             return true;
         }
         self.entered = Some((stretch.end, string_bytes));
-        self.strictness.seeks_short_matches && do_short_matches_abound(data, start, costs)
+        !is_fast_parser && do_short_matches_abound(data, start, costs)
     }
 }
 

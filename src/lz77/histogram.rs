@@ -2,8 +2,19 @@
 
 use super::token::Token;
 use crate::huffman::symbols::{
-    DISTANCE_RANGES, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, MIN_MATCH_BYTES,
+    DISTANCE_RANGES, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, LITLEN_SYMBOLS, MIN_MATCH_BYTES,
 };
+
+/// How symbols are counted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counting {
+    Exact,
+    /// Only one in [`SAMPLE_WEIGHT`], which then counts that many times. No symbol that might occur is left at zero.
+    /// Codes for such counts can write the tokens, but the size that they promise is an estimate.
+    Sampled,
+}
+
+pub const SAMPLE_WEIGHT: usize = 4;
 
 /// How often each literal/length symbol and each distance symbol occurs. The end of the block is not counted. Both
 /// alphabets are padded to whole vectors.
@@ -46,6 +57,12 @@ impl Histogram {
         histogram
     }
 
+    /// Raises each count of zero to one, so that every symbol gets a code.
+    pub fn admit_every_token(&mut self) {
+        let counts = self.litlen[..LITLEN_SYMBOLS].iter_mut().chain(&mut self.distance[..DISTANCE_SYMBOLS]);
+        counts.for_each(|count| *count = (*count).max(1));
+    }
+
     /// Replaces each count by `combine` of it and its counterpart in `other`.
     #[inline(always)]
     pub fn combine(&mut self, other: &Self, combine: impl Fn(u32, u32) -> u32) {
@@ -85,9 +102,18 @@ impl TokenStats {
     }
 
     /// The totals of `bytes`, each taken as a literal.
-    pub fn of_literals(bytes: &[u8]) -> Self {
+    pub fn of_literals(bytes: &[u8], counting: Counting) -> Self {
+        /// A prime, so that the sample does not stay in some columns of a table.
+        const STEP_BYTES: usize = 257;
+        let counts = match counting {
+            Counting::Exact => count_bytes(bytes),
+            Counting::Sampled => {
+                let lines = bytes.chunks(STEP_BYTES).map(|step| &step[..step.len() / SAMPLE_WEIGHT]);
+                count_lines(lines).map(|count| (count * SAMPLE_WEIGHT as u32).max(1))
+            }
+        };
         let mut histogram = Histogram::EMPTY;
-        histogram.litlen[..256].copy_from_slice(&count_bytes(bytes));
+        histogram.litlen[..counts.len()].copy_from_slice(&counts);
         Self { byte_count: bytes.len(), token_count: bytes.len(), histogram }
     }
 
@@ -108,13 +134,19 @@ impl TokenStats {
 
 /// How often each byte value occurs.
 pub fn count_bytes(bytes: &[u8]) -> [u32; 256] {
+    count_lines([bytes].into_iter())
+}
+
+fn count_lines<'a>(lines: impl Iterator<Item = &'a [u8]>) -> [u32; 256] {
     // Neighbours count in separate tables: increments of one counter would wait for each other.
     let mut tables = [[0u32; 256]; 4];
-    let (groups, rest) = bytes.as_chunks::<16>();
-    for group in groups {
-        group.iter().enumerate().for_each(|(index, &byte)| tables[index % 4][usize::from(byte)] += 1);
+    for line in lines {
+        let (groups, rest) = line.as_chunks::<16>();
+        for group in groups {
+            group.iter().enumerate().for_each(|(index, &byte)| tables[index % 4][usize::from(byte)] += 1);
+        }
+        rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
     }
-    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
     core::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
 }
 

@@ -8,6 +8,7 @@ mod conformance;
 mod decoder_settings;
 mod determinism;
 mod embedding;
+mod fast_levels;
 mod flush;
 mod gzip;
 mod index;

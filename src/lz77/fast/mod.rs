@@ -8,12 +8,14 @@
 //! | File | Job |
 //! |---|---|
 //! | `parser.rs` | Gives each lane its stretch. Start here |
+//! | `survey.rs` | Samples the data, to choose how many bytes are hashed |
 //! | `pieces.rs` | Gathers and counts each lane's token pairs |
 //! | `kernel/` | The probing loop, and the packing of its results into token pairs |
 
 mod kernel;
 mod parser;
 mod pieces;
+mod survey;
 
 pub use kernel::pair::TokenPair;
 pub use parser::{FastParser, LaneParser};

@@ -1,12 +1,12 @@
 //! Gathers each lane's token pairs into pieces, and counts their symbols. A block may end after any piece.
 
 use alloc::vec::Vec;
-use core::mem::take;
+use core::mem::{replace, take};
 
 use super::kernel::pair::TokenPair;
 use super::kernel::results::{GROUP, MAX_PROBES, ProbeResults};
-use crate::cpu::{Cpu, dispatch};
-use crate::lz77::histogram::{Histogram, TokenStats};
+use crate::cpu::{Cpu, Portable, dispatch};
+use crate::lz77::histogram::{Counting, Histogram, SAMPLE_WEIGHT, TokenStats};
 use crate::lz77::token::Token;
 
 /// The token pairs of one finished piece of input.
@@ -22,6 +22,8 @@ pub struct OpenPiece {
     start: usize,
     pairs: Vec<TokenPair>,
     counts: [u32; TokenPair::FIELDS],
+    /// Whether any pair has been left uncounted.
+    counting: Counting,
 }
 
 /// The finished pieces of a segment, in the order in which the lanes closed them.
@@ -34,21 +36,57 @@ pub struct PairPieces {
 }
 
 impl OpenPiece {
-    pub const EMPTY: Self = Self { start: 0, pairs: Vec::new(), counts: [0; TokenPair::FIELDS] };
+    pub const EMPTY: Self =
+        Self { start: 0, pairs: Vec::new(), counts: [0; TokenPair::FIELDS], counting: Counting::Exact };
+
+    pub fn start(&self) -> usize {
+        self.start
+    }
 
     pub fn pair_count(&self) -> usize {
         self.pairs.len()
     }
 
-    pub fn add_probes(&mut self, results: &ProbeResults, probe_count: usize) {
+    /// Appends the pairs for the first `probe_count` of `results`. Only a full set is ever sampled.
+    pub fn add_probes(&mut self, results: &ProbeResults, probe_count: usize, counting: Counting) {
         let first_pair = self.pairs.len();
         dispatch!(|cpu| {
             for group in 0..probe_count.min(MAX_PROBES).div_ceil(GROUP) {
+                // The next set of probes will be stored here. It takes two cache lines for each group.
+                let ahead = self.pairs.as_ptr().wrapping_add(self.pairs.len() + MAX_PROBES);
+                cpu.prefetch(ahead);
+                cpu.prefetch(ahead.wrapping_add(GROUP / 2));
                 self.pairs.extend_from_slice(&results.pairs(cpu, group));
             }
             self.pairs.truncate(first_pair + probe_count);
-            count(cpu, &self.pairs[first_pair..], &mut self.counts);
+            let pairs = &self.pairs[first_pair..];
+            if counting == Counting::Sampled && pairs.len() == MAX_PROBES {
+                self.counting = counting;
+                // The sample moves about, so that it does not stay in some columns of a table.
+                let choice = (first_pair as u32).wrapping_mul(0x9e37_79b9) >> (32 - SAMPLE_WEIGHT.ilog2());
+                let sample = &pairs.as_chunks::<{ MAX_PROBES / SAMPLE_WEIGHT }>().0[choice as usize];
+                count(cpu, sample, SAMPLE_WEIGHT as u32, &mut self.counts);
+            } else {
+                count(cpu, pairs, 1, &mut self.counts);
+            }
         });
+        if results.runs().next().is_some() {
+            self.insert_runs(results, first_pair);
+        }
+    }
+
+    /// Puts the runs of `results` between its pairs, which start at `first_pair`.
+    fn insert_runs(&mut self, results: &ProbeResults, first_pair: usize) {
+        let mut end = self.pairs.len();
+        let mut added_pairs: usize = results.runs().map(|(_, _, pair_count)| pair_count).sum();
+        self.pairs.resize(end + added_pairs, TokenPair::default());
+        for (probe, pair, pair_count) in results.runs().rev() {
+            let start = first_pair + probe + 1;
+            self.pairs.copy_within(start..end, start + added_pairs);
+            (end, added_pairs) = (start, added_pairs - pair_count);
+            self.pairs[start + added_pairs..][..pair_count].fill(pair);
+            count(Portable, &[pair], pair_count as u32, &mut self.counts);
+        }
     }
 
     pub fn add_literals(&mut self, bytes: &[u8]) {
@@ -57,20 +95,20 @@ impl OpenPiece {
         self.pairs
             .extend(pairs.iter().map(|&[first, second]| TokenPair::new(first, true, Token::literal(second))));
         self.pairs.extend(odd.iter().map(|&last| TokenPair::new(0, false, Token::literal(last))));
-        dispatch!(|cpu| count(cpu, &self.pairs[first_pair..], &mut self.counts));
+        dispatch!(|cpu| count(cpu, &self.pairs[first_pair..], 1, &mut self.counts));
     }
 }
 
 #[inline(always)]
-fn count(cpu: impl Cpu, pairs: &[TokenPair], counts: &mut [u32; TokenPair::FIELDS]) {
+fn count(cpu: impl Cpu, pairs: &[TokenPair], weight: u32, counts: &mut [u32; TokenPair::FIELDS]) {
     let (groups, rest) = pairs.as_chunks::<4>();
     for pairs in groups {
         for index in 0..4 * 3 {
-            counts[pairs[index / 3].field(cpu, index % 3)] += 1;
+            counts[pairs[index / 3].field(cpu, index % 3)] += weight;
         }
     }
     for index in 0..rest.len() * 3 {
-        counts[rest[index / 3].field(cpu, index % 3)] += 1;
+        counts[rest[index / 3].field(cpu, index % 3)] += weight;
     }
 }
 
@@ -88,7 +126,10 @@ impl PairPieces {
 
     pub fn close(&mut self, piece: &mut OpenPiece, end: usize) {
         let (values, rest) = piece.counts.split_first_chunk().expect("the values come first");
-        let histogram = Histogram::of_fields(values, rest.first_chunk().expect("then the low bytes"));
+        let mut histogram = Histogram::of_fields(values, rest.first_chunk().expect("then the low bytes"));
+        if replace(&mut piece.counting, Counting::Exact) == Counting::Sampled {
+            histogram.admit_every_token();
+        }
         piece.counts.fill(0);
         let (start, pairs) = (piece.start, take(&mut piece.pairs));
         self.stats.push(TokenStats { byte_count: end - start, token_count: pairs.len(), histogram });

@@ -1,5 +1,10 @@
 //! Reads the data by address for the probing loop: unchecked, checked, or padded with zeros.
 
+use core::hint::select_unpredictable;
+
+use crate::cpu::{Cpu, VECTOR_BYTES, Vector};
+use crate::huffman::symbols::MAX_MATCH_BYTES;
+
 /// What guards a read of the data.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Bounds {
@@ -41,6 +46,47 @@ impl DataAccess<'_> {
                 rest.first_chunk().copied().unwrap_or_else(|| padded(rest))
             }
         }
+    }
+
+    /// How many bytes at `address` agree with those at `offset` from it, within `VECTORS` vectors. It takes no branch.
+    ///
+    /// # Safety
+    /// As for [`bytes`](Self::bytes), with that many vectors at both places.
+    #[inline(always)]
+    pub unsafe fn common_bytes<const VECTORS: usize>(
+        self,
+        cpu: impl Cpu,
+        address: usize,
+        offset: usize,
+    ) -> usize {
+        let mut total = 0;
+        for index in (0..VECTORS).rev() {
+            let own = address + index * VECTOR_BYTES;
+            // SAFETY: the caller's promise.
+            let common =
+                unsafe { cpu.common_prefix(&self.bytes(own), &self.bytes(own.wrapping_add(offset))) };
+            total = common + select_unpredictable(common == VECTOR_BYTES, total, 0);
+        }
+        total
+    }
+
+    /// Whether the bytes at `address` agree with those at `offset` from it for the length of the longest match.
+    ///
+    /// # Safety
+    /// As for [`bytes`](Self::bytes), with that length at both places.
+    #[inline(always)]
+    pub unsafe fn is_longest_match(self, address: usize, offset: usize) -> bool {
+        let mut differences = [0; VECTOR_BYTES];
+        for index in 0..MAX_MATCH_BYTES.div_ceil(VECTOR_BYTES) {
+            let start = address + (index * VECTOR_BYTES).min(MAX_MATCH_BYTES - VECTOR_BYTES);
+            // SAFETY: the caller's promise.
+            let [own, source]: [Vector; 2] =
+                unsafe { [self.bytes(start), self.bytes(start.wrapping_add(offset))] };
+            for byte in 0..VECTOR_BYTES {
+                differences[byte] |= own[byte] ^ source[byte];
+            }
+        }
+        differences == [0; VECTOR_BYTES]
     }
 
     /// # Safety

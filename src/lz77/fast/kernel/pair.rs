@@ -2,6 +2,7 @@
 //! for each of its parts, and without a branch.
 
 use crate::cpu::Cpu;
+use crate::huffman::symbols::MAX_CODE_BITS;
 use crate::lz77::token::Token;
 
 /// Two literals, or a match with perhaps a literal before it. The last byte of a stretch may also be a lone literal.
@@ -20,6 +21,8 @@ impl TokenPair {
     pub const FIRST_LOW_BYTE: usize = Token::VALUES;
     pub const FIRST_STAND_IN: usize = Self::FIRST_LOW_BYTE + 256;
     pub const FIELDS: usize = Self::FIRST_STAND_IN + 256;
+    /// The most that a pair takes in a block: three codes, and the extra bits of a length and a distance.
+    pub const MAX_BITS: usize = 3 * MAX_CODE_BITS + 5 + 13;
 
     /// `token`, after `literal` if `has_literal`. Any arguments give fields below the limit.
     #[inline(always)]

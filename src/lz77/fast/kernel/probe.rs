@@ -4,11 +4,13 @@
 //! longest wins. Whether it also covers the first byte is left for [`ProbeResults`] to see. One probe waits for two
 //! cache misses in a row, and the other lanes' probes fill that time.
 //!
+//! A match of the greatest length from nearby is as a rule part of a long *run*, which is followed without more probes.
+//!
 //! Positions here are addresses. Only their differences are recorded, so the result does not depend on where the data
 //! lies.
 
 use core::array::from_mut;
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 use core::ops::Range;
 
 use super::access::{Bounds, DataAccess};
@@ -19,20 +21,26 @@ use crate::huffman::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 pub const MAX_HASH_BITS: u32 = 15;
 /// A probe reads no further than this from its position.
 pub const REACH_BYTES: usize = MAX_MATCH_BYTES + VECTOR_BYTES;
+/// A lane of this length has room for a whole set of probes, unless one finds a long match.
+const CLEAR_BYTES: usize = REACH_BYTES + MAX_PROBES * VECTOR_BYTES;
 /// The most that a match covers after the first byte of its probe.
 const MAX_EXTENT: usize = MAX_MATCH_BYTES - 1;
+/// A match of the greatest length goes on as a run up to this distance. From further away, a new probe may find a
+/// nearer source.
+const MAX_RUN_DISTANCE: usize = MAX_MATCH_BYTES;
 /// The multiplier of the hash. It is odd, and small enough to be part of an instruction.
 const MULTIPLIER: u64 = 0x4f1b_bcdd;
 
-/// The values of `PLACE`, which tell whether the probes are clear of both ends of the data.
+/// The values of `PLACE`, which tell whether the probes are clear of the start of the data and the end of their
+/// lane.
 const CLEAR: u8 = 0;
-const NEAR_START: u8 = 1;
-const NEAR_BOTH_ENDS: u8 = 2;
+const NEAR_AN_END: u8 = 1;
+const AT_THE_END: u8 = 2;
 
 /// How many bytes must lie before a lane. A probe also enters the positions just before it, which a match has passed
 /// over.
 pub const fn lead_bytes(ways: usize) -> usize {
-    if ways == 1 { 2 } else { 4 }
+    if ways == 1 { 1 } else { 4 }
 }
 
 /// A hash table. For each hash, it has the low bits of `WAYS` recent positions. One that is looked up pushes the
@@ -51,32 +59,31 @@ pub fn clear<const WAYS: usize>(data: &[u8], position: usize, hashing: Hashing, 
     table[..1 << hashing.bits].fill([(data.as_ptr().addr() + position) as u16; WAYS]);
 }
 
-/// Enters every third position of `history`.
+/// Enters every third position of `history`, or at level 2 every second.
 pub fn enter<const WAYS: usize>(
     data: &[u8],
     history: Range<usize>,
     hashing: Hashing,
     table: &mut Table<WAYS>,
 ) {
-    const STRIDE: usize = 3;
-    const BATCH_BYTES: usize = 8 * STRIDE;
+    const BATCH_BYTES: usize = 24;
     let origin = data.as_ptr().addr();
     dispatch!(|cpu| {
+        let stride = if WAYS == 1 { 3 } else { 2 };
         let mut start = history.start + history.len() % BATCH_BYTES;
         while let Some(bytes) =
             data[start..].first_chunk::<{ BATCH_BYTES + 8 }>().filter(|_| start < history.end)
         {
-            for index in 0..BATCH_BYTES / STRIDE {
-                let hash = hashing.of(cpu, *bytes[index * STRIDE..].first_chunk().expect("eight bytes"));
-                table[hash % (1 << MAX_HASH_BITS)][0] = (origin + start + index * STRIDE) as u16;
+            for index in 0..BATCH_BYTES / stride {
+                let hash = hashing.of(cpu, *bytes[index * stride..].first_chunk().expect("eight bytes"));
+                table[hash % (1 << MAX_HASH_BITS)][0] = (origin + start + index * stride) as u16;
             }
             start += BATCH_BYTES;
         }
     });
 }
 
-/// Takes probes in every lane, until the results are full or a lane has fewer than [`REACH_BYTES`] left. Returns
-/// their number.
+/// Takes probes in every lane, until the results are full or a lane nears its end. Returns their number.
 pub fn advance<const N: usize, const WAYS: usize>(
     data: &[u8],
     lanes: &mut [Range<usize>; N],
@@ -88,12 +95,12 @@ pub fn advance<const N: usize, const WAYS: usize>(
     for lane in &*lanes {
         assert!(lane.start >= lead_bytes(WAYS) && lane.len() >= REACH_BYTES && lane.end <= data.len());
     }
-    // SAFETY: the assertions cover the hash and the lanes, and the test here the window before each lane.
+    // SAFETY: the assertions cover the hash and the lanes, and the test here what `CLEAR` needs besides.
     unsafe {
-        if lanes.iter().all(|lane| lane.start >= WINDOW_BYTES) {
+        if lanes.iter().all(|lane| lane.start >= WINDOW_BYTES && lane.len() >= CLEAR_BYTES) {
             dispatch!(|cpu| take_probes::<N, WAYS, CLEAR>(cpu, data, lanes, hashing, tables, results))
         } else {
-            dispatch!(|cpu| take_probes::<N, WAYS, NEAR_START>(cpu, data, lanes, hashing, tables, results))
+            dispatch!(|cpu| take_probes::<N, WAYS, NEAR_AN_END>(cpu, data, lanes, hashing, tables, results))
         }
     }
 }
@@ -107,10 +114,8 @@ pub fn advance_to_end<const WAYS: usize>(
     results: &mut ProbeResults,
 ) -> usize {
     let (lane, table, results) = (from_mut(lane), from_mut(table), from_mut(results));
-    // SAFETY: with `NEAR_BOTH_ENDS` the caller has no duties.
-    dispatch!(|cpu| unsafe {
-        take_probes::<1, WAYS, NEAR_BOTH_ENDS>(cpu, data, lane, hashing, table, results)
-    })
+    // SAFETY: with `AT_THE_END` the caller has no duties.
+    dispatch!(|cpu| unsafe { take_probes::<1, WAYS, AT_THE_END>(cpu, data, lane, hashing, table, results) })
 }
 
 impl Hashing {
@@ -138,10 +143,10 @@ macro_rules! each_lane {
 /// The probing loop.
 ///
 /// # Safety
-/// Unless `PLACE` is `NEAR_BOTH_ENDS`:
+/// Unless `PLACE` is `AT_THE_END`:
 /// - The hash has at most [`MAX_HASH_BITS`].
-/// - Each lane lies in the data, and is at least [`REACH_BYTES`] long.
-/// - Each lane has [`lead_bytes`] before it, or a whole window if `PLACE` is `CLEAR`.
+/// - Each lane lies in the data, is at least [`REACH_BYTES`] long, and has [`lead_bytes`] before it.
+/// - If `PLACE` is `CLEAR`, each lane is at least [`CLEAR_BYTES`] long, and has a whole window before it.
 #[inline(always)]
 unsafe fn take_probes<const N: usize, const WAYS: usize, const PLACE: u8>(
     cpu: impl Cpu,
@@ -152,31 +157,48 @@ unsafe fn take_probes<const N: usize, const WAYS: usize, const PLACE: u8>(
     results: &mut [ProbeResults; N],
 ) -> usize {
     let fastest = if cpu.as_avx2().is_some() { Bounds::Unchecked } else { Bounds::Checked };
-    let access = DataAccess { data, bounds: if PLACE == NEAR_BOTH_ENDS { Bounds::Padded } else { fastest } };
+    let access = DataAccess { data, bounds: if PLACE == AT_THE_END { Bounds::Padded } else { fastest } };
     let origin = access.origin();
-    // Each lane's second position.
-    let mut seconds = [0; N];
-    let mut limits = [0; N];
+    let margin_bytes = match PLACE {
+        CLEAR => CLEAR_BYTES,
+        NEAR_AN_END => REACH_BYTES,
+        _ => 2,
+    };
+    // Each lane's second position. The loop stops when one is seen to have passed its limit.
+    let (mut seconds, mut limits) = ([0; N], [0; N]);
     for lane in 0..N {
         seconds[lane] = origin + lanes[lane].start + 1;
-        limits[lane] = origin + lanes[lane].end + 1 - if PLACE == NEAR_BOTH_ENDS { 2 } else { REACH_BYTES };
+        limits[lane] = origin + lanes[lane].end + 1 - margin_bytes;
+        results[lane].run_count = 0;
+        // Level 2's tables leave so little of the cache that the input should be asked for early.
+        for line in if WAYS > 1 { 8..20 } else { 0..0 } {
+            cpu.prefetch(data.as_ptr().wrapping_add(lanes[lane].start + 64 * line));
+        }
     }
-    let limits = core::hint::black_box(&limits);
+    // `black_box` keeps these two out of the registers.
+    let (limits, is_near_end) = (black_box(&limits), &mut false);
+    let is_near_end = black_box(is_near_end);
     let mut probe = 0;
-    // SAFETY: lanes only advance, and the limits leave `REACH_BYTES` after each at the start of a probe. Whatever
-    // a table holds, an offset is negative and within the window; near the start it is also kept within the
-    // data. Comparing stops with the vector in which the extent reaches `MAX_EXTENT`.
+
+    // SAFETY: lanes only advance, and each has `REACH_BYTES` left at the start of a probe. Near an end that is tested
+    // after every probe. Elsewhere it is tested after a long match, and `CLEAR_BYTES` has room for all short ones.
+    // A run grows only from a position within the limit. Whatever a table holds, an offset is negative and within the
+    // window; near the start it is also kept within the data.
     unsafe {
+        macro_rules! cell {
+            ($lane:expr, $address:expr) => {
+                access.item(&mut tables[$lane], hashing.of(cpu, access.bytes($address)))
+            };
+        }
         loop {
             let mut offsets = [[[0; WAYS]; 2]; N];
             each_lane!(lane < N, {
-                let (second, table) = (seconds[lane], &mut tables[lane]);
-                for back in (2..=lead_bytes(WAYS)).rev() {
-                    let address = second - back;
-                    access.item(table, hashing.of(cpu, access.bytes(address)))[0] = address as u16;
+                let second = seconds[lane];
+                for back in (2..=lead_bytes(WAYS) + 1).rev() {
+                    cell!(lane, second - back)[0] = (second - back) as u16;
                 }
                 for (address, offsets) in [second - 1, second].into_iter().zip(&mut offsets[lane]) {
-                    let cell = access.item(table, hashing.of(cpu, access.bytes(address)));
+                    let cell = cell!(lane, address);
                     for way in 0..WAYS {
                         offsets[way] =
                             usize::from(cell[way]).wrapping_sub(address) | WINDOW_BYTES.wrapping_neg();
@@ -195,50 +217,59 @@ unsafe fn take_probes<const N: usize, const WAYS: usize, const PLACE: u8>(
                         offset = offset.max((origin + 1).wrapping_sub(second));
                     }
                     let extent = cpu.common_prefix(&own, &access.bytes(second.wrapping_add(offset)));
-                    let is_better = index == 0 || extent > best[lane].0;
+                    // At level 2 a candidate of the second position must also make up for the literal before it.
+                    let handicap = usize::from(WAYS > 1 && index >= WAYS);
+                    let is_better = index == 0 || extent > best[lane].0 + handicap;
                     best[lane].0 = select_unpredictable(is_better, extent, best[lane].0);
                     best[lane].1 = select_unpredictable(is_better, offset, best[lane].1);
                 }
             });
             each_lane!(lane < N, {
-                let (second, (mut extent, offset), results) = (seconds[lane], best[lane], &mut results[lane]);
-                let source = second.wrapping_add(offset);
+                let (mut second, (mut extent, offset), results) =
+                    (seconds[lane], best[lane], &mut results[lane]);
                 results.own[probe] = u32::from_le_bytes(access.bytes(second - 1));
-                results.sources[probe] = u32::from_le_bytes(access.bytes(source - 1));
+                results.sources[probe] = u32::from_le_bytes(access.bytes((second - 1).wrapping_add(offset)));
                 results.offsets[probe] = offset as u32;
                 if extent == VECTOR_BYTES {
                     rarely();
-                    let mut more = VECTOR_BYTES;
-                    while more == VECTOR_BYTES && extent < MAX_EXTENT {
-                        more = cpu.common_prefix(
-                            &access.bytes(second.wrapping_add(extent)),
-                            &access.bytes(source.wrapping_add(extent)),
-                        );
-                        extent += more;
+                    // Two steps without a loop take fewer wrong branches than a vector at a time.
+                    extent += access.common_bytes::<2>(cpu, second + extent, offset);
+                    if extent == 3 * VECTOR_BYTES {
+                        extent += access.common_bytes::<6>(cpu, second + extent, offset);
+                        if extent >= MAX_EXTENT {
+                            extent = MAX_EXTENT;
+                            if PLACE != AT_THE_END && offset.wrapping_neg() <= MAX_RUN_DISTANCE {
+                                let run_start = second;
+                                while second + extent < limits[lane]
+                                    && access.is_longest_match(second + extent, offset)
+                                {
+                                    second += MAX_MATCH_BYTES;
+                                }
+                                results.add_run(probe, (second - run_start) / MAX_MATCH_BYTES);
+                            }
+                        }
                     }
-                    extent = extent.min(MAX_EXTENT);
+                    // What followed the source is a likely candidate, but may lie within a match, and so in no table.
+                    let source_end = (second + extent).wrapping_add(offset);
+                    cell!(lane, source_end)[WAYS - 1] = source_end as u16;
+                    if PLACE == CLEAR && second + extent >= limits[lane] {
+                        *is_near_end = true;
+                    }
                 }
-                if PLACE == NEAR_BOTH_ENDS {
+                if PLACE == AT_THE_END {
                     extent = extent.min(limits[lane] + 1 - second);
                 }
                 results.extents[probe] = extent as u32;
                 let is_match = extent >= MIN_EXTENT;
-                for ahead in 1..=if WAYS > 1 { 2 } else { 0 } {
-                    let address = second + ahead * usize::from(is_match);
-                    access.item(&mut tables[lane], hashing.of(cpu, access.bytes(address)))[0] =
-                        address as u16;
-                }
                 seconds[lane] = second + 1 + select_unpredictable(is_match, extent, 1);
             });
             probe += 1;
-            if probe == MAX_PROBES {
+            if probe >= MAX_PROBES
+                || *is_near_end
+                || (PLACE != CLEAR && (0..N).any(|lane| seconds[lane] > limits[lane]))
+            {
                 break;
             }
-            each_lane!(lane < N, {
-                if seconds[lane] > limits[lane] {
-                    break;
-                }
-            });
         }
     }
     for lane in 0..N {

@@ -2,6 +2,7 @@
 
 use super::pair::TokenPair;
 use crate::cpu::Cpu;
+use crate::huffman::symbols::MAX_MATCH_BYTES;
 use crate::lz77::token::Token;
 
 /// What a lane's latest probes found. Each array has one item for each probe, so that the conversion can be
@@ -16,6 +17,16 @@ pub struct ProbeResults {
     pub(super) offsets: [u32; MAX_PROBES],
     /// The *extent*: how many bytes after the first agree.
     pub(super) extents: [u32; MAX_PROBES],
+    /// The first `run_count` are in use.
+    runs: [Run; MAX_PROBES],
+    pub(super) run_count: usize,
+}
+
+/// Further matches of the greatest length, which follow that of one probe at the same distance.
+#[derive(Clone, Copy)]
+struct Run {
+    probe: u16,
+    match_count: u16,
 }
 
 /// The most probes that a lane takes in one call. With this many, the results of all lanes stay in the first-level
@@ -32,7 +43,25 @@ impl ProbeResults {
         sources: [0; MAX_PROBES],
         offsets: [0; MAX_PROBES],
         extents: [0; MAX_PROBES],
+        runs: [Run { probe: 0, match_count: 0 }; MAX_PROBES],
+        run_count: 0,
     };
+
+    /// Notes that `match_count` matches of the greatest length follow that of `probe`. There may be none.
+    #[inline(always)]
+    pub(super) fn add_run(&mut self, probe: usize, match_count: usize) {
+        self.runs[self.run_count % MAX_PROBES] = Run { probe: probe as u16, match_count: match_count as u16 };
+        self.run_count += usize::from(match_count > 0);
+    }
+
+    /// For each run in order: the probe that it follows, its pair, and how often that occurs.
+    pub fn runs(&self) -> impl DoubleEndedIterator<Item = (usize, TokenPair, usize)> {
+        self.runs[..self.run_count].iter().map(|run| {
+            let distance = self.offsets[usize::from(run.probe)].wrapping_neg();
+            let pair = TokenPair::new(0, false, Token::matched(MAX_MATCH_BYTES, distance as usize));
+            (run.probe.into(), pair, run.match_count.into())
+        })
+    }
 
     /// The token pairs for one group of results.
     #[inline(always)]
@@ -162,6 +191,7 @@ mod tests {
                 sources: column(|number| number.wrapping_mul(0x9e37_79b9) ^ (number % 3) << 7),
                 offsets: column(|number| !number),
                 extents: column(|number| number * 7 / 5 % 258),
+                ..ProbeResults::EMPTY
             };
             for group in 0..MAX_PROBES / GROUP {
                 assert_eq!(dispatch!(|cpu| results.pairs(cpu, group)), results.pairs(Portable, group));
