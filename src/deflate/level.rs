@@ -73,15 +73,15 @@ impl Level {
     /// Where there are only literals, a block may end after each piece of this size.
     pub(super) fn literal_piece_bytes(self) -> usize {
         match self.0 {
-            ..=1 => 32 * 1024,
-            2..=8 => 8 * 1024,
+            ..=2 => 48 * 1024,
+            3..=8 => 8 * 1024,
             _ => 2 * 1024,
         }
     }
 
     /// How the bytes of such a piece are counted.
     pub(super) fn literal_counting(self) -> Counting {
-        if self.0 == 1 { Counting::Sampled } else { Counting::Exact }
+        if self.0 <= 2 { Counting::Sampled } else { Counting::Exact }
     }
 
     /// The table of levels. No match of the parser reaches further back than `max_distance`.

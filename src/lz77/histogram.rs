@@ -16,6 +16,14 @@ pub enum Counting {
 
 pub const SAMPLE_WEIGHT: usize = 4;
 
+/// The share of `items` that is counted for all. It moves about with their `number`, so that the sample does not stay
+/// in some columns of a table.
+#[inline(always)]
+pub fn sample_of<T, const N: usize>(items: &[T; N], number: usize) -> &[T] {
+    let choice = (number as u32).wrapping_mul(0x9e37_79b9) >> (32 - SAMPLE_WEIGHT.ilog2());
+    &items[choice as usize * (N / SAMPLE_WEIGHT)..][..N / SAMPLE_WEIGHT]
+}
+
 /// How often each literal/length symbol and each distance symbol occurs. The end of the block is not counted. Both
 /// alphabets are padded to whole vectors.
 #[derive(Clone, PartialEq, Eq)]
@@ -103,13 +111,12 @@ impl TokenStats {
 
     /// The totals of `bytes`, each taken as a literal.
     pub fn of_literals(bytes: &[u8], counting: Counting) -> Self {
-        /// A prime, so that the sample does not stay in some columns of a table.
-        const STEP_BYTES: usize = 257;
         let counts = match counting {
             Counting::Exact => count_bytes(bytes),
             Counting::Sampled => {
-                let lines = bytes.chunks(STEP_BYTES).map(|step| &step[..step.len() / SAMPLE_WEIGHT]);
-                count_lines(lines).map(|count| (count * SAMPLE_WEIGHT as u32).max(1))
+                let (groups, rest) = bytes.as_chunks::<256>();
+                let lines = groups.iter().enumerate().map(|(number, group)| sample_of(group, number));
+                count_lines(lines.chain([rest])).map(|count| (count * SAMPLE_WEIGHT as u32).max(1))
             }
         };
         let mut histogram = Histogram::EMPTY;

@@ -1,4 +1,4 @@
-//! Levels 1 and 2 follow long runs without probing, and level 1 makes its codes from a sample of the tokens. These
+//! Levels 1 and 2 follow long runs without probing, and may make their codes from a sample of the tokens. These
 //! tests reach both.
 
 use plica::{Compressor, Flush, Format};
@@ -53,17 +53,22 @@ fn tokens_that_the_sample_misses_have_codes() {
         for byte in 0..=255 {
             data[100_000 + 1000 * usize::from(byte)] = byte;
         }
-        let [sampled, exact] = [1, 2].map(|number| checked_size(&data, number));
-        assert!(sampled < exact + exact / 15, "{sampled} for {exact}");
+        let peer_bytes = peers::libdeflate_encode(&data, Format::Raw, 1).len();
+        for number in [1, 2] {
+            assert!(checked_size(&data, number) < peer_bytes + peer_bytes / 15, "level {number}");
+        }
     }
 }
 
 #[test]
 fn a_misleading_sample_does_not_break_the_bound_on_growth() {
-    // The bytes that level 1 counts have few letters, and the others all.
+    // The bytes that are counted have few letters, and the others all.
     let mut data = noise(1 << 17, 1);
-    for line in data.chunks_mut(1 << 15).flat_map(|piece| piece.chunks_mut(257)) {
-        line.iter_mut().take(64).for_each(|byte| *byte %= 64);
+    for piece in data.chunks_mut(48 * 1024) {
+        for (group, number) in piece.chunks_mut(256).zip(0u32..) {
+            let counted = 64 * (number.wrapping_mul(0x9e37_79b9) >> 30) as usize;
+            group[counted..counted + 64].iter_mut().for_each(|byte| *byte %= 64);
+        }
     }
     for flush in [Flush::Sync, Flush::Finish] {
         let mut compressor = Compressor::new(Format::Raw, level(1));

@@ -49,9 +49,11 @@ pub struct LaneParser<const WAYS: usize> {
 
 impl<const WAYS: usize> FastParser for LaneParser<WAYS> {
     fn parse(&mut self, data: &[u8], start: usize, stats: &mut Vec<TokenStats>) -> &[PairPiece] {
-        self.hashing.bits = Self::HASH_BITS.min(data.len().max(64).ilog2() + 1);
         let survey = Survey::of(data);
         self.hashing.bytes = survey.hashed_bytes();
+        // Each bit less costs about 0.3% of size, and saves 5 to 10% of the time. Short matches come from furthest away.
+        let max_bits = if WAYS > 1 && self.hashing.bytes == 4 { MAX_HASH_BITS } else { MAX_HASH_BITS - 1 };
+        self.hashing.bits = max_bits.min(data.len().max(64).ilog2() + 1);
         self.primed_bytes = match WAYS {
             // Runs are parsed so quickly that entering more would take a tenth of the time.
             1 if survey.is_mostly_runs => WINDOW_BYTES / 8,
@@ -79,8 +81,6 @@ impl<const WAYS: usize> FastParser for LaneParser<WAYS> {
 impl<const WAYS: usize> LaneParser<WAYS> {
     /// Shorter pieces give more blocks: about 0.3% less output for 7% more time at level 1.
     const PIECE_PAIRS: usize = if WAYS == 1 { 12 * 1024 } else { 3 * 1024 };
-    /// Each bit less costs about 0.3% of size, and saves about 4% of the time.
-    const HASH_BITS: u32 = if WAYS == 1 { MAX_HASH_BITS - 1 } else { MAX_HASH_BITS };
 
     pub fn new() -> Self {
         Self {

@@ -6,7 +6,7 @@ use core::mem::{replace, take};
 use super::kernel::pair::TokenPair;
 use super::kernel::results::{GROUP, MAX_PROBES, ProbeResults};
 use crate::cpu::{Cpu, Portable, dispatch};
-use crate::lz77::histogram::{Counting, Histogram, SAMPLE_WEIGHT, TokenStats};
+use crate::lz77::histogram::{Counting, Histogram, SAMPLE_WEIGHT, TokenStats, sample_of};
 use crate::lz77::token::Token;
 
 /// The token pairs of one finished piece of input.
@@ -60,11 +60,9 @@ impl OpenPiece {
             }
             self.pairs.truncate(first_pair + probe_count);
             let pairs = &self.pairs[first_pair..];
-            if counting == Counting::Sampled && pairs.len() == MAX_PROBES {
+            if let (Counting::Sampled, Some(set)) = (counting, pairs.first_chunk::<MAX_PROBES>()) {
                 self.counting = counting;
-                // The sample moves about, so that it does not stay in some columns of a table.
-                let choice = (first_pair as u32).wrapping_mul(0x9e37_79b9) >> (32 - SAMPLE_WEIGHT.ilog2());
-                let sample = &pairs.as_chunks::<{ MAX_PROBES / SAMPLE_WEIGHT }>().0[choice as usize];
+                let sample = sample_of(set, first_pair / MAX_PROBES);
                 count(cpu, sample, SAMPLE_WEIGHT as u32, &mut self.counts);
             } else {
                 count(cpu, pairs, 1, &mut self.counts);

@@ -140,6 +140,15 @@ macro_rules! each_lane {
     };
 }
 
+/// One of two extents with its offset, chosen without a branch.
+#[inline(always)]
+fn choose(takes_first: bool, first: (usize, usize), second: (usize, usize)) -> (usize, usize) {
+    (
+        select_unpredictable(takes_first, first.0, second.0),
+        select_unpredictable(takes_first, first.1, second.1),
+    )
+}
+
 /// The probing loop.
 ///
 /// # Safety
@@ -211,18 +220,19 @@ unsafe fn take_probes<const N: usize, const WAYS: usize, const PLACE: u8>(
             each_lane!(lane < N, {
                 let second = seconds[lane];
                 let own = access.bytes(second);
+                let mut longest = [(0, 0); 2];
                 for index in 0..2 * WAYS {
                     let mut offset = offsets[lane][index / WAYS][index % WAYS];
                     if PLACE != CLEAR {
                         offset = offset.max((origin + 1).wrapping_sub(second));
                     }
                     let extent = cpu.common_prefix(&own, &access.bytes(second.wrapping_add(offset)));
-                    // At level 2 a candidate of the second position must also make up for the literal before it.
-                    let handicap = usize::from(WAYS > 1 && index >= WAYS);
-                    let is_better = index == 0 || extent > best[lane].0 + handicap;
-                    best[lane].0 = select_unpredictable(is_better, extent, best[lane].0);
-                    best[lane].1 = select_unpredictable(is_better, offset, best[lane].1);
+                    let longest = &mut longest[index / WAYS];
+                    *longest = choose(index % WAYS == 0 || extent > longest.0, (extent, offset), *longest);
                 }
+                // At level 2 a candidate of the second position must also make up for the literal before it.
+                best[lane] =
+                    choose(longest[1].0 > longest[0].0 + usize::from(WAYS > 1), longest[1], longest[0]);
             });
             each_lane!(lane < N, {
                 let (mut second, (mut extent, offset), results) =
@@ -261,6 +271,11 @@ unsafe fn take_probes<const N: usize, const WAYS: usize, const PLACE: u8>(
                 }
                 results.extents[probe] = extent as u32;
                 let is_match = extent >= MIN_EXTENT;
+                // Level 2 enters one more position, unless matches are so short that the next probe does.
+                if WAYS > 1 && hashing.bytes > 4 {
+                    let address = second + usize::from(is_match);
+                    cell!(lane, address)[0] = address as u16;
+                }
                 seconds[lane] = second + 1 + select_unpredictable(is_match, extent, 1);
             });
             probe += 1;
