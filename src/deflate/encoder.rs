@@ -134,10 +134,10 @@ impl Deflater {
         self.message_origin = is_message.then_some(origin);
         self.sampler.cut(data, history_bytes, &mut self.parts);
         for index in 0..self.parts.len() {
-            let Part { range, is_literal_only } = self.parts[index].clone();
+            let Part { range, is_literal_only, is_noise } = self.parts[index].clone();
             let is_last = is_last && range.end == data.len();
             if is_literal_only {
-                self.write_literal_blocks(&data[range], is_last, &mut writer);
+                self.write_literal_blocks(&data[range], is_noise, is_last, &mut writer);
             } else {
                 // A message keeps the origin of its chains, and is always the only part.
                 let origin = if index == 0 { 0 } else { range.start.saturating_sub(WINDOW_BYTES) };
@@ -158,10 +158,16 @@ impl Deflater {
     }
 
     /// Splits `bytes` into blocks of literals, and writes those.
-    fn write_literal_blocks(&mut self, bytes: &[u8], is_last: bool, writer: &mut BitWriter<'_>) {
+    fn write_literal_blocks(
+        &mut self,
+        bytes: &[u8],
+        is_noise: bool,
+        is_last: bool,
+        writer: &mut BitWriter<'_>,
+    ) {
         self.blocks.clear();
         let counting = self.level.literal_counting();
-        let pieces = bytes.chunks(self.level.literal_piece_bytes());
+        let pieces = bytes.chunks(self.level.literal_piece_bytes(is_noise));
         self.blocks.extend(pieces.map(|piece| TokenStats::of_literals(piece, counting)));
         self.splitter.merge(&mut self.blocks, split::estimate_bits);
         let body = BlockBody::Literals(bytes);

@@ -70,10 +70,12 @@ impl Level {
         Strictness { spacing, match_bits, max_saving, min_literal_bits, is_fast_parser: self.0 <= 2 }
     }
 
-    /// Where there are only literals, a block may end after each piece of this size.
-    pub(super) fn literal_piece_bytes(self) -> usize {
+    /// Where there are only literals, a block may end after each piece of this size. Noise has little to gain
+    /// from that.
+    pub(super) fn literal_piece_bytes(self, is_noise: bool) -> usize {
         match self.0 {
             ..=2 => 48 * 1024,
+            _ if is_noise => 32 * 1024,
             3..=8 => 8 * 1024,
             _ => 2 * 1024,
         }

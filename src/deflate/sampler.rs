@@ -27,6 +27,9 @@ const FIRST_LOOK_BYTES: usize = 8 * 1024;
 const GROUP_STRINGS: usize = 4;
 /// A string has as many bytes as a match needs to pay at a distance of this many bits. Shorter ones repeat by chance.
 const FAR_DISTANCE_BITS: f32 = 11.5;
+/// Literals this long are as good as noise, where a repeat stands out. It gets a quarter of the usual sample, but no
+/// less than one position in eight.
+const NOISE_BITS: f32 = 7.6;
 /// A table entry has a position in this many low bits, and more bits of the hash above them.
 const POSITION_BITS: u32 = 21;
 
@@ -50,14 +53,16 @@ pub struct Strictness {
 pub struct Part {
     pub range: Range<usize>,
     pub is_literal_only: bool,
+    /// Whether the byte counts of every stretch are about even.
+    pub is_noise: bool,
 }
 
 /// The judge of stretches, with its working memory.
 pub struct MatchSampler {
     strictness: Strictness,
     table: Vec<u32>,
-    /// The position up to which the table knows the window, and the length of its strings.
-    entered: Option<(usize, u32)>,
+    /// The position up to which the table knows the window, and the length and the spacing of its strings.
+    entered: Option<(usize, u32, usize)>,
 }
 
 /// One search for repeats among a sample of strings. `spacing` and `match_bits` are as in [`Strictness`].
@@ -85,7 +90,7 @@ impl MatchSampler {
     pub fn cut(&mut self, data: &[u8], start: usize, parts: &mut Vec<Part>) {
         parts.clear();
         if data.len() - start < STRETCH_BYTES {
-            return parts.push(Part { range: start..data.len(), is_literal_only: false });
+            return parts.push(Part { range: start..data.len(), is_literal_only: false, is_noise: false });
         }
         self.table.clear();
         self.table.resize(2 * WINDOW_BYTES / self.strictness.spacing, 0);
@@ -97,34 +102,37 @@ impl MatchSampler {
         let mut position = start;
         while position < data.len() {
             let mut end = end_after(position, STRETCH_BYTES);
-            let is_literal_only = !self.may_matches_pay(data, position..end);
+            let costs = LiteralCosts::estimate(&data[position..end]);
+            let is_literal_only = !self.may_matches_pay(data, position..end, &costs);
+            let is_noise = costs.mean_bits >= NOISE_BITS;
             match parts.last_mut().filter(|part| part.is_literal_only == is_literal_only) {
                 Some(part) => {
                     if !is_literal_only {
                         end = end_after(position, part.range.len().min(MAX_STRIDE_BYTES));
                     }
                     part.range.end = end;
+                    part.is_noise &= is_noise;
                 }
-                None => parts.push(Part { range: position..end, is_literal_only }),
+                None => parts.push(Part { range: position..end, is_literal_only, is_noise }),
             }
             position = end;
         }
     }
 
-    fn may_matches_pay(&mut self, data: &[u8], stretch: Range<usize>) -> bool {
+    fn may_matches_pay(&mut self, data: &[u8], stretch: Range<usize>, costs: &LiteralCosts) -> bool {
         let Strictness { spacing, match_bits, max_saving, min_literal_bits, is_fast_parser } =
             self.strictness;
-        let costs = &LiteralCosts::estimate(&data[stretch.clone()]);
         if costs.mean_bits < min_literal_bits {
             return true;
         }
+        let spacing = if costs.mean_bits >= NOISE_BITS { (4 * spacing).min(8) } else { spacing };
         let string_bytes = (((match_bits + FAR_DISTANCE_BITS) / costs.mean_bits) as u32 + 1).min(8);
         // Where literals are short, strings repeat by chance, and the fast parser loses by taking those matches.
         let loss = if is_fast_parser { 0.03 * (6.0 - costs.mean_bits).max(0.0) } else { 0.0 };
         let limit_bits = (max_saving + loss) * costs.mean_bits * stretch.len() as f32 / spacing.pow(2) as f32;
         let search = Search { costs, spacing, string_bytes, match_bits, limit_bits };
         let (table, start) = (&mut self.table[..], stretch.start);
-        if self.entered.take() != Some((start, string_bytes)) {
+        if self.entered.take() != Some((start, string_bytes, spacing)) {
             if search.passes_limit(data, start..start + FIRST_LOOK_BYTES, table) {
                 return true;
             }
@@ -134,7 +142,7 @@ impl MatchSampler {
         if search.passes_limit(data, stretch.clone(), table) {
             return true;
         }
-        self.entered = Some((stretch.end, string_bytes));
+        self.entered = Some((stretch.end, string_bytes, spacing));
         !is_fast_parser && do_short_matches_abound(data, start, costs)
     }
 }
