@@ -65,7 +65,7 @@ impl Level {
             3..=8 => (2, 8.5, 0.004, 3.0),
             9 | 10 => (1, 8.5, 0.004, 3.0),
             // Little but noise has literals this long.
-            _ => (1, 8.0, 0.001, 7.6),
+            _ => (1, 8.0, 0.0025, 7.6),
         };
         Strictness { spacing, match_bits, max_saving, min_literal_bits, is_fast_parser: self.0 <= 2 }
     }
