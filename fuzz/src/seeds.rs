@@ -47,6 +47,9 @@ pub fn random_choices() -> Vec<Vec<u8>> {
 /// Streams of every block type. Some are long enough for the lanes, and one outruns the window.
 pub fn raw_streams() -> Vec<Vec<u8>> {
     let mut streams = vec![peers::libdeflate_encode(&Kind::Copies.generate(80_000, 2), Format::Raw, 10)];
+    // Six bits of noise in each byte make a block for the literal lanes.
+    let letters: Vec<u8> = Kind::Noise.generate(8000, 1).iter().map(|byte| byte % 64).collect();
+    streams.push(peers::libdeflate_encode(&letters, Format::Raw, 6));
     for kind in Kind::ALL {
         for data in [40, 1000, 12_000].map(|bytes| kind.generate(bytes, 1)) {
             streams.push(peers::zlib_rs_encode(&data, Format::Raw, 6, Strategy::Fixed));

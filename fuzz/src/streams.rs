@@ -37,6 +37,17 @@ pub fn generate(choices: &mut Choices<'_>, min_history_bytes: usize, is_deflate6
     Stream { packed: writer.builder.finish(), data: writer.builder.data }
 }
 
+/// A code that promises hardly a match, which sends a long block to the literal lanes.
+fn literal_code(choices: &mut Choices<'_>) -> Vec<u8> {
+    let literals = match choices.below(3) {
+        0 => [&[6; 63][..], &[0; 191]].concat(),
+        1 => [&[1][..], &[7; 62], &[0; 191]].concat(),
+        _ => [&[8; 252][..], &[0; 2]].concat(),
+    };
+    // Two more literals, the end of the block and the lengths share the last 64th.
+    [&literals[..], &[12, 12, 11], &[11; 28], &[10]].concat()
+}
+
 /// The symbols of one kind that have a code.
 struct Symbols {
     featured: Vec<usize>,
@@ -91,7 +102,11 @@ impl Writer {
         if block_type == 1 {
             self.builder.fixed();
         } else {
-            litlen_lengths = self.code(286, &litlens, litlen_edge, choices);
+            litlen_lengths = if block_type == 2 {
+                literal_code(choices)
+            } else {
+                self.code(286, &litlens, litlen_edge, choices)
+            };
             distance_lengths = self.code(distance_count, &distances, distance_edge, choices);
             self.builder.dynamic(&litlen_lengths, &distance_lengths);
         }

@@ -10,12 +10,14 @@ use core::mem::transmute;
 use super::detect::Avx2;
 use super::operations::{Cpu, InCpuFolder, VECTOR_BYTES, Vector};
 
-/// For each period, the shuffle that repeats it.
-static REPEAT_SHUFFLES: [Vector; 17] = {
-    let mut shuffles = [[0; VECTOR_BYTES]; 17];
-    let mut cell = VECTOR_BYTES;
-    while cell < 17 * VECTOR_BYTES {
-        let (period, index) = (cell / VECTOR_BYTES, cell % VECTOR_BYTES);
+const ROW_BYTES: usize = 12 * VECTOR_BYTES;
+
+/// For each period, the shuffle that repeats it. A row is long enough to be read after any skip.
+static REPEAT_SHUFFLES: [[u8; ROW_BYTES]; 17] = {
+    let mut shuffles = [[0; ROW_BYTES]; 17];
+    let mut cell = ROW_BYTES;
+    while cell < 17 * ROW_BYTES {
+        let (period, index) = (cell / ROW_BYTES, cell % ROW_BYTES);
         shuffles[period][index] = (index % period) as u8;
         cell += 1;
     }
@@ -65,11 +67,11 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector {
+    fn repeat(self, pattern: &[u8; 16], period: usize, skip: usize) -> Vector {
         // SAFETY: `self` proves the features; vectors and byte arrays accept every bit pattern.
         unsafe {
             let pattern = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(*pattern));
-            transmute::<__m256i, Vector>(_mm256_shuffle_epi8(pattern, load(&REPEAT_SHUFFLES[period])))
+            transmute::<__m256i, Vector>(_mm256_shuffle_epi8(pattern, load(&REPEAT_SHUFFLES[period][skip..])))
         }
     }
 

@@ -30,8 +30,9 @@ pub trait Cpu: Copy + InCpuFolder {
     /// The number of trailing bytes in which `a` and `b` agree.
     fn common_suffix(self, a: &Vector, b: &Vector) -> usize;
 
-    /// The first `period` bytes of `pattern`, from 1 to 16, repeated.
-    fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector;
+    /// The first `period` bytes of `pattern`, from 1 to 16, repeated. The first `skip` bytes of that, at most
+    /// 352, are left out.
+    fn repeat(self, pattern: &[u8; 16], period: usize, skip: usize) -> Vector;
 
     /// Some bits of `value`: the low byte of `place` is where they start, the high one how many. Both are below 64.
     fn bit_field(self, value: u64, place: u16) -> usize;

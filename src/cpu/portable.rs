@@ -34,12 +34,12 @@ impl Cpu for Portable {
     }
 
     #[inline(always)]
-    fn repeat(self, pattern: &[u8; 16], period: usize) -> Vector {
-        let mut repeated = [0; VECTOR_BYTES + 16];
-        for start in (0..VECTOR_BYTES).step_by(period) {
+    fn repeat(self, pattern: &[u8; 16], period: usize, skip: usize) -> Vector {
+        let (mut repeated, phase) = ([0; VECTOR_BYTES + 32], skip % period);
+        for start in (0..phase + VECTOR_BYTES).step_by(period) {
             repeated[start..start + 16].copy_from_slice(pattern);
         }
-        core::array::from_fn(|index| repeated[index])
+        core::array::from_fn(|index| repeated[phase + index])
     }
 
     #[inline(always)]

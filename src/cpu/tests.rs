@@ -27,8 +27,8 @@ fn common_prefix_and_suffix() {
 
 #[test]
 fn repeat() {
-    compare((any::<[u8; 16]>(), 1..=16usize), |avx2, (pattern, period)| {
-        assert_eq!(avx2.repeat(&pattern, period), Portable.repeat(&pattern, period));
+    compare((any::<[u8; 16]>(), 1..=16usize, 0..=352usize), |avx2, (pattern, period, skip)| {
+        assert_eq!(avx2.repeat(&pattern, period, skip), Portable.repeat(&pattern, period, skip));
     });
 }
 

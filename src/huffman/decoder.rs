@@ -1,5 +1,7 @@
 //! Decodes a canonical Huffman code without a lookup table, and checks that its lengths are valid.
 
+use core::ops::Range;
+
 use super::canonical::reverse_code;
 use super::symbols::MAX_CODE_BITS;
 
@@ -35,10 +37,25 @@ impl<const N: usize> CanonicalDecoder<N> {
         self.counts = [0; LENGTHS];
         let (groups, rest) = lengths.as_chunks::<8>();
         for (index, group) in groups.iter().enumerate().filter(|(_, group)| **group != [0; 8]) {
-            self.push_all(index * 8, group);
+            for (offset, &pair) in group.as_chunks().0.iter().enumerate() {
+                self.push_pair(index * 8 + offset * 2, pair);
+            }
         }
         self.push_all(groups.len() * 8, rest);
         self.seal()
+    }
+
+    /// Enters two symbols at once. Neighbours often have the same length, and each would wait for the count that the
+    /// one before has stored.
+    #[inline(always)]
+    fn push_pair(&mut self, first_symbol: usize, lengths: [u8; 2]) {
+        let [first, second] = lengths.map(|length| usize::from(length) % LENGTHS);
+        let (first_rank, second_rank) =
+            (self.counts[first], self.counts[second] + u32::from(first == second));
+        self.symbols[first][first_rank as usize] = first_symbol as u16;
+        self.symbols[second][second_rank as usize] = first_symbol as u16 + 1;
+        self.counts[first] = first_rank + 1;
+        self.counts[second] = second_rank + 1;
     }
 
     #[inline(always)]
@@ -75,15 +92,36 @@ impl<const N: usize> CanonicalDecoder<N> {
         (self.symbols[length][usize::from(rank)].into(), length as u32)
     }
 
+    /// How many of the symbols below `end` have a code of this length.
+    #[inline(always)]
+    pub fn count_below(&self, length: u32, end: usize) -> usize {
+        let symbols = &self.symbols[length as usize][..self.counts[length as usize] as usize];
+        symbols.iter().rposition(|&symbol| usize::from(symbol) < end).map_or(0, |last| last + 1)
+    }
+
     /// The symbols of one length in rising order, each with its code as it arrives from the stream.
     #[inline(always)]
     pub fn codes(&self, length: u32) -> impl Iterator<Item = (usize, usize)> {
-        let index = length as usize;
-        let symbols = &self.symbols[index][..self.counts[index] as usize];
-        let codes = u32::from(self.first_codes[index])..;
-        symbols
-            .iter()
-            .zip(codes)
-            .map(move |(&symbol, code)| (symbol.into(), reverse_code(code, length) as usize))
+        self.codes_of_ranks(length, 0..self.counts[length as usize] as usize)
+    }
+
+    /// The same in two parts: the symbols below `boundary`, and the others.
+    #[inline(always)]
+    pub fn codes_split_at(
+        &self,
+        length: u32,
+        boundary: usize,
+    ) -> (impl Iterator<Item = (usize, usize)>, impl Iterator<Item = (usize, usize)>) {
+        let (split, count) = (self.count_below(length, boundary), self.counts[length as usize] as usize);
+        (self.codes_of_ranks(length, 0..split), self.codes_of_ranks(length, split..count))
+    }
+
+    #[inline(always)]
+    fn codes_of_ranks(&self, length: u32, ranks: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+        let first_code = u32::from(self.first_codes[length as usize]) + ranks.start as u32;
+        let symbols = self.symbols[length as usize][ranks].iter().enumerate();
+        symbols.map(move |(rank, &symbol)| {
+            (symbol.into(), reverse_code(first_code + rank as u32, length) as usize)
+        })
     }
 }

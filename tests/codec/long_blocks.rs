@@ -46,6 +46,43 @@ fn write_tokens(builder: &mut Builder, token_count: usize, random: &mut Random) 
     }
 }
 
+/// Codes that promise hardly a match, so that a long block goes to the literal lanes, and the literals that they are
+/// meant for. All other symbols have long codes.
+fn literal_codes(shape: usize) -> (Vec<u8>, Vec<u8>) {
+    let common = match shape % 3 {
+        // Nearly even, like base64; then one that pairs with any other; then no pairs at all.
+        0 => vec![6; 63],
+        1 => [&[1][..], &[7; 62]].concat(),
+        _ => [&[7; 28][..], &[8; 196]].concat(),
+    };
+    let (literals, rare_count) = ((0..common.len() as u8).collect(), 286 - common.len());
+    // The rare symbols fill the last 64th of the code, with two neighbouring lengths.
+    let longer_bits = rare_count.next_power_of_two().ilog2() as u8;
+    let shorter_count = (1 << longer_bits) - rare_count;
+    let rare = (0..rare_count).map(|index| 6 + longer_bits - u8::from(index < shorter_count));
+    (common.into_iter().chain(rare).collect(), literals)
+}
+
+/// Common literals, of which one in `break_spacing` gives way to any literal or to a match.
+fn write_literals(
+    builder: &mut Builder,
+    literals: &[u8],
+    count: usize,
+    break_spacing: usize,
+    random: &mut Random,
+) {
+    for _ in 0..count {
+        match random.below(2 * break_spacing) {
+            0 => builder.literals(&[random.byte()]),
+            1 if !builder.data.is_empty() => {
+                let distance = random.magnitude(15).min(builder.data.len());
+                builder.copy(2 + random.magnitude(8), distance)
+            }
+            _ => builder.literals(&[literals[random.below(literals.len())]]),
+        };
+    }
+}
+
 /// The results of decoding at once and with large buffers of uneven size, on both paths.
 fn decode(stream: &[u8], room_bytes: usize, random: &mut Random) -> Vec<Result<Vec<u8>, plica::Error>> {
     let chunking = Chunking::even(1000 + random.magnitude(16), 1000 + random.magnitude(17));
@@ -124,6 +161,90 @@ fn a_defect_at_any_depth() {
                 assert_eq!(error.kind(), kind, "{error}");
                 assert!(offsets.contains(&error.offset()), "{error}: expected an offset in {offsets:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn blocks_with_few_matches_or_more_than_their_codes_promise() {
+    for seed in 0..60 {
+        let random = &mut Random(seed);
+        let mut builder = Builder::default();
+        for _ in 0..=random.below(3) {
+            let (litlen, literals) = literal_codes(random.below(3));
+            builder.dynamic(&litlen, &random_lengths(30, random));
+            let break_spacing = [1, 8, 100, 100_000][random.below(4)];
+            write_literals(&mut builder, &literals, random.below(40_000), break_spacing, random);
+            builder.end();
+            // The other kind of lanes may come between.
+            if random.below(3) == 0 {
+                write_tokens(builder.fixed(), 8000, random);
+                builder.end();
+            }
+        }
+        let stream = builder.finish();
+        for result in decode(&stream, builder.data.len(), random) {
+            assert_same_bytes(&result.unwrap(), &builder.data, seed);
+        }
+    }
+}
+
+#[test]
+fn literal_blocks_that_are_damaged_cut_or_given_too_little_room() {
+    for seed in 0..90 {
+        let random = &mut Random(seed);
+        let (litlen, literals) = literal_codes(seed as usize);
+        let mut builder = Builder::default();
+        builder.dynamic(&litlen, &random_lengths(30, random));
+        write_literals(&mut builder, &literals, 1 + random.below(12_000), 100, random);
+        let (mut damaged, good_bytes) = (builder.clone(), builder.data.len());
+        let offsets = damaged.copy(3, good_bytes + 1).last_item_offsets();
+        for builder in [&mut builder, &mut damaged] {
+            write_literals(builder, &literals, 12_000, 100, random);
+        }
+        for result in decode(&damaged.end().finish(), 1 << 17, random) {
+            let error = result.map(|data| data.len()).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::DistanceTooFar, "seed {seed}");
+            assert!(offsets.contains(&error.offset()), "{error}: expected an offset in {offsets:?}");
+        }
+
+        let stream = builder.end().finish();
+        for result in decode(&stream[..random.below(stream.len())], 1 << 17, random) {
+            assert_eq!(
+                result.map(|data| data.len()).unwrap_err().kind(),
+                ErrorKind::Truncated,
+                "seed {seed}"
+            );
+        }
+        let room_bytes = builder.data.len() - random.magnitude(13);
+        on_both_paths(|| {
+            let error = plica::decompress_into(&stream, Format::Raw, &mut vec![0; room_bytes]).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::OutputFull, "seed {seed}");
+        });
+    }
+}
+
+#[test]
+fn the_longest_lengths_at_short_and_long_distances() {
+    // The tables have an entry for 258, but none for the three lengths before it.
+    let mut litlen = vec![0; 286];
+    litlen[..4].fill(4);
+    (litlen[256], litlen[284], litlen[285]) = (2, 2, 2);
+    let near = [&[4; 2][..], &[5; 28]].concat();
+    let far = [&[7; 24][..], &[6; 4], &[1, 2]].concat();
+    for (distances, token_count) in [(&near, 500), (&far, 30_000)] {
+        let random = &mut Random(3);
+        let mut builder = Builder::default();
+        builder.dynamic(&litlen, distances).literals(&[0]);
+        for _ in 0..token_count {
+            match random.below(3) {
+                0 => builder.copy(252 + random.below(7), random.magnitude(15).min(builder.data.len())),
+                _ => builder.literals(&[random.byte() % 4]),
+            };
+        }
+        let stream = builder.end().finish();
+        for result in decode(&stream, builder.data.len(), random) {
+            assert_same_bytes(&result.unwrap(), &builder.data, token_count);
         }
     }
 }

@@ -1,21 +1,34 @@
 //! Chooses the lookup tables and the kernel for each part of a block.
 //!
-//! A small block gets narrow tables, which are quick to build, and the serial kernel. A large one gets wide tables
-//! and lanes. The size of a block is not known in advance, so the size of the one before serves as a guess.
+//! A small block gets narrow tables, which are quick to build, and the serial kernel. A large one gets lanes: the
+//! literal lanes if it has hardly a match, and otherwise the step lanes, with wide tables.
 
 use alloc::boxed::Box;
 
+use super::block_sizes::BlockSizes;
+use super::kernel::literal_lanes::LiteralLanes;
 use super::kernel::serial;
+use super::kernel::step_lanes::StepLanes;
 use super::kernel::tables::{BlockInput, IDLE_DISTANCE, Tables, Width};
-use super::rounds::{LaneRounds, MIN_LANE_STEPS};
+use super::rounds::{Rounds, SERIAL_STRETCH_BITS};
+use super::shares;
 use super::sink::FastSink;
 use crate::bits::BitReader;
 use crate::cpu::dispatch;
 use crate::inflate::dialect::Dialect;
 use crate::inflate::header::BlockCodes;
 
-/// Wide tables repay their building in a block of at least this size.
-const WIDE_BLOCK_BITS: usize = 8 * 4096;
+/// Lanes repay their tables in a block of at least this size.
+const LARGE_BLOCK_BITS: usize = 8 * 4096;
+/// Where many matches are near, lanes gain less, and need this size.
+const HUGE_BLOCK_BITS: usize = 5 * LARGE_BLOCK_BITS;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kernel {
+    Serial,
+    StepLanes,
+    LiteralLanes,
+}
 
 /// The decoder's way into the kernels. It owns their tables, and remembers how large blocks have been.
 ///
@@ -24,30 +37,37 @@ pub struct KernelChooser {
     tables: Box<Tables>,
     /// The width of the tables, once they are built for the present codes.
     width: Option<Width>,
-    rounds: LaneRounds,
-    block_start_bits: u64,
-    /// The size of the block before, which is the guess for this one.
-    expected_block_bits: usize,
+    /// The kernel for the present block. Once that is lanes, it stays.
+    kernel: Kernel,
+    sizes: BlockSizes,
+    step_rounds: Rounds<StepLanes>,
+    literal_rounds: Rounds<LiteralLanes>,
 }
 
 impl KernelChooser {
     pub fn new() -> Self {
-        let (tables, rounds) = (Box::new(Tables::new()), LaneRounds::new(None));
-        Self { tables, width: None, rounds, block_start_bits: u64::MAX, expected_block_bits: 0 }
+        Self {
+            tables: Box::new(Tables::new()),
+            width: None,
+            kernel: Kernel::Serial,
+            sizes: BlockSizes::new(),
+            step_rounds: Rounds::new(),
+            literal_rounds: Rounds::new(),
+        }
     }
 
     /// Forgets what earlier input has taught.
     pub fn start_input(&mut self) {
-        self.block_start_bits = u64::MAX;
-        self.rounds = LaneRounds::new(self.rounds.steps.take());
+        self.sizes = BlockSizes::new();
+        self.step_rounds.start_input();
+        self.literal_rounds.start_input();
     }
 
     /// Notes that the tokens of a block start `stream_bits` into the stream.
     pub fn start_block(&mut self, stream_bits: u64, has_same_codes: bool) {
-        let previous_bits = stream_bits.checked_sub(self.block_start_bits);
-        self.expected_block_bits = previous_bits.and_then(|bits| bits.try_into().ok()).unwrap_or(usize::MAX);
-        self.block_start_bits = stream_bits;
+        self.sizes.start_block(stream_bits);
         self.width = self.width.filter(|_| has_same_codes);
+        self.kernel = Kernel::Serial;
     }
 
     /// Whether the kernels can work here: past the bits carried over, and clear of both ends.
@@ -76,35 +96,69 @@ impl KernelChooser {
         let (mut position_bits, mut goes_on) = (start_bits, true);
         while goes_on && !output.has_enough() {
             let stream_bits = stream_bits + (position_bits - start_bits) as u64;
-            let left_bits = bytes.len() * 8 - position_bits;
-            let block_bits = usize::try_from(stream_bits - self.block_start_bits).unwrap_or(usize::MAX);
-            let is_large = block_bits.max(self.expected_block_bits.min(left_bits)) >= WIDE_BLOCK_BITS;
-            let width =
-                if is_large || is_deflate64 || S::NEEDS_WIDE_TABLES { Width::Wide } else { Width::Narrow };
+            if self.kernel == Kernel::Serial && !is_deflate64 {
+                self.choose(codes, self.sizes.likely_bits(stream_bits, bytes.len() * 8 - position_bits));
+            }
+            let is_wide = self.kernel == Kernel::StepLanes || is_deflate64 || S::NEEDS_WIDE_TABLES;
+            let width = if is_wide { Width::Wide } else { Width::Narrow };
             if self.width < Some(width) {
                 dispatch!(|_cpu| self.tables.build(codes, width));
                 self.width = Some(width);
             }
 
             let input = BlockInput { tables: &self.tables, codes, bytes };
-            let to_end_bits = self.expected_block_bits.abs_diff(block_bits);
-            let lane_steps = self.rounds.lane_steps(to_end_bits, left_bits, output.room_bytes());
-            // The serial kernel gets this much input before the choice is made again.
-            let serial_bits = if !is_large || is_deflate64 {
-                WIDE_BLOCK_BITS
-            } else if lane_steps < MIN_LANE_STEPS {
-                left_bits.min(WIDE_BLOCK_BITS)
+            let position_bits = &mut position_bits;
+            goes_on = if self.kernel == Kernel::Serial {
+                output.decode_until(input, position_bits, *position_bits + SERIAL_STRETCH_BITS)
             } else if output.history_bytes() < IDLE_DISTANCE {
-                1024
-            } else if stream_bits < self.rounds.resume_bits {
-                (self.rounds.resume_bits - stream_bits) as usize
+                // Even a step without a match reaches back this far.
+                output.decode_until(input, position_bits, *position_bits + 1024)
+            } else if self.kernel == Kernel::StepLanes {
+                self.step_rounds.run(input, stream_bits, position_bits, &self.sizes, output)
             } else {
-                goes_on = self.rounds.run(input, stream_bits, &mut position_bits, lane_steps, output);
-                continue;
+                self.literal_rounds.run(input, stream_bits, position_bits, &self.sizes, output)
             };
-            let goal_bits = position_bits + serial_bits;
-            goes_on = output.decode_until(input, &mut position_bits, goal_bits);
         }
         reader.seek(position_bits);
+    }
+
+    /// Changes to lanes if they pay in a block of `block_bits`. Only one kind keeps its buffers.
+    fn choose(&mut self, codes: &BlockCodes, block_bits: usize) {
+        if block_bits < LARGE_BLOCK_BITS {
+            return;
+        }
+        if shares::has_few_breaks(codes) {
+            self.kernel = Kernel::LiteralLanes;
+            self.step_rounds.free_lanes();
+            self.literal_rounds.start_block();
+        } else if block_bits >= HUGE_BLOCK_BITS || !shares::has_many_near_matches(codes) {
+            self.kernel = Kernel::StepLanes;
+            self.literal_rounds.free_lanes();
+            self.step_rounds.start_block();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn kernel_for(litlen_lengths: &[u8], distance_lengths: &[u8], block_bytes: usize) -> Kernel {
+        let (mut codes, mut chooser) = (BlockCodes::new(Dialect::Deflate), KernelChooser::new());
+        assert!(codes.litlen.assign(litlen_lengths) && codes.distance.assign(distance_lengths));
+        chooser.choose(&codes, 8 * block_bytes);
+        chooser.kernel
+    }
+
+    #[test]
+    fn the_codes_and_the_size_choose_the_kernel() {
+        let base64 = [&[6; 63][..], &[7], &[0; 192], &[7]].concat();
+        let half_matches = [&[7; 64][..], &[0; 192], &[2, 2]].concat();
+        let (near, far) = ([1, 1], [&[0; 28][..], &[1, 1]].concat());
+        assert!(kernel_for(&base64, &far, 1000) == Kernel::Serial);
+        assert!(kernel_for(&base64, &far, 10_000) == Kernel::LiteralLanes);
+        assert!(kernel_for(&half_matches, &far, 10_000) == Kernel::StepLanes);
+        assert!(kernel_for(&half_matches, &near, 10_000) == Kernel::Serial);
+        assert!(kernel_for(&half_matches, &near, 40_000) == Kernel::StepLanes);
     }
 }

@@ -2,9 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::kernel::lanes;
 use super::kernel::serial::INPUT_MARGIN_BYTES;
-use super::kernel::step::Step;
+use super::kernel::step::{self, Step};
 use super::kernel::tables::BlockInput;
 use super::sink::FastSink;
 use crate::cpu::dispatch;
@@ -103,7 +102,7 @@ impl FastSink for Recording {
         dispatch!(|_cpu| while position_bits / 8 + INPUT_MARGIN_BYTES <= input.bytes.len()
             && self.room_bytes() > 0
         {
-            let step = lanes::step_at(input, position_bits);
+            let step = step::at(input, position_bits);
             if step.is_stop() {
                 break;
             }

@@ -14,6 +14,25 @@ pub trait FastSink: TokenSink {
     /// a stop. Recent steps gave `mean_step_bytes` of output each.
     fn put_steps(&mut self, steps: &[Step], may_stop: bool, mean_step_bytes: usize) -> usize;
 
+    /// Takes one step, unless it needs the plain decoder. This is quicker than setting up a replay for it.
+    #[inline(always)]
+    fn put_step(&mut self, step: &Step) -> bool {
+        let (literal_count, length) = (step.literal_count(), step.full_length());
+        if step.is_stop()
+            || literal_count + length > self.room_bytes()
+            || step.distance() > self.history_bytes()
+        {
+            return false;
+        }
+        if literal_count > 0 {
+            self.put_bytes(&step.literals()[..literal_count]);
+        }
+        if length > 0 {
+            self.put_match(length, step.distance());
+        }
+        true
+    }
+
     /// Decodes without lanes from bit `start_bits` of `input`, and returns the bit at which it stopped.
     fn decode_serially(&mut self, input: BlockInput<'_>, start_bits: usize) -> usize;
 

@@ -1,11 +1,10 @@
 //! Turns recorded steps into bytes. Every step stores literals and copies a match, even if it has none, so there is
 //! no branch on its kind.
 
-use core::hint::black_box;
-
-use super::copy::{OVERRUN_BYTES, copy_match, copy_short};
+use super::copy::{OVERRUN_BYTES, copy_match, copy_short, is_short};
 use super::step::Step;
-use crate::cpu::{Cpu, VECTOR_BYTES, dispatch, rarely};
+use super::tables::LONGEST_BYTE;
+use crate::cpu::{Cpu, VECTOR_BYTES, dispatch};
 use crate::huffman::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 use crate::inflate::output::{Output, TokenSink};
 
@@ -13,15 +12,22 @@ use crate::inflate::output::{Output, TokenSink};
 const SHORT_STEP_BYTES: usize = 2 + VECTOR_BYTES;
 const LONG_STEP_BYTES: usize = 2 + MAX_MATCH_BYTES + OVERRUN_BYTES;
 /// While steps give less than this, few matches are over 16 bytes, and the narrower copy is faster.
-const NARROW_COPY_STEP_BYTES: usize = 10;
+const NARROW_COPY_STEP_BYTES: usize = 7;
+/// The loop tests for the end of the steps only once for so many.
+const GROUP_STEPS: usize = 4;
 
 /// Carries out steps until one is a stop, reaches back before the output, or may not fit. Returns their number.
 pub fn replay(steps: &[Step], mean_step_bytes: usize, output: &mut Output<'_>) -> usize {
-    if mean_step_bytes < NARROW_COPY_STEP_BYTES {
-        dispatch!(|cpu| replay_with::<16>(cpu, steps, output))
-    } else {
-        dispatch!(|cpu| replay_with::<32>(cpu, steps, output))
-    }
+    dispatch!(|cpu| {
+        // Without AVX2, the wider copy takes two stores.
+        let narrow_bytes =
+            if cpu.as_avx2().is_some() { NARROW_COPY_STEP_BYTES } else { 2 * NARROW_COPY_STEP_BYTES };
+        if mean_step_bytes < narrow_bytes {
+            replay_with::<16>(cpu, steps, output)
+        } else {
+            replay_with::<32>(cpu, steps, output)
+        }
+    })
 }
 
 /// Matches of up to `WIDTH` bytes, at most a vector, are copied without a branch.
@@ -56,42 +62,56 @@ fn replay_batch<const WIDTH: usize, const NEAR_START: bool>(
     let long_limit = start
         .wrapping_add(output.bytes.len().saturating_sub(steps.len() * SHORT_STEP_BYTES + LONG_STEP_BYTES));
     let mut out = start.wrapping_add(output.filled);
-    let mut rest = steps;
-    // SAFETY: there is room for all remaining steps if they are short: asserted above, and checked again
-    // before each long one. A step has at most two literals and a distance of at most `WINDOW_BYTES`, which
-    // is not 0 if it has a match; that many bytes are there, or the distance is checked.
+    let (mut next, end) = (steps.as_ptr(), steps.as_ptr_range().end);
+    let groups_end = next.wrapping_add(steps.len().saturating_sub(GROUP_STEPS - 1));
+    // SAFETY: `next` is read only before `end`. There is room for all remaining steps if they are short: asserted
+    // above, and checked again before each long one. A step has at most two literals and a distance of at most
+    // `WINDOW_BYTES`, which is not 0 if it has a match; that many bytes are there, or the distance is checked.
     unsafe {
         'steps: loop {
-            // Unrolled, it takes one jump for two steps.
-            for _ in 0..2 {
-                let Some((step, later)) = rest.split_first() else { break 'steps };
-                let (mut length, distance) = (step.length(), step.distance());
-                debug_assert!(step.literal_count() <= 2 && distance <= WINDOW_BYTES);
-                out.cast::<[u8; 4]>().write(step.literals());
-                out = out.add(step.literal_count());
-                let is_too_far = NEAR_START && distance > out.offset_from_unsigned(start);
-                if !is_too_far && length <= WIDTH && own_branch(length <= distance) {
-                    copy_short::<WIDTH>(out, out.sub(distance));
-                } else {
-                    rarely();
-                    if is_too_far || step.is_stop() || out >= long_limit {
-                        out = out.sub(step.literal_count());
-                        break 'steps;
-                    }
-                    length = step.full_length();
-                    copy_match(cpu, out, length, distance);
+            let (mut length, mut distance);
+            'short_steps: {
+                // Puts the literals of the next step, and leaves the block unless its match is short.
+                macro_rules! take_step {
+                    () => {
+                        debug_assert!((*next).literal_count() <= 2 && (*next).distance() <= WINDOW_BYTES);
+                        out.cast::<[u8; 2]>().write((*next).literals());
+                        out = out.add((*next).literal_count());
+                        (length, distance) = ((*next).length_byte(), (*next).distance());
+                        if NEAR_START && distance > out.offset_from_unsigned(start)
+                            || !is_short::<WIDTH>(length, distance)
+                        {
+                            break 'short_steps;
+                        }
+                        copy_short::<WIDTH>(out, out.sub(distance));
+                        (out, next) = (out.add(length), next.add(1));
+                    };
                 }
-                (out, rest) = (out.add(length), later);
+                while !NEAR_START && next < groups_end {
+                    for _ in 0..GROUP_STEPS {
+                        take_step!();
+                    }
+                }
+                while next < end {
+                    take_step!();
+                }
+                break 'steps;
             }
+            if NEAR_START && distance > out.offset_from_unsigned(start) || out >= long_limit {
+                out = out.sub((*next).literal_count());
+                break;
+            }
+            if length == LONGEST_BYTE {
+                // A stop has no literals to take back.
+                if (*next).is_stop() {
+                    break;
+                }
+                length = (*next).full_length();
+            }
+            copy_match(cpu, out, length, distance);
+            (out, next) = (out.add(length), next.add(1));
         }
+        output.filled = out.offset_from_unsigned(start);
+        next.offset_from_unsigned(steps.as_ptr())
     }
-    output.filled = out.addr() - start.addr();
-    steps.len() - rest.len()
-}
-
-/// Keeps the compiler from merging two conditions into a minimum, which takes longer than two branches.
-#[inline(always)]
-fn own_branch(condition: bool) -> bool {
-    black_box(());
-    condition
 }

@@ -7,26 +7,39 @@
 //! | Byte | Root entry | Second entry |
 //! |---|---|---|
 //! | 0 | bits used, and [`RARE`] | bits used, and [`RARE_DISTANCE`] |
-//! | 1 | literals: 0 or 1 | literals: 0 or 1 |
-//! | 2 | match length, or 0 | |
+//! | 1 | literals before a length: 0 or 1. For a lone literal, 2 | -1 if no second literal follows a lone one |
+//! | 2 | the length byte, or 0 | |
 //! | 3 | first literal | |
 //! | 4 | | second literal, or bits before the distance's extra bits |
 //! | 5 | | number of extra bits |
 //! | 6–7 | | base of the distance |
+//!
+//! Byte 1 of the root entry is also the number of the table for the second lookup, so that needs no test.
 
-use crate::huffman::symbols::{END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, LENGTH_SYMBOLS, ValueRange};
+use core::ops::Range;
+
+use super::building::{EntriesByBits, double};
+use crate::huffman::symbols::{
+    END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, LENGTH_SYMBOLS, MAX_MATCH_BYTES, ValueRange,
+};
 use crate::inflate::dialect::Dialect;
 use crate::inflate::header::BlockCodes;
 
 const WIDE_ROOT_BITS: u32 = 12;
-const WIDE_SECOND_BITS: u32 = 9;
+const WIDE_SECOND_BITS: u32 = 8;
 
-/// The root entry cannot tell the token. If the code is known, byte 1 has its length and byte 3 the index of
+/// The root entry cannot tell the token. If the code is known, byte 2 has its length and byte 3 the index of
 /// its length range; otherwise both are 0.
 pub const RARE: u32 = 0x80;
 /// The distance code is too long for the table, or invalid.
 pub const RARE_DISTANCE: u64 = 0x40;
 pub const LITERAL_COUNT_SHIFT: u32 = 8;
+const ONE_LITERAL: u32 = 1 << LITERAL_COUNT_SHIFT;
+/// A root entry with a literal and no length counts on a second literal.
+pub const LONE_LITERAL: u32 = 2 * ONE_LITERAL;
+/// A length byte is the length itself, except that this one stands for 258, which is common in repetitive data. The
+/// lengths from 255 to 257 are rare.
+pub const LONGEST_BYTE: usize = 255;
 pub const LENGTH_SHIFT: u32 = 16;
 pub const LENGTH_MASK: u32 = 0xff << LENGTH_SHIFT;
 pub const LITERAL_SHIFT: u32 = 24;
@@ -40,6 +53,9 @@ pub const DISTANCE_SHIFT: u32 = 48;
 pub const IDLE_DISTANCE: usize = 512;
 /// The second entry of a step that has neither a match nor a second literal.
 pub const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
+
+/// The second entry after a lone literal, if no other literal follows.
+pub const NO_SECOND: u64 = IDLE - ONE_LITERAL as u64;
 
 /// The size of the tables.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -75,12 +91,10 @@ impl Width {
 #[repr(C, align(256))]
 pub struct Tables {
     pub(super) root: [u32; 1 << WIDE_ROOT_BITS],
-    pub(super) distances: [u64; 1 << WIDE_SECOND_BITS],
-    /// The second table after a lone literal. It is built only if `can_make_steps`, since the serial kernel does not
-    /// read it.
-    pub(super) second_literals: [u64; 1 << WIDE_SECOND_BITS],
+    /// Two equal tables of distances, and one of second literals. Narrow tables have only the first.
+    pub(super) seconds: [[u64; 1 << WIDE_SECOND_BITS]; 3],
     pub(super) width: Width,
-    /// Whether the tables are wide, and not for Deflate64. Only then does any sum of two entries make a valid step.
+    /// Whether the tables are built, and not for Deflate64, whose far distances do not fit in a step.
     pub(super) can_make_steps: bool,
 }
 
@@ -92,50 +106,34 @@ pub struct BlockInput<'a> {
     pub bytes: &'a [u8],
 }
 
-/// A list of root entries with their codes, in order of the bits that they use. Pairs of a literal and a length are
-/// made from two such lists.
-struct EntriesByBits<const N: usize> {
-    items: [(u32, u32); N],
-    /// `items[ends[n - 1]..ends[n]]` use `n` bits.
-    ends: [usize; WIDE_ROOT_BITS as usize + 1],
-    count: usize,
-}
-
-impl<const N: usize> EntriesByBits<N> {
-    fn new() -> Self {
-        Self { items: [(0, 0); N], ends: [0; WIDE_ROOT_BITS as usize + 1], count: 0 }
-    }
-
+impl BlockInput<'_> {
+    /// The 57 or more bits from `position_bits` on.
     #[inline(always)]
-    fn push(&mut self, code: usize, entry: u32) {
-        self.items[self.count] = (code as u32, entry);
-        self.count += 1;
-    }
-
-    fn using(&self, bits: u32) -> &[(u32, u32)] {
-        &self.items[self.ends[bits as usize - 1]..self.ends[bits as usize]]
+    pub(super) fn bits_at(&self, position_bits: usize) -> u64 {
+        let bytes = self.bytes[position_bits / 8..].first_chunk().expect("the caller checked the input");
+        u64::from_le_bytes(*bytes) >> (position_bits % 8)
     }
 }
 
-/// Takes a table that is right for all codes shorter than `bits` to `bits` bits.
 #[inline(always)]
-fn double<T: Copy>(table: &mut [T], bits: u32) {
-    const BATCH: usize = 16;
-    let half = 1 << (bits - 1);
-    if half <= BATCH {
-        // A fixed size spares a call; what is copied too much is overwritten by the next doubling.
-        table.copy_within(..BATCH, half);
+pub fn length_of_byte(length_byte: usize) -> usize {
+    length_byte + (MAX_MATCH_BYTES - LONGEST_BYTE) * usize::from(length_byte == LONGEST_BYTE)
+}
+
+/// The values of the length byte for the lengths in `range`. Those that have none stay rare.
+#[inline(always)]
+fn length_bytes(range: ValueRange) -> Range<u32> {
+    let (base, longest) = (u32::from(range.base), LONGEST_BYTE as u32);
+    if base as usize == MAX_MATCH_BYTES {
+        longest..longest + 1
     } else {
-        let (known, rest) = table.split_at_mut(half);
-        for (target, source) in rest.as_chunks_mut::<BATCH>().0.iter_mut().zip(known.as_chunks().0) {
-            *target = *source;
-        }
+        base..longest.min(base + (1 << range.extra_bits))
     }
 }
 
 #[inline(always)]
 pub fn literal_entry(literal: usize, code_bits: u32) -> u32 {
-    (literal as u32) << LITERAL_SHIFT | 1 << LITERAL_COUNT_SHIFT | code_bits
+    (literal as u32) << LITERAL_SHIFT | LONE_LITERAL | code_bits
 }
 
 #[inline(always)]
@@ -151,8 +149,7 @@ impl Tables {
     pub const fn new() -> Self {
         Self {
             root: [0; 1 << WIDE_ROOT_BITS],
-            distances: [0; 1 << WIDE_SECOND_BITS],
-            second_literals: [0; 1 << WIDE_SECOND_BITS],
+            seconds: [[0; 1 << WIDE_SECOND_BITS]; 3],
             width: Width::Narrow,
             can_make_steps: false,
         }
@@ -163,14 +160,15 @@ impl Tables {
     #[inline(always)]
     pub fn build(&mut self, codes: &BlockCodes, width: Width) {
         self.width = width;
-        self.can_make_steps = width == Width::Wide && codes.dialect == Dialect::Deflate;
+        self.can_make_steps = codes.dialect == Dialect::Deflate;
         // These come first, so that the root table never has a length while this one has a distance of 0.
         self.build_distances(codes);
         match width {
             Width::Narrow => self.build_root::<false>(codes, width.root_bits()),
             Width::Wide => self.build_root::<true>(codes, width.root_bits()),
         }
-        if self.can_make_steps {
+        if width == Width::Wide {
+            self.seconds[1] = self.seconds[0];
             self.build_second_literals(codes);
         }
     }
@@ -178,47 +176,54 @@ impl Tables {
     #[inline(always)]
     fn build_root<const PAIRS: bool>(&mut self, codes: &BlockCodes, root_bits: u32) {
         const INDEX_MASK: usize = (1 << WIDE_ROOT_BITS) - 1;
-        let mut placed = PAIRS.then(|| (EntriesByBits::<256>::new(), EntriesByBits::<256>::new()));
+        let root = &mut self.root;
+        let mut placed = PAIRS.then(|| (EntriesByBits::new(), EntriesByBits::new()));
         // A length symbol is placed as rare, then replaced by its lengths once their extra bits fit too.
         let mut slots_due = [0u32; 32];
         let mut slot_codes = [0usize; LENGTH_SYMBOLS];
-        self.root[0] = RARE;
+        root[0] = RARE;
         for bits in 1..=root_bits {
-            double(&mut self.root, bits);
-            for (symbol, code) in codes.litlen.codes(bits) {
-                let mut entry = literal_entry(symbol, bits);
-                if symbol < END_OF_BLOCK {
-                    placed.iter_mut().for_each(|(literals, _)| literals.push(code, entry));
-                } else {
-                    entry = RARE;
-                    let slot = symbol.wrapping_sub(FIRST_LENGTH_SYMBOL);
-                    if let Some(range) = codes.dialect.short_length_ranges().get(slot) {
-                        entry |= (slot as u32) << LITERAL_SHIFT | bits << LITERAL_COUNT_SHIFT;
-                        slots_due[(bits as usize + usize::from(range.extra_bits)) % 32] |= 1 << slot;
-                        slot_codes[slot] = code;
-                    }
+            double(root, bits);
+            let (literals, others) = codes.litlen.codes_split_at(bits, END_OF_BLOCK);
+            let literals = literals.map(|(literal, code)| {
+                root[code & INDEX_MASK] = literal_entry(literal, bits);
+                (code, literal_entry(literal, bits) - LONE_LITERAL + ONE_LITERAL)
+            });
+            match &mut placed {
+                Some((placed_literals, placed_lengths)) => {
+                    placed_literals.start_group(bits);
+                    placed_lengths.start_group(bits);
+                    placed_literals.extend(bits, literals);
                 }
-                self.root[code & INDEX_MASK] = entry;
+                None => literals.for_each(drop),
+            }
+            for (symbol, code) in others {
+                let mut entry = RARE;
+                let slot = symbol.wrapping_sub(FIRST_LENGTH_SYMBOL);
+                if let Some(range) = codes.dialect.short_length_ranges().get(slot) {
+                    entry |= (slot as u32) << LITERAL_SHIFT | bits << LENGTH_SHIFT;
+                    slots_due[(bits as usize + usize::from(range.extra_bits)) % 32] |= 1 << slot;
+                    slot_codes[slot] = code;
+                }
+                root[code & INDEX_MASK] = entry;
             }
             let mut due = slots_due[bits as usize];
             while due != 0 {
                 let slot = due.trailing_zeros() as usize;
                 due &= due - 1;
-                let (base, extra_bits) =
-                    (u32::from(LENGTH_RANGES[slot].base), LENGTH_RANGES[slot].extra_bits);
-                // Lengths that do not fit in a byte stay rare.
-                for length in base..(base + (1 << extra_bits)).min(256) {
-                    let code =
-                        slot_codes[slot] | ((length - base) as usize) << (bits - u32::from(extra_bits));
-                    self.root[code & INDEX_MASK] = length << LENGTH_SHIFT | bits;
-                    placed
-                        .iter_mut()
-                        .for_each(|(_, lengths)| lengths.push(code, length << LENGTH_SHIFT | bits));
+                let code_bits = bits - u32::from(LENGTH_RANGES[slot].extra_bits);
+                let lengths = length_bytes(LENGTH_RANGES[slot]).enumerate().map(|(extra, length)| {
+                    let (code, entry) =
+                        (slot_codes[slot] | extra << code_bits, length << LENGTH_SHIFT | bits);
+                    root[code & INDEX_MASK] = entry;
+                    (code, entry)
+                });
+                match &mut placed {
+                    Some((_, placed_lengths)) => placed_lengths.extend(bits, lengths),
+                    None => lengths.for_each(drop),
                 }
             }
-            let Some((literals, lengths)) = &mut placed else { continue };
-            literals.ends[bits as usize] = literals.count;
-            lengths.ends[bits as usize] = lengths.count;
+            let Some((literals, lengths)) = &placed else { continue };
             for literal_bits in 1..bits {
                 let literals = literals.using(literal_bits);
                 if literals.is_empty() {
@@ -226,8 +231,7 @@ impl Tables {
                 }
                 for &(length_code, length) in lengths.using(bits - literal_bits) {
                     for &(code, literal) in literals {
-                        self.root[(code | length_code << literal_bits) as usize & INDEX_MASK] =
-                            literal + length;
+                        root[(code | length_code << literal_bits) as usize & INDEX_MASK] = literal + length;
                     }
                 }
             }
@@ -237,11 +241,11 @@ impl Tables {
     #[inline(always)]
     fn build_distances(&mut self, codes: &BlockCodes) {
         let ranges = codes.dialect.distance_ranges();
-        self.distances[0] = RARE_DISTANCE;
+        self.seconds[0][0] = RARE_DISTANCE;
         for bits in 1..=self.width.second_bits() {
-            double(&mut self.distances, bits);
+            double(&mut self.seconds[0], bits);
             for (symbol, code) in codes.distance.codes(bits) {
-                self.distances[code] =
+                self.seconds[0][code] =
                     ranges.get(symbol).map_or(RARE_DISTANCE, |&range| distance_entry(range, bits));
             }
         }
@@ -249,12 +253,12 @@ impl Tables {
 
     #[inline(always)]
     fn build_second_literals(&mut self, codes: &BlockCodes) {
-        self.second_literals[0] = IDLE;
+        self.seconds[2][0] = NO_SECOND;
         for bits in 1..=self.width.second_bits() {
-            double(&mut self.second_literals, bits);
-            let common = IDLE | 1 << LITERAL_COUNT_SHIFT | u64::from(bits);
-            for (symbol, code) in codes.litlen.codes(bits).take_while(|&(symbol, _)| symbol < END_OF_BLOCK) {
-                self.second_literals[code] = common | (symbol as u64) << SECOND_LITERAL_SHIFT;
+            double(&mut self.seconds[2], bits);
+            let common = IDLE | u64::from(bits);
+            for (symbol, code) in codes.litlen.codes_split_at(bits, END_OF_BLOCK).0 {
+                self.seconds[2][code] = common | (symbol as u64) << SECOND_LITERAL_SHIFT;
             }
         }
     }
