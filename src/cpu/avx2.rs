@@ -82,64 +82,15 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16] {
-        // SAFETY: `self` proves the features; byte arrays accept every bit pattern.
+    fn look_up(self, table: &[u8; 32], indices: &[u16; 16]) -> [u16; 16] {
+        // SAFETY: `self` proves the features; arrays of integers accept every bit pattern.
         unsafe {
-            let lengths = _mm_setr_epi8(3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18);
-            let beyond = _mm_cmpgt_epi8(lengths, _mm_set1_epi8(length as i8));
-            transmute::<__m128i, [u8; 16]>(_mm_min_epu8(
-                load_half(&row),
-                _mm_or_si128(beyond, _mm_set1_epi8(value as i8)),
-            ))
-        }
-    }
-
-    /// The costs are held in two halves, because the instruction that finds a minimum has no wider form.
-    type Costs = [__m128i; 2];
-
-    #[inline(always)]
-    fn load_costs(self, costs: &[u16; 16]) -> Self::Costs {
-        [load_half(&costs[..8]), load_half(&costs[8..])]
-    }
-
-    #[inline(always)]
-    fn push_cost(self, [low, high]: Self::Costs, cost: u16) -> Self::Costs {
-        // SAFETY: `self` proves the features.
-        unsafe {
-            [
-                _mm_or_si128(_mm_slli_si128::<2>(low), _mm_cvtsi32_si128(cost.into())),
-                _mm_alignr_epi8::<14>(high, low),
-            ]
-        }
-    }
-
-    #[inline(always)]
-    fn cheapest(
-        self,
-        ahead: Self::Costs,
-        base: u16,
-        own: Self::Costs,
-        symbols: &[u8; 16],
-        prices: &[u8; 32],
-    ) -> u32 {
-        // SAFETY: `self` proves the features.
-        unsafe {
-            let (symbols, base) = (load_half(symbols), _mm_set1_epi16(base as i16));
-            // A shuffle gives 0 for 0xff. The shift brings bit 4 of each symbol to where the blend looks.
-            let prices = _mm_blendv_epi8(
-                _mm_shuffle_epi8(load_half(&prices[..16]), symbols),
-                _mm_shuffle_epi8(load_half(&prices[16..]), symbols),
-                _mm_slli_epi16::<3>(symbols),
-            );
-            let absent = _mm_and_si128(symbols, _mm_set1_epi8(i8::MIN));
-            let prices = [_mm_unpacklo_epi8(prices, absent), _mm_unpackhi_epi8(prices, absent)];
-            let mut least = [0, 8];
-            for half in 0..2 {
-                let sums =
-                    _mm_add_epi16(_mm_sub_epi16(ahead[half], base), _mm_add_epi16(own[half], prices[half]));
-                least[half] += (_mm_cvtsi128_si32(_mm_minpos_epu16(sums)) as u32).rotate_left(16);
-            }
-            least[0].min(least[1])
+            // A shuffle gives 0 for a high byte of 0x80. The shift brings bit 4 of each index to where the blend looks.
+            let indices = _mm256_and_si256(load(indices), _mm256_set1_epi16(31));
+            let picks = _mm256_or_si256(indices, _mm256_set1_epi16(i16::MIN));
+            let low = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_half(&table[..16])), picks);
+            let high = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_half(&table[16..])), picks);
+            transmute::<__m256i, [u16; 16]>(_mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(indices)))
         }
     }
 }

@@ -37,27 +37,6 @@ pub trait Cpu: Copy + InCpuFolder {
     /// Some bits of `value`: the low byte of `place` is where they start, the high one how many. Both are below 64.
     fn bit_field(self, value: u64, place: u16) -> usize;
 
-    /// Lowers `row[i]` to `value` wherever `i + 3 <= length`, which is below 128. A row has an item for each match
-    /// length from 3 to 18.
-    fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16];
-
-    /// Sixteen wrapping 16-bit costs, held in registers.
-    type Costs: Copy;
-
-    fn load_costs(self, costs: &[u16; 16]) -> Self::Costs;
-
-    /// Puts `cost` first, and drops the last.
-    fn push_cost(self, costs: Self::Costs, cost: u16) -> Self::Costs;
-
-    /// Picks the cheapest of sixteen match lengths, for the near-optimal parser. It returns the least
-    /// `(ahead[i] - base + own[i] + prices[symbols[i]]) << 16 | i`, with 16-bit wrapping sums. A symbol is below 32,
-    /// or is 0xff and has the price 0x8000.
-    fn cheapest(
-        self,
-        ahead: Self::Costs,
-        base: u16,
-        own: Self::Costs,
-        symbols: &[u8; 16],
-        prices: &[u8; 32],
-    ) -> u32;
+    /// The items of `table` that the low five bits of each index name.
+    fn look_up(self, table: &[u8; 32], indices: &[u16; 16]) -> [u16; 16];
 }

@@ -48,37 +48,7 @@ impl Cpu for Portable {
     }
 
     #[inline(always)]
-    fn lower_row(self, row: [u8; 16], value: u8, length: u8) -> [u8; 16] {
-        core::array::from_fn(|index| row[index].min(if index as u8 + 3 <= length { value } else { u8::MAX }))
-    }
-
-    type Costs = [u16; 16];
-
-    #[inline(always)]
-    fn load_costs(self, costs: &[u16; 16]) -> Self::Costs {
-        *costs
-    }
-
-    #[inline(always)]
-    fn push_cost(self, costs: Self::Costs, cost: u16) -> Self::Costs {
-        core::array::from_fn(|index| if index == 0 { cost } else { costs[index - 1] })
-    }
-
-    #[inline(always)]
-    fn cheapest(
-        self,
-        ahead: Self::Costs,
-        base: u16,
-        own: Self::Costs,
-        symbols: &[u8; 16],
-        prices: &[u8; 32],
-    ) -> u32 {
-        let mut least = u32::MAX;
-        for index in 0..16 {
-            let price = prices.get(usize::from(symbols[index])).map_or(0x8000, |&price| price.into());
-            let sum = ahead[index].wrapping_sub(base).wrapping_add(own[index]).wrapping_add(price);
-            least = least.min(u32::from(sum) << 16 | index as u32);
-        }
-        least
+    fn look_up(self, table: &[u8; 32], indices: &[u16; 16]) -> [u16; 16] {
+        core::array::from_fn(|lane| table[usize::from(indices[lane]) % 32].into())
     }
 }

@@ -1,6 +1,5 @@
 //! Tests that each AVX2 operation gives the same result as the portable one.
 
-use proptest::array::{uniform16, uniform32};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -41,24 +40,8 @@ fn bit_field() {
 }
 
 #[test]
-fn lower_row() {
-    compare(
-        (any::<[u8; 16]>(), any::<u8>(), prop_oneof![0..20u8, 0..128u8]),
-        |avx2, (row, value, length)| {
-            assert_eq!(avx2.lower_row(row, value, length), Portable.lower_row(row, value, length));
-        },
-    );
-}
-
-#[test]
-fn cheapest_after_a_push() {
-    type Case = ([[u16; 16]; 2], [u16; 2], [u8; 16], [u8; 32]);
-    fn run(cpu: impl Cpu, ([ahead, own], [base, pushed], symbols, prices): Case) -> u32 {
-        let ahead = cpu.push_cost(cpu.load_costs(&ahead), pushed);
-        cpu.cheapest(ahead, base, cpu.load_costs(&own), &symbols, &prices)
-    }
-    let symbols = uniform16(prop_oneof![0..32u8, Just(0xff)]);
-    compare((any::<[[u16; 16]; 2]>(), any::<[u16; 2]>(), symbols, uniform32(any::<u8>())), |avx2, case| {
-        assert_eq!(run(avx2, case), run(Portable, case));
+fn look_up() {
+    compare(any::<([u8; 32], [u16; 16])>(), |avx2, (table, indices)| {
+        assert_eq!(avx2.look_up(&table, &indices), Portable.look_up(&table, &indices));
     });
 }

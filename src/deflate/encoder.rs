@@ -14,7 +14,7 @@ use super::split::{self, BlockSplitter};
 use crate::bits::BitWriter;
 use crate::huffman::symbols::WINDOW_BYTES;
 use crate::lz77::histogram::TokenStats;
-use crate::lz77::parse::lazy::{LazyEffort, LazyParser};
+use crate::lz77::parse::lazy_parser::{LazyEffort, LazyParser};
 use crate::lz77::parse::parser::Parser;
 use crate::lz77::token::Tokens;
 
@@ -23,8 +23,8 @@ const MAX_MESSAGE_BYTES: usize = 16 * 1024;
 /// The largest message at the levels that have a faster or a more thorough parser to lose.
 const MAX_STAND_IN_BYTES: usize = 4 * 1024;
 /// The lazy parser's effort where it stands in for a faster parser, and for a more thorough one.
-const LEAST_EFFORT: LazyEffort = LazyEffort { depth: 1, lazy_depth: 0 };
-const MOST_EFFORT: LazyEffort = LazyEffort { depth: 32, lazy_depth: 24 };
+const LEAST_EFFORT: LazyEffort = LazyEffort { depth: 1, lazy_depth: 0, is_hurried: false };
+const MOST_EFFORT: LazyEffort = LazyEffort { depth: 32, lazy_depth: 24, is_hurried: false };
 
 /// How a segment's output reaches a byte boundary.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,9 +97,9 @@ impl Deflater {
         self.level
     }
 
-    /// Whether it holds no more than a few MiB.
+    /// Whether it holds little enough memory to be kept for the next job.
     pub fn is_small(&self) -> bool {
-        !matches!(self.parser, LevelParser::Iterative(_)) || self.largest_segment_bytes <= 128 * 1024
+        self.level.get() <= 10 || self.largest_segment_bytes <= 128 * 1024
     }
 
     /// Appends the compressed form of `data[history_bytes..]`, at most one segment, to `output`.
@@ -193,6 +193,7 @@ impl Deflater {
             LevelParser::NearOptimal(_) => MOST_EFFORT,
             _ => LEAST_EFFORT,
         };
+        let moves_boundaries = matches!(self.parser, LevelParser::NearOptimal(_));
         let (mut pairs, mut care) = (None, Care::Quick);
         match &mut self.parser {
             LevelParser::Fast(parser) if !is_message => pairs = Some(parser.parse(data, start, blocks)),
@@ -202,7 +203,7 @@ impl Deflater {
             }
             LevelParser::Iterative(parser) => {
                 parser.parse(data, start, tokens, blocks);
-                care = Care::Thorough;
+                care = parser.effort.care;
             }
             _ => {
                 let parser = self
@@ -219,6 +220,9 @@ impl Deflater {
         // The iterative parser gives finished blocks. The others give pieces, which are now merged into blocks.
         if care == Care::Quick {
             self.splitter.merge(blocks, split::estimate_bits);
+        }
+        if moves_boundaries {
+            split::move_boundaries(tokens.as_slice(), blocks, split::FIRST_STEP_TOKENS, split::estimate_bits);
         }
 
         let body = pairs.map_or(BlockBody::Tokens(tokens.as_slice()), BlockBody::Pairs);

@@ -1,6 +1,7 @@
 //! Builds and writes the header of a dynamic block: its code lengths, run-length coded and sent in the precode (RFC
 //! 1951 §3.2.7).
 
+use super::header_fit::PrecodeBits;
 use crate::bits::Burst;
 use crate::huffman::symbols::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_BITS, PRECODE_ORDER, PRECODE_SYMBOLS,
@@ -56,15 +57,8 @@ impl PrecodeItems {
         items
     }
 
-    /// The shortest way to send `lengths` in a given precode. A symbol without a code is priced as a rare one.
-    fn cheapest(lengths: &[u8], precode_lengths: &[u8; PRECODE_SYMBOLS]) -> Self {
-        let bits: [usize; PRECODE_SYMBOLS] = core::array::from_fn(|symbol| {
-            let code_bits = precode_lengths[symbol];
-            usize::from(
-                if code_bits == 0 { MAX_PRECODE_BITS as u8 + 1 } else { code_bits }
-                    + precode_range(symbol).extra_bits,
-            )
-        });
+    /// The shortest way to send `lengths` in a given precode.
+    fn cheapest(lengths: &[u8], bits: &PrecodeBits) -> Self {
         // For each start: the bits to the end, the first symbol, and how many lengths that covers.
         let mut best = [(0, 0, 0); MAX_LENGTHS + 1];
         let mut run = 0;
@@ -121,7 +115,7 @@ impl DynamicHeader {
         let mut header = with_items(PrecodeItems::greedy(lengths));
         // The best runs depend on the precode, and the precode on the runs.
         while seeks_best_runs
-            && let next = with_items(PrecodeItems::cheapest(lengths, &header.precode_lengths))
+            && let next = with_items(PrecodeItems::cheapest(lengths, &header.precode_bits()))
             && next.bits < header.bits
         {
             header = next;
@@ -145,6 +139,14 @@ impl DynamicHeader {
             .sum();
         let bits = 14 + 3 * precode_count + item_bits;
         Self { litlen_count, distance_count, precode_count, precode_lengths, items, bits }
+    }
+
+    /// What each precode symbol costs here. One without a code is priced as a rare one.
+    pub fn precode_bits(&self) -> PrecodeBits {
+        core::array::from_fn(|symbol| {
+            let code_bits = Some(self.precode_lengths[symbol]).filter(|&bits| bits > 0);
+            usize::from(code_bits.unwrap_or(MAX_PRECODE_BITS as u8 + 1) + precode_range(symbol).extra_bits)
+        })
     }
 
     pub fn bits(&self) -> usize {

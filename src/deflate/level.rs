@@ -4,13 +4,14 @@ use alloc::boxed::Box;
 use core::fmt;
 
 use super::iterative::{IterationEffort, IterativeParser};
+use super::plan::Care;
 use super::sampler::Strictness;
 use crate::error::{Error, ErrorKind};
 use crate::huffman::symbols::WINDOW_BYTES;
 use crate::lz77::fast::{FastParser, LaneParser};
-use crate::lz77::find::all_matches::{SearchEffort, ShorterMatches};
+use crate::lz77::find::all_matches::SearchEffort;
 use crate::lz77::histogram::Counting;
-use crate::lz77::parse::lazy::LazyEffort;
+use crate::lz77::parse::lazy_parser::LazyEffort;
 use crate::lz77::parse::near_optimal::{DeepParser, QuickParser};
 
 /// A compression level. 0 stores, 1 is the fastest, 12 the smallest, and 6 the default.
@@ -55,7 +56,11 @@ impl Level {
     /// The most memory that a thread needs for its match finder, and for its segments with their output.
     #[cfg(feature = "std")]
     pub(crate) fn thread_bytes(self) -> u64 {
-        if self.0 >= 10 { 108 << 20 } else { 14 << 20 }
+        match self.0 {
+            ..10 => 14 << 20,
+            10 => 48 << 20,
+            _ => 108 << 20,
+        }
     }
 
     /// How sure the level must be that matches do not pay, before it codes input as literals without parsing it.
@@ -88,35 +93,41 @@ impl Level {
 
     /// The table of levels. No match of the parser reaches further back than `max_distance`.
     pub(super) fn parser(self, max_distance: usize) -> LevelParser {
-        let lazy = |depth, lazy_depth| LevelParser::Lazy(LazyEffort { depth, lazy_depth });
-        let search = |tail_depth, shorter| SearchEffort { tail_depth, shorter };
-        let walks = |short_depth, long_depth| ShorterMatches::Walks { short_depth, long_depth };
-        let iterative = |search, [iterations, passes, fresh_passes, exact_passes]: [usize; 4]| {
-            let effort = IterationEffort { iterations, passes, fresh_passes, exact_passes };
-            LevelParser::Iterative(Box::new(IterativeParser::new(
-                DeepParser::new(search, max_distance),
-                effort,
-            )))
-        };
+        let lazy =
+            |depth, lazy_depth| LevelParser::Lazy(LazyEffort { depth, lazy_depth, is_hurried: self.0 == 3 });
+        let search =
+            |tail_depth, skip_length, walk_depths| SearchEffort { tail_depth, skip_length, walk_depths };
+        let iterative =
+            |search, [iterations, passes, fresh_passes, exact_passes]: [usize; 4], table_mib: usize, care| {
+                let effort = IterationEffort {
+                    iterations,
+                    passes,
+                    fresh_passes,
+                    exact_passes,
+                    table_bytes: table_mib << 20,
+                    care,
+                };
+                LevelParser::Iterative(Box::new(IterativeParser::new(
+                    DeepParser::new(search, max_distance),
+                    effort,
+                )))
+            };
         match self.0 {
             0 => LevelParser::Store,
             // The fast parser cannot keep to a smaller window.
             1 | 2 if max_distance < WINDOW_BYTES => lazy(1, 0),
             1 => LevelParser::Fast(Box::new(LaneParser::<1>::new())),
             2 => LevelParser::Fast(Box::new(LaneParser::<2>::new())),
-            3 => lazy(3, 0),
+            3 => lazy(1, 1),
             4 => lazy(1, 1),
             5 => lazy(2, 1),
             6 => lazy(2, 2),
             7 => lazy(6, 6),
             8 => lazy(32, 24),
-            9 => LevelParser::NearOptimal(Box::new(QuickParser::new(
-                search(5, ShorterMatches::Heads),
-                max_distance,
-            ))),
-            10 => iterative(search(16, ShorterMatches::Hops), [1, 1, 0, 1]),
-            11 => iterative(search(64, walks(4, 12)), [2, 1, 2, 2]),
-            _ => iterative(search(256, walks(16, 96)), [3, 2, 3, 3]),
+            9 => LevelParser::NearOptimal(Box::new(QuickParser::new(search(13, 28, None), max_distance))),
+            10 => iterative(search(20, 96, None), [1, 1, 0, 1], 7, Care::Thorough),
+            11 => iterative(search(80, 258, Some([4, 12])), [2, 1, 2, 2], 29, Care::Thorough),
+            _ => iterative(search(256, 258, Some([16, 96])), [3, 2, 3, 3], 58, Care::Utmost),
         }
     }
 }

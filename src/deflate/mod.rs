@@ -16,12 +16,14 @@
 //! | `split.rs` | Block splitting |
 //! | `plan.rs` | Chooses the codes of a block, and counts its bits |
 //! | `header.rs` | The header of a dynamic block, and its precode |
+//! | `header_fit.rs` | Level 12: code lengths that make header and data together shortest |
 //! | `block.rs` | Writes stored, fixed and dynamic blocks |
 //! | `iterative.rs` | Levels 10 to 12: splits and parses again and again |
 
 mod block;
 mod encoder;
 mod header;
+mod header_fit;
 mod iterative;
 mod level;
 mod plan;

@@ -1,8 +1,10 @@
 //! Chooses the Huffman codes of a block, and counts its bits exactly.
 
 use super::header::DynamicHeader;
+use super::header_fit;
 use crate::huffman::symbols::{
     BLOCK_TYPE_BITS, END_OF_BLOCK, FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS, MAX_CODE_BITS,
+    REPEAT_PREVIOUS,
 };
 use crate::huffman::{Limiting, code_lengths};
 use crate::lz77::histogram::Histogram;
@@ -11,6 +13,8 @@ use crate::lz77::histogram::Histogram;
 const TOLERANCES: [u64; 6] = [1, 2, 3, 5, 8, 12];
 /// After a try that is this much worse than the best, wider tolerances do not win.
 const HOPELESS_BITS: usize = 16;
+/// Fitting lengths to the header settles after three or four rounds. This bounds the time where it does not.
+const MAX_FITTINGS: usize = 8;
 
 /// How much time is spent on choosing a block's codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +23,8 @@ pub enum Care {
     Quick,
     /// Optimal codes and runs. It also tries codes that suit the data a little less, but have a shorter header.
     Thorough,
+    /// As `Thorough`, and then code lengths are fitted to the header. That saves some bytes in each block.
+    Utmost,
 }
 
 /// The codes with which a block will be written, and its size in bits. They are the fixed codes or the block's own,
@@ -44,7 +50,7 @@ impl BlockPlan {
         let mut litlen_counts = histogram.litlen;
         litlen_counts[END_OF_BLOCK] = 1;
         let mut best = for_counts(&litlen_counts);
-        if care == Care::Thorough {
+        if care != Care::Quick {
             for tolerance in TOLERANCES {
                 let plan = for_counts(&evened(&litlen_counts, tolerance));
                 if plan.bits < best.bits {
@@ -55,8 +61,42 @@ impl BlockPlan {
             }
             best = with_lengths(best.litlen_lengths, true);
         }
+        if care == Care::Utmost {
+            best.fit_to_header(histogram, &litlen_counts);
+        }
         let fixed = Self::priced(histogram, FIXED_LITLEN_LENGTHS, FIXED_DISTANCE_LENGTHS, None);
         if best.bits < fixed.bits { best } else { fixed }
+    }
+
+    /// Tries code lengths that are fitted to the precode, for as long as that saves bits. When it no longer does, a
+    /// precode with starker differences and cheaper repeats may lead further.
+    fn fit_to_header(&mut self, histogram: &Histogram, litlen_counts: &[u32; 288]) {
+        let offer = |best: &mut Self, litlen_lengths: [u8; 288], distance_lengths: [u8; 32]| {
+            let header = DynamicHeader::new(&litlen_lengths, &distance_lengths, true);
+            let plan = Self::priced(histogram, litlen_lengths, distance_lengths, Some(header));
+            if plan.bits < best.bits {
+                *best = plan;
+            }
+        };
+        let mut is_stuck = false;
+        for _ in 0..MAX_FITTINGS {
+            let old_bits = self.bits;
+            let mut precode_bits = self.header.as_ref().expect("a dynamic block").precode_bits();
+            if is_stuck {
+                precode_bits[..REPEAT_PREVIOUS].iter_mut().for_each(|bits| *bits += bits.saturating_sub(3));
+                precode_bits[REPEAT_PREVIOUS] = precode_bits[REPEAT_PREVIOUS].min(6) - 1;
+            }
+            header_fit::fit(litlen_counts, &precode_bits, |lengths| {
+                offer(self, lengths, self.distance_lengths)
+            });
+            header_fit::fit(&histogram.distance, &precode_bits, |lengths| {
+                offer(self, self.litlen_lengths, lengths)
+            });
+            if is_stuck && self.bits == old_bits {
+                return;
+            }
+            is_stuck = self.bits == old_bits;
+        }
     }
 
     fn priced(

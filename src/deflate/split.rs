@@ -13,6 +13,8 @@ use crate::lz77::token::Token;
 /// A header's size is estimated as this much, and this much more for each symbol in use.
 const HEADER_BITS: f32 = 100.0;
 const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
+/// A boundary between merged pieces is first moved by so many tokens.
+pub const FIRST_STEP_TOKENS: usize = 512;
 const MAX_BOUNDARY_TRIES: usize = 64;
 
 /// A function that gives the bits of a block with these counts, give or take a sum that splitting does not change.
@@ -133,5 +135,29 @@ pub fn move_boundaries(mut tokens: &[Token], blocks: &mut [TokenStats], first_st
             }
         }
         tokens = &tokens[pair[0].token_count..];
+    }
+}
+
+/// Cuts the `blocks` of `tokens` wherever one cut saves bits, by true sizes. Merging pieces misses the short blocks that
+/// pay in a small input.
+pub fn cut_further(mut tokens: &[Token], blocks: &mut Vec<TokenStats>) {
+    const TRIED_CUTS: usize = 48;
+    let mut index = 0;
+    while let Some(block) = blocks.get(index) {
+        let own = &tokens[..block.token_count];
+        let (mut least_bits, mut best) = (exact_bits(&block.histogram), None);
+        let mut halves = [TokenStats::of(&[]), block.clone()];
+        for piece in own.chunks(own.len() / TRIED_CUTS + 1).map(TokenStats::of) {
+            halves[0].absorb(&piece);
+            halves[1].release(&piece);
+            let bits = exact_bits(&halves[0].histogram) + exact_bits(&halves[1].histogram);
+            if bits < least_bits {
+                (least_bits, best) = (bits, Some(halves.clone()));
+            }
+        }
+        match best {
+            Some(halves) => drop(blocks.splice(index..=index, halves)),
+            None => (index, tokens) = (index + 1, &tokens[own.len()..]),
+        }
     }
 }

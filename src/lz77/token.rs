@@ -93,10 +93,10 @@ impl Match {
         (self.0 as u16).wrapping_neg().into()
     }
 
-    /// The same match, one byte on.
+    /// The same match, so many bytes on. If nothing is left of it, it compares as less than [`NONE`](Self::NONE).
     #[inline(always)]
-    pub fn shortened(self) -> Self {
-        Self(self.0 - (1 << 16))
+    pub fn shortened(self, bytes: usize) -> Self {
+        Self(self.0 - ((bytes as i32) << 16))
     }
 }
 

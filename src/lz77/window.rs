@@ -5,7 +5,7 @@
 
 use alloc::boxed::Box;
 
-use crate::cpu::{Cpu, VECTOR_BYTES, Vector, boxed_array};
+use crate::cpu::{Cpu, VECTOR_BYTES, Vector, boxed_array, rarely};
 use crate::huffman::symbols::MAX_MATCH_BYTES;
 
 pub const RING_BYTES: usize = 1 << 16;
@@ -79,18 +79,21 @@ impl<'a> WindowView<'a> {
     /// The length of the match at `position`, at most [`MAX_MATCH_BYTES`]. It may pass the end of the data.
     #[inline(always)]
     pub fn length(self, cpu: impl Cpu, position: usize, distance: usize) -> usize {
-        let mut length = self.short_length(cpu, position, distance);
-        if length == VECTOR_BYTES {
-            loop {
-                let more = self.short_length(cpu, position + length, distance);
-                length += more;
-                if more < VECTOR_BYTES || length >= MAX_MATCH_BYTES {
-                    break;
-                }
-            }
-            length = length.min(MAX_MATCH_BYTES);
+        let first = self.short_length(cpu, position, distance);
+        if first < VECTOR_BYTES {
+            return first;
         }
-        length
+        rarely();
+        const VECTORS_BYTES: usize = MAX_MATCH_BYTES.next_multiple_of(VECTOR_BYTES);
+        let own = self.bytes::<VECTORS_BYTES>(position).as_chunks().0;
+        let source = self.bytes::<VECTORS_BYTES>(position.wrapping_sub(distance)).as_chunks().0;
+        for index in 1..own.len() {
+            let more = cpu.common_prefix(&own[index], &source[index]);
+            if more < VECTOR_BYTES {
+                return MAX_MATCH_BYTES.min(index * VECTOR_BYTES + more);
+            }
+        }
+        MAX_MATCH_BYTES
     }
 
     /// How many bytes before `position`, up to `limit`, the match there also covers.
@@ -100,10 +103,10 @@ impl<'a> WindowView<'a> {
         loop {
             let start = (position - length).wrapping_sub(VECTOR_BYTES);
             let more = cpu.common_suffix(self.vector(start), self.vector(start.wrapping_sub(distance)));
-            length += more;
-            if (more < VECTOR_BYTES) | (length >= limit) {
-                return length.min(limit);
+            if (more < VECTOR_BYTES) | (length + VECTOR_BYTES >= limit) {
+                return limit.min(length + more);
             }
+            length += VECTOR_BYTES;
         }
     }
 }

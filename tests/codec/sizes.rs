@@ -1,8 +1,10 @@
 //! These tests guard the size of each level's output.
 
+use libdeflater::{CompressionLvl, Compressor, Decompressor};
 use plica::Format;
 use plica_kit::inputs::{Kind, mixture};
 use plica_kit::level;
+use plica_kit::samples::samples;
 
 const INPUT_BYTES: usize = 150_000;
 
@@ -22,6 +24,19 @@ const SIZES: [[usize; 5]; 12] = [
     [43623, 58584, 8892, 56228, 57548],
     [43603, 58556, 8885, 55991, 57535],
 ];
+
+/// The size of `data` at a level, once another decoder has got it back.
+fn checked_size(data: &[u8], number: u8) -> usize {
+    let (stream, mut decoded) = (plica::compress(data, Format::Raw, level(number)), vec![0; data.len()]);
+    assert_eq!(Decompressor::new().deflate_decompress(&stream, &mut decoded), Ok(data.len()));
+    assert!(decoded == data, "level {number}");
+    stream.len()
+}
+
+fn libdeflate_size(data: &[u8], number: i32) -> usize {
+    let mut compressor = Compressor::new(CompressionLvl::new(number).unwrap());
+    compressor.deflate_compress(data, &mut vec![0; 2 * data.len()]).unwrap()
+}
 
 fn sizes(number: u8) -> [usize; 5] {
     let size = |data: &[u8]| plica::compress(data, Format::Raw, level(number)).len();
@@ -45,6 +60,41 @@ fn no_level_grows_and_each_beats_the_one_before() {
     }
     let totals: Vec<usize> = actual.iter().map(|row| row.iter().sum()).collect();
     assert!(totals.is_sorted_by(|before, after| before > after), "{totals:?}");
+}
+
+#[test]
+fn on_no_sample_is_a_level_a_percent_larger_than_a_lower_one() {
+    let mut faults = Vec::new();
+    for (name, data) in samples(400_000, 1) {
+        let sizes: Vec<usize> = (1..=12).map(|number| checked_size(&data, number)).collect();
+        if (1..12).any(|higher| sizes[..higher].iter().any(|lower| 100 * sizes[higher] > 101 * lower)) {
+            faults.push(format!("{name}: {sizes:?}"));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn on_no_sample_is_a_level_much_larger_than_libdeflates() {
+    let mut faults = Vec::new();
+    for (name, data) in samples(400_000, 2) {
+        // Hash collisions hide a few of the keys.
+        let max_ratio = if name == "keys" { 1.025 } else { 1.015 };
+        for (number, peer_level) in [(3, 3), (6, 6), (9, 9), (10, 12)] {
+            let ratio = checked_size(&data, number) as f64 / libdeflate_size(&data, peer_level) as f64;
+            if ratio > max_ratio {
+                faults.push(format!("{name} at level {number}: {ratio}"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn level_12_saves_header_bytes_on_small_inputs() {
+    let total = |number| samples(3000, 3).map(|(_, data)| checked_size(&data, number)).sum::<usize>();
+    let (eleven, twelve) = (total(11), total(12));
+    assert!(1000 * twelve < 997 * eleven, "{twelve} against {eleven}");
 }
 
 #[test]

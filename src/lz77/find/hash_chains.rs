@@ -9,34 +9,18 @@ use alloc::boxed::Box;
 use alloc::vec;
 use core::hint::select_unpredictable;
 
+use super::linking::{BATCH, Linker, Links, MAX_HASH_BITS, RUN_PERIOD, next_run};
 use crate::cpu::{Cpu, dispatch};
 use crate::huffman::symbols::{MAX_MATCH_BYTES, WINDOW_BYTES};
 use crate::lz77::token::Match;
 use crate::lz77::window::{REACH_BYTES, RING_BYTES, SlidingWindow, WindowView};
 
-/// Positions are linked in groups that never wrap around the ring.
-const GROUP: usize = 8;
 /// The age given to heads that have left the window.
 const EXPIRED_AGE: u16 = WINDOW_BYTES as u16 + 1;
 /// Heads hold 16 bits of a position, so they must be aged before one can look recent again.
-const AGEING_INTERVAL: usize = WINDOW_BYTES - GROUP;
-const MAX_HASH_BITS: u32 = 16;
-
-/// For each hash, the low 16 bits of the latest position that has it.
-type Heads = [u16; 1 << MAX_HASH_BITS];
-/// For each position, the distance to the one before it with the same hash; beyond the window if none.
-type Links = [u16; RING_BYTES];
-
-/// A multiplier whose product with eight bytes depends on the first `hashed_bytes` only.
-pub const fn hash_multiplier(hashed_bytes: usize) -> u64 {
-    let unused_bits = 64 - 8 * hashed_bytes;
-    (0x9e37_79b9_7f4a_7c15 >> unused_bits | 1) << unused_bits
-}
-
-#[inline(always)]
-fn hash(word: u64, multiplier: u64, hash_bits: u32) -> usize {
-    (word.wrapping_mul(multiplier) >> (64 - hash_bits)) as usize % (1 << MAX_HASH_BITS)
-}
+const AGEING_INTERVAL: usize = WINDOW_BYTES - BATCH;
+/// A chain that hashes this many bytes is not linked, and must not be followed.
+pub const UNUSED: usize = 0;
 
 /// The sliding window, with `N` hash chains over it that each hash a different number of bytes.
 pub struct HashChains<const N: usize> {
@@ -50,6 +34,9 @@ pub struct HashChains<const N: usize> {
     /// The value of `linked` when the heads were last aged.
     aged_at: usize,
     max_distance: usize,
+    /// Whether, inside a repeat, a chain copies the links of the next longer one and does not enter its positions. That
+    /// saves a third of the linking on repetitive data, and costs up to 1% of size.
+    pub skips_repeats: bool,
 }
 
 /// A read-only view of [`HashChains`], which is all that a search needs.
@@ -80,6 +67,13 @@ impl<'a, const N: usize> ChainView<'a, N> {
     pub fn link(self, chain: usize, position: usize) -> usize {
         self.links[chain][position % RING_BYTES].into()
     }
+
+    /// The match at `position` with this distance, or none if that is too far. It takes no branch on which.
+    #[inline(always)]
+    pub fn match_at(self, cpu: impl Cpu, position: usize, distance: usize, max_distance: usize) -> Match {
+        let found = Match::new(self.window.length(cpu, position, distance), distance);
+        select_unpredictable(distance <= max_distance, found, Match::NONE)
+    }
 }
 
 /// A search along one hash chain. It tries the first `depth` distances, and at least one, on the chain of the
@@ -89,33 +83,49 @@ pub struct ChainWalk {
     pub anchor: usize,
     pub max_distance: usize,
     pub depth: usize,
+    /// What each byte of a match is worth against a farther distance, in half bits.
+    pub byte_half_bits: u32,
 }
 
 impl ChainWalk {
-    /// The longest of `best` and the matches that the walk's distances give at `position`.
+    /// The longest of `best` and the matches that the walk's distances give at `position`, unless it is much farther.
     #[inline(always)]
     pub fn longest_match(
-        mut self,
+        self,
         cpu: impl Cpu,
         chains: ChainView<'_, 2>,
         position: usize,
         mut best: Match,
     ) -> Match {
         let mut distance = chains.link(self.chain, self.anchor);
-        while distance <= self.max_distance {
-            best = best.max(Match::new(chains.window.length(cpu, position, distance), distance));
-            if self.depth == 1 {
+        if distance > self.max_distance {
+            return best;
+        }
+        best = best.max(Match::new(chains.window.length(cpu, position, distance), distance));
+        if self.depth == 1 {
+            return best;
+        }
+        // Where the chain ends, trying the same distance again is cheaper than a mispredicted branch.
+        let mut next = distance + chains.link(self.chain, self.anchor - distance);
+        distance = select_unpredictable(next <= self.max_distance, next, distance);
+        best = best.max(Match::new(chains.window.length(cpu, position, distance), distance));
+        if self.depth == 2 {
+            return best;
+        }
+        // Further on, a match must make up for its distance by its length.
+        let score = |length: usize, distance: usize| {
+            length as u32 * self.byte_half_bits + (distance as u32).leading_zeros() * 2
+        };
+        let mut best_score = score(best.length(), best.distance());
+        for _ in 2..self.depth {
+            next += chains.link(self.chain, self.anchor.wrapping_sub(next));
+            if next > self.max_distance {
                 break;
             }
-            // Where the chain ends, trying the same distance again is cheaper than a mispredicted branch.
-            let next = distance + chains.link(self.chain, self.anchor - distance);
-            distance = select_unpredictable(next <= self.max_distance, next, distance);
-            best = best.max(Match::new(chains.window.length(cpu, position, distance), distance));
-            if self.depth == 2 {
-                break;
-            }
-            self.depth -= 2;
-            distance = next + chains.link(self.chain, self.anchor.wrapping_sub(next));
+            let length = chains.window.length(cpu, position, next);
+            let is_better = (length > best.length()) & (score(length, next) > best_score);
+            best = select_unpredictable(is_better, Match::new(length, next), best);
+            best_score = select_unpredictable(is_better, score(length, next), best_score);
         }
         best
     }
@@ -131,6 +141,7 @@ impl<const N: usize> HashChains<N> {
             hash_bits: 0,
             linked: 0,
             aged_at: 0,
+            skips_repeats: false,
             max_distance,
         }
     }
@@ -144,25 +155,22 @@ impl<const N: usize> HashChains<N> {
     /// Starts with nothing linked, and with a hash table whose size does not depend on the data.
     pub fn restart_sized(&mut self, hash_bits: u32, hashed_bytes: [usize; N]) {
         self.window.rewind(0);
-        self.hash_bits = hash_bits;
+        (self.hash_bits, self.skips_repeats) = (hash_bits, false);
         self.clear(0, hashed_bytes);
     }
 
     /// Prepares for the data, which had `old_bytes`, to grow. The positions that were hashed with zeros for what
     /// was to come are taken out again, so that the chains become those of a restart.
     pub fn reopen(&mut self, old_bytes: usize) {
-        let sound_end = old_bytes.saturating_sub(size_of::<u64>() - 1) / GROUP * GROUP;
+        let sound_end = old_bytes.saturating_sub(size_of::<u64>() - 1) / BATCH * BATCH;
         if sound_end < self.aged_at {
             // Ageing cannot be undone.
             return self.restart_sized(self.hash_bits, self.hashed_bytes);
         }
-        let chains = self.heads.chunks_mut(1 << MAX_HASH_BITS).zip(self.links.chunks(RING_BYTES));
-        for ((heads, links), hashed_bytes) in chains.zip(self.hashed_bytes) {
-            for position in (sound_end..self.linked).rev() {
-                let word = u64::from_le_bytes(*self.window.view().bytes(position));
-                heads[hash(word, hash_multiplier(hashed_bytes), self.hash_bits)] =
-                    (position as u16).wrapping_sub(links[position % RING_BYTES]);
-            }
+        for chain in 0..N {
+            let positions = (sound_end..self.linked).rev();
+            let (mut linker, _) = self.linker(chain, self.hash_bits);
+            positions.for_each(|position| linker.unlink(position));
         }
         self.linked = self.linked.min(sound_end);
         self.window.rewind(old_bytes);
@@ -171,7 +179,7 @@ impl<const N: usize> HashChains<N> {
     /// Changes what is hashed, for parsing from `position` on. The window before it is linked anew.
     pub fn rehash(&mut self, position: usize, hashed_bytes: [usize; N]) {
         if hashed_bytes != self.hashed_bytes {
-            self.clear(position.saturating_sub(WINDOW_BYTES) / GROUP * GROUP, hashed_bytes);
+            self.clear(position.saturating_sub(WINDOW_BYTES) / BATCH * BATCH, hashed_bytes);
         }
     }
 
@@ -184,7 +192,7 @@ impl<const N: usize> HashChains<N> {
 
     /// Links all that a match starting before `end` can cover, and a little more. Returns the view to search with.
     pub fn reach(&mut self, data: &[u8], end: usize) -> ChainView<'_, N> {
-        let end = (data.len().min(end + MAX_MATCH_BYTES) + GROUP).next_multiple_of(GROUP);
+        let end = (data.len().min(end + MAX_MATCH_BYTES) + BATCH).next_multiple_of(BATCH);
         self.window.load(data, end + REACH_BYTES);
         while self.linked < end {
             if self.linked == self.aged_at + AGEING_INTERVAL {
@@ -193,9 +201,9 @@ impl<const N: usize> HashChains<N> {
             let stop = end.min(self.aged_at + AGEING_INTERVAL);
             // A constant shift spares masking the hash.
             if self.hash_bits == MAX_HASH_BITS {
-                dispatch!(|_cpu| self.link(stop, MAX_HASH_BITS));
+                dispatch!(|cpu| self.link(cpu, stop, MAX_HASH_BITS));
             } else {
-                dispatch!(|_cpu| self.link(stop, self.hash_bits));
+                dispatch!(|cpu| self.link(cpu, stop, self.hash_bits));
             }
         }
         let links = self.links.as_chunks().0.try_into().expect("N chains");
@@ -203,42 +211,80 @@ impl<const N: usize> HashChains<N> {
         ChainView { window: self.window.view(), links, max_distance, hashed_bytes, data_end: data.len() }
     }
 
+    /// Links the positions up to `end`.
     #[inline(always)]
-    fn link(&mut self, end: usize, hash_bits: u32) {
-        let window = self.window.view();
-        let chains = self.heads.as_chunks_mut().0.iter_mut().zip(self.links.as_chunks_mut().0);
-        for ((heads, links), hashed_bytes) in chains.zip(self.hashed_bytes) {
-            let (heads, links): (&mut Heads, &mut Links) = (heads, links);
-            let multiplier = hash_multiplier(hashed_bytes);
-            for group in self.linked / GROUP..end / GROUP {
-                let start = group * GROUP % RING_BYTES;
-                let bytes = window.bytes::<{ GROUP + 7 }>(start);
-                let mut previous = [0; GROUP];
-                for index in 0..GROUP {
-                    let word = u64::from_le_bytes(*bytes[index..].first_chunk().expect("eight bytes"));
-                    let head = &mut heads[hash(word, multiplier, hash_bits)];
-                    previous[index] = core::mem::replace(head, (start + index) as u16);
+    fn link(&mut self, cpu: impl Cpu, end: usize, hash_bits: u32) {
+        let (mut run, skips_repeats) = (0..0, self.skips_repeats);
+        loop {
+            let next_run = next_run(cpu, self.window.view(), self.linked.max(run.end)..end);
+            // This begins with the last period of the run before, for the sake of the heads.
+            let hashed = self.linked..next_run.start;
+            for chain in (0..N).rev() {
+                if self.hashed_bytes[chain] == UNUSED {
+                    continue;
                 }
-                // One store for the group: narrow stores are slow.
-                let mut distances = [0; GROUP];
-                for index in 0..GROUP {
-                    distances[index] = (start as u16 + index as u16).wrapping_sub(previous[index]);
+                let (mut linker, longer) = self.linker(chain, hash_bits);
+                match longer.filter(|_| skips_repeats) {
+                    Some(longer) => linker.link_skipping_repeats(hashed.clone(), longer),
+                    None => linker.link(hashed.clone()),
                 }
-                links[start..start + GROUP].copy_from_slice(&distances);
+                linker.copy_run(run.clone());
             }
+            if next_run.is_empty() {
+                break;
+            }
+            (self.linked, run) = (next_run.end - RUN_PERIOD, next_run);
         }
         self.linked = end;
+    }
+
+    /// A chain to change, and the links of the next one.
+    #[inline(always)]
+    fn linker(&mut self, chain: usize, hash_bits: u32) -> (Linker<'_>, Option<&Links>) {
+        let (links, longer) = self.links.as_chunks_mut().0[chain..].split_first_mut().expect("N chains");
+        let (window, heads) = (self.window.view(), &mut self.heads.as_chunks_mut().0[chain]);
+        (Linker { window, heads, links, hashed_bytes: self.hashed_bytes[chain], hash_bits }, longer.first())
     }
 
     /// Gives every head that has left the window the same age, so that it cannot wrap around and look recent.
     #[inline(always)]
     fn age_heads(&mut self) {
         let now = self.linked as u16;
-        for heads in self.heads.chunks_mut(1 << MAX_HASH_BITS) {
+        for (heads, _) in self
+            .heads
+            .chunks_mut(1 << MAX_HASH_BITS)
+            .zip(self.hashed_bytes)
+            .filter(|&(_, bytes)| bytes != UNUSED)
+        {
             for head in &mut heads[..1 << self.hash_bits] {
                 *head = now.wrapping_sub(now.wrapping_sub(*head).min(EXPIRED_AGE));
             }
         }
         self.aged_at = self.linked;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn links_inside_and_after_runs_are_those_of_a_plain_chain() {
+        let mut data = vec![];
+        for turn in 0..400usize {
+            let period = [1, 2, 3, 4, 5, 6, 8, 12, 24][turn % 9];
+            data.extend((0..turn * 37 % 700).map(|index| (index % period * (1 + turn % 3)) as u8));
+            data.push(turn as u8);
+        }
+        let (mut chains, mut latest) = (HashChains::<1>::new(WINDOW_BYTES), vec![None; 1 << 16]);
+        // With two bytes for 16 bits, this hash has no collisions.
+        chains.restart(&data, 0, [2]);
+        for (position, pair) in data.windows(2).enumerate() {
+            let link = chains.reach(&data, position.next_multiple_of(3000)).link(0, position);
+            let before = latest[usize::from(pair[0]) << 8 | usize::from(pair[1])].replace(position);
+            let expected =
+                before.map(|before| position - before).filter(|&distance| distance <= WINDOW_BYTES);
+            assert_eq!(Some(link).filter(|&link| link <= WINDOW_BYTES), expected, "at {position}");
+        }
     }
 }

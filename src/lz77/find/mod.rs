@@ -7,11 +7,11 @@
 //! | File | Job |
 //! |---|---|
 //! | `hash_chains.rs` | The hash chains, and the search for the longest match along one. Start here |
+//! | `linking.rs` | Enters positions into a chain |
 //! | `all_matches.rs` | The match finder for near-optimal parsing |
-//! | `batch.rs` | Measures one candidate for each of 256 positions at once |
 //! | `match_table.rs` | Holds the matches of every position |
 
 pub mod all_matches;
-mod batch;
 pub mod hash_chains;
+mod linking;
 pub mod match_table;

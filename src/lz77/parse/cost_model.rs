@@ -1,32 +1,31 @@
 //! The cost model, which predicts what tokens will cost in the next piece from the pieces before it.
-//!
-//! It also chooses how many bytes the hash chains hash, since that depends on how expensive literals are.
 
 use super::costs::{BIT, TokenCosts};
 use crate::huffman::symbols::{DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_SYMBOLS};
 use crate::lz77::histogram::{Histogram, TokenStats, count_bytes};
 
 const SAMPLE_BYTES: usize = 4096;
-/// The bytes that the short and the long chain hash. Matches of three bytes pay only where literals take many bits.
-const FOR_COSTLY_LITERALS: [usize; 2] = [3, 5];
-const FOR_CHEAP_LITERALS: [usize; 2] = [4, 6];
-/// With a handful of letters, as in DNA, shorter strings are all too common to be worth a match.
-pub const FOR_FEW_LETTERS: [usize; 2] = [6, 8];
+/// The first guess fades within so many pieces. After those, counts fade only while there are enough of them.
+const GUESSED_PIECES: usize = 6;
+const MIN_HALVED_COUNT: u32 = 1000;
 /// The most different literals that a piece of few letters may have. It leaves room for the header lines between DNA
 /// sequences.
 const MAX_FEW_LETTERS: usize = 48;
 
 /// An adaptive estimate of the costs of tokens.
 pub struct CostModel {
-    /// The symbol counts so far. Each piece counts half as much as the one after it.
-    recent: Histogram,
+    /// The symbol counts so far. As a rule each piece counts half as much as the one after it.
+    pub recent: Histogram,
+    piece_count: usize,
     pub costs: TokenCosts,
     /// The mean cost of a byte of input.
-    pub byte_cost: u32,
+    pub byte_cost: f32,
     /// The mean cost of a literal.
     pub literal_cost: u32,
-    /// The number of bytes that the short and the long chain should hash.
-    pub hashed_bytes: [usize; 2],
+    /// Whether literals take so many bits that matches of three bytes can pay.
+    pub has_costly_literals: bool,
+    /// Whether the data has only a handful of letters, as DNA has.
+    pub has_few_letters: bool,
 }
 
 impl CostModel {
@@ -47,28 +46,33 @@ impl CostModel {
         let recent = first_guess(&counts);
         let costs = TokenCosts::from_counts(&recent);
         let literal_cost = costs.per_literal(&recent);
-        let hashed_bytes = match literal_cost {
-            _ if has_few_letters => FOR_FEW_LETTERS,
-            cost if cost < 6 * BIT => FOR_CHEAP_LITERALS,
-            _ => FOR_COSTLY_LITERALS,
-        };
-        Self { recent, costs, byte_cost: literal_cost / 2, literal_cost, hashed_bytes }
+        let has_costly_literals = literal_cost >= 6 * BIT;
+        Self {
+            recent,
+            piece_count: 0,
+            costs,
+            byte_cost: literal_cost as f32 / 2.0,
+            literal_cost,
+            has_costly_literals,
+            has_few_letters,
+        }
     }
 
     /// Updates the estimate with a piece that has been parsed.
     pub fn learn(&mut self, piece: &TokenStats) {
-        self.recent.combine(&piece.histogram, |recent, new| recent / 2 + new);
+        // A piece of very long matches has too few tokens to price the rare ones, so counts are kept for longer.
+        self.piece_count += 1;
+        let is_halved =
+            self.piece_count <= GUESSED_PIECES || self.recent.litlen.iter().sum::<u32>() >= MIN_HALVED_COUNT;
+        self.recent.combine(&piece.histogram, |recent, new| (recent >> u32::from(is_halved)) + new);
         self.costs = TokenCosts::from_counts(&self.recent);
         self.byte_cost = self.costs.per_byte(piece);
         self.literal_cost = self.costs.per_literal(&self.recent);
-        // Changing means linking the window anew, so it takes a clear reason.
+        // These two choose the hash chains. A change means linking the window anew, so it takes a clear reason.
         let letters = piece.histogram.litlen[..256].iter().filter(|&&count| count > 0).count();
-        self.hashed_bytes = match self.hashed_bytes {
-            FOR_FEW_LETTERS if letters <= MAX_FEW_LETTERS => FOR_FEW_LETTERS,
-            FOR_COSTLY_LITERALS if self.literal_cost >= 13 * BIT / 2 => FOR_COSTLY_LITERALS,
-            _ if self.literal_cost >= 7 * BIT => FOR_COSTLY_LITERALS,
-            _ => FOR_CHEAP_LITERALS,
-        };
+        self.has_few_letters &= letters <= MAX_FEW_LETTERS;
+        self.has_costly_literals =
+            self.literal_cost >= if self.has_costly_literals { 13 * BIT / 2 } else { 7 * BIT };
     }
 }
 

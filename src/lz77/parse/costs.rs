@@ -51,14 +51,18 @@ impl TokenCosts {
         Self::from_symbol_costs(&litlen.map(cost(12)), &distance.map(cost(10)))
     }
 
-    /// The mean cost of a byte of `piece`.
-    pub fn per_byte(&self, piece: &TokenStats) -> u32 {
-        let Histogram { litlen, distance } = &piece.histogram;
+    /// The cost of all the tokens counted.
+    pub fn of_all(&self, histogram: &Histogram) -> u32 {
+        let Histogram { litlen, distance } = histogram;
         let lengths = litlen[FIRST_LENGTH_SYMBOL..].iter().zip(&LENGTH_RANGES);
         let lengths = lengths.map(|(count, range)| count * u32::from(self.length[usize::from(range.base)]));
         let distances = distance.iter().zip(self.distance).map(|(count, cost)| count * u32::from(cost));
-        (self.of_literals(&piece.histogram) + lengths.sum::<u32>() + distances.sum::<u32>())
-            / piece.byte_count.max(1) as u32
+        self.of_literals(histogram) + lengths.sum::<u32>() + distances.sum::<u32>()
+    }
+
+    /// The mean cost of a byte of `piece`. It can be far less than one unit.
+    pub fn per_byte(&self, piece: &TokenStats) -> f32 {
+        self.of_all(&piece.histogram) as f32 / piece.byte_count.max(1) as f32
     }
 
     /// The mean cost of the literals counted, or eight bits if there are none.

@@ -5,7 +5,7 @@
 //! [`LazySearch::parse`] is the loop, and [`LazySearch::better_match`] makes the lazy decision, by comparing costs in
 //! bits.
 //!
-//! Two chains are kept: one on three or four bytes for short matches, and a much sparser one on two more. A better
+//! As a rule two chains are kept: one on three or four bytes for short matches, and a much sparser one on more. A better
 //! match than the one in hand must cover the byte at which that one fails. So the lazy search follows the chain of
 //! the bytes that end there, not of those at the next position, and few of its candidates are useless.
 
@@ -14,10 +14,9 @@ use core::ops::Range;
 
 use super::cost_model::CostModel;
 use super::costs::{BIT, TokenCosts};
-use super::parser::Parser;
 use crate::cpu::{Cpu, dispatch};
 use crate::huffman::symbols::{DISTANCE_RANGES, MAX_MATCH_BYTES, MIN_MATCH_BYTES, WINDOW_BYTES};
-use crate::lz77::find::hash_chains::{ChainView, ChainWalk, HashChains};
+use crate::lz77::find::hash_chains::{ChainView, ChainWalk};
 use crate::lz77::histogram::TokenStats;
 use crate::lz77::token::{Match, Token, Tokens};
 
@@ -26,7 +25,7 @@ const SHORT: usize = 0;
 const LONG: usize = 1;
 /// A lazy match starts at most this much later.
 const MAX_DELAY: usize = 2;
-/// The search for a better match deepens with the one in hand, up to a length of this times `lazy_depth`.
+/// The search for a better match deepens with the one in hand, up to a length of this times the lazy depth.
 const DEEPENING_BYTES: usize = 12;
 /// Up to this length a match may cost more than its literals, if those are as cheap as in DNA.
 const MAX_DOUBTFUL_LENGTH: usize = 15;
@@ -36,80 +35,57 @@ const PRICED_LITERALS: usize = 5;
 const MIN_SAVING: u32 = 2 * BIT;
 /// If it saves this much over literals of the mean cost, its own are not looked at.
 const SURE_SAVING: u32 = 4 * BIT;
-/// Messages (short flushed segments) share their chains, so for them the hashing cannot be fitted to the data.
-const MESSAGE_HASH_BITS: u32 = 15;
-const MESSAGE_HASHED_BYTES: [usize; 2] = [4, 6];
 
-/// How many candidates the greedy or lazy parser tries.
+/// How many candidates are tried.
 #[derive(Clone, Copy)]
-pub struct LazyEffort {
-    /// Candidates tried on the long chain for a first match; at least 1.
-    pub depth: usize,
-    /// Candidates tried for a better one, and as many again for every 8 bytes of the one in hand, within the
-    /// limit of [`DEEPENING_BYTES`]. 0 makes the parser greedy.
-    pub lazy_depth: usize,
+pub struct LazyDepths {
+    /// On the short chain, for a first match: 1 or 2, or 0 if that chain is not linked.
+    pub short: usize,
+    /// On the long chain, for a first match; at least 1.
+    pub long: usize,
+    /// For a better match, and as many again for every 8 bytes of the one in hand, within the limit of
+    /// [`DEEPENING_BYTES`]. 0 makes the parser greedy.
+    pub lazy: usize,
 }
 
-/// The greedy or lazy parser, with its hash chains and its cost model.
-pub struct LazyParser {
-    effort: LazyEffort,
-    chains: HashChains<2>,
-    model: CostModel,
-    /// The length of the data, while the chains are those of messages.
-    message_end: Option<usize>,
-}
-
-impl LazyParser {
-    pub fn new(effort: LazyEffort, max_distance: usize) -> Self {
-        Self { effort, chains: HashChains::new(max_distance), model: CostModel::new(&[]), message_end: None }
-    }
-
-    /// A [`restart`](Parser::restart) for one of a series of short inputs. If `is_appended`, the data begins with
-    /// that of the last call, whose chains then serve again; the tokens are the same either way.
-    pub fn start_message(&mut self, data: &[u8], start: usize, is_appended: bool) {
-        self.model = CostModel::new(&data[start..]);
-        match self.message_end.replace(data.len()).filter(|_| is_appended) {
-            Some(old_bytes) => self.chains.reopen(old_bytes),
-            None => self.chains.restart_sized(MESSAGE_HASH_BITS, MESSAGE_HASHED_BYTES),
-        }
-    }
-}
-
-impl Parser for LazyParser {
-    fn restart(&mut self, data: &[u8], start: usize) {
-        self.model = CostModel::new(&data[start..]);
-        self.message_end = None;
-        self.chains.restart(data, start, self.model.hashed_bytes);
-    }
-
-    fn parse_piece(&mut self, data: &[u8], range: Range<usize>, tokens: &mut Tokens) -> TokenStats {
-        // In a small input chains are short, so searching deeper is nearly free.
-        let boost = if data.len() <= WINDOW_BYTES / 4 { 2 } else { 1 };
-        let search = LazySearch {
-            chains: self.chains.reach(data, range.end),
-            effort: LazyEffort { lazy_depth: self.effort.lazy_depth * boost, ..self.effort },
-            costs: self.model.costs.clone(),
-            sure_distances: sure_distances(&self.model),
-            byte_worth: self.model.byte_cost / 2 + 5 * BIT / 2,
-            mean_literal_cost: self.model.literal_cost,
+/// Appends the tokens of one piece, priced by `model`. The last match may run past the end of `range`.
+pub fn parse(
+    chains: ChainView<'_, 2>,
+    model: &CostModel,
+    depths: LazyDepths,
+    range: Range<usize>,
+    tokens: &mut Tokens,
+) -> TokenStats {
+    let byte_cost = model.byte_cost as u32;
+    let search = LazySearch {
+        chains,
+        depths,
+        deepening_bytes: depths.lazy.max(2) * DEEPENING_BYTES,
+        costs: model.costs.clone(),
+        sure_distances: sure_distances(model),
+        byte_worth: byte_cost / 2 + 5 * BIT / 2,
+        byte_half_bits: (2 + byte_cost / 3).clamp(3, 8),
+        mean_literal_cost: model.literal_cost,
+    };
+    let first_token = tokens.len();
+    let room = tokens.room(range.len() + MAX_DELAY);
+    // Each usual shape gets a loop of its own, in which it is a constant.
+    macro_rules! parse_as {
+        ($max_distance:expr, $short_depth:expr) => {
+            dispatch!(|cpu| {
+                let shape = SearchShape { max_distance: $max_distance, short_depth: $short_depth };
+                search.parse(cpu, range.clone(), shape, room)
+            })
         };
-        let first_token = tokens.len();
-        let room = tokens.room(range.len() + MAX_DELAY);
-        // A constant spares the usual window a register.
-        let (end, count) = match search.chains.max_distance {
-            WINDOW_BYTES => dispatch!(|cpu| search.parse(cpu, range.clone(), WINDOW_BYTES, room)),
-            max_distance => dispatch!(|cpu| search.parse(cpu, range.clone(), max_distance, room)),
-        };
-        tokens.advance(count);
-        let piece = TokenStats::new(&tokens.as_slice()[first_token..], end - range.start);
-        if end < data.len() {
-            self.model.learn(&piece);
-            if self.message_end.is_none() {
-                self.chains.rehash(end, self.model.hashed_bytes);
-            }
-        }
-        piece
     }
+    let (end, count) = match (chains.max_distance, depths.short) {
+        (WINDOW_BYTES, 0) => parse_as!(WINDOW_BYTES, 0),
+        (WINDOW_BYTES, 1) => parse_as!(WINDOW_BYTES, 1),
+        (WINDOW_BYTES, _) => parse_as!(WINDOW_BYTES, 2),
+        (max_distance, short_depth) => parse_as!(max_distance, short_depth),
+    };
+    tokens.advance(count);
+    TokenStats::new(&tokens.as_slice()[first_token..], end - range.start)
 }
 
 /// For each length, the distance below which a match surely beats literals.
@@ -128,14 +104,24 @@ fn sure_distances(model: &CostModel) -> [u16; 512] {
     distances
 }
 
+/// The limits of a search that the loop is compiled for.
+#[derive(Clone, Copy)]
+struct SearchShape {
+    max_distance: usize,
+    short_depth: usize,
+}
+
 /// All that the parser's loop reads while it works on one piece.
 struct LazySearch<'a> {
     chains: ChainView<'a, 2>,
-    effort: LazyEffort,
+    depths: LazyDepths,
+    deepening_bytes: usize,
     costs: TokenCosts,
     sure_distances: [u16; 512],
     /// What it is worth that a match reaches one byte further.
     byte_worth: u32,
+    /// The same, as a chain's walk takes it.
+    byte_half_bits: u32,
     mean_literal_cost: u32,
 }
 
@@ -146,14 +132,19 @@ impl LazySearch<'_> {
         &self,
         cpu: impl Cpu,
         range: Range<usize>,
-        max_distance: usize,
+        shape: SearchShape,
         room: &mut [Token],
     ) -> (usize, usize) {
         let window = self.chains.window;
         let (mut position, mut count) = (range.start, 0);
-        let lazy_end = if self.effort.lazy_depth == 0 { 0 } else { range.end };
+        let lazy_end = if self.depths.lazy == 0 { 0 } else { range.end };
         while position < range.end {
-            let (mut length, mut distance) = self.first_match(cpu, position, max_distance);
+            if shape.short_depth == 0 && self.depths.long == 1 && !self.has_candidate(position) {
+                room[count] = Token::literal(window.byte(position));
+                (position, count) = (position + 1, count + 1);
+                continue;
+            }
+            let (mut length, mut distance) = self.first_match(cpu, position, shape);
             let is_sure = distance < usize::from(self.sure_distances[length % 512]);
             if !is_sure && (length < MIN_MATCH_BYTES || !self.beats_literals(position, length, distance)) {
                 room[count] = Token::literal(window.byte(position));
@@ -162,7 +153,7 @@ impl LazySearch<'_> {
             }
             // Lazy matching: put off the match for as long as a better one starts just after it.
             while position < lazy_end && length < MAX_MATCH_BYTES {
-                let Some(better) = self.better_match(cpu, position, length, distance, max_distance) else {
+                let Some(better) = self.better_match(cpu, position, length, distance, shape) else {
                     break;
                 };
                 let [first, second] = *window.bytes(position);
@@ -178,13 +169,33 @@ impl LazySearch<'_> {
         (position, count)
     }
 
+    /// Whether the long chain's first candidate begins with the right four bytes. That is quicker to see than its length.
+    #[inline(always)]
+    fn has_candidate(&self, position: usize) -> bool {
+        let source = position.wrapping_sub(self.chains.link(LONG, position));
+        self.chains.window.bytes::<4>(position) == self.chains.window.bytes::<4>(source)
+    }
+
     /// The length and the distance of the longest match found at `position`. The length may be too short for a match.
     #[inline(always)]
-    fn first_match(&self, cpu: impl Cpu, position: usize, max_distance: usize) -> (usize, usize) {
-        let distance = self.chains.link(SHORT, position);
-        let short = Match::new(self.chains.window.length(cpu, position, distance), distance);
-        let short = select_unpredictable(distance <= max_distance, short, Match::NONE);
-        let walk = ChainWalk { chain: LONG, anchor: position, max_distance, depth: self.effort.depth };
+    fn first_match(&self, cpu: impl Cpu, position: usize, shape: SearchShape) -> (usize, usize) {
+        let SearchShape { max_distance, short_depth } = shape;
+        let mut short = Match::NONE;
+        if short_depth > 0 {
+            let distance = self.chains.link(SHORT, position);
+            short = self.chains.match_at(cpu, position, distance, max_distance);
+            if short_depth > 1 {
+                let distance = distance + self.chains.link(SHORT, position.wrapping_sub(distance));
+                short = short.max(self.chains.match_at(cpu, position, distance, max_distance));
+            }
+        }
+        let walk = ChainWalk {
+            chain: LONG,
+            anchor: position,
+            max_distance,
+            depth: self.depths.long,
+            byte_half_bits: self.byte_half_bits,
+        };
         let found = walk.longest_match(cpu, self.chains, position, short);
         (found.length().min(self.chains.data_end - position), found.distance())
     }
@@ -209,21 +220,27 @@ impl LazySearch<'_> {
         position: usize,
         length: usize,
         distance: usize,
-        max_distance: usize,
+        shape: SearchShape,
     ) -> Option<(usize, usize, usize)> {
         let (from, end) = (position + MAX_DELAY, position + length);
-        let is_long = length + 1 >= self.chains.hashed_bytes[LONG];
+        let is_long = (length + 1 >= self.chains.hashed_bytes[LONG]) | (shape.short_depth == 0);
         let hashed_bytes =
             select_unpredictable(is_long, self.chains.hashed_bytes[LONG], self.chains.hashed_bytes[SHORT]);
-        let lazy_depth = self.effort.lazy_depth;
         let walk = ChainWalk {
+            byte_half_bits: self.byte_half_bits,
             chain: usize::from(is_long),
             anchor: (end + 1 - hashed_bytes).max(position + 1),
-            max_distance: max_distance.min(position),
-            depth: lazy_depth * (8 + length.min(lazy_depth * DEEPENING_BYTES)) / 8,
+            max_distance: shape.max_distance.min(position),
+            depth: self.depths.lazy * (8 + length.min(self.deepening_bytes)) / 8,
         };
-        let floor = Match::new(length - MAX_DELAY, 0);
-        let later = walk.longest_match(cpu, self.chains, from, floor);
+        let floor = Match::new(length - MAX_DELAY, distance);
+        let mut later = floor;
+        if shape.short_depth > 1 && !is_long {
+            // The short chain is crowded, and may hide a match that the long one has at the next position.
+            let distance = self.chains.link(LONG, position + 1);
+            later = later.max(self.chains.match_at(cpu, from, distance, walk.max_distance));
+        }
+        let later = walk.longest_match(cpu, self.chains, from, later);
         if later == floor || end == self.chains.data_end {
             return None;
         }
@@ -247,25 +264,5 @@ impl LazySearch<'_> {
     #[inline(always)]
     fn literal_cost(&self, byte: u8) -> u32 {
         self.costs.literal[usize::from(byte)].into()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn greedy_parse_of_the_textbook_string() {
-        let data = b"abbaabbaabaabaaaa";
-        let mut parser = LazyParser::new(LazyEffort { depth: 8, lazy_depth: 0 }, WINDOW_BYTES);
-        parser.restart(data, 0);
-        // The textbook takes every match from three bytes on, as if literals were dear.
-        parser.model.costs.literal.fill(14 * BIT as u16);
-        parser.model.hashed_bytes = [3, 5];
-        parser.chains.rehash(0, [3, 5]);
-        let mut tokens = Tokens::default();
-        parser.parse_piece(data, 0..data.len(), &mut tokens);
-        let [a, b] = [b'a', b'b'].map(Token::literal);
-        assert_eq!(tokens.as_slice(), [a, b, b, a, Token::matched(6, 4), Token::matched(5, 3), a, a]);
     }
 }

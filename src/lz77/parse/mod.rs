@@ -6,15 +6,23 @@
 //! | File | Job |
 //! |---|---|
 //! | `parser.rs` | The trait that the parsers share |
-//! | `lazy.rs` | Greedy parsing (level 3) and lazy matching (levels 4 to 8). Start here |
+//! | `lazy.rs` | Lazy matching (levels 3 to 8), and greedy parsing. Start here |
+//! | `lazy_parser.rs` | The parser around that, which keeps its chains and fits its effort to the data |
 //! | `near_optimal.rs` | Near-optimal parsing (level 9). `deflate/iterative.rs` repeats it for levels 10 to 12 |
 //! | `shortest_path.rs` | The dynamic programming behind that |
-//! | `cost_model.rs` | Predicts the costs of the next piece, and chooses how many bytes to hash |
+//! | `long_matches.rs` | Its choice among the long matches of sixteen positions |
+//! | `group_path.rs` | Its choice among their other tokens: the one kernel here |
+//! | `cost_model.rs` | Predicts the costs of the next piece |
+//! | `chain_choice.rs` | Chooses how many bytes the lazy parser's chains hash |
 //! | `costs.rs` | The cost of each literal, length and distance |
 
+mod chain_choice;
 mod cost_model;
 pub mod costs;
-pub mod lazy;
+mod group_path;
+mod lazy;
+pub mod lazy_parser;
+mod long_matches;
 pub mod near_optimal;
 pub mod parser;
 pub mod shortest_path;

@@ -7,7 +7,9 @@ use crate::lz77::histogram::TokenStats;
 use crate::lz77::token::Tokens;
 
 /// Parsers revise their costs, and blocks may end, after each piece of this size.
-const PIECE_BYTES: usize = 8 * 1024;
+pub const PIECE_BYTES: usize = 8 * 1024;
+/// Where tokens are longer than this on average, that work weighs more than parsing, and pieces are twice as long.
+const LONG_TOKEN_BYTES: usize = 10;
 
 /// A parser turns bytes into tokens. The tokens depend on the data alone, never on what it saw before a restart.
 pub trait Parser {
@@ -20,10 +22,12 @@ pub trait Parser {
 
     /// Parses all of `data[start..]`, after a restart. It appends the tokens, and the totals of at least one piece.
     fn parse(&mut self, data: &[u8], start: usize, tokens: &mut Tokens, pieces: &mut Vec<TokenStats>) {
-        let mut position = start;
+        let (mut position, mut piece_bytes) = (start, PIECE_BYTES);
         while position < data.len() || pieces.is_empty() {
-            let piece = self.parse_piece(data, position..data.len().min(position + PIECE_BYTES), tokens);
+            let piece = self.parse_piece(data, position..data.len().min(position + piece_bytes), tokens);
             position += piece.byte_count;
+            piece_bytes =
+                if piece.byte_count > LONG_TOKEN_BYTES * piece.token_count { 2 } else { 1 } * PIECE_BYTES;
             pieces.push(piece);
         }
     }

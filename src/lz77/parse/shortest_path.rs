@@ -1,50 +1,66 @@
 //! Finds the cheapest tokens for a range of input under given costs, as a shortest path.
 //!
-//! Dynamic programming goes backwards from the end of the range, and notes for each position its cost to the end and
-//! its best token. A forward pass then follows those tokens. Costs to the end are 16 bits wide and wrap. Only
-//! differences between positions that one match spans are ever used, and those are small.
+//! Dynamic programming goes backwards from the end of the range, group by group, and notes for each position its cost to
+//! the end and its best token. A forward pass then follows those tokens. Costs to the end are 16 bits wide and wrap.
+//! Only differences between positions that one match spans are ever used, and those are small.
 
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use super::costs::{BIT, TokenCosts};
+use super::group_path::{
+    GroupProblem, LITERAL_TAG, LONG_TAG, MAX_SHORT_LENGTH, NO_CHOICE, Scratch, TAG_BITS, TAG_TO_LENGTH,
+};
+use super::long_matches::{CostsAhead, LongMatches, REACH};
 use crate::cpu::{Cpu, dispatch};
-use crate::huffman::symbols::{MAX_MATCH_BYTES, MIN_MATCH_BYTES, distance_symbol};
-use crate::lz77::find::match_table::{EMPTY_ROW, MAX_ROW_LENGTH, MatchTable, ROW_LENGTHS};
+use crate::huffman::symbols::{MAX_CODE_BITS, MIN_MATCH_BYTES};
+use crate::lz77::find::match_table::{GROUP, MatchTable, PerPosition};
+use crate::lz77::histogram::TokenStats;
 use crate::lz77::token::{Token, Tokens};
 
-/// Added to differences so that they compare as unsigned numbers, below the price of an absent match.
-const BIAS: u16 = 0x4000;
-const OVERRUN: usize = MAX_MATCH_BYTES + ROW_LENGTHS;
+/// Within a group, costs are counted so that the next group's first position has this one. Then a group of the dearest
+/// literals still fits in a choice, so that every position has a valid one.
+const NEXT_GROUP_COST: u16 = MAX_CHOICE_COST - (GROUP * MAX_CODE_BITS) as u16 * BIT as u16;
+const MAX_CHOICE_COST: u16 = (NO_CHOICE >> TAG_BITS) - 1;
+/// Running past the range can save about two tokens, however far it goes.
+const MAX_OVERRUN_CREDIT: u32 = 64 * BIT;
 
-/// Which lengths are tried for a match of more than [`MAX_ROW_LENGTH`] bytes.
+/// Which lengths are tried for a match of more than [`MAX_SHORT_LENGTH`] bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LongLengths {
-    /// The whole of the longest match. Little is lost: the next match can start late instead.
-    Longest,
+    /// Only the whole of it. Little is lost: the next match can start late instead.
+    Whole,
     All,
 }
 
 /// The costs and options for one shortest-path parse.
 pub struct Pricing {
     pub costs: TokenCosts,
-    /// The credit for each byte that the last match runs past the range.
-    pub byte_cost: u32,
+    /// The mean cost of a byte.
+    pub byte_cost: f32,
     pub long_lengths: LongLengths,
 }
 
-/// The working memory of the shortest-path search.
+impl Pricing {
+    /// What it is worth that the last match runs so many bytes past the range.
+    pub fn overrun_credit(&self, overrun_bytes: usize) -> u32 {
+        ((overrun_bytes as i32 as f32 * self.byte_cost) as u32).min(MAX_OVERRUN_CREDIT)
+    }
+}
+
+/// The working memory of the shortest-path search. The first two lists begin with the group of the range's start.
 #[derive(Default)]
 pub struct PathFinder {
     /// The cost from each position to the end of the range.
     to_end: Vec<u16>,
     /// The length of the best token at each position; 1 for a literal.
-    lengths: Vec<u16>,
+    lengths: Vec<PerPosition>,
+    by_length: Vec<LongMatches>,
 }
 
 impl PathFinder {
-    /// Appends the tokens, and returns where they end.
+    /// Appends the tokens. The last match may run past the end of `range`.
     pub fn parse(
         &mut self,
         data: &[u8],
@@ -52,79 +68,82 @@ impl PathFinder {
         range: Range<usize>,
         pricing: &Pricing,
         tokens: &mut Tokens,
-    ) -> usize {
-        let &Pricing { ref costs, byte_cost, long_lengths } = pricing;
-        self.to_end.resize(range.len() + OVERRUN, 0);
-        self.lengths.resize(range.len(), 0);
-        for (cost, overrun) in self.to_end[range.len()..].iter_mut().zip(0..) {
-            *cost = ((overrun * byte_cost.min(4 * BIT)) as u16).wrapping_neg();
+    ) -> TokenStats {
+        if range.is_empty() {
+            return TokenStats::of(&[]);
         }
-        match long_lengths {
-            LongLengths::Longest => {
-                dispatch!(|cpu| self.solve::<false>(cpu, data, table, range.clone(), costs))
-            }
-            LongLengths::All => dispatch!(|cpu| self.solve::<true>(cpu, data, table, range.clone(), costs)),
+        let start = range.start - range.start % GROUP;
+        let group_count = (range.end - start).div_ceil(GROUP);
+        self.lengths.resize(group_count, [0; GROUP]);
+        self.to_end.resize(group_count * GROUP + REACH, 0);
+        for (overrun_bytes, cost) in self.to_end[group_count * GROUP..].iter_mut().enumerate() {
+            *cost = (pricing.overrun_credit(overrun_bytes) as u16).wrapping_neg();
         }
-        dispatch!(|_cpu| self.follow(data, table, range, costs, tokens))
+        dispatch!(|cpu| self.solve(cpu, data, table, start, pricing));
+        let first_token = tokens.len();
+        let end = dispatch!(|_cpu| self.follow(data, table, range.clone(), &pricing.costs, tokens));
+        TokenStats::new(&tokens.as_slice()[first_token..], end - range.start)
     }
 
     /// The backward pass, which fills `to_end` and `lengths`.
     #[inline(always)]
-    fn solve<const ALL_LENGTHS: bool>(
-        &mut self,
-        cpu: impl Cpu,
-        data: &[u8],
-        table: &MatchTable,
-        range: Range<usize>,
-        costs: &TokenCosts,
-    ) {
-        let count = range.len();
-        let first = range.start - table.start;
-        let (bytes, rows, longest) =
-            (&data[range.clone()], &table.rows[first..][..count], &table.longest[first..][..count]);
-        let (to_end, lengths) = (&mut self.to_end[..], &mut self.lengths[..count]);
-        let sixteen =
-            |costs: &[u16], from: usize| cpu.load_costs(costs[from..].first_chunk().expect("padded"));
-        let row_costs =
-            cpu.load_costs(&core::array::from_fn(|index| costs.length[MIN_MATCH_BYTES + index] + BIAS));
-        // The costs one, two and three bytes ahead, and the sixteen from three on.
-        let (mut next, mut second, mut base) = (to_end[count], to_end[count + 1], to_end[count + 2]);
-        let mut ahead = sixteen(to_end, count + 2);
-        for index in (0..count).rev() {
-            // A choice is a cost above a length, so that the least one tells both.
-            let mut choice =
-                cpu.cheapest(ahead, base, row_costs, &rows[index], &costs.distance) + MIN_MATCH_BYTES as u32;
-            let origin = base.wrapping_sub(BIAS);
-            let longest_length = usize::from(longest[index] >> 5);
-            if longest_length > MAX_ROW_LENGTH {
-                if ALL_LENGTHS {
-                    let mut length = MAX_ROW_LENGTH + 1;
-                    for found in table.at(range.start + index) {
-                        let symbol = distance_symbol(found.distance()) as u8;
-                        while length <= found.length() {
-                            let left = found.length() + 1 - length;
-                            let (ahead, own) =
-                                (sixteen(to_end, index + length), sixteen(&costs.length, length));
-                            let row = cpu.lower_row(EMPTY_ROW, symbol, (left.min(ROW_LENGTHS) + 2) as u8);
-                            let cheapest = cpu.cheapest(ahead, origin, own, &row, &costs.distance);
-                            choice = choice.min(cheapest + length as u32);
-                            length += left.min(ROW_LENGTHS);
-                        }
-                    }
-                } else {
-                    let own = costs.length[longest_length]
-                        + u16::from(costs.distance[usize::from(longest[index] % 32)]);
-                    let cost = to_end[index + longest_length].wrapping_sub(origin).wrapping_add(own);
-                    choice = choice.min(u32::from(cost) << 16 | longest_length as u32);
+    fn solve(&mut self, cpu: impl Cpu, data: &[u8], table: &MatchTable, first: usize, pricing: &Pricing) {
+        let (costs, mut scratch) = (&pricing.costs, Scratch::default());
+        let mut length_choices = [NO_CHOICE; 16];
+        for (choice, length) in length_choices.iter_mut().zip(MIN_MATCH_BYTES as u16..=MAX_SHORT_LENGTH) {
+            *choice = costs.length[usize::from(length)] << TAG_BITS | (length - TAG_TO_LENGTH);
+        }
+        for (index, lengths) in self.lengths.iter_mut().enumerate().rev() {
+            let start = first + index * GROUP;
+            let to_end: &mut [u16; REACH] = self.to_end[index * GROUP..].first_chunk_mut().expect("padded");
+            let origin = to_end[GROUP].wrapping_sub(NEXT_GROUP_COST);
+            let (candidates, is_skipped) = table.group(start);
+            let ahead = CostsAhead { to_end, origin, costs };
+            let long = match pricing.long_lengths {
+                LongLengths::Whole => ahead.best_whole(cpu, candidates, is_skipped),
+                LongLengths::All => {
+                    ahead.best_of_all_lengths(cpu, candidates, is_skipped, &mut self.by_length)
                 }
+            };
+            if is_skipped {
+                for (to_end, cost) in to_end.iter_mut().zip(long.costs) {
+                    *to_end = origin.wrapping_add_signed(cost);
+                }
+                *lengths = long.lengths;
+                continue;
             }
-            let literal_cost =
-                next.wrapping_add(costs.literal[usize::from(bytes[index])].wrapping_sub(origin));
-            choice = choice.min(u32::from(literal_cost) << 16 | 1);
-            let cost = origin.wrapping_add((choice >> 16) as u16);
-            (to_end[index], lengths[index]) = (cost, choice as u16);
-            ahead = cpu.push_cost(ahead, second);
-            (next, second, base) = (cost, next, second);
+
+            let mut problem = GroupProblem {
+                candidates,
+                distance_costs: &costs.distance,
+                length_choices: &length_choices,
+                literals: [LITERAL_TAG; GROUP],
+                long_matches: [NO_CHOICE; GROUP],
+                next_group: [0; GROUP],
+            };
+            // Past the end of the data, literals are free.
+            let literal = |byte: u8| costs.literal[usize::from(byte)] << TAG_BITS | LITERAL_TAG;
+            if let Some(bytes) = data[start..].first_chunk::<GROUP>() {
+                (0..GROUP).for_each(|offset| problem.literals[offset] = literal(bytes[offset]));
+            } else {
+                problem.literals.iter_mut().zip(&data[start..]).for_each(|(own, &byte)| *own = literal(byte));
+            }
+            // A cost that does not fit becomes one that no literal exceeds.
+            let choice = |cost: i16| (cost.clamp(0, MAX_CHOICE_COST as i16 + 1) as u16) << TAG_BITS;
+            for offset in 0..GROUP {
+                problem.long_matches[offset] = choice(long.costs[offset]) | LONG_TAG;
+                problem.next_group[offset] = choice(to_end[GROUP + offset].wrapping_sub(origin) as i16);
+            }
+            let choices = problem.choose(cpu, &mut scratch);
+            let mut chosen_lengths = [0; GROUP];
+            for offset in 0..GROUP {
+                to_end[offset] = origin.wrapping_add(choices[offset] >> TAG_BITS);
+                let tag = choices[offset] % (1 << TAG_BITS);
+                let short_length = if tag == LITERAL_TAG { 1 } else { tag + TAG_TO_LENGTH };
+                chosen_lengths[offset] =
+                    select_unpredictable(tag == LONG_TAG, long.lengths[offset], short_length);
+            }
+            *lengths = chosen_lengths;
         }
     }
 
@@ -139,20 +158,28 @@ impl PathFinder {
         costs: &TokenCosts,
         tokens: &mut Tokens,
     ) -> usize {
+        let lengths = &self.lengths.as_flattened()[range.start % GROUP..];
         let room = tokens.room(range.len());
         let (mut position, mut count) = (range.start, 0);
         while position < range.end {
-            let length = usize::from(self.lengths[position - range.start]);
+            let (length, offset) = (lengths[position - range.start], position % GROUP);
             room[count] = Token::literal(data[position]);
             if length > 1 {
-                let choices = table.at(position).iter().map(|found| {
-                    let cost = u32::from(costs.distance[distance_symbol(found.distance()) % 32]);
-                    let choice = cost << 16 | found.distance() as u32;
-                    select_unpredictable(found.length() >= length, choice, u32::MAX)
-                });
-                room[count] = Token::matched(length, usize::from(choices.fold(u32::MAX, u32::min) as u16));
+                let mut cheapest = u32::MAX;
+                for candidates in table.group(position).0 {
+                    let cost = u32::from(costs.distance[candidates.symbol(offset)]);
+                    let choice = cost << 16 | u32::from(candidates.distances[offset]);
+                    cheapest = cheapest.min(select_unpredictable(
+                        candidates.length(offset) >= length,
+                        choice,
+                        u32::MAX,
+                    ));
+                    // This keeps the compiler from vectorising a loop of three turns.
+                    core::hint::black_box(());
+                }
+                room[count] = Token::matched(length.into(), usize::from(cheapest as u16));
             }
-            (position, count) = (position + length, count + 1);
+            (position, count) = (position + usize::from(length), count + 1);
         }
         tokens.advance(count);
         position

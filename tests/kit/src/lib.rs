@@ -5,7 +5,7 @@
 //!
 //! | Job | Modules |
 //! |---|---|
-//! | Data | [`inputs`] generates it, [`strategies`] does so for proptest, and [`corpus`] reads it for benchmarks |
+//! | Data | [`inputs`] and [`samples`] generate it, [`strategies`] does so for proptest, and [`corpus`] reads it for benchmarks |
 //! | Builders | [`bits`], [`deflate`], [`gzip`], [`tar`] and [`zip`] |
 //! | Running Plica | [`drive`] feeds the codec, [`inspect`] records a walk, and [`scratch`] runs the command |
 //! | Judges | [`oracle`] is a slow and obvious decoder, and [`peers`] has zlib-rs and libdeflate |
@@ -21,6 +21,7 @@ pub mod inspect;
 pub mod oracle;
 #[cfg(feature = "peers")]
 pub mod peers;
+pub mod samples;
 #[cfg(feature = "harness")]
 pub mod scratch;
 #[cfg(feature = "harness")]

@@ -56,7 +56,7 @@ pub fn widen<const N: usize>(values: [u32; N], extras: &[u8]) -> Option<[u64; N]
         if listed.iter().all(Option::is_some) {
             return Some(listed.map(Option::unwrap_or_default));
         }
-        for value in wide.iter_mut().filter(|value| **value == SEE_ZIP64.into()) {
+        for value in wide.iter_mut().filter(|value| **value == u64::from(SEE_ZIP64)) {
             *value = zip64.u64()?;
         }
     }

@@ -242,7 +242,7 @@ impl EndSearch<'_> {
                 let counted_bytes = if is_empty {
                     // With no entries there are no offsets, and all that comes before is prefix.
                     0
-                } else if may_wrap && stated == SEE_ZIP64.into() && offset < stated {
+                } else if may_wrap && stated == u64::from(SEE_ZIP64) && offset < stated {
                     // `zip -fz` with descriptors refers to a ZIP64 end record, and then writes none.
                     offset
                 } else {
