@@ -34,7 +34,8 @@ pub trait Cpu: Copy + InCpuFolder {
     /// 352, are left out.
     fn repeat(self, pattern: &[u8; 16], period: usize, skip: usize) -> Vector;
 
-    /// Some bits of `value`: the low byte of `place` is where they start, the high one how many. Both are below 64.
+    /// Some bits of `value`: the low byte of `place` is where they start, the high one how many. Both are below 64,
+    /// or else `place` is all ones and the top bit of `value` is clear, which gives 0.
     fn bit_field(self, value: u64, place: u16) -> usize;
 
     /// The items of `table` that the low five bits of each index name.

@@ -36,6 +36,7 @@ fn bit_field() {
     compare((any::<u64>(), 0..64u16, 0..64u16), |avx2, (value, start, count)| {
         let place = count << 8 | start;
         assert_eq!(avx2.bit_field(value, place), Portable.bit_field(value, place));
+        assert_eq!([avx2.bit_field(value >> 1, u16::MAX), Portable.bit_field(value >> 1, u16::MAX)], [0, 0]);
     });
 }
 

@@ -1,4 +1,4 @@
-//! Chooses the Huffman codes of a block, and counts its bits exactly.
+//! Chooses the Huffman codes of a block, and counts its bits: exactly, unless the symbols were only sampled.
 
 use super::header::DynamicHeader;
 use super::header_fit;

@@ -65,7 +65,7 @@ impl Histogram {
         histogram
     }
 
-    /// Raises each count of zero to one, so that every symbol gets a code.
+    /// Raises each count of zero to one, so that every symbol gets a code. That includes the end of the block.
     pub fn admit_every_token(&mut self) {
         let counts = self.litlen[..LITLEN_SYMBOLS].iter_mut().chain(&mut self.distance[..DISTANCE_SYMBOLS]);
         counts.for_each(|count| *count = (*count).max(1));

@@ -2,10 +2,23 @@
 
 use plica::{Compressor, Decompressor, Flush, Format};
 use plica_kit::drive::{self, Chunking, Decoded};
-use plica_kit::inputs::{Kind, mixture};
+use plica_kit::inputs::{Kind, mixture, noise};
 use plica_kit::strategies::{chunking, format, recipe, seeded};
 use plica_kit::{FORMATS, assert_same_bytes, level, levels};
 use proptest::prelude::*;
+
+/// The chains then hash more bytes than lie before the end of the first match, which a hash collision supplies.
+#[test]
+fn of_a_short_run_before_few_letters() {
+    for seed in 0..1500 {
+        let letters = noise(116, seed).into_iter().map(|byte| b"ACGT"[usize::from(byte % 4)]);
+        let data: Vec<u8> = [b'N'; 4].into_iter().chain(letters).collect();
+        for level in levels().filter(|level| level.get() <= 10) {
+            let stream = plica::compress(&data, Format::Raw, level);
+            assert_same_bytes(&plica::decompress(&stream, Format::Raw, data.len()).unwrap(), &data, level);
+        }
+    }
+}
 
 proptest! {
     #![proptest_config(seeded(48))]

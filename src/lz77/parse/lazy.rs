@@ -229,7 +229,7 @@ impl LazySearch<'_> {
         let walk = ChainWalk {
             byte_half_bits: self.byte_half_bits,
             chain: usize::from(is_long),
-            anchor: (end + 1 - hashed_bytes).max(position + 1),
+            anchor: (end + 1).saturating_sub(hashed_bytes).max(position + 1),
             max_distance: shape.max_distance.min(position),
             depth: self.depths.lazy * (8 + length.min(self.deepening_bytes)) / 8,
         };

@@ -54,7 +54,8 @@ pub const IDLE_DISTANCE: usize = 512;
 /// The second entry of a step that has neither a match nor a second literal.
 pub const IDLE: u64 = (IDLE_DISTANCE as u64) << DISTANCE_SHIFT;
 
-/// The second entry after a lone literal, if no other literal follows.
+/// The second entry after a lone literal, if no other literal follows. The subtraction sets every bit of the place of
+/// its extra bits. That place reads as 0 on every CPU, since the top bit is clear once the root entry's bits are gone.
 pub const NO_SECOND: u64 = IDLE - ONE_LITERAL as u64;
 
 /// The size of the tables.
@@ -87,7 +88,7 @@ impl Width {
 /// The lookup tables for the codes of one block.
 ///
 /// The kernels trust the entries, so only [`build`](Self::build) writes them. Whatever codes it is given, each entry
-/// is well formed. The assembly relies on the order of the fields and on the alignment.
+/// is well formed. The assembly relies on the alignment.
 #[repr(C, align(256))]
 pub struct Tables {
     pub(super) root: [u32; 1 << WIDE_ROOT_BITS],
