@@ -8,7 +8,7 @@ use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;
 
 use plica::{Compressor, Decompressor, Flush, Format, Status, bufread, read, write};
-use plica_kit::inputs::{Kind, mixture};
+use plica_kit::inputs::{Kind, mixture, noise};
 use plica_kit::{FORMATS, level};
 
 thread_local! {
@@ -165,6 +165,20 @@ fn states_are_no_larger_than_the_manual_says() {
             "level {number}: {after_messages} and {after_long} KiB"
         );
     }
+}
+
+#[test]
+fn a_decompressor_is_no_larger_than_the_manual_says() {
+    // The two halves take both kinds of lanes.
+    let letters = noise(500_000, 8).into_iter().map(|byte| byte % 64);
+    let data: Vec<u8> = letters.chain(Kind::Text.generate(500_000, 9)).collect();
+    let stream = plica::compress(&data, Format::Gzip, level(6));
+    let held_kib = held_kib(|| {
+        let mut decoder = bufread::Decoder::new(&stream[..], Format::Gzip);
+        drain(&mut decoder);
+        decoder
+    });
+    assert!(held_kib <= 370, "{held_kib} KiB");
 }
 
 /// Over many small files, clearing large buffers would take most of the time.

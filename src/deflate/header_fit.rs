@@ -5,12 +5,11 @@
 //! a shortest path. The rent is then raised or lowered until the code is about full, and a few lengths are changed to
 //! fill it exactly.
 
-use alloc::vec;
 use core::array::from_fn;
 
 use crate::cpu::dispatch;
 use crate::huffman::symbols::{
-    MAX_CODE_BITS, PRECODE_SYMBOLS, REPEAT_FEW_ZEROS, REPEAT_MANY_ZEROS, REPEAT_PREVIOUS,
+    LITLEN_SYMBOLS, MAX_CODE_BITS, PRECODE_SYMBOLS, REPEAT_FEW_ZEROS, REPEAT_MANY_ZEROS, REPEAT_PREVIOUS,
 };
 
 /// The code space of a complete code. A length `n` takes `FULL_SPACE >> n` of it.
@@ -37,7 +36,7 @@ pub fn fit<const N: usize>(counts: &[u32; N], precode_bits: &PrecodeBits, mut of
     // Without a header, the rent that fills the code is the total count divided by ln 2.
     let total = counts.iter().sum::<u32>() as f32;
     let (mut low, mut high, mut last) = (total / 2.0, 3.0 * total, [0; N]);
-    let mut paths = vec![Paths::NONE; used + 1];
+    let mut paths = [Paths::NONE; LITLEN_SYMBOLS + 1];
     for bisection in 0..BISECTIONS {
         let rent = (low + high) / 2.0;
         let mut lengths = dispatch!(|_cpu| cheapest_lengths(&counts[..used], precode_bits, rent, &mut paths));
@@ -204,13 +203,13 @@ mod tests {
 
         #[test]
         fn every_code_is_complete_and_has_every_symbol_in_use(
-            runs in prop::collection::vec((0..288usize, 1..200usize, 0..20u32), 1..12),
+            runs in prop::collection::vec((0..286usize, 1..200usize, 0..20u32), 1..12),
             precode_bits in prop::array::uniform19(1..15usize),
         ) {
             let mut counts = [0; 288];
             for (first, run, exponent) in runs {
                 let run = if exponent > 10 { 1 } else { run };
-                counts.iter_mut().skip(first).take(run).for_each(|count| *count = 1 << exponent);
+                counts[..LITLEN_SYMBOLS].iter_mut().skip(first).take(run).for_each(|count| *count = 1 << exponent);
             }
             (counts[0], counts[256]) = (counts[0] + 1, 1);
             let mut codes = vec![];

@@ -15,7 +15,7 @@ const FIRST_BUFFER_BYTES: usize = 16 * 1024;
 /// window must seldom be moved to its front.
 const MAX_BUFFER_BYTES: usize = 224 * 1024;
 
-/// A decompression stream that the caller feeds and drains, in about 320 KiB at most.
+/// A decompression stream that the caller feeds and drains, in about 370 KiB at most.
 ///
 /// It decodes ahead into a buffer of its own, so it may take input before it has delivered the output. All
 /// bytes before a defect are delivered before the error is; they are checked only once the stream is complete.

@@ -20,7 +20,8 @@ pub fn decode(file: &dyn ReadAt, deliver: Deliver) -> io::Result<()> {
         let (entry, range) = (archive.next_entry()?, archive.entry_range());
         let pax = raw.deliver_records(end, range.start, link_data_bytes, deliver)?;
         let Some(entry) = entry else { return Ok(()) };
-        let header = TarHeader(&raw.block_at(range.start));
+        let block = raw.block_at(range.start);
+        let header = TarHeader(&block);
         let stated_bytes = pax.size_bytes.or(header.size_bytes()).unwrap_or(0);
         let feature = feature_of(&entry, header, &pax);
         if matches!(entry.kind, EntryKind::File | EntryKind::Symlink) {

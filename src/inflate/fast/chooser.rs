@@ -122,18 +122,16 @@ impl KernelChooser {
         reader.seek(position_bits);
     }
 
-    /// Changes to lanes if they pay in a block of `block_bits`. Only one kind keeps its buffers.
+    /// Changes to lanes if they pay in a block of `block_bits`.
     fn choose(&mut self, codes: &BlockCodes, block_bits: usize) {
         if block_bits < LARGE_BLOCK_BITS {
             return;
         }
         if shares::has_few_breaks(codes) {
             self.kernel = Kernel::LiteralLanes;
-            self.step_rounds.free_lanes();
             self.literal_rounds.start_block();
         } else if block_bits >= HUGE_BLOCK_BITS || !shares::has_many_near_matches(codes) {
             self.kernel = Kernel::StepLanes;
-            self.literal_rounds.free_lanes();
             self.step_rounds.start_block();
         }
     }

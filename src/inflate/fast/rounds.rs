@@ -48,10 +48,6 @@ impl<L: Lanes> Rounds<L> {
         self.are_prepared = false;
     }
 
-    pub fn free_lanes(&mut self) {
-        (self.lanes, self.are_prepared) = (None, false);
-    }
-
     /// Runs one round from `position_bits` in the input, which is `stream_bits` into the stream. Where no round fits,
     /// it runs the serial kernel. Returns false if only the plain decoder can go on.
     pub fn run(
