@@ -91,7 +91,7 @@ impl IterativeParser {
                     .parse_piece(data, end..data.len().min(end + PIECE_BYTES), &mut own_tokens)
                     .byte_count;
             }
-            position = self.improve(data, position, &mut own_tokens, &mut own_blocks);
+            position = self.improve(data, position..end, &mut own_tokens, &mut own_blocks);
             tokens.extend(own_tokens.as_slice());
             blocks.append(&mut own_blocks);
         }
@@ -105,25 +105,24 @@ impl IterativeParser {
         }
     }
 
-    /// Improves the `tokens` of a stretch that begins at `start`, and splits them into `blocks`. Returns where they end.
+    /// Improves the `tokens` of a `stretch`, and splits them into `blocks`. Returns where they end.
     fn improve(
         &mut self,
         data: &[u8],
-        start: usize,
+        stretch: Range<usize>,
         tokens: &mut Tokens,
         blocks: &mut Vec<TokenStats>,
     ) -> usize {
-        // The last match may come to reach further, but only up to here are there candidates.
-        let stretch_end = start + tokens.as_slice().iter().map(|token| token.length()).sum::<usize>();
         for iteration in 1..=self.effort.iterations {
             self.split(tokens.as_slice(), blocks);
             let fresh_passes =
                 if iteration + 1 == self.effort.iterations { self.effort.fresh_passes } else { 0 };
             let exact_passes = if iteration == self.effort.iterations { self.effort.exact_passes } else { 0 };
             self.best_tokens.truncate(0);
-            let (mut position, mut end) = (start, start);
+            let (mut position, mut end) = (stretch.start, stretch.start);
             blocks.retain_mut(|block| {
-                end = stretch_end.min(end + block.byte_count);
+                // The last match may come to reach further, but only the stretch has candidates.
+                end = stretch.end.min(end + block.byte_count);
                 // The last match of the block before may have swallowed this one.
                 let is_left = position < end;
                 if is_left {
@@ -134,7 +133,7 @@ impl IterativeParser {
             });
             core::mem::swap(tokens, &mut self.best_tokens);
         }
-        start + blocks.iter().map(|block| block.byte_count).sum::<usize>()
+        stretch.start + blocks.iter().map(|block| block.byte_count).sum::<usize>()
     }
 
     /// Splits `tokens` into blocks. Estimates do the bulk of the work, and true sizes decide the last merges.

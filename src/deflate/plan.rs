@@ -13,7 +13,7 @@ use crate::lz77::histogram::Histogram;
 const TOLERANCES: [u64; 6] = [1, 2, 3, 5, 8, 12];
 /// After a try that is this much worse than the best, wider tolerances do not win.
 const HOPELESS_BITS: usize = 16;
-/// Fitting lengths to the header settles after three or four rounds. This bounds the time where it does not.
+/// Fitting lengths to the header ends once it saves nothing. This bounds the time where it keeps saving a little.
 const MAX_FITTINGS: usize = 8;
 
 /// How much time is spent on choosing a block's codes.

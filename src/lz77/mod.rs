@@ -5,8 +5,8 @@
 //! It works in *pieces* of a few KiB, and gives the symbol counts of each, so that `deflate` can decide where blocks
 //! end.
 //!
-//! To learn the compressor, read `token.rs`, `window.rs`, `find/hash_chains.rs`, `parse/parser.rs`, `parse/costs.rs`
-//! and `parse/lazy.rs`, in that order. They are the core of levels 3 to 8, and are safe code. Take
+//! To learn the compressor, read `token.rs`, `window.rs`, `find/hash_chains.rs`, `find/linking.rs`, `parse/parser.rs`,
+//! `parse/costs.rs` and `parse/lazy.rs`, in that order. They are the core of levels 3 to 8, and are safe code. Take
 //! `dispatch!(|cpu| x)` to mean `x`. Lazy matching is decided in `better_match` in the last of them.
 //!
 //! | File | Job |

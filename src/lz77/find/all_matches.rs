@@ -224,10 +224,10 @@ impl<const N: usize, const FIRSTS: usize> GroupSearch<'_, N, FIRSTS> {
             }
             table.push(Candidates::new(&lengths, &[found.distance() as u16; GROUP]));
         }
-        for (offset, found) in take(tails.group(start)).into_iter().enumerate() {
-            tails.previous = if offset == 0 { Match::NONE } else { tails.previous }
-                .max(found.shortened(GROUP - 1 - offset));
-        }
+        // The next group goes on from what is left of these at this one's last position.
+        let known = take(tails.group(start)).into_iter().enumerate();
+        tails.previous =
+            known.map(|(offset, found)| found.shortened(GROUP - 1 - offset)).fold(Match::NONE, Match::max);
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use super::cost_model::CostModel;
 use super::costs::TokenCosts;
 use crate::huffman::symbols::{FIRST_LENGTH_SYMBOL, MIN_MATCH_BYTES};
 use crate::lz77::find::hash_chains::UNUSED;
-use crate::lz77::histogram::{Histogram, TokenStats, count_bytes};
+use crate::lz77::histogram::{Counting, Histogram, TokenStats};
 
 /// The bytes that the short and the long chain hash.
 pub const USUAL: [usize; 2] = [4, 6];
@@ -95,8 +95,7 @@ impl ChainChoice {
 
 /// The estimated size of a piece, as a percentage of that of its `bytes` as literals alone.
 fn percent_of_literal_size(piece: &TokenStats, bytes: &[u8]) -> u32 {
-    let mut literals = Histogram::EMPTY;
-    literals.litlen[..256].copy_from_slice(&count_bytes(bytes));
+    let literals = TokenStats::of_literals(bytes, Counting::Exact).histogram;
     let cost = |histogram: &Histogram| TokenCosts::from_counts(histogram).of_all(histogram);
     100 * cost(&piece.histogram) / (cost(&literals) + 1)
 }
