@@ -37,7 +37,7 @@ pub(super) fn affordable(threads: NonZeroUsize, reserved_bytes: u64) -> NonZeroU
 }
 
 /// Neighbouring items for one thread.
-struct Run<'a, T> {
+struct ItemRun<'a, T> {
     items: &'a [T],
     weight_bytes: u64,
     /// Its place among the runs, in the order of the items.
@@ -60,11 +60,11 @@ pub(super) fn share_out<'a, T: Sync, S: Send>(
     for (index, item) in items.iter().enumerate() {
         weight_bytes = weight_bytes.saturating_add(size_bytes(item)).saturating_add(ENTRY_WEIGHT_BYTES);
         if weight_bytes >= RUN_BYTES || index + 1 == items.len() {
-            runs.push(Run { items: &items[start..=index], weight_bytes, number: runs.len(), batch: 0 });
+            runs.push(ItemRun { items: &items[start..=index], weight_bytes, number: runs.len(), batch: 0 });
             (start, weight_bytes) = (index + 1, 0);
         }
     }
-    let heavy_first = |run: &Run<T>| Reverse(run.weight_bytes.max(HEAVY_BYTES));
+    let heavy_first = |run: &ItemRun<T>| Reverse(run.weight_bytes.max(HEAVY_BYTES));
     runs.sort_by_key(heavy_first);
     let mut item_count = 0;
     for run in &mut runs {
@@ -81,7 +81,7 @@ pub(super) fn share_out<'a, T: Sync, S: Send>(
 
 /// Has the threads take the runs in order, and returns their states.
 fn work_through<'a, T: Sync, S: Send>(
-    runs: &[Run<'a, T>],
+    runs: &[ItemRun<'a, T>],
     thread_count: usize,
     new_state: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, &'a T) + Sync,

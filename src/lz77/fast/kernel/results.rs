@@ -18,13 +18,13 @@ pub struct ProbeResults {
     /// The *extent*: how many bytes after the first agree.
     pub(super) extents: [u32; MAX_PROBES],
     /// The first `run_count` are in use.
-    runs: [Run; MAX_PROBES],
+    runs: [FollowedRun; MAX_PROBES],
     pub(super) run_count: usize,
 }
 
 /// Further matches of the greatest length, which follow that of one probe at the same distance.
 #[derive(Clone, Copy)]
-struct Run {
+struct FollowedRun {
     probe: u16,
     match_count: u16,
 }
@@ -43,14 +43,15 @@ impl ProbeResults {
         sources: [0; MAX_PROBES],
         offsets: [0; MAX_PROBES],
         extents: [0; MAX_PROBES],
-        runs: [Run { probe: 0, match_count: 0 }; MAX_PROBES],
+        runs: [FollowedRun { probe: 0, match_count: 0 }; MAX_PROBES],
         run_count: 0,
     };
 
     /// Notes that `match_count` matches of the greatest length follow that of `probe`. There may be none.
     #[inline(always)]
     pub(super) fn add_run(&mut self, probe: usize, match_count: usize) {
-        self.runs[self.run_count % MAX_PROBES] = Run { probe: probe as u16, match_count: match_count as u16 };
+        self.runs[self.run_count % MAX_PROBES] =
+            FollowedRun { probe: probe as u16, match_count: match_count as u16 };
         self.run_count += usize::from(match_count > 0);
     }
 
